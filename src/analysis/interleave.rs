@@ -1,0 +1,189 @@
+//! Timing a workload at each skip factor, by running it on the controller.
+
+use alloc::vec::Vec;
+use core::time::Duration;
+
+use crate::driver::Driver;
+use crate::encoding::nibble::Skew;
+use crate::layout::Layout;
+use crate::media::Surface;
+use crate::media::ibm::{IbmSurface, StoredTrack};
+use crate::wd179x::{Chip, Controller, DriveSpec};
+use crate::{
+    Card, Clock, Cylinder, Disk, Medium, SectorAddress, SectorDevice, SectorError, Side,
+    TrackShape, diskii,
+};
+
+/// Tracks that the sequential workload reads.
+const TRACKS: usize = 4;
+/// The skews with a name, at the skip factors nearest to them.
+const NAMED: [(u8, Skew); 5] =
+    [(0, Skew::Physical), (1, Skew::ProDos), (2, Skew::Cpm), (5, Skew::Mill), (13, Skew::Dos)];
+
+/// The time at one skip factor.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Row {
+    /// The skip factor.
+    pub skip: u8,
+    /// On an Apple disk, the operating system's skew that stands for it.
+    pub skew: Option<&'static str>,
+    /// Emulated time for the workload.
+    pub time: Duration,
+    /// Turns of the disk beyond those of the fastest row.
+    pub turns_lost: f64,
+}
+
+/// The rows of a comparison.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The fastest skip factor.
+    pub best: u8,
+    /// By skip factor.
+    pub rows: Vec<Row>,
+}
+
+/// Why a workload could not be timed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum InterleaveError {
+    /// A sector of the workload cannot be read.
+    #[error(transparent)]
+    Sector(#[from] SectorError),
+    /// The disk has no regular tracks to rearrange.
+    #[error("the disk has no regular tracks to rearrange")]
+    Irregular,
+    /// The trace cannot be replayed.
+    #[cfg(feature = "std")]
+    #[error(transparent)]
+    Trace(#[from] crate::trace::TraceError),
+    /// The trace is of a Disk II, whose programs find sectors themselves and so cannot be paced on
+    /// another layout.
+    #[error("a Disk II trace fits only the layout that it was recorded on; time a delay instead")]
+    DiskIITrace,
+    /// The trace does not run on these contents.
+    #[cfg(feature = "std")]
+    #[error("the trace does not run on this disk at skip {skip}: {divergence}")]
+    Diverged {
+        /// The skip factor.
+        skip: u8,
+        /// The first difference.
+        divergence: alloc::boxed::Box<crate::trace::Divergence>,
+    },
+}
+
+/// Reads the first four tracks in order, with `delay` after each sector.
+pub fn sequential(disk: &Disk, delay: Duration) -> Result<Comparison, InterleaveError> {
+    let geometry = disk.geometry();
+    compare(disk, |skip| {
+        if geometry.medium == Medium::Apple {
+            let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
+            card.insert(0, 0, disk.clone()).map_err(|_| InterleaveError::Irregular)?;
+            // Apple's systems leave the address fields in order and skew in software.
+            let slots = Layout { shape: geometry.track, skip, ..Layout::DSKINI }.order(Cylinder(0));
+            let by_rule =
+                |logical| slots.iter().position(|&number| number == logical).unwrap_or(0) as u8;
+            let skew = named(geometry.track, skip);
+            time_reads(Driver::rwts(card, geometry), delay, |logical| {
+                skew.map_or(by_rule(logical), |skew| skew.physical(logical))
+            })
+        } else {
+            let mut card = Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
+            card.set_drive(0, 0, Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders)));
+            card.insert(0, 0, with_skip(disk, skip)?).map_err(|_| InterleaveError::Irregular)?;
+            time_reads(Driver::general(card, Chip::Wd1793, geometry), delay, |sector| sector)
+        }
+    })
+}
+
+/// Replays a WD179x trace, paced, on the disk's contents. The time is from the first command on a
+/// turning disk to the end of the last.
+#[cfg(feature = "std")]
+pub fn replayed(disk: &Disk, trace: &[u8]) -> Result<Comparison, InterleaveError> {
+    use crate::trace::{ReplayOptions, Trace};
+
+    if Trace::open(trace)?.is_disk_ii() {
+        return Err(InterleaveError::DiskIITrace);
+    }
+    let options = ReplayOptions { paced: true, free_running: true, ..ReplayOptions::default() };
+    compare(disk, |skip| {
+        let outcome = Trace::open(trace)?.replay(&[with_skip(disk, skip)?], &options)?;
+        let diverged = outcome
+            .divergences
+            .into_iter()
+            .next()
+            .map(|first| InterleaveError::Diverged { skip, divergence: first.into() });
+        diverged.map_or(Ok(outcome.working_time), Err)
+    })
+}
+
+fn named(shape: TrackShape, skip: u8) -> Option<Skew> {
+    NAMED
+        .iter()
+        .find(|&&(nearest, _)| nearest == skip && shape == TrackShape::APPLE_16)
+        .map(|&(_, skew)| skew)
+}
+
+fn compare(
+    disk: &Disk,
+    mut time: impl FnMut(u8) -> Result<Duration, InterleaveError>,
+) -> Result<Comparison, InterleaveError> {
+    let geometry = disk.geometry();
+    let skips = 0..(geometry.track.sectors.clamp(2, 64) - 1) as u8;
+    let times =
+        skips.map(|skip| Ok((time(skip)?, skip))).collect::<Result<Vec<_>, InterleaveError>>()?;
+    let &(fastest, best) = times.iter().min().ok_or(InterleaveError::Irregular)?;
+    let turn = DriveSpec::for_medium(geometry.medium, 0).turn();
+    let row = |(time, skip): (Duration, u8)| Row {
+        skip,
+        skew: named(geometry.track, skip).map(Skew::name),
+        time,
+        turns_lost: (time - fastest).div_duration_f64(turn),
+    };
+    Ok(Comparison { best, rows: times.into_iter().map(row).collect() })
+}
+
+/// The time from the end of the first read, which starts the motor, to the end of the last.
+fn time_reads<C: Card>(
+    mut driver: Driver<C>,
+    delay: Duration,
+    physical: impl Fn(u8) -> u8,
+) -> Result<Duration, InterleaveError> {
+    let geometry = driver.geometry();
+    let last_track = geometry.tracks().take(TRACKS).last().unwrap_or((Cylinder(0), Side(0)));
+    let mut start = None;
+    for at in geometry.addresses().take_while(|at| (at.cylinder, at.side) <= last_track) {
+        driver.pause(if start.is_some() { delay } else { Duration::ZERO });
+        driver.read(SectorAddress { sector: physical(at.sector), ..at })?;
+        start.get_or_insert(driver.stats().elapsed);
+    }
+    Ok(driver.stats().elapsed - start.ok_or(InterleaveError::Irregular)?)
+}
+
+/// The same sectors, laid out by their formatter at another skip factor.
+fn with_skip(disk: &Disk, skip: u8) -> Result<Disk, InterleaveError> {
+    let geometry = disk.geometry();
+    let measured = super::measure::track(disk, Cylinder(1), Side(0), 0);
+    let formatter = super::expect::formatter(&measured)
+        .and_then(|name| Layout::KNOWN.iter().find(|known| known.name == name));
+    let mut surface = IbmSurface::new(geometry.medium);
+    for (cylinder, side) in geometry.tracks() {
+        let shape = geometry.shape(cylinder, side);
+        let own = formatter
+            .filter(|_| shape == geometry.track)
+            .cloned()
+            .or_else(|| Layout::fitting(shape, geometry.medium));
+        let layout = Layout {
+            shape,
+            skip,
+            ..own.filter(|_| disk.ibm().is_some()).ok_or(InterleaveError::Irregular)?
+        };
+        let (order, mut sectors) = (layout.order(cylinder), disk.sectors(cylinder, side));
+        sectors.sort_by_key(|sector| order.iter().position(|&number| number == sector.id.sector));
+        if !sectors.is_empty() {
+            surface.set_sectors(cylinder, side, StoredTrack { gaps: layout.gaps, sectors });
+        }
+    }
+    Ok(Disk::new(Surface::Ibm(surface), None))
+}

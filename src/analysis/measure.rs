@@ -1,0 +1,134 @@
+//! Measuring a track's cells.
+
+use alloc::vec::Vec;
+
+use super::{SectorReport, TrackReport};
+use crate::encoding::ibm::code::{self, BYTE, FM_INDEX_CLOCK, INDEX_MARK, SYNC_C2};
+use crate::encoding::ibm::layout::Layout;
+use crate::encoding::nibble::layout::sync_zeros;
+use crate::encoding::{Cells, ibm, nibble};
+use crate::media::commonest;
+use crate::{Cylinder, Disk, Side, TrackShape};
+
+pub(super) fn track(disk: &Disk, cylinder: Cylinder, side: Side, quarter: u8) -> TrackReport {
+    let mut report = TrackReport {
+        cylinder,
+        quarter: if disk.apple().is_some() { quarter % 4 } else { 0 },
+        side,
+        cells: 0,
+        encoding: None,
+        lead_in: 0,
+        index_mark: false,
+        sectors: Vec::new(),
+        skip: None,
+        skew: None,
+        formatter: None,
+        findings: Vec::new(),
+    };
+    if let Some(track) = disk.ibm().and_then(|surface| surface.track(cylinder, side)) {
+        (report.cells, report.sectors) = (track.len(), ibm_sectors(&track));
+        report.index_mark =
+            report.sectors.first().is_some_and(|first| has_index_mark(&track, first));
+    } else if let Some(track) = disk.apple().and_then(|surface| surface.track(quarter)) {
+        let bits = track.bits();
+        (report.cells, report.sectors) = (bits.len(), apple_sectors(&bits));
+    }
+
+    let starts: Vec<i64> = report
+        .sectors
+        .iter()
+        .map(|s| i64::from(s.id_cells.start) - i64::from(s.id_sync * s.unit))
+        .collect();
+    let nexts = starts
+        .iter()
+        .skip(1)
+        .copied()
+        .chain(starts.first().map(|first| first + i64::from(report.cells)));
+    for (sector, next) in report.sectors.iter_mut().zip(nexts) {
+        sector.gap3 = in_units(next - i64::from(sector.end()), sector.unit);
+    }
+    report.lead_in =
+        report.sectors.first().map_or(0, |first| in_units(starts[0], first.unit).max(0) as u32);
+    report.encoding = commonest(report.sectors.iter().map(|report| report.sector.encoding));
+    report.skip = skip_factor(&report);
+    report
+}
+
+/// Rounded, since a write splice shifts a field by part of a byte.
+fn in_units(cells: i64, unit: u32) -> i32 {
+    (cells + i64::from(unit / 2)).div_euclid(unit.into()) as i32
+}
+
+fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
+    let report = |field: ibm::Field| {
+        let (density, unit) = (field.density(), field.byte_cells());
+        let lane = track.lane(density.stride());
+        // Zero bytes that end at the cell `end`, going back no further than `limit` bytes.
+        let zeros = |end: u32, limit: u32| {
+            let before = |count: u32| end / density.stride() + 64 * lane.len() - count * BYTE;
+            (1..=limit.min(64)).take_while(|&count| lane.byte(before(count)) == 0).count() as u32
+        };
+        let data_cells = field.data_at.map(|at| at - density.pick(1, 4) * unit..field.end());
+        let between = data_cells.as_ref().map_or(0, |data| {
+            in_units(i64::from(data.start) - i64::from(field.id_end()), unit).max(0) as u32
+        });
+        let data_sync = data_cells.as_ref().map_or(0, |data| zeros(data.start, between));
+        let (id_sync, id_cells) = (zeros(field.start(), 64), field.start()..field.id_end());
+        SectorReport {
+            sector: field.sector,
+            id_sync,
+            gap2: between - data_sync,
+            data_sync,
+            gap3: 0,
+            id_cells,
+            data_cells,
+            unit,
+        }
+    };
+    let mut sectors: Vec<_> = ibm::fields(track).into_iter().map(report).collect();
+    // Zeros at the end of one sector's CRC are not the next one's sync.
+    for next in 1..sectors.len() {
+        let room = sectors[next].id_cells.start.saturating_sub(sectors[next - 1].end())
+            / sectors[next].unit;
+        sectors[next].id_sync = sectors[next].id_sync.min(room);
+    }
+    sectors
+}
+
+fn has_index_mark(track: &ibm::Track, first: &SectorReport) -> bool {
+    let density = ibm::Density::of(first.sector.encoding);
+    let lane = track.lane(density.stride());
+    let mark = density.pick(
+        0xAAAA_0000 | u64::from(code::with_clock(INDEX_MARK, FM_INDEX_CLOCK)),
+        u64::from(SYNC_C2) << 16 | u64::from(density.encode(INDEX_MARK, false)),
+    );
+    (0..first.id_cells.start / density.stride()).any(|at| lane.window(at) >> 32 == mark)
+}
+
+fn apple_sectors(bits: &Cells) -> Vec<SectorReport> {
+    let report = |field: nibble::Field| {
+        let unit = 8 + u32::from(sync_zeros(field.sector.encoding));
+        let gap2 = field.data.as_ref().map_or(0, |data| {
+            in_units(data.start.saturating_sub(field.address.end).into(), unit) as u32
+        });
+        SectorReport {
+            sector: field.sector,
+            id_sync: 0,
+            gap2,
+            data_sync: 0,
+            gap3: 0,
+            id_cells: field.address,
+            data_cells: field.data,
+            unit,
+        }
+    };
+    nibble::fields(bits).into_iter().map(report).collect()
+}
+
+fn skip_factor(report: &TrackReport) -> Option<u8> {
+    let mut order = report.order();
+    order.rotate_left(report.first_slot()?);
+    let shape = TrackShape { sectors: order.len() as u16, first: order[0], ..TrackShape::COCO };
+    (0..order.len().min(255) as u8)
+        .find(|&skip| Layout { shape, skip, ..Layout::DSKINI }.order(Cylinder(0)) == order)
+}

@@ -1,0 +1,116 @@
+//! What every controller card looks like to its host.
+
+use crate::media::Disk;
+use crate::sector::{Cylinder, Side};
+use crate::time::Clock;
+
+/// A card's output lines. True means asserted, whatever the polarity on the real connector.
+///
+/// The Disk II has none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Lines {
+    /// The chip's data request. On a Dragon this drives the cartridge interrupt.
+    pub drq: bool,
+    /// The chip's interrupt request.
+    pub intrq: bool,
+    /// The CPU's HALT input.
+    pub halt: bool,
+    /// The CPU's NMI input. A 6809 acts on its rising edge.
+    pub nmi: bool,
+}
+
+/// What a front end shows of a drive.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct DriveState {
+    /// The controller is connected to this drive.
+    pub selected: bool,
+    /// The spindle is turning.
+    pub motor: bool,
+    /// The controller is working on this drive.
+    pub active: bool,
+    /// The write gate is open.
+    pub writing: bool,
+    /// The head's cylinder, rounded down.
+    pub cylinder: Cylinder,
+    /// Quarter tracks beyond `cylinder`, 0 to 3. Only the Disk II has them.
+    pub quarter: u8,
+    /// The side in use.
+    pub side: Side,
+    /// How far the disk has turned past the index, from 0 up to 1.
+    pub angle: f64,
+    /// A disk is in the drive.
+    pub loaded: bool,
+    /// The disk has unsaved changes.
+    pub modified: bool,
+}
+
+/// The card has no drive with that number. The disk that was offered comes back.
+#[derive(Debug, thiserror::Error)]
+#[error("the card has no drive {drive}")]
+#[non_exhaustive]
+pub struct NoSuchDrive {
+    /// The number asked for.
+    pub drive: usize,
+    /// The disk that was not inserted.
+    pub disk: alloc::boxed::Box<Disk>,
+}
+
+pub(crate) mod sealed {
+    /// Keeps [`Card`](super::Card) free to grow.
+    pub trait Sealed {}
+}
+
+/// A floppy controller with its drives.
+///
+/// Every call that takes a `cycle` first catches up to that point of the host's cycle count. How
+/// the host slices time never shows. A cycle earlier than one already acted on counts as that one.
+pub trait Card: sealed::Sealed {
+    /// Reads a register. Where [`drives_bus`](Self::drives_bus) is false the result is `FF`.
+    fn read(&mut self, cycle: u64, address: u16) -> u8;
+
+    /// What [`read`](Self::read) would return, without its side effects.
+    fn peek(&mut self, cycle: u64, address: u16) -> u8;
+
+    /// Writes a register.
+    fn write(&mut self, cycle: u64, address: u16, value: u8);
+
+    /// Whether a read of `address` puts anything on the data bus. If not, the host should still
+    /// make the call, and use its own floating-bus value.
+    fn drives_bus(&self, address: u16) -> bool;
+
+    /// Lets time pass. This is a compare and a return until something is due.
+    fn advance(&mut self, cycle: u64);
+
+    /// The next cycle at which [`lines`](Self::lines) could change by themselves, or `None`.
+    fn next_event(&self) -> Option<u64>;
+
+    /// The output lines, as of the latest cycle given.
+    fn lines(&self) -> Lines;
+
+    /// Pulses the reset line. Heads and disks stay where they are.
+    fn reset(&mut self, cycle: u64);
+
+    /// The rate of the host's cycle count.
+    fn clock(&self) -> Clock;
+
+    /// Changes the rate of the host's cycle count from `cycle` on.
+    fn set_clock(&mut self, cycle: u64, clock: Clock);
+
+    /// Puts a disk in a drive, counted from 0, and returns the one that was there.
+    fn insert(&mut self, cycle: u64, drive: usize, disk: Disk)
+    -> Result<Option<Disk>, NoSuchDrive>;
+
+    /// Takes the disk out of a drive.
+    fn eject(&mut self, cycle: u64, drive: usize) -> Option<Disk>;
+
+    /// The disk in a drive, with all that was written up to the latest cycle given.
+    fn disk(&self, drive: usize) -> Option<&Disk>;
+
+    /// Notes that the host has stored a drive's disk: it has no unsaved changes now.
+    fn mark_saved(&mut self, drive: usize);
+
+    /// The state of a drive, or `None` if there is no such drive.
+    fn drive_state(&mut self, cycle: u64, drive: usize) -> Option<DriveState>;
+}

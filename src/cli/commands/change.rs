@@ -1,0 +1,194 @@
+//! `rm`, `mv`, `mkdir`, `attr` and `defrag`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use hubring::fs::{Attributes, FsError};
+
+use super::ls;
+use crate::args::{Common, number};
+use crate::failure::{Failure, Result, Status};
+use crate::output::Out;
+use crate::select;
+use crate::session::Session;
+
+/// What `put` and `attr` can set.
+#[derive(Args)]
+pub struct AttributeArgs {
+    /// The file type. Disk BASIC: basic, data, binary, text. OASIS: sequential, direct, indexed, keyed,
+    /// relocatable, absolute. RDOS: A, B, T
+    #[arg(long = "type", value_name = "TYPE")]
+    file_type: Option<String>,
+    /// Flags to turn on. Disk BASIC: ascii, direct. OS-9: r, w, e, pr, pw, pe, s. OASIS: read-protect,
+    /// write-protect, delete-protect
+    #[arg(long, value_name = "FLAGS", value_delimiter = ',')]
+    set: Vec<String>,
+    /// Flags to turn off
+    #[arg(long, value_name = "FLAGS", value_delimiter = ',')]
+    clear: Vec<String>,
+    /// The owner, on OS-9 (GROUP.USER for the 68000) and OASIS
+    #[arg(long, value_name = "N", value_parser = owner)]
+    owner: Option<u16>,
+    /// The load address, on RDOS and for an OASIS absolute file
+    #[arg(long, value_name = "ADDRESS", value_parser = number::<u16>)]
+    load: Option<u16>,
+}
+
+fn owner(text: &str) -> std::result::Result<u16, String> {
+    text.split_once('.').map_or_else(
+        || number(text),
+        |(group, user)| Ok(u16::from_be_bytes([number(group)?, number(user)?])),
+    )
+}
+
+impl AttributeArgs {
+    pub fn attributes(&self) -> Attributes {
+        let mut attributes = Attributes::default();
+        (attributes.file_type, attributes.set, attributes.clear) =
+            (self.file_type.clone(), self.set.clone(), self.clear.clone());
+        (attributes.owner, attributes.load_address) = (self.owner, self.load);
+        attributes
+    }
+}
+
+#[derive(Args)]
+pub struct Rm {
+    image: PathBuf,
+    /// Files, empty directories, or patterns with * and ?
+    #[arg(required = true)]
+    path: Vec<String>,
+    /// Remove directories with all that is in them
+    #[arg(short, short_alias = 'R', long)]
+    recursive: bool,
+}
+
+impl Rm {
+    pub fn run(&self, common: &Common) -> Result {
+        Session::change(&self.image, common, |session| {
+            let mut volume = session.chosen_volume()?;
+            let named = select::all_matching(&mut volume, &self.path)?;
+            let (mut entries, Status::Done) = ls::expand(&mut volume, None, named, self.recursive)
+            else {
+                return Err(Failure::new("a directory is damaged, so nothing was removed"));
+            };
+            entries.sort_by_key(|entry| std::cmp::Reverse(entry.depth));
+            for (index, entry) in entries.iter().enumerate() {
+                if !entries[..index].contains(entry) {
+                    volume.remove(entry)?;
+                }
+            }
+            Ok(Status::Done)
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Mv {
+    image: PathBuf,
+    /// A file or directory, or a pattern with * and ?
+    from: String,
+    /// The new path, or a directory to move into
+    to: String,
+}
+
+impl Mv {
+    pub fn run(&self, common: &Common) -> Result {
+        Session::change(&self.image, common, |session| {
+            let mut volume = session.chosen_volume()?;
+            let entries = select::matching(&mut volume, &self.from)?;
+            match (
+                volume
+                    .find(&self.to)
+                    .ok()
+                    .filter(|target| target.is_dir && !entries.contains(target)),
+                &entries[..],
+            ) {
+                (Some(directory), _) => entries.iter().try_for_each(|entry| {
+                    volume.rename(entry, &select::join(&directory.path, &entry.name))
+                }),
+                (None, [only]) => volume.rename(only, &self.to),
+                (None, _) => Err(FsError::NotDirectory(self.to.clone())),
+            }?;
+            Ok(Status::Done)
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Mkdir {
+    image: PathBuf,
+    #[arg(required = true)]
+    path: Vec<String>,
+    /// Make the directories above it too, and accept one that exists
+    #[arg(short, long)]
+    parents: bool,
+}
+
+impl Mkdir {
+    pub fn run(&self, common: &Common) -> Result {
+        let mut attributes = Attributes::default();
+        attributes.modified = super::now();
+        Session::change(&self.image, common, |session| {
+            let mut volume = session.chosen_volume()?;
+            for path in &self.path {
+                let above =
+                    path.match_indices('/').map(|(at, _)| &path[..at]).filter(|_| self.parents);
+                for path in above.chain([path.as_str()]) {
+                    if !(self.parents && volume.find(path).is_ok_and(|entry| entry.is_dir)) {
+                        volume.make_directory(path, &attributes)?;
+                    }
+                }
+            }
+            Ok(Status::Done)
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Attr {
+    image: PathBuf,
+    /// Files, or patterns with * and ?
+    #[arg(required = true)]
+    path: Vec<String>,
+    #[command(flatten)]
+    attributes: AttributeArgs,
+}
+
+impl Attr {
+    pub fn run(&self, common: &Common, out: &mut Out) -> Result {
+        let attributes = self.attributes.attributes();
+        if attributes != Attributes::default() {
+            return Session::change(&self.image, common, |session| {
+                let mut volume = session.chosen_volume()?;
+                select::all_matching(&mut volume, &self.path)?
+                    .iter()
+                    .try_for_each(|entry| volume.set_attributes(entry, &attributes))?;
+                Ok(Status::Done)
+            });
+        }
+        Session::read(&self.image, common, |session| {
+            let (mut volume, mut status) = (session.chosen_volume()?, Status::Done);
+            let entries = select::all_matching(&mut volume, &self.path)?;
+            let described = ls::describe(&mut volume, entries, &mut status);
+            if common.json {
+                out.json(&described.iter().map(ls::to_json).collect())
+            } else {
+                ls::print_long(&described, out)
+            }?;
+            Ok(status)
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Defrag {
+    image: PathBuf,
+}
+
+impl Defrag {
+    pub fn run(&self, common: &Common) -> Result {
+        Session::change(&self.image, common, |session| {
+            Ok(session.chosen_volume()?.defragment().map(|()| Status::Done)?)
+        })
+    }
+}

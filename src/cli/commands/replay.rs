@@ -1,0 +1,212 @@
+//! `replay`
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Write};
+use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use hubring::trace::{DiskRef, Divergence, Origin, Outcome, ReplayOptions, Trace};
+use hubring::{Card, Disk};
+use serde_json::{Value, json};
+
+use crate::args::{Common, milliseconds};
+use crate::failure::{Failure, InFile, Result, Status};
+use crate::image_file::{self, Image};
+use crate::output::{self, Out, count};
+
+#[derive(Args)]
+pub struct Replay {
+    /// A RON trace or a text log, or - for standard input
+    trace: PathBuf,
+    /// The trace's disks, in order [default: the files that it names, beside it]
+    #[arg(long, value_name = "IMAGE")]
+    disk: Vec<PathBuf>,
+    /// Save drive 0's disk afterwards
+    #[arg(long, value_name = "IMAGE")]
+    save: Option<PathBuf>,
+    /// By how much a command's duration may differ [default: 2]
+    #[arg(long, value_name = "MS", value_parser = milliseconds)]
+    tolerance: Option<Duration>,
+    /// And by what part of it more [default: 2]
+    #[arg(long, value_name = "PERCENT", value_parser = clap::value_parser!(u8))]
+    relative_tolerance: Option<u8>,
+    /// And by how much more for a seek [default: 32]
+    #[arg(long, value_name = "MS", value_parser = milliseconds)]
+    seek_tolerance: Option<Duration>,
+    /// Report every command that differs, not only the first
+    #[arg(long)]
+    keep_going: bool,
+    /// Pace even one of hubring's own recordings, as is needed on another image of its disk
+    #[arg(long)]
+    paced: bool,
+    /// Instead of replaying, print one line for each command
+    #[arg(long, conflicts_with_all = ["save", "vcd", "convert"])]
+    summary: bool,
+    /// Instead of replaying, write the lines for a waveform viewer
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["save", "convert"])]
+    vcd: Option<PathBuf>,
+    /// Instead of replaying, write it as a RON trace
+    #[arg(long, value_name = "FILE", conflicts_with = "save")]
+    convert: Option<PathBuf>,
+}
+
+fn open(path: &Path) -> Result<Box<dyn BufRead>> {
+    let mut input: Box<dyn BufRead> = if path == Path::new("-") {
+        Box::new(io::stdin().lock())
+    } else {
+        Box::new(BufReader::new(File::open(path).in_file(path)?))
+    };
+    match Disk::from_bytes(input.fill_buf().in_file(path)?) {
+        Err(foreign @ hubring::image::LoadError::Foreign { .. }) => Err(foreign).in_file(path),
+        _ => Ok(input),
+    }
+}
+
+/// Writes a trace that is in memory as RON.
+pub fn convert(text: &[u8], path: &Path, file: &Path) -> Result<()> {
+    let mut ron = Vec::new();
+    Trace::open(text).and_then(|trace| trace.write_ron(&mut ron)).in_file(path)?;
+    image_file::write_output(file, &ron, &[path])
+}
+
+/// The trace's disks, and whether they are all the files that it was recorded with.
+pub fn find_disks(
+    trace: &Trace<'_>,
+    path: &Path,
+    given: &[PathBuf],
+    common: &Common,
+) -> Result<(Vec<Disk>, bool)> {
+    // A trace is not trusted to name files outside its own surroundings.
+    let beside = |named: &DiskRef| {
+        let name = Some(Path::new(&named.name))
+            .filter(|name| name.components().all(|part| matches!(part, Component::Normal(_))))?;
+        path.ancestors()
+            .skip(1)
+            .take(3)
+            .map(|folder| folder.join(name))
+            .find(|candidate| candidate.is_file())
+    };
+    let (mut disks, mut same) = (Vec::new(), true);
+    for index in 0..trace.disks().len().max(given.len()) {
+        let named = trace.disks().get(index).cloned().unwrap_or_default();
+        let file = match (given.get(index), named.blank) {
+            (Some(file), _) => file.clone(),
+            (None, Some(medium)) => {
+                disks.push(Disk::blank(medium));
+                continue;
+            }
+            (None, None) => beside(&named).ok_or_else(|| {
+                Failure::new(format_args!(
+                    "the trace needs the disk {}; give it with --disk",
+                    named.name
+                ))
+            })?,
+        };
+        let bytes = image_file::read(&file)?;
+        disks.push(Image::parse(&file, &bytes, common).in_file(&file)?.floppy()?);
+        if !named.matches(&bytes) {
+            output::note(format_args!(
+                "{} is not the file that was recorded: its SHA-256 should be {}",
+                file.display(),
+                named.sha256
+            ));
+            same = false;
+        }
+    }
+    Ok((disks, same))
+}
+
+impl Replay {
+    pub fn run(&self, common: &Common, out: &mut Out) -> Result {
+        let path = &self.trace;
+        let mut input = open(path)?;
+        if let Some(file) = &common.record {
+            let mut text = Vec::new();
+            input.read_to_end(&mut text).in_file(path)?;
+            convert(&text, path, file)?;
+            input = Box::new(Cursor::new(text));
+        }
+        let trace = Trace::open(input).in_file(path)?;
+        if self.summary {
+            trace.write_summary(out).in_file(path)?;
+        } else if let Some(file) = self.vcd.as_ref().or(self.convert.as_ref()) {
+            if image_file::is_same_file(file, path) {
+                return Err("the output would overwrite an input").in_file(file);
+            }
+            let mut writer = BufWriter::new(File::create(file).in_file(file)?);
+            if self.vcd.is_some() {
+                trace.write_vcd(&mut writer)
+            } else {
+                trace.write_ron(&mut writer)
+            }
+            .in_file(path)?;
+            writer.flush().in_file(file)?;
+        } else {
+            return self.replay(trace, common, out);
+        }
+        Ok(Status::Done)
+    }
+
+    fn replay(&self, trace: Trace<'_>, common: &Common, out: &mut Out) -> Result {
+        let mut options = ReplayOptions::default();
+        options.tolerance = self.tolerance.unwrap_or(options.tolerance);
+        options.seek_tolerance = self.seek_tolerance.unwrap_or(options.seek_tolerance);
+        options.relative_tolerance = self
+            .relative_tolerance
+            .map_or(options.relative_tolerance, |percent| f64::from(percent) / 100.0);
+        (options.keep_going, options.paced, options.chip) =
+            (self.keep_going, self.paced, common.chip);
+        let (disks, same_disks) = find_disks(&trace, &self.trace, &self.disk, common)?;
+        let ours = *trace.origin() == Origin::Hubring;
+        let Outcome { divergences, exact, events, commands, card, .. } =
+            trace.replay(&disks, &options).in_file(&self.trace)?;
+
+        let agrees = divergences.is_empty() && (same_disks || !(ours && exact));
+        if common.json {
+            let divergences: Value = divergences.iter().map(to_json).collect();
+            out.json(&json!({"agrees": agrees, "exact": exact, "same_disks": same_disks, "events": events, "commands": commands, "divergences": divergences}))?;
+        } else if divergences.is_empty() {
+            let how = if exact { "exactly" } else { "at the recording's pace" };
+            let verdict =
+                if agrees { "no divergence" } else { "no divergence, but on another disk" };
+            out.line(format_args!(
+                "{}, {} replayed {how}: {verdict}",
+                count(events, "event"),
+                count(commands, "command")
+            ))?;
+        } else {
+            divergences.iter().try_for_each(|divergence| {
+                divergence.to_string().lines().try_for_each(|line| out.line(line))
+            })?;
+        }
+        if common.stats {
+            output::note(format_args!("events {events}, commands {commands}"));
+        }
+        if let Some(file) = &self.save {
+            let disk = card
+                .disk(0)
+                .ok_or("drive 0 is empty, so there is nothing to save")
+                .in_file(file)?;
+            let saved = image_file::encode(
+                disk,
+                image_file::container_for(file, disk.medium(), disk.format())?,
+                false,
+            )?;
+            image_file::write_output(file, &saved.bytes, &[&self.trace])?;
+        }
+        Ok(Status::fault_if(!agrees))
+    }
+}
+
+fn to_json(
+    Divergence {
+        difference, line, time, expected, actual, command, remark, drive, history, ..
+    }: &Divergence,
+) -> Value {
+    let drive = drive.map(|state| json!({"cylinder": state.cylinder.0, "quarter": state.quarter, "side": state.side.0, "angle": state.angle}));
+    json!({
+        "difference": difference.to_string(), "line": line, "seconds": time.as_secs_f64(), "expected": expected, "actual": actual,
+        "command": command, "remark": remark.as_ref().map(|(_, text)| text), "drive": drive, "history": history,
+    })
+}

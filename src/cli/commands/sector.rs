@@ -1,0 +1,112 @@
+//! `sector`
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use hubring::fs::Volume;
+use hubring::{Fault, SectorAddress, SectorDevice};
+use serde_json::json;
+
+use crate::args::{Common, number};
+use crate::failure::{Failure, Result, Status};
+use crate::image_file;
+use crate::output::{self, Out};
+use crate::session::Session;
+
+#[derive(Args)]
+pub struct Sector {
+    image: PathBuf,
+    /// CYLINDER SIDE SECTOR, or CYLINDER SECTOR, or one logical number in the file system's order
+    #[arg(required = true, num_args = 1..=3, value_name = "NUMBER", value_parser = number::<u32>)]
+    place: Vec<u32>,
+    /// Write the sector from this file, or - for standard input
+    #[arg(long, value_name = "FILE")]
+    write: Option<PathBuf>,
+    /// Print a hexadecimal dump, as is done on a terminal
+    #[arg(long, conflicts_with = "write")]
+    hex: bool,
+}
+
+enum Place<'a> {
+    Logical(Volume<'a>, u32),
+    Physical(&'a mut dyn SectorDevice, SectorAddress),
+}
+
+impl Sector {
+    pub fn run(&self, common: &Common, out: &mut Out) -> Result {
+        let Some(file) = &self.write else {
+            return Session::read(&self.image, common, |session| self.read(session, common, out));
+        };
+        let data = image_file::read(file)?;
+        Session::change(&self.image, common, |session| {
+            match self.place(session)? {
+                Place::Physical(device, at) => device.write(at, &data).map_err(Failure::new)?,
+                Place::Logical(mut volume, number) => {
+                    volume.write_sector(
+                        number,
+                        data[..].try_into().map_err(|_| Failure::new(Fault::WrongSize))?,
+                    )?;
+                }
+            }
+            Ok(Status::Done)
+        })
+    }
+
+    fn place<'s>(&self, session: &'s mut Session<'_>) -> Result<Place<'s>> {
+        let address = |cylinder: u32, side: u32, sector: u32| {
+            Some(SectorAddress::new(
+                cylinder.try_into().ok()?,
+                side.try_into().ok()?,
+                sector.try_into().ok()?,
+            ))
+        };
+        let geometry = session.device().geometry();
+        let at = match self.place[..] {
+            [cylinder, side, sector] => address(cylinder, side, sector),
+            [cylinder, sector] => address(cylinder, 0, sector),
+            [number] if u64::from(number) * 256 < geometry.bytes() && session.volume().is_ok() => {
+                return Ok(Place::Logical(session.volume()?, number));
+            }
+            // With no file system, sectors count by cylinder, side and number.
+            _ => geometry.addresses().nth(self.place[0] as usize),
+        };
+        let at = at.filter(|at| at.cylinder.0 < geometry.cylinders && at.side.0 < geometry.sides);
+        Ok(Place::Physical(
+            session.device(),
+            at.ok_or_else(|| {
+                Failure::new(format_args!("no such sector on this disk ({geometry})"))
+            })?,
+        ))
+    }
+
+    fn read(&self, session: &mut Session<'_>, common: &Common, out: &mut Out) -> Result {
+        let (data, fault) = match self.place(session)? {
+            Place::Logical(mut volume, number) => (volume.read_sector(number)?.to_vec(), None),
+            Place::Physical(device, at) => match device.read(at) {
+                Ok(data) => (data, None),
+                Err(error) => (error.data.clone().unwrap_or_default(), Some(error.to_string())),
+            },
+        };
+        fault.iter().for_each(output::note);
+        if common.json {
+            out.json(&json!({"data": data.iter().map(|byte| format!("{byte:02x}")).collect::<String>(), "error": fault}))?;
+        } else if self.hex || io::stdout().is_terminal() {
+            dump(&data, out)?;
+        } else {
+            out.write_all(&data)?;
+        }
+        Ok(Status::fault_if(fault.is_some()))
+    }
+}
+
+fn dump(data: &[u8], out: &mut Out) -> io::Result<()> {
+    data.chunks(16).enumerate().try_for_each(|(row, bytes)| {
+        let hex: String = bytes.iter().map(|byte| format!("{byte:02X} ")).collect();
+        let text: String = bytes
+            .iter()
+            .map(|byte| Some(char::from(byte & 0x7F)).filter(|c| !c.is_control()).unwrap_or('.'))
+            .collect();
+        out.line(format_args!("{:04X}  {hex} |{text}|", row * 16))
+    })
+}

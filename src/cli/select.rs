@@ -1,0 +1,48 @@
+//! From what the user typed to entries on a volume.
+
+use hubring::fs::{Entry, FsError, Volume};
+use wildmatch::WildMatch;
+
+use crate::output::printable;
+
+/// The entries that a path names. `*` and `?` are wildcards unless a file has that very name, and a
+/// control character can be typed as `ls` shows it.
+pub fn matching(volume: &mut Volume<'_>, path: &str) -> Result<Vec<Entry>, FsError> {
+    match volume.find(path) {
+        Err(FsError::NotFound(_)) => {}
+        Err(error) if error.is_damage() && path.contains(['*', '?']) => {}
+        found => return found.map(|entry| vec![entry]),
+    }
+    let nested = volume.file_system().has_directories();
+    let patterns = if nested {
+        path.split('/').filter(|name| !name.is_empty()).collect()
+    } else {
+        vec![path.strip_prefix('/').unwrap_or(path)]
+    };
+    let mut found = vec![volume.root()];
+    for pattern in patterns {
+        let wildcard = WildMatch::new_case_insensitive(pattern);
+        let inside = found
+            .iter()
+            .filter(|entry| entry.is_dir)
+            .flat_map(|directory| volume.list(directory, false).entries);
+        found = inside.filter(|entry| wildcard.matches(&printable(&entry.name))).collect();
+    }
+    if found.is_empty() { Err(FsError::NotFound(path.into())) } else { Ok(found) }
+}
+
+/// The entries that any of the paths name, each once.
+pub fn all_matching(volume: &mut Volume<'_>, paths: &[String]) -> Result<Vec<Entry>, FsError> {
+    let mut entries = Vec::new();
+    for path in paths {
+        let mut fresh = matching(volume, path)?;
+        fresh.retain(|entry| !entries.contains(entry));
+        entries.append(&mut fresh);
+    }
+    Ok(entries)
+}
+
+/// A path inside a directory.
+pub fn join(directory: &str, name: &str) -> String {
+    if directory.is_empty() { name.into() } else { format!("{directory}/{name}") }
+}

@@ -1,0 +1,36 @@
+//! The Apple Disk II card, with two drives.
+//!
+//! Pass it every access to `C080`-`C08F` plus 16 times its slot; only the low four address bits
+//! count. It needs no ROM file. The boot PROM at `Cn00` is the host's business.
+//!
+//! ```
+//! use hubring::{Card, Clock, Disk, diskii};
+//!
+//! let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
+//! card.insert(0, 0, Disk::from_bytes(&[0; 143_360])?)?;
+//! card.read(0, 0xC0E9); // motor on
+//!
+//! let (mut cycle, mut nibbles) = (0, Vec::new());
+//! while !nibbles.ends_with(&[0xD5, 0xAA, 0x96]) {
+//!     cycle += 7; // LDA $C08C,X; BPL
+//!     let value = card.read(cycle, 0xC0EC);
+//!     if value >= 0x80 {
+//!         nibbles.push(value);
+//!         cycle += 12;
+//!     }
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Not modelled: the time that the spindle and the head take to move, speed flutter, and a write
+//! disturbing a neighbouring quarter track that holds other data.
+
+mod controller;
+mod run;
+mod sequencer;
+#[cfg(test)]
+mod tests;
+mod ticks;
+
+pub use controller::Controller;
+pub use sequencer::Sequencer;

@@ -1,0 +1,4 @@
+//! Drives: a spindle, a head and a slot for a disk.
+
+pub(crate) mod apple;
+pub(crate) mod shugart;

@@ -1,0 +1,190 @@
+//! A circular run of bit cells.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// One turn of bit cells; 1 is a flux reversal. Positions wrap at [`len`](Self::len).
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Packed", into = "Packed")]
+pub(crate) struct Cells {
+    /// Earliest cell in the top bit. Bits past `len` are zero.
+    words: Vec<u64>,
+    len: u32,
+}
+
+impl Cells {
+    /// The longest track accepted: five times a high-density one.
+    pub const MAX_LEN: u32 = 1 << 20;
+
+    /// `len` cells with no flux.
+    pub fn blank(len: u32) -> Self {
+        Self { words: vec![0; len.div_ceil(64) as usize], len }
+    }
+
+    /// No cells yet, and room for `len`.
+    pub fn with_capacity(len: u32) -> Self {
+        Self { words: Vec::with_capacity(len.div_ceil(64) as usize), len: 0 }
+    }
+
+    /// The first `len` cells of `bytes`, top bit first. `None` if there are too few or too many.
+    pub fn from_bytes(bytes: &[u8], len: u32) -> Option<Self> {
+        let bytes = bytes.get(..len.div_ceil(8) as usize).filter(|_| len <= Self::MAX_LEN)?;
+        let words = bytes.chunks(8).map(|chunk| {
+            let mut word = [0; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            u64::from_be_bytes(word)
+        });
+        let mut cells = Self { words: words.collect(), len };
+        cells.resize(len);
+        Some(cells)
+    }
+
+    /// The cells, top bit first, the last byte padded with zeros.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let bytes = self.words.iter().flat_map(|word| word.to_be_bytes());
+        bytes.take(self.len.div_ceil(8) as usize).collect()
+    }
+
+    #[inline]
+    pub fn len(&self) -> u32 {
+        self.len
+    }
+
+    pub fn has_flux(&self) -> bool {
+        self.words.iter().any(|&word| word != 0)
+    }
+
+    /// Cuts the track short, or lengthens it with empty cells.
+    pub fn resize(&mut self, len: u32) {
+        self.words.resize(len.div_ceil(64) as usize, 0);
+        self.len = len;
+        if let Some(last) = self.words.last_mut() {
+            *last &= u64::MAX << (len.wrapping_neg() % 64);
+        }
+    }
+
+    /// Appends the low `count` bits of `bits`; `count` is 1 to 64.
+    #[inline]
+    pub fn push(&mut self, bits: u64, count: u32) {
+        let (bits, used) = (bits << (64 - count), self.len % 64);
+        match self.words.last_mut() {
+            Some(last) if used != 0 => {
+                *last |= bits >> used;
+                if used + count > 64 {
+                    self.words.push(bits << (64 - used));
+                }
+            }
+            _ => self.words.push(bits),
+        }
+        self.len += count;
+    }
+
+    /// One cell. A track of no length has no flux.
+    #[inline]
+    pub fn get(&self, at: u32) -> bool {
+        let Some(at) = self.wrap(at) else { return false };
+        self.words[at as usize / 64] << (at % 64) >> 63 != 0
+    }
+
+    /// The 64 cells from `at`, the earliest in the top bit.
+    #[inline]
+    pub fn window(&self, at: u32) -> u64 {
+        let index = at as usize / 64;
+        match self.words.get(index..index + 2) {
+            Some(&[high, low]) if at + 64 <= self.len => {
+                (((u128::from(high) << 64 | u128::from(low)) << (at % 64)) >> 64) as u64
+            }
+            _ => self.wrapping_window(at),
+        }
+    }
+
+    #[cold]
+    fn wrapping_window(&self, at: u32) -> u64 {
+        let Some(mut at) = self.wrap(at) else { return 0 };
+        let (mut window, mut filled) = (0, 0);
+        while filled < 64 {
+            window |= self.words[at as usize / 64] << (at % 64) >> filled;
+            let taken = (64 - at % 64).min(self.len - at);
+            filled += taken;
+            at = (at + taken) % self.len;
+        }
+        window
+    }
+
+    /// Overwrites `count` cells from `at` with the low `count` bits of `bits`; `count` is 0 to 64.
+    #[inline]
+    pub fn put(&mut self, at: u32, bits: u64, mut count: u32) {
+        let Some(mut at) = self.wrap(at) else { return };
+        while count > 0 {
+            let taken = count.min(64 - at % 64).min(self.len - at);
+            let mask = u64::MAX << (64 - taken) >> (at % 64);
+            let word = &mut self.words[at as usize / 64];
+            *word = *word & !mask | (bits << (64 - count) >> (at % 64)) & mask;
+            count -= taken;
+            at = if at + taken == self.len { 0 } else { at + taken };
+        }
+    }
+
+    #[inline]
+    fn wrap(&self, at: u32) -> Option<u32> {
+        if at < self.len { Some(at) } else { at.checked_rem(self.len) }
+    }
+}
+
+impl fmt::Debug for Cells {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Cells({})", self.len)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Packed {
+    len: u32,
+    bytes: Vec<u8>,
+}
+
+impl From<Cells> for Packed {
+    fn from(cells: Cells) -> Self {
+        Self { len: cells.len, bytes: cells.to_bytes() }
+    }
+}
+
+impl TryFrom<Packed> for Cells {
+    type Error = &'static str;
+
+    fn try_from(packed: Packed) -> Result<Self, Self::Error> {
+        Self::from_bytes(&packed.bytes, packed.len).ok_or("a track's length is impossible")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(500))]
+
+        #[test]
+        fn words_agree_with_single_cells(
+            mut plain in prop::collection::vec(any::<bool>(), 1..400),
+            at in 0..1000u32, bits: u64, count in 0..=64u32, from in 0..1000u32,
+        ) {
+            let mut cells = Cells::default();
+            plain.iter().for_each(|&cell| cells.push(cell.into(), 1));
+            cells.put(at, bits, count);
+            let len = plain.len();
+            for i in 0..count {
+                plain[(at + i) as usize % len] = bits >> (count - 1 - i) & 1 == 1;
+            }
+            let window = (0..64).fold(0, |w, i| w << 1 | u64::from(plain[(from + i) as usize % len]));
+            prop_assert_eq!(cells.window(from), window);
+            prop_assert_eq!(cells.get(from), plain[from as usize % len]);
+            prop_assert_eq!(Cells::from_bytes(&cells.to_bytes(), cells.len()), Some(cells));
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! Decoding a whole track into sectors, with no controller.
+
+use alloc::vec::Vec;
+
+use super::code::{self, BYTE, Density, ID_MARK};
+use super::crc::Crc;
+use super::{Lane, Mark, Track};
+use crate::sector::{Sector, SectorId};
+
+/// More ID fields than fit on any real track; a file can hold thousands.
+const MAX_FIELDS: usize = 256;
+
+/// A sector and where it lies. Positions are track cells from the index, and can pass its end.
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub sector: Sector,
+    /// The first cell after the ID mark.
+    pub id_at: u32,
+    /// The first cell after the data mark.
+    pub data_at: Option<u32>,
+}
+
+impl Field {
+    pub fn density(&self) -> Density {
+        Density::of(self.sector.encoding)
+    }
+
+    /// Track cells in one of the field's bytes.
+    pub fn byte_cells(&self) -> u32 {
+        BYTE * self.density().stride()
+    }
+
+    /// The first cell of the ID mark, counting its A1 bytes.
+    pub fn start(&self) -> u32 {
+        self.id_at.saturating_sub(self.density().pick(1, 4) * self.byte_cells())
+    }
+
+    /// The first cell after the ID's CRC.
+    pub fn id_end(&self) -> u32 {
+        self.id_at + 6 * self.byte_cells()
+    }
+
+    /// The first cell after the last CRC.
+    pub fn end(&self) -> u32 {
+        let length = self.sector.data.as_ref().map_or(0, Vec::len) as u32;
+        self.data_at.map_or(self.id_end(), |at| at + (length + 2) * self.byte_cells())
+    }
+}
+
+/// Every sector on the track, in order from the index.
+pub(crate) fn fields(track: &Track) -> Vec<Field> {
+    let mut found = fields_in(track, Density::Double);
+    let mut single = fields_in(track, Density::Single);
+    // MFM data can look like an FM mark at half the rate, but hardly with a good CRC.
+    let inside = |at: u32| found.iter().any(|field| (field.start()..field.end()).contains(&at));
+    single.retain(|field| field.sector.id_ok || !inside(field.id_at));
+    found.append(&mut single);
+    found.sort_by_key(|field| field.id_at);
+    found
+}
+
+fn fields_in(track: &Track, density: Density) -> Vec<Field> {
+    let stride = density.stride();
+    let lane = track.lane(stride);
+    let (mut from, until) = (0, (lane.len() + Mark::span(density)).saturating_sub(1));
+    let mut found = Vec::new();
+    while let Some(mark) = lane.find(density, from, until, |byte| byte == ID_MARK) {
+        from = mark.end - Mark::span(density) + 1;
+        let (sector, data_at) = sector_at(lane, density, mark.end);
+        found.push(Field {
+            sector,
+            id_at: mark.end * stride,
+            data_at: data_at.map(|at| at * stride),
+        });
+        if found.len() == MAX_FIELDS {
+            break;
+        }
+    }
+    found
+}
+
+fn sector_at(lane: Lane<'_>, density: Density, id_at: u32) -> (Sector, Option<u32>) {
+    let mut id = [0; 6];
+    lane.read(id_at, &mut id);
+    let [track, side, number, size_code, ..] = id;
+    let mut sector = Sector::without_data(
+        SectorId { track, side, sector: number, size_code },
+        density.encoding(),
+    );
+    sector.id_ok = Crc::after_mark(density, ID_MARK).over(&id).is_good();
+    let id_end = id_at + 6 * BYTE;
+    let mark =
+        lane.find(density, id_end, id_end + density.data_window() * BYTE, code::is_data_mark);
+    if let Some(mark) = mark {
+        let read = |size_code: u8| {
+            let mut data = lane.bytes(mark.end, (128 << size_code) + 2);
+            let good = Crc::after_mark(density, mark.byte).over(&data).is_good();
+            data.truncate(128 << size_code);
+            (data, good)
+        };
+        // A WD179x uses two bits of the size code. Other controllers write longer sectors.
+        let long = (4..=6).contains(&size_code).then(|| read(size_code)).filter(|(_, good)| *good);
+        let (data, good) = long.unwrap_or_else(|| read(size_code & 3));
+        (sector.data, sector.data_ok, sector.mark) = (Some(data), good, mark.byte);
+    }
+    (sector, mark.map(|mark| mark.end))
+}

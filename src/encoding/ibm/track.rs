@@ -1,0 +1,250 @@
+//! A track of cells, as a data separator sees it.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::code::{self, BYTE, Density, FM_MARK_CLOCK, ID_MARK, SYNC_A1};
+use crate::encoding::Cells;
+
+/// Cells examined at a time in a search.
+const BLOCK: u32 = 32;
+const THREE_SYNCS: u64 = 0x4489_4489_4489;
+/// Four zero bits, then the half that all FM marks share. A WD1772 was seen to need the zeros.
+const FM_LEAD: u16 = 0xAAF5;
+
+/// Cells, with an index of where MFM marks may be so that searches skip everything else.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "Cells", into = "Cells")]
+pub(crate) struct Track {
+    cells: Cells,
+    /// A bit for each block, lowest first, set if three syncs may start in it.
+    hints: Vec<u64>,
+}
+
+impl Track {
+    pub fn cells(&self) -> &Cells {
+        &self.cells
+    }
+
+    #[inline]
+    pub fn len(&self) -> u32 {
+        self.cells.len()
+    }
+
+    /// The track as seen by a separator whose cells are `stride` track cells long: 1, 2 or 4.
+    #[inline]
+    pub fn lane(&self, stride: u32) -> Lane<'_> {
+        Lane { track: self, stride }
+    }
+
+    /// Writes the first `count` cells of `word` at position `at` of a lane.
+    pub fn write(&mut self, stride: u32, at: u32, word: u16, count: u32) {
+        let lane_len = self.lane(stride).len();
+        if lane_len == 0 || count == 0 {
+            return;
+        }
+        // A lane can be a cell or so shorter than its track, so it wraps by itself.
+        let at = at % lane_len;
+        let fits = count.min(lane_len - at);
+        self.cells.put(at * stride, code::widen(word >> (BYTE - fits), stride), fits * stride);
+        self.hint_around(at * stride, fits * stride);
+        if fits < count {
+            self.write(stride, 0, word << fits, count - fits);
+        }
+    }
+
+    fn hint_around(&mut self, at: u32, count: u32) {
+        let len = self.len();
+        let back =
+            |cells: u32| if at >= cells { at - cells } else { (at + len * cells - cells) % len };
+        let makes_sync = count > BYTE || code::matches(self.cells.window(back(15)), SYNC_A1) != 0;
+        if makes_sync {
+            for offset in 0..47 + count {
+                self.hint((back(47) + offset) % len);
+            }
+        }
+    }
+
+    fn hint(&mut self, at: u32) {
+        let block = at / BLOCK;
+        self.hints[block as usize / 64] |= 1 << (block % 64);
+    }
+
+    /// The first cell from `at` on that lies in a hinted block, or the end of the track.
+    #[inline]
+    fn next_hinted(&self, at: u32) -> u32 {
+        let block = at / BLOCK;
+        let mut mask = u64::MAX << (block % 64);
+        for (index, hints) in self.hints.iter().enumerate().skip(block as usize / 64) {
+            if hints & mask != 0 {
+                return at.max((index as u32 * 64 + (hints & mask).trailing_zeros()) * BLOCK);
+            }
+            mask = u64::MAX;
+        }
+        self.len()
+    }
+}
+
+impl From<Cells> for Track {
+    fn from(cells: Cells) -> Self {
+        let mut track = Self { hints: vec![0; cells.len().div_ceil(BLOCK * 64) as usize], cells };
+        for start in (0..track.len()).step_by(48) {
+            for at in starts(code::matches(track.cells.window(start), SYNC_A1), start) {
+                if at < track.len() && track.cells.window(at) >> BYTE == THREE_SYNCS {
+                    track.hint(at);
+                }
+            }
+        }
+        track
+    }
+}
+
+impl From<Track> for Cells {
+    fn from(track: Track) -> Self {
+        track.cells
+    }
+}
+
+impl PartialEq for Track {
+    fn eq(&self, other: &Self) -> bool {
+        self.cells == other.cells
+    }
+}
+
+/// The positions of the set bits of `found`, whose top bit stands for `base`.
+#[inline]
+fn starts(mut found: u64, base: u32) -> impl Iterator<Item = u32> {
+    core::iter::from_fn(move || {
+        let offset = (found != 0).then(|| found.leading_zeros())?;
+        found ^= 1 << (63 - offset);
+        Some(base + offset)
+    })
+}
+
+/// An ID or data mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Mark {
+    /// The cell after the mark byte, where the field begins.
+    pub end: u32,
+    pub byte: u8,
+}
+
+impl Mark {
+    /// Cells that the detector must see to recognise a mark.
+    pub fn span(density: Density) -> u32 {
+        density.pick(BYTE / 2 + BYTE, 4 * BYTE)
+    }
+}
+
+/// A track at one data rate. A lane cell is 1 if any track cell within it is. Positions wrap.
+#[derive(Clone, Copy)]
+pub(crate) struct Lane<'a> {
+    track: &'a Track,
+    stride: u32,
+}
+
+impl Lane<'_> {
+    #[inline]
+    pub fn len(self) -> u32 {
+        self.track.len() >> self.stride.trailing_zeros()
+    }
+
+    /// The 64 cells from `at`, the earliest in the top bit.
+    #[inline]
+    pub fn window(self, at: u32) -> u64 {
+        if self.stride == 1 { self.track.cells.window(at) } else { self.coarse_window(at) }
+    }
+
+    fn coarse_window(self, at: u32) -> u64 {
+        let (cells, len) = (&self.track.cells, self.len().max(1));
+        let at = at % len;
+        if self.stride == 2 && at + 64 <= len {
+            let halve = |window: u64| u64::from(code::data_bits(window | window >> 1));
+            return halve(cells.window(at * 2)) << 32 | halve(cells.window(at * 2 + 64));
+        }
+        (at..at + 64).fold(0, |window, cell| {
+            window << 1
+                | u64::from(cells.window(cell % len * self.stride) >> (64 - self.stride) != 0)
+        })
+    }
+
+    /// The byte whose first cell is `at`.
+    #[inline]
+    pub fn byte(self, at: u32) -> u8 {
+        code::decode((self.window(at) >> 48) as u16)
+    }
+
+    /// The `count` bytes from cell `at`.
+    pub fn bytes(self, at: u32, count: usize) -> Vec<u8> {
+        let mut bytes = vec![0; count];
+        self.read(at, &mut bytes);
+        bytes
+    }
+
+    /// Fills `bytes` from cell `at` on.
+    #[inline]
+    pub fn read(self, mut at: u32, bytes: &mut [u8]) {
+        let (quads, rest) = bytes.as_chunks_mut::<4>();
+        for quad in quads {
+            *quad = code::data_bits(self.window(at)).to_be_bytes();
+            at += 4 * BYTE;
+        }
+        for (byte, value) in rest.iter_mut().zip(code::data_bits(self.window(at)).to_be_bytes()) {
+            *byte = value;
+        }
+    }
+
+    /// The first mark that `wanted` accepts and whose pattern lies wholly in `from..until`.
+    #[inline]
+    pub fn find(
+        self,
+        density: Density,
+        from: u32,
+        until: u32,
+        wanted: impl Fn(u8) -> bool,
+    ) -> Option<Mark> {
+        let (len, last) = (self.len(), until.checked_sub(Mark::span(density))?);
+        let hinted = density == Density::Double && self.stride == 1;
+        let mut at = from.checked_rem(len)?;
+        let mut turn = from - at;
+        while turn + at <= last {
+            if hinted {
+                at = self.track.next_hinted(at);
+            }
+            if at >= len {
+                (turn, at) = (turn + len, 0);
+                continue;
+            }
+            let count = (BLOCK - at % BLOCK).min(len - at);
+            let window = self.window(at);
+            let found = match density {
+                Density::Single => code::matches(window, FM_LEAD),
+                Density::Double => code::matches(window, SYNC_A1),
+            };
+            for start in starts(found & u64::MAX << (64 - count), at) {
+                let byte = self.mark_at(density, start).filter(|&byte| wanted(byte));
+                if let Some(byte) = byte.filter(|_| turn + start <= last) {
+                    return Some(Mark { end: turn + start + Mark::span(density), byte });
+                }
+            }
+            at += count;
+        }
+        None
+    }
+
+    #[inline]
+    fn mark_at(self, density: Density, start: u32) -> Option<u8> {
+        let window = self.window(start);
+        let (word, framed) = match density {
+            Density::Single => {
+                let word = (window >> 40) as u16;
+                (word, code::decode(word >> 1) == FM_MARK_CLOCK)
+            }
+            Density::Double => (window as u16, window >> BYTE == THREE_SYNCS),
+        };
+        let byte = code::decode(word);
+        (framed && (byte == ID_MARK || code::is_data_mark(byte))).then_some(byte)
+    }
+}

@@ -1,0 +1,90 @@
+//! Decoding a whole Disk II track into sectors, with no controller and no fake bits.
+
+use alloc::vec::Vec;
+
+use super::code;
+use super::layout::{DATA_PROLOGUE, DATA_WINDOW, NibbleLayout};
+use crate::encoding::Cells;
+use crate::sector::{Sector, SectorId};
+
+/// Nibbles in an address field before its epilogue.
+const ADDRESS: usize = 11;
+/// More address fields than fit on any real track.
+const MAX_FIELDS: usize = 64;
+
+/// A nibble, and its first cell counted from the start of the track.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Nibble {
+    pub value: u8,
+    pub at: u32,
+}
+
+/// A sector and where it lies, in cells that can pass the end of the track.
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    pub sector: Sector,
+    /// From the address prologue to the end of its epilogue.
+    pub address: core::ops::Range<u32>,
+    /// The same for the data field.
+    pub data: Option<core::ops::Range<u32>>,
+}
+
+/// The nibbles of one turn and `extra` cells more, framed as they are after a turn to lock on.
+pub(crate) fn frame(cells: &Cells, extra: u32) -> Vec<Nibble> {
+    let (len, mut at) = (cells.len(), 0);
+    let mut nibbles = Vec::with_capacity(((len + extra) / 8) as usize);
+    while at < 2 * len + extra {
+        let (mut window, mut left) = (cells.window(at % len.max(1)), 64);
+        while window.leading_zeros() + 8 <= left {
+            let cells = window.leading_zeros() + 8;
+            if at + cells - 8 >= len {
+                nibbles.push(Nibble {
+                    value: (window >> (64 - cells)) as u8,
+                    at: at + cells - 8 - len,
+                });
+            }
+            (window, left, at) = (window.unbounded_shl(cells), left - cells, at + cells);
+        }
+        at += window.leading_zeros().min(left);
+    }
+    nibbles.retain(|nibble| nibble.at < len + extra);
+    nibbles
+}
+
+/// Every sector on the track, in order from its start.
+pub(crate) fn fields(cells: &Cells) -> Vec<Field> {
+    let nibbles = frame(cells, 8192);
+    let starts = (0..nibbles.len()).take_while(|&i| nibbles[i].at < cells.len());
+    starts.filter_map(|i| field(&nibbles[i..])).take(MAX_FIELDS).collect()
+}
+
+#[inline]
+fn field(nibbles: &[Nibble]) -> Option<Field> {
+    let triple =
+        |i: usize| Some(nibbles.get(i..i + 3)?.first_chunk::<3>()?.map(|nibble| nibble.value));
+    let prologue = triple(0)?;
+    let encoding = NibbleLayout::announced(prologue)?;
+    let ([volume, track, number], id_ok) =
+        code::decode_address(nibbles[3..].first_chunk::<8>()?.map(|n| n.value));
+    let mut sector = Sector::without_data(
+        SectorId { track, side: volume, sector: number, size_code: 1 },
+        encoding,
+    );
+    sector.id_ok = id_ok;
+    sector.altered_prologue =
+        Some(prologue).filter(|&p| p != NibbleLayout::standard(encoding).prologues[0]);
+
+    let end = |last: usize| nibbles[last.min(nibbles.len() - 1)].at + 8;
+    let before_next =
+        |&i: &usize| triple(i).is_some_and(|next| NibbleLayout::announced(next).is_none());
+    let start = (ADDRESS..=ADDRESS + DATA_WINDOW - 3)
+        .take_while(before_next)
+        .find(|&i| triple(i) == Some(DATA_PROLOGUE));
+    let data = start.map(|start| {
+        let (data, good) =
+            code::decode_data(encoding, nibbles[start + 3..].iter().map(|n| n.value));
+        (sector.data, sector.data_ok) = (Some(data), good);
+        nibbles[start].at..end(start + 5 + code::data_nibbles(encoding))
+    });
+    Some(Field { sector, address: nibbles[0].at..end(ADDRESS + 2), data })
+}

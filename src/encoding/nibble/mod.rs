@@ -1,0 +1,11 @@
+//! The Disk II's tracks: nibble codes, marks, layouts and skews.
+
+pub(crate) mod code;
+mod fields;
+pub(crate) mod layout;
+mod skew;
+mod track;
+
+pub(crate) use fields::{Field, fields, frame};
+pub(crate) use skew::Skew;
+pub(crate) use track::Track;

@@ -1,0 +1,60 @@
+//! An allocation map: top bit first, and 1 for a unit in use.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+pub(super) struct Bitmap {
+    pub bytes: Vec<u8>,
+    /// Units that exist. The bytes may have bits for more.
+    pub units: u32,
+}
+
+impl Bitmap {
+    pub fn new(bytes: Vec<u8>, units: u32) -> Self {
+        Self { units: units.min(bytes.len() as u32 * 8), bytes }
+    }
+
+    /// `length` bytes in which the first `used` units are taken, and all past the last unit.
+    pub fn fresh(length: usize, units: u32, used: u32) -> Self {
+        let mut map = Self::new(alloc::vec![0xFF; length], units);
+        map.set(used..map.units, false);
+        map
+    }
+
+    pub fn is_used(&self, unit: u32) -> bool {
+        self.bytes.get(unit as usize / 8).is_none_or(|byte| byte << (unit % 8) & 0x80 != 0)
+    }
+
+    pub fn set(&mut self, units: Range<u32>, used: bool) {
+        for unit in units.start..units.end.min(self.bytes.len() as u32 * 8) {
+            let (byte, bit) = (&mut self.bytes[unit as usize / 8], 0x80 >> (unit % 8));
+            *byte = if used { *byte | bit } else { *byte & !bit };
+        }
+    }
+
+    pub fn free(&self) -> u32 {
+        (0..self.units).filter(|&unit| !self.is_used(unit)).count() as u32
+    }
+
+    /// The runs of free units from `from` on, cut at every multiple of `boundary` and at `longest`.
+    pub fn free_runs(
+        &self,
+        from: u32,
+        boundary: u32,
+        longest: u32,
+    ) -> impl Iterator<Item = Range<u32>> {
+        let mut next = from;
+        core::iter::from_fn(move || {
+            while self.bytes.get(next as usize / 8) == Some(&0xFF) {
+                next = (next | 7) + 1;
+            }
+            let start = (next..self.units).find(|&unit| !self.is_used(unit))?;
+            let limit = self
+                .units
+                .min((start / boundary + 1).saturating_mul(boundary))
+                .min(start.saturating_add(longest));
+            next = (start..limit).find(|&unit| self.is_used(unit)).unwrap_or(limit);
+            Some(start..next)
+        })
+    }
+}

@@ -1,0 +1,184 @@
+//! The tracks of a Disk II disk.
+
+use alloc::borrow::Cow;
+use alloc::sync::Arc;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use crate::encoding::nibble::layout::{self, NibbleLayout};
+use crate::encoding::nibble::{self, Track};
+use crate::sector::{Cylinder, Sector};
+
+/// Head positions, in quarter tracks.
+pub(crate) const QUARTERS: u8 = 160;
+/// A position at which nothing is recorded.
+pub(crate) const UNMAPPED: u8 = 0xFF;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Slot {
+    /// In physical order. Dropped when the cells are written to.
+    stored: Option<Arc<Vec<Sector>>>,
+    /// Laid out from `stored` when a head first arrives.
+    track: Option<Arc<Track>>,
+    /// It may differ from the image file.
+    changed: bool,
+}
+
+/// Tracks, and which of them the head finds at each quarter track.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct AppleSurface {
+    /// An index into `slots` for each quarter track.
+    map: Vec<u8>,
+    slots: Vec<Slot>,
+}
+
+impl Default for AppleSurface {
+    fn default() -> Self {
+        Self { map: vec![UNMAPPED; QUARTERS.into()], slots: Vec::new() }
+    }
+}
+
+/// The head position of a whole track.
+pub(crate) fn quarter_of(track: Cylinder) -> u8 {
+    u8::try_from(track.0.saturating_mul(4)).unwrap_or(UNMAPPED)
+}
+
+impl AppleSurface {
+    /// Tracks and a map as a WOZ file has them.
+    pub fn mapped(map: Vec<u8>, tracks: Vec<Option<Track>>) -> Self {
+        let slot = |track: Option<Track>| Slot { track: track.map(Arc::new), ..Slot::default() };
+        Self { map, slots: tracks.into_iter().map(slot).collect() }
+    }
+
+    pub fn set_sectors(&mut self, track: Cylinder, sectors: Vec<Sector>) {
+        self.claim(quarter_of(track)).stored = Some(Arc::new(sectors));
+    }
+
+    pub fn set_track(&mut self, track: Cylinder, cells: Track) {
+        self.claim(quarter_of(track)).track = Some(Arc::new(cells));
+    }
+
+    /// The number of the track under a head position.
+    #[inline]
+    pub fn index(&self, quarter: u8) -> Option<u8> {
+        let index = *self.map.get(usize::from(quarter))?;
+        let slot = self.slots.get(usize::from(index)).filter(|_| index < QUARTERS)?;
+        (slot.stored.is_some() || slot.track.is_some()).then_some(index)
+    }
+
+    #[inline]
+    fn slot(&self, quarter: u8) -> Option<&Slot> {
+        Some(&self.slots[usize::from(self.index(quarter)?)])
+    }
+
+    /// The slot under a head position. A new one also covers the empty quarter tracks beside it.
+    fn claim(&mut self, quarter: u8) -> &mut Slot {
+        let index = self.index(quarter).unwrap_or_else(|| {
+            self.map.resize(QUARTERS.into(), UNMAPPED);
+            let empty: Vec<u8> = (0..QUARTERS).filter(|&q| self.index(q).is_none()).collect();
+            empty.iter().for_each(|&q| self.map[usize::from(q)] = UNMAPPED);
+            let free = (0..QUARTERS).find(|index| !self.map.contains(index)).unwrap_or(0);
+            empty
+                .iter()
+                .filter(|q| q.abs_diff(quarter) <= 1)
+                .for_each(|&q| self.map[usize::from(q)] = free);
+            self.slots.resize(self.slots.len().max(usize::from(free) + 1), Slot::default());
+            self.slots[usize::from(free)] = Slot::default();
+            free
+        });
+        &mut self.slots[usize::from(index)]
+    }
+
+    /// Whole tracks up to the last one recorded, and at least 35.
+    pub fn tracks(&self) -> u16 {
+        (35..QUARTERS / 4)
+            .rfind(|track| self.index(track * 4).is_some())
+            .map_or(35, |last| u16::from(last) + 1)
+    }
+
+    pub fn is_changed(&self) -> bool {
+        self.slots.iter().any(|slot| slot.changed)
+    }
+
+    pub fn is_track_changed(&self, quarter: u8) -> bool {
+        self.slot(quarter).is_some_and(|slot| slot.changed)
+    }
+
+    /// The first position of each track that lies between whole tracks, where `copy` has no such track.
+    pub fn unkept_quarters(&self, copy: &Self) -> Vec<u8> {
+        let between = |surface: &Self, quarter: u8| {
+            let index = surface.index(quarter);
+            index.is_some() && (0..QUARTERS).step_by(4).all(|whole| surface.index(whole) != index)
+        };
+        let first = |&quarter: &u8| quarter == 0 || self.index(quarter - 1) != self.index(quarter);
+        (0..QUARTERS).filter(first).filter(|&q| between(self, q) && !between(copy, q)).collect()
+    }
+
+    pub fn sectors(&self, track: Cylinder) -> Vec<Sector> {
+        match self.slot(quarter_of(track)) {
+            Some(Slot { stored: Some(stored), .. }) => stored.to_vec(),
+            Some(Slot { track: Some(track), .. }) => {
+                nibble::fields(&track.bits()).into_iter().map(|field| field.sector).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The track under a head position, laid out now if need be.
+    pub fn track(&self, quarter: u8) -> Option<Cow<'_, Track>> {
+        let slot = self.slot(quarter)?;
+        slot.track.as_deref().map(Cow::Borrowed).or_else(|| {
+            let sectors = slot.stored.as_deref().filter(|sectors| sectors.len() <= 16)?;
+            let nibbles = NibbleLayout::standard(sectors.first()?.encoding).nibbles(sectors);
+            Track::new(layout::cells(nibbles), Track::STANDARD).map(Cow::Owned)
+        })
+    }
+
+    /// Lays a track out and keeps it, for [`laid`](Self::laid).
+    pub fn lay_out(&mut self, quarter: u8) {
+        if let Some(Cow::Owned(track)) = self.track(quarter) {
+            self.claim(quarter).track = Some(Arc::new(track));
+        }
+    }
+
+    #[inline]
+    pub fn laid(&self, quarter: u8) -> Option<&Track> {
+        self.slot(quarter)?.track.as_deref()
+    }
+
+    /// The track under a head position, ready for cells of 8 ticks to be written on it.
+    pub fn track_mut(&mut self, quarter: u8) -> &mut Track {
+        self.lay_out(quarter);
+        let slot = self.claim(quarter);
+        (slot.stored, slot.changed) = (None, true);
+        let track = Arc::make_mut(slot.track.get_or_insert_with(|| Arc::new(Track::blank())));
+        // On any other grid the new cells would fall between the old.
+        if track.timing() != Track::STANDARD && !track.is_flux() {
+            *track = Track::from_reversals(track.reversals(), track.length())
+                .unwrap_or_else(Track::blank);
+        }
+        track
+    }
+
+    /// Replaces the data field of a track's `index`th sector.
+    pub fn rewrite(&mut self, track: Cylinder, index: usize, data: &[u8]) {
+        let slot = self.claim(quarter_of(track));
+        slot.changed = true;
+        if let Some(stored) = &mut slot.stored {
+            if let Some(sector) = Arc::make_mut(stored).get_mut(index) {
+                sector.data = Some(data.to_vec());
+            }
+            slot.track = None;
+        } else if let Some(old) = &slot.track {
+            let mut cells = old.bits().into_owned();
+            let Some(field) = nibble::fields(&cells).into_iter().nth(index) else { return };
+            let new = layout::cells(layout::rewritten_field(field.sector.encoding, data));
+            (0..new.len())
+                .for_each(|at| cells.put(field.address.end + 24 + at, new.get(at).into(), 1));
+            let timing = if old.is_flux() { Track::STANDARD } else { old.timing() };
+            slot.track = Track::new(cells, timing).map(Arc::new).or(slot.track.take());
+        }
+    }
+}

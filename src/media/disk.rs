@@ -1,0 +1,177 @@
+//! A floppy disk.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::apple::AppleSurface;
+use super::ibm::IbmSurface;
+use super::{Format, Source, survey};
+use crate::sector::{Cylinder, Geometry, Medium, Sector, Side};
+use crate::version::Version;
+
+/// A floppy disk for either controller.
+///
+/// Cloning is cheap: clones share every track until one of them writes to it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Disk {
+    version: Version,
+    pub(crate) surface: Surface,
+    pub(crate) source: Option<Arc<Source>>,
+    /// The geometry that a sector image was loaded with.
+    #[serde(deserialize_with = "checked_geometry")]
+    pub(crate) declared: Option<Geometry>,
+    write_protected: bool,
+    /// Set by whoever writes to `surface`.
+    pub(crate) modified: bool,
+}
+
+/// The tracks. Each controller finds nothing that it can read on the other's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Surface {
+    Ibm(IbmSurface),
+    Apple(AppleSurface),
+}
+
+/// Saving goes by this geometry, so a snapshot must not be able to make it huge.
+fn checked_geometry<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<Geometry>, D::Error> {
+    let possible = |geometry: &Geometry| {
+        let mut shapes = geometry.cylinder0.iter().chain([&geometry.track]);
+        geometry.cylinders <= 255
+            && (1..=2).contains(&geometry.sides)
+            && shapes.all(|shape| shape.sectors <= 256 && shape.bytes() <= 16_384)
+    };
+    let geometry = Option::<Geometry>::deserialize(deserializer)?;
+    if geometry.iter().all(possible) {
+        Ok(geometry)
+    } else {
+        Err(serde::de::Error::custom("a disk's geometry is impossible"))
+    }
+}
+
+impl Disk {
+    pub(crate) fn new(surface: Surface, source: Option<Source>) -> Self {
+        let source = source.map(Arc::new);
+        Self {
+            version: Version,
+            surface,
+            source,
+            declared: None,
+            write_protected: false,
+            modified: false,
+        }
+    }
+
+    /// A disk that has never been formatted. [`Medium::HardDisk`] gives a 5.25-inch one.
+    pub fn blank(medium: Medium) -> Self {
+        let surface = match medium {
+            Medium::Apple => Surface::Apple(AppleSurface::default()),
+            _ => Surface::Ibm(IbmSurface::new(medium)),
+        };
+        Self::new(surface, None)
+    }
+
+    /// The kind of disk.
+    pub fn medium(&self) -> Medium {
+        match &self.surface {
+            Surface::Ibm(surface) => surface.medium(),
+            Surface::Apple(_) => Medium::Apple,
+        }
+    }
+
+    /// The container that the disk was loaded from.
+    pub fn format(&self) -> Option<Format> {
+        self.source.as_ref().map(|source| source.format)
+    }
+
+    /// Whether the write-protect notch is covered.
+    pub fn is_write_protected(&self) -> bool {
+        self.write_protected
+    }
+
+    /// Covers or uncovers the write-protect notch.
+    pub fn set_write_protected(&mut self, protected: bool) {
+        self.write_protected = protected;
+    }
+
+    /// Whether anything was written since the disk was loaded or
+    /// [marked as saved](crate::Card::mark_saved).
+    pub fn is_modified(&self) -> bool {
+        self.modified
+    }
+
+    /// Cylinders and sides, up to the last that the image had or that was written.
+    pub(crate) fn extent(&self) -> (u16, u8) {
+        match &self.surface {
+            Surface::Ibm(surface) => surface.extent(),
+            Surface::Apple(surface) => (surface.tracks(), 1),
+        }
+    }
+
+    /// The sectors on one track, in order from the index, decoded without a controller.
+    pub fn sectors(&self, cylinder: Cylinder, side: Side) -> Vec<Sector> {
+        match &self.surface {
+            Surface::Ibm(surface) => surface.sectors(cylinder, side),
+            Surface::Apple(surface) if side == Side(0) => surface.sectors(cylinder),
+            Surface::Apple(_) => Vec::new(),
+        }
+    }
+
+    /// The shape that most tracks have. Unless the image is one of plain sectors and unchanged,
+    /// this decodes tracks: keep the result.
+    pub fn geometry(&self) -> Geometry {
+        match self.declared {
+            Some(declared) if !self.is_changed() => declared,
+            declared => survey::geometry(self, declared),
+        }
+    }
+
+    /// Whether any track differs from the source, saved since or not.
+    pub(crate) fn is_changed(&self) -> bool {
+        match &self.surface {
+            Surface::Ibm(surface) => surface.is_changed(),
+            Surface::Apple(surface) => surface.is_changed(),
+        }
+    }
+
+    /// Replaces the data field of the sector at `index` in [`sectors`](Self::sectors).
+    pub(crate) fn rewrite(&mut self, cylinder: Cylinder, side: Side, index: usize, data: &[u8]) {
+        self.modified = true;
+        match &mut self.surface {
+            Surface::Ibm(surface) => surface.rewrite(cylinder, side, index, data),
+            Surface::Apple(surface) => surface.rewrite(cylinder, index, data),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn ibm(&self) -> Option<&IbmSurface> {
+        match &self.surface {
+            Surface::Ibm(surface) => Some(surface),
+            Surface::Apple(_) => None,
+        }
+    }
+
+    pub(crate) fn ibm_mut(&mut self) -> Option<&mut IbmSurface> {
+        match &mut self.surface {
+            Surface::Ibm(surface) => Some(surface),
+            Surface::Apple(_) => None,
+        }
+    }
+
+    pub(crate) fn apple(&self) -> Option<&AppleSurface> {
+        match &self.surface {
+            Surface::Apple(surface) => Some(surface),
+            Surface::Ibm(_) => None,
+        }
+    }
+
+    pub(crate) fn apple_mut(&mut self) -> Option<&mut AppleSurface> {
+        match &mut self.surface {
+            Surface::Apple(surface) => Some(surface),
+            Surface::Ibm(_) => None,
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! A volume that no floppy drive takes.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::Format;
+use crate::sector::{
+    Encoding, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError, TrackShape,
+};
+
+const SHAPE: TrackShape = TrackShape { encoding: Encoding::Mfm, sectors: 256, first: 0, size: 256 };
+
+/// A file of consecutive 256-byte sectors: a hard disk, or an 800 KB ProDOS volume.
+///
+/// Sector `n` has the address cylinder `n / 256`, side 0, sector `n % 256`. The file may end early;
+/// a write past its end lengthens it.
+#[derive(Clone, PartialEq, Eq)]
+pub struct HardDisk {
+    /// The whole file.
+    bytes: Vec<u8>,
+    /// Where the sectors are in it.
+    data: Range<usize>,
+    /// Bytes that the sectors may grow to.
+    capacity: usize,
+    format: Format,
+    pub(crate) write_protected: bool,
+    modified: bool,
+}
+
+impl HardDisk {
+    /// The largest volume, in bytes.
+    pub(crate) const MAX_BYTES: usize = 160 << 20;
+
+    /// `sectors` sectors of zeros, or `None` above the 160 MiB limit.
+    pub fn blank(sectors: u32) -> Option<Self> {
+        let length = (sectors as usize).checked_mul(256).filter(|&n| n <= Self::MAX_BYTES)?;
+        Some(Self::new(Format::Jvc, alloc::vec![0; length], 0..length, length))
+    }
+
+    /// `data` must lie within `bytes`. It can grow only if nothing follows it.
+    pub(crate) fn new(format: Format, bytes: Vec<u8>, data: Range<usize>, capacity: usize) -> Self {
+        let most = if data.end == bytes.len() { capacity.min(Self::MAX_BYTES) } else { 0 };
+        let capacity = most.max(data.len());
+        Self { bytes, data, capacity, format, write_protected: false, modified: false }
+    }
+
+    /// The container that it was loaded from.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The image file, with all that was written.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Whether anything was written.
+    pub fn is_modified(&self) -> bool {
+        self.modified
+    }
+
+    fn range(&self, at: SectorAddress) -> Result<Range<usize>, SectorError> {
+        let offset = (usize::from(at.cylinder.0) << 8 | usize::from(at.sector)) << 8;
+        if at.side.0 != 0 || offset >= self.capacity & !0xFF {
+            return Err(SectorError::new(at, Fault::NotFound));
+        }
+        Ok(self.data.start + offset..self.data.start + offset + 256)
+    }
+}
+
+impl core::fmt::Debug for HardDisk {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(f, "HardDisk({} bytes)", self.data.len())
+    }
+}
+
+impl SectorDevice for HardDisk {
+    fn geometry(&self) -> Geometry {
+        let cylinders = self.capacity.div_ceil(1 << 16) as u16;
+        let stored_bytes = Some(self.data.len() as u64);
+        Geometry { stored_bytes, ..Geometry::new(Medium::HardDisk, cylinders, 1, SHAPE) }
+    }
+
+    fn read(&mut self, at: SectorAddress) -> Result<Vec<u8>, SectorError> {
+        let range = self.range(at)?;
+        if range.end > self.data.end {
+            return Err(SectorError::new(at, Fault::Missing));
+        }
+        Ok(self.bytes[range].to_vec())
+    }
+
+    fn write(&mut self, at: SectorAddress, data: &[u8]) -> Result<(), SectorError> {
+        let range = self.range(at)?;
+        if self.write_protected {
+            return Err(SectorError::new(at, Fault::WriteProtected));
+        }
+        if data.len() != range.len() {
+            return Err(SectorError::new(at, Fault::WrongSize));
+        }
+        if range.end > self.data.end {
+            self.bytes.resize(range.end, 0);
+            self.data.end = range.end;
+        }
+        self.bytes[range].copy_from_slice(data);
+        self.modified = true;
+        Ok(())
+    }
+}

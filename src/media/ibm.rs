@@ -1,0 +1,162 @@
+//! The tracks of an FM or MFM disk.
+
+use alloc::borrow::Cow;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use crate::encoding::Cells;
+use crate::encoding::ibm::code::BYTE;
+use crate::encoding::ibm::layout::{Gaps, Run, nominal_cells};
+use crate::encoding::ibm::{self, Track, Writer};
+use crate::sector::{Cylinder, Medium, Sector, Side};
+
+/// An ID field has one byte for the cylinder.
+pub(crate) const MAX_CYLINDERS: u16 = 255;
+
+/// Sectors in physical order, and the gaps to lay them out with.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StoredTrack {
+    pub gaps: Gaps,
+    pub sectors: Vec<Sector>,
+}
+
+/// One track. With neither sectors nor cells it has never been formatted.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Slot {
+    /// Dropped when the cells are written to, since they then say more.
+    stored: Option<Arc<StoredTrack>>,
+    /// Laid out from `stored` when a head first arrives.
+    cells: Option<Arc<Track>>,
+    /// It may differ from the image file.
+    changed: bool,
+}
+
+/// Both sides of a disk.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct IbmSurface {
+    medium: Medium,
+    two_sided: bool,
+    cylinders: Vec<[Slot; 2]>,
+}
+
+impl IbmSurface {
+    pub fn new(medium: Medium) -> Self {
+        let fast = matches!(medium, Medium::EightInch | Medium::HighDensity);
+        let medium = if fast { medium } else { Medium::FiveInch };
+        Self { medium, two_sided: false, cylinders: Vec::new() }
+    }
+
+    pub fn medium(&self) -> Medium {
+        self.medium
+    }
+
+    pub fn extent(&self) -> (u16, u8) {
+        (self.cylinders.len().min(MAX_CYLINDERS.into()) as u16, 1 + u8::from(self.two_sided))
+    }
+
+    /// Makes the disk reach this track, formatted or not.
+    pub fn extend_to(&mut self, cylinder: Cylinder, side: Side) {
+        self.slot_mut(cylinder, side);
+    }
+
+    pub fn set_sectors(&mut self, cylinder: Cylinder, side: Side, track: StoredTrack) {
+        *self.slot_mut(cylinder, side) = Slot { stored: Some(Arc::new(track)), ..Slot::default() };
+    }
+
+    pub fn set_cells(&mut self, cylinder: Cylinder, side: Side, cells: Cells) {
+        let cells = cells.has_flux().then(|| Arc::new(cells.into()));
+        *self.slot_mut(cylinder, side) = Slot { cells, ..Slot::default() };
+    }
+
+    #[inline]
+    fn slot(&self, cylinder: Cylinder, side: Side) -> Option<&Slot> {
+        self.cylinders.get(usize::from(cylinder.0))?.get(usize::from(side.0))
+    }
+
+    fn slot_mut(&mut self, cylinder: Cylinder, side: Side) -> &mut Slot {
+        let index = usize::from(cylinder.0.min(MAX_CYLINDERS - 1));
+        if index >= self.cylinders.len() {
+            self.cylinders.resize(index + 1, Default::default());
+        }
+        self.two_sided |= side.0 != 0;
+        &mut self.cylinders[index][usize::from(side.0 != 0)]
+    }
+
+    pub fn is_changed(&self) -> bool {
+        self.cylinders.iter().flatten().any(|slot| slot.changed)
+    }
+
+    pub fn is_track_changed(&self, cylinder: Cylinder, side: Side) -> bool {
+        self.slot(cylinder, side).is_some_and(|slot| slot.changed)
+    }
+
+    pub fn sectors(&self, cylinder: Cylinder, side: Side) -> Vec<Sector> {
+        match self.slot(cylinder, side) {
+            Some(Slot { stored: Some(stored), .. }) => stored.sectors.clone(),
+            Some(Slot { cells: Some(track), .. }) => {
+                ibm::fields(track).into_iter().map(|field| field.sector).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The track's cells, laid out now if need be. `None` if it has no flux.
+    pub fn track(&self, cylinder: Cylinder, side: Side) -> Option<Cow<'_, Track>> {
+        let slot = self.slot(cylinder, side)?;
+        slot.cells.as_deref().map(Cow::Borrowed).or_else(|| {
+            let StoredTrack { gaps, sectors } = slot.stored.as_deref()?;
+            Some(Cow::Owned(gaps.lay_out(sectors, nominal_cells(self.medium))))
+        })
+    }
+
+    /// Lays a track out and keeps it, for [`laid`](Self::laid).
+    pub fn lay_out(&mut self, cylinder: Cylinder, side: Side) {
+        if let Some(Cow::Owned(track)) = self.track(cylinder, side) {
+            self.slot_mut(cylinder, side).cells = Some(Arc::new(track));
+        }
+    }
+
+    #[inline]
+    pub fn laid(&self, cylinder: Cylinder, side: Side) -> Option<&Track> {
+        self.slot(cylinder, side)?.cells.as_deref()
+    }
+
+    /// The track's cells, to be written to. A track with no flux gets `len` empty ones.
+    pub fn track_mut(&mut self, cylinder: Cylinder, side: Side, len: u32) -> &mut Track {
+        self.lay_out(cylinder, side);
+        let slot = self.slot_mut(cylinder, side);
+        (slot.stored, slot.changed) = (None, true);
+        Arc::make_mut(slot.cells.get_or_insert_with(|| Arc::new(Cells::blank(len).into())))
+    }
+
+    /// Replaces the data field of a track's `index`th sector.
+    pub fn rewrite(&mut self, cylinder: Cylinder, side: Side, index: usize, data: &[u8]) {
+        let slot = self.slot_mut(cylinder, side);
+        slot.changed = true;
+        if let Some(stored) = &mut slot.stored {
+            if let Some(sector) = Arc::make_mut(stored).sectors.get_mut(index) {
+                *sector = Sector::new(sector.id, sector.encoding, data.to_vec());
+            }
+            slot.cells = None;
+        } else if let Some(track) = &mut slot.cells {
+            rewrite_cells(Arc::make_mut(track), index, data);
+        }
+    }
+}
+
+/// Writes a data field where Write Sector would.
+fn rewrite_cells(track: &mut Track, index: usize, data: &[u8]) {
+    let Some(field) = ibm::fields(track).into_iter().nth(index) else { return };
+    let density = field.density();
+    let mut writer = Writer::new(density, 0);
+    writer.run(Run(density.pick(6, 12), 0));
+    writer.field(Sector::NORMAL_MARK, data, true);
+    writer.byte(0xFF);
+    let cells = writer.finish();
+    let start = field.id_end() + density.pick(11, 22) * field.byte_cells();
+    for at in (0..cells.len()).step_by(BYTE as usize) {
+        track.write(1, start + at, (cells.window(at) >> 48) as u16, BYTE);
+    }
+}

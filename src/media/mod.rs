@@ -1,0 +1,17 @@
+//! Disks: circular tracks of bit cells over a sector store.
+
+pub(crate) mod apple;
+mod direct;
+mod disk;
+mod hard_disk;
+pub(crate) mod ibm;
+mod source;
+mod survey;
+
+pub use direct::Direct;
+pub use disk::Disk;
+pub(crate) use disk::Surface;
+pub use hard_disk::HardDisk;
+pub use source::Format;
+pub(crate) use source::Source;
+pub(crate) use survey::commonest;

@@ -1,0 +1,201 @@
+//! What a trace says about the card that it was made on.
+
+use std::format;
+use std::string::String;
+use std::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::TraceError;
+use crate::diskii::Sequencer;
+use crate::wd179x::{Chip, DriveSpec, Pins, Register};
+use crate::{AnyCard, Card, Clock, Cylinder, Disk, Medium, coco, diskii, dragon, snapshot, wd179x};
+
+pub(super) const VERSION: u32 = 1;
+pub(super) const DRIVES: usize = 4;
+
+/// Who made a recording.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Origin {
+    /// A [`Recorder`](super::Recorder).
+    Hubring,
+    /// Another emulator, by name.
+    Emulator(String),
+    /// A real machine, and how it was measured.
+    Hardware(String),
+    /// Someone wrote it, from the source given.
+    Written(String),
+}
+
+/// A disk that a trace uses.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DiskRef {
+    /// The image file's name.
+    pub name: String,
+    /// The file's SHA-256 in hexadecimal, or empty.
+    pub sha256: String,
+    /// Whether the notch was covered.
+    pub write_protected: bool,
+    /// If the disk was unformatted and so needs no file, its kind.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blank: Option<Medium>,
+}
+
+impl DiskRef {
+    /// Whether `image` is the file that was recorded, as far as the trace says.
+    pub fn matches(&self, image: &[u8]) -> bool {
+        self.sha256.is_empty() || self.sha256.eq_ignore_ascii_case(&hex(&Sha256::digest(image)))
+    }
+
+    pub(super) fn of(name: String, image: &[u8]) -> Self {
+        Self { name, sha256: hex(&Sha256::digest(image)), ..Self::default() }
+    }
+}
+
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Board {
+    Coco(Chip),
+    Dragon(Chip),
+    Bare(Chip),
+    DiskII(Sequencer),
+}
+
+impl Board {
+    pub fn of(card: &AnyCard) -> Self {
+        match card {
+            AnyCard::Coco(card) => Self::Coco(card.controller().chip()),
+            AnyCard::Dragon(card) => Self::Dragon(card.controller().chip()),
+            AnyCard::Bare(card) => Self::Bare(card.chip()),
+            AnyCard::DiskII(card) => Self::DiskII(card.sequencer()),
+        }
+    }
+
+    /// The WD179x register at an address, and the value as the chip has it.
+    pub fn register(self, address: u16, value: u8) -> Option<(Register, u8)> {
+        let (chip, selected) = match self {
+            Self::Coco(chip) => (chip, address & 8 != 0),
+            Self::Dragon(chip) => (chip, address & 8 == 0),
+            Self::Bare(chip) => (chip, address & 4 == 0),
+            Self::DiskII(_) => return None,
+        };
+        selected.then(|| (Register::at(address), value ^ chip.bus_mask()))
+    }
+
+    pub fn with_chip(self, chip: Chip) -> Self {
+        match self {
+            Self::Coco(_) => Self::Coco(chip),
+            Self::Dragon(_) => Self::Dragon(chip),
+            Self::Bare(_) => Self::Bare(chip),
+            Self::DiskII(_) => self,
+        }
+    }
+}
+
+/// A drive that differs from an empty default one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct DriveSetup {
+    pub drive: usize,
+    /// An index into the header's disks.
+    pub disk: Option<usize>,
+    pub cylinder: Cylinder,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spec: Option<DriveSpec>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Header {
+    pub origin: Origin,
+    pub board: Board,
+    pub clock: Clock,
+    /// The chip had a 2 MHz clock, on a board that normally gives it 1.
+    pub two_mhz: bool,
+    /// The trace's READY line reached the chip.
+    pub ready_wired: bool,
+    pub disks: Vec<DiskRef>,
+    pub drives: Vec<DriveSetup>,
+    /// In hexadecimal, a snapshot of the card without its disks, if the recording began in mid-run.
+    pub state: String,
+}
+
+impl Header {
+    pub fn new(origin: Origin, board: Board, clock: Clock) -> Self {
+        let (disks, drives, state) = Default::default();
+        Self { origin, board, clock, two_mhz: false, ready_wired: false, disks, drives, state }
+    }
+
+    /// The disk with that index, protected as it was in the recording.
+    pub fn disk(&self, index: usize, supplied: &[Disk]) -> Result<Disk, TraceError> {
+        let named = self
+            .disks
+            .get(index)
+            .ok_or_else(|| TraceError::Header(format!("there is no disk {index}")))?;
+        let disk = supplied.get(index).cloned().or(named.blank.map(Disk::blank));
+        let mut disk = disk.ok_or_else(|| TraceError::MissingDisk(named.name.clone()))?;
+        disk.set_write_protected(named.write_protected);
+        Ok(disk)
+    }
+
+    /// The card as the recording began, counting cycles of `clock`.
+    pub fn card(&self, supplied: &[Disk], clock: Clock) -> Result<AnyCard, TraceError> {
+        let mut card =
+            if self.state.is_empty() { self.fresh_card(clock) } else { self.restored_card()? };
+        for setup in &self.drives {
+            let Some(disk) = setup.disk.map(|index| self.disk(index, supplied)).transpose()? else {
+                continue;
+            };
+            if self.state.is_empty() {
+                card.insert(0, setup.drive, disk)
+                    .map_err(|error| TraceError::Header(format!("{error}")))?;
+            } else {
+                card.swap_unnoticed(setup.drive, Some(disk));
+            }
+        }
+        Ok(card)
+    }
+
+    fn fresh_card(&self, clock: Clock) -> AnyCard {
+        let mut card: AnyCard = match self.board {
+            Board::Coco(chip) => coco::Cartridge::new(chip, clock).into(),
+            Board::Dragon(chip) => dragon::Cartridge::new(chip, clock).into(),
+            Board::Bare(chip) => wd179x::Controller::new(chip, clock).into(),
+            Board::DiskII(sequencer) => diskii::Controller::new(sequencer, clock).into(),
+        };
+        for setup in &self.drives {
+            if let AnyCard::DiskII(card) = &mut card {
+                card.with_drive(0, setup.drive, |drive| {
+                    drive.set_quarter(crate::media::apple::quarter_of(setup.cylinder))
+                });
+            } else if let Some(controller) = card.wd179x_mut() {
+                controller.set_drive(0, setup.drive, Some(setup.spec.unwrap_or_default()));
+                controller
+                    .with_drive(0, setup.drive, |drive, _| drive.set_cylinder(setup.cylinder));
+            }
+        }
+        if let Some(controller) = card.wd179x_mut().filter(|_| self.two_mhz) {
+            controller.set_pins(0, controller.pins() | Pins::TWO_MHZ);
+        }
+        card
+    }
+
+    fn restored_card(&self) -> Result<AnyCard, TraceError> {
+        let digits: Vec<u32> = self.state.chars().filter_map(|c| c.to_digit(16)).collect();
+        let bytes: Vec<u8> =
+            digits.chunks_exact(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect();
+        let card =
+            snapshot::restore(&bytes).map_err(|error| TraceError::Header(format!("{error}")))?;
+        if Board::of(&card) == self.board {
+            Ok(card)
+        } else {
+            Err(TraceError::Header("its state is of another card".into()))
+        }
+    }
+}

@@ -1,0 +1,297 @@
+//! Recording a card.
+
+use std::boxed::Box;
+use std::format;
+use std::string::String;
+use std::vec::Vec;
+
+use super::event::{Action, Event, Signal};
+use super::fold::Folder;
+use super::header::{Board, DRIVES, DiskRef, DriveSetup, Header, Origin, hex};
+use super::ron_file;
+use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
+use crate::image::{self, Format};
+use crate::wd179x::DriveSpec;
+use crate::{AnyCard, Clock, Disk, Medium, snapshot};
+
+/// Turns what is done to a card, and what its lines do, into events.
+#[derive(Clone, Debug)]
+pub(super) struct Tap {
+    pub events: Vec<Event>,
+    lines: Lines,
+    cycle: u64,
+}
+
+impl Tap {
+    pub fn new(card: &impl Card, cycle: u64) -> Self {
+        Self { events: Vec::new(), lines: card.lines(), cycle }
+    }
+
+    fn note(&mut self, action: Action) {
+        self.events.push(Event { cycle: self.cycle, action, line: 0 });
+    }
+
+    fn note_edges(&mut self, lines: Lines) {
+        let levels = |Lines { drq, intrq, halt, nmi }| {
+            [(Signal::Drq, drq), (Signal::Intrq, intrq), (Signal::Halt, halt), (Signal::Nmi, nmi)]
+        };
+        for (old, (signal, level)) in
+            levels(core::mem::replace(&mut self.lines, lines)).into_iter().zip(levels(lines))
+        {
+            if old.1 != level {
+                self.note(Action::Line(signal, level));
+            }
+        }
+    }
+
+    /// Goes from event to event, so that each edge gets its own cycle. Returns the cycle reached.
+    pub fn catch_up(&mut self, card: &mut impl Card, cycle: u64) -> u64 {
+        while let Some(due) = card.next_event().filter(|&due| due <= cycle) {
+            self.cycle = self.cycle.max(due);
+            card.advance(self.cycle);
+            self.note_edges(card.lines());
+        }
+        self.cycle = self.cycle.max(cycle);
+        self.cycle
+    }
+
+    /// Does something to the card at `cycle`, and notes it with the edges before and after.
+    pub fn act<C: Card, T>(
+        &mut self,
+        card: &mut C,
+        cycle: u64,
+        act: impl FnOnce(&mut C, u64) -> (T, Option<Action>),
+    ) -> T {
+        let cycle = self.catch_up(card, cycle);
+        let (result, action) = act(card, cycle);
+        action.into_iter().for_each(|action| self.note(action));
+        self.note_edges(card.lines());
+        result
+    }
+}
+
+/// A finished recording.
+#[derive(Clone, Debug)]
+pub struct Recording {
+    header: Header,
+    steps: String,
+    images: Vec<Vec<u8>>,
+}
+
+impl Recording {
+    /// The trace.
+    pub fn to_ron(&self) -> String {
+        ron_file::opening(&self.header) + &self.steps + ron_file::CLOSING
+    }
+
+    /// Each disk as it was when recording began or it was inserted, with the image file that replay
+    /// will need. A blank disk's is empty.
+    pub fn disks(&self) -> impl Iterator<Item = (&DiskRef, &[u8])> {
+        self.header.disks.iter().zip(self.images.iter().map(Vec::as_slice))
+    }
+
+    /// Sets the file name under which replay looks for one of the [`disks`](Self::disks).
+    pub fn name_disk(&mut self, index: usize, name: &str) {
+        self.header.disks.get_mut(index).into_iter().for_each(|disk| disk.name = name.into());
+    }
+
+    fn add(&mut self, disk: &Disk) -> usize {
+        // Replay is exact only if the file gives back every cell.
+        let exact = if disk.medium() == Medium::Apple { Format::Woz2 } else { Format::Hfe3 };
+        let format = disk.format().filter(|_| !disk.is_changed()).unwrap_or(exact);
+        let blank = (disk.format().is_none() && !disk.is_changed()).then(|| disk.medium());
+        let image = image::save_lossy(disk, format)
+            .ok()
+            .filter(|_| blank.is_none())
+            .unwrap_or_default()
+            .bytes;
+        let named = match blank {
+            None => DiskRef::of(format!("disk{}.{}", self.images.len(), format.name()), &image),
+            Some(_) => DiskRef { blank, ..DiskRef::default() },
+        };
+        self.header.disks.push(DiskRef { write_protected: disk.is_write_protected(), ..named });
+        self.images.push(image);
+        self.images.len() - 1
+    }
+
+    /// The start of a recording of `card`.
+    fn of(mut card: AnyCard) -> Self {
+        let header = Header::new(Origin::Hubring, Board::of(&card), card.clock());
+        let mut recording = Self { header, steps: String::new(), images: Vec::new() };
+        let mut disks = Vec::new();
+        for drive in 0..DRIVES {
+            let disk = card.disk(drive).map(|disk| recording.add(disk));
+            let spec = card
+                .wd179x()
+                .and_then(|wd| wd.drive_spec(drive))
+                .filter(|&spec| spec != DriveSpec::default());
+            disks.extend(card.disk(drive).cloned());
+            if disk.is_some() || spec.is_some() {
+                recording.header.drives.push(DriveSetup {
+                    drive,
+                    disk,
+                    spec,
+                    ..DriveSetup::default()
+                });
+            }
+        }
+        if !recording.header.card(&disks, card.clock()).is_ok_and(|fresh| fresh == card) {
+            (0..DRIVES).for_each(|drive| drop(card.swap_unnoticed(drive, None)));
+            recording.header.state = hex(&snapshot::save(&card));
+        }
+        recording
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Session {
+    tap: Tap,
+    folder: Folder,
+    recording: Recording,
+}
+
+/// A card that can be recorded. While it is not, each call costs one more test.
+#[derive(Clone, Debug)]
+pub struct Recorder<C> {
+    card: C,
+    session: Option<Box<Session>>,
+}
+
+impl<C: Card> Recorder<C> {
+    /// Wraps a card, with recording off.
+    pub fn new(card: C) -> Self {
+        Self { card, session: None }
+    }
+
+    /// Starts a recording at `cycle`, in place of any under way. The card can be in mid-command.
+    pub fn start(&mut self, cycle: u64)
+    where
+        C: Clone + Into<AnyCard>,
+    {
+        self.card.advance(cycle);
+        let (tap, recording) =
+            (Tap::new(&self.card, cycle), Recording::of(self.card.clone().into()));
+        self.session = Some(Box::new(Session { tap, folder: Folder::default(), recording }));
+    }
+
+    /// Ends the recording at `cycle`, if there is one.
+    pub fn stop(&mut self, cycle: u64) -> Option<Recording> {
+        self.session.as_ref()?;
+        self.record(cycle, |_, _| ((), Some(Action::End)));
+        let Session { folder, recording, .. } = *self.session.take()?;
+        Some(Recording { steps: folder.finish(), ..recording })
+    }
+
+    /// The card.
+    pub fn card(&self) -> &C {
+        &self.card
+    }
+
+    /// The card, for a change that a trace could not show. `None` while recording.
+    pub fn card_mut(&mut self) -> Option<&mut C> {
+        self.session.is_none().then_some(&mut self.card)
+    }
+
+    #[inline(always)]
+    fn act<T>(&mut self, cycle: u64, act: impl FnOnce(&mut C, u64) -> (T, Option<Action>)) -> T {
+        if self.session.is_none() { act(&mut self.card, cycle).0 } else { self.record(cycle, act) }
+    }
+
+    #[cold]
+    fn record<T>(&mut self, cycle: u64, act: impl FnOnce(&mut C, u64) -> (T, Option<Action>)) -> T {
+        let Some(session) = &mut self.session else { return act(&mut self.card, cycle).0 };
+        let result = session.tap.act(&mut self.card, cycle, act);
+        session.tap.events.drain(..).for_each(|event| session.folder.push(event));
+        result
+    }
+}
+
+impl<C: Card> sealed::Sealed for Recorder<C> {}
+
+impl<C: Card> Card for Recorder<C> {
+    #[inline]
+    fn read(&mut self, cycle: u64, address: u16) -> u8 {
+        if self.session.is_none() {
+            return self.card.read(cycle, address);
+        }
+        self.record(cycle, |card, cycle| {
+            let value = card.read(cycle, address);
+            (value, Some(Action::Read(address, value)))
+        })
+    }
+
+    fn peek(&mut self, cycle: u64, address: u16) -> u8 {
+        self.act(cycle, |card, cycle| (card.peek(cycle, address), None))
+    }
+
+    #[inline]
+    fn write(&mut self, cycle: u64, address: u16, value: u8) {
+        self.act(cycle, |card, cycle| {
+            (card.write(cycle, address, value), Some(Action::Write(address, value)))
+        });
+    }
+
+    #[inline]
+    fn drives_bus(&self, address: u16) -> bool {
+        self.card.drives_bus(address)
+    }
+
+    #[inline]
+    fn advance(&mut self, cycle: u64) {
+        self.act(cycle, |card, cycle| (card.advance(cycle), None));
+    }
+
+    #[inline]
+    fn next_event(&self) -> Option<u64> {
+        self.card.next_event()
+    }
+
+    #[inline]
+    fn lines(&self) -> Lines {
+        self.card.lines()
+    }
+
+    fn reset(&mut self, cycle: u64) {
+        self.act(cycle, |card, cycle| (card.reset(cycle), Some(Action::Reset)));
+    }
+
+    fn clock(&self) -> Clock {
+        self.card.clock()
+    }
+
+    fn set_clock(&mut self, cycle: u64, clock: Clock) {
+        self.act(cycle, |card, cycle| (card.set_clock(cycle, clock), Some(Action::Clock(clock))));
+    }
+
+    fn insert(
+        &mut self,
+        cycle: u64,
+        drive: usize,
+        disk: Disk,
+    ) -> Result<Option<Disk>, NoSuchDrive> {
+        let index = self.session.as_mut().map_or(0, |session| session.recording.add(&disk));
+        self.act(cycle, |card, cycle| {
+            let result = card.insert(cycle, drive, disk);
+            let action = result.is_ok().then_some(Action::Insert(drive as u8, index as u32));
+            (result, action)
+        })
+    }
+
+    fn eject(&mut self, cycle: u64, drive: usize) -> Option<Disk> {
+        self.act(cycle, |card, cycle| {
+            (card.eject(cycle, drive), (drive < DRIVES).then_some(Action::Eject(drive as u8)))
+        })
+    }
+
+    fn disk(&self, drive: usize) -> Option<&Disk> {
+        self.card.disk(drive)
+    }
+
+    fn mark_saved(&mut self, drive: usize) {
+        self.card.mark_saved(drive);
+    }
+
+    fn drive_state(&mut self, cycle: u64, drive: usize) -> Option<DriveState> {
+        self.act(cycle, |card, cycle| (card.drive_state(cycle, drive), None))
+    }
+}

@@ -1,0 +1,141 @@
+//! The chip's inputs: what the board drives, and what the selected drive answers.
+
+use bitflags::bitflags;
+use serde::{Deserialize, Serialize};
+
+use crate::drive::shugart::{Drive, DriveSpec};
+use crate::encoding::ibm::{Density, Track};
+use crate::media::ibm::IbmSurface;
+use crate::sector::{Cylinder, Side};
+use crate::time::Instant;
+
+bitflags! {
+    /// What a board drives into the chip and the drives. Set means asserted.
+    ///
+    /// The low byte is also at [`Controller`](super::Controller) address 4 and the high byte at 5.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+    pub struct Pins: u16 {
+        /// Selects drive 0. If several drives are selected, only the lowest answers.
+        const DRIVE0 = 0x0001;
+        /// Selects drive 1.
+        const DRIVE1 = 0x0002;
+        /// Selects drive 2.
+        const DRIVE2 = 0x0004;
+        /// Selects drive 3.
+        const DRIVE3 = 0x0008;
+        /// Selects side 1.
+        const SIDE1 = 0x0010;
+        /// Runs the motors of all drives.
+        const MOTOR = 0x0020;
+        /// DDEN is high: FM.
+        const SINGLE_DENSITY = 0x0040;
+        /// The chip has a 2 MHz clock, for 8-inch drives. A WD1773 ignores this.
+        const TWO_MHZ = 0x0080;
+        /// READY is held high, instead of following the drive.
+        const READY_HIGH = 0x0100;
+        /// READY is held low. This wins over `READY_HIGH`.
+        const READY_LOW = 0x0200;
+        /// The drive signals a write fault. Only the FD179x and MB8877 have the pin.
+        const WRITE_FAULT = 0x0400;
+        /// TEST is low: fast steps, and no settling.
+        const TEST = 0x0800;
+        /// Side select comes from the SSO pin of an x795 or x797, instead of `SIDE1`.
+        const SIDE_FROM_CHIP = 0x1000;
+    }
+}
+
+pub(super) const DRIVES: usize = 4;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Cable {
+    pub pins: Pins,
+    /// The chip's side select output.
+    pub sso: bool,
+    pub drives: [Option<Drive>; DRIVES],
+}
+
+impl Cable {
+    pub fn new() -> Self {
+        let drives = core::array::from_fn(|_| Some(Drive::new(DriveSpec::default())));
+        Self { pins: Pins::empty(), sso: false, drives }
+    }
+
+    pub fn set_pins(&mut self, now: Instant, pins: Pins) {
+        self.pins = pins;
+        for drive in self.drives.iter_mut().flatten() {
+            drive.set_motor(now, pins.contains(Pins::MOTOR));
+        }
+    }
+
+    #[inline]
+    pub fn density(&self) -> Density {
+        if self.pins.contains(Pins::SINGLE_DENSITY) { Density::Single } else { Density::Double }
+    }
+
+    /// The selected drive's number, or one that no drive has.
+    #[inline]
+    pub fn selected(&self) -> usize {
+        self.pins.bits().trailing_zeros() as usize
+    }
+
+    #[inline]
+    pub fn drive(&self) -> Option<&Drive> {
+        self.drives.get(self.selected())?.as_ref()
+    }
+
+    pub fn drive_mut(&mut self) -> Option<&mut Drive> {
+        let selected = self.selected();
+        self.drives.get_mut(selected)?.as_mut()
+    }
+
+    #[inline]
+    pub fn side_select(&self) -> bool {
+        if self.pins.contains(Pins::SIDE_FROM_CHIP) {
+            self.sso
+        } else {
+            self.pins.contains(Pins::SIDE1)
+        }
+    }
+
+    pub fn ready(&self, now: Instant) -> bool {
+        !self.pins.contains(Pins::READY_LOW)
+            && (self.pins.contains(Pins::READY_HIGH)
+                || self.drive().is_some_and(|d| d.is_ready(now)))
+    }
+
+    pub fn track0(&self) -> bool {
+        self.drive().is_some_and(|drive| drive.cylinder() == Cylinder(0))
+    }
+
+    pub fn protected(&self) -> bool {
+        self.drive().is_some_and(Drive::is_protected)
+    }
+
+    /// The track under the head, once it has been laid out.
+    #[inline]
+    pub fn track(&self) -> Option<&Track> {
+        let drive = self.drive()?;
+        drive.disk.as_ref()?.ibm()?.laid(drive.cylinder(), drive.head(self.side_select()))
+    }
+
+    pub fn lay_out(&mut self) {
+        if let Some((surface, cylinder, side)) = self.surface(false) {
+            surface.lay_out(cylinder, side);
+        }
+    }
+
+    /// The track under the head, unless the drive holds the write current off.
+    pub fn track_mut(&mut self, len_if_blank: u32) -> Option<&mut Track> {
+        let (surface, cylinder, side) = self.surface(true)?;
+        Some(surface.track_mut(cylinder, side, len_if_blank))
+    }
+
+    fn surface(&mut self, writing: bool) -> Option<(&mut IbmSurface, Cylinder, Side)> {
+        let select = self.side_select();
+        let drive = self.drive_mut()?;
+        let (cylinder, side) = (drive.cylinder(), drive.head(select));
+        let disk = drive.disk.as_mut().filter(|disk| !(writing && disk.is_write_protected()))?;
+        disk.modified |= writing && disk.ibm().is_some();
+        Some((disk.ibm_mut()?, cylinder, side))
+    }
+}

@@ -1,0 +1,441 @@
+//! The chip as the host sees it: in host cycles.
+
+use alloc::boxed::Box;
+use core::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::cable::{Cable, Pins};
+use super::fdc::Fdc;
+use super::{Chip, Register};
+use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
+use crate::drive::shugart::{Drive, DriveSpec};
+use crate::media::Disk;
+use crate::time::{Clock, Instant, Timebase};
+use crate::version::Version;
+
+/// The chip's outputs beyond DRQ and INTRQ.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outputs {
+    /// HLD.
+    pub head_load: bool,
+    /// DIRC: the last step was towards the hub.
+    pub inward: bool,
+    /// WG.
+    pub write_gate: bool,
+    /// TG43: the track register was above 43 at the last Type II or III command.
+    pub track_above_43: bool,
+    /// SSO, on an x795 or x797.
+    pub side_select: bool,
+}
+
+/// A chip and four drives, with no board.
+///
+/// Addresses repeat every eight: 0 is command and status, 1 track, 2 sector and 3 data. Writes to
+/// 4 and 5 set the low and high bytes of the [`Pins`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Unchecked")]
+pub struct Controller {
+    version: Version,
+    /// The cycle of the next event.
+    #[serde(skip)]
+    wake: u64,
+    timebase: Timebase,
+    fdc: Fdc,
+}
+
+impl Controller {
+    /// An idle chip, with four empty [default](DriveSpec::TRACKS_80) drives and no pin asserted.
+    ///
+    /// [`reset`](Card::reset) runs the Restore that follows power-on.
+    pub fn new(chip: Chip, clock: Clock) -> Self {
+        Self {
+            version: Version,
+            wake: u64::MAX,
+            timebase: Timebase::new(clock),
+            fdc: Fdc::new(chip),
+        }
+    }
+
+    /// The part.
+    pub fn chip(&self) -> Chip {
+        self.fdc.chip
+    }
+
+    /// The inputs.
+    #[inline]
+    pub fn pins(&self) -> Pins {
+        self.fdc.cable.pins
+    }
+
+    /// Changes the inputs. A running command sees them at once.
+    #[inline]
+    pub fn set_pins(&mut self, cycle: u64, pins: Pins) {
+        self.advance(cycle);
+        if pins != self.pins() {
+            self.change_pins(cycle, pins);
+        }
+    }
+
+    /// Sets the pins that a cartridge has. Replay may have taken over two others.
+    pub(crate) fn set_latched_pins(&mut self, cycle: u64, pins: Pins) {
+        self.set_pins(cycle, pins | self.pins() & (Pins::READY_LOW | Pins::TWO_MHZ));
+    }
+
+    fn change_pins(&mut self, cycle: u64, pins: Pins) {
+        let sensed = Pins::READY_HIGH | Pins::READY_LOW | Pins::WRITE_FAULT | Pins::TEST;
+        self.act(cycle, |fdc| {
+            let now = fdc.now;
+            if sensed.contains(pins ^ fdc.cable.pins) {
+                fdc.cable.pins = pins;
+                fdc.sense();
+            } else {
+                fdc.rewire(|cable| cable.set_pins(now, pins));
+            }
+        });
+    }
+
+    /// The outputs that [`Lines`] leaves out, as of the latest cycle given.
+    pub fn outputs(&self) -> Outputs {
+        Outputs {
+            head_load: self.fdc.hld(),
+            inward: self.fdc.inward,
+            write_gate: self.fdc.is_gate_open(),
+            track_above_43: self.fdc.tg43,
+            side_select: self.fdc.cable.sso,
+        }
+    }
+
+    /// Sets how long HLT stays low after HLD rises. The default, zero, is HLT tied high.
+    pub fn set_head_load_time(&mut self, time: Duration) {
+        self.fdc.head_load_time = time.into();
+    }
+
+    /// The kind of drive at a position on the cable, if there is one.
+    pub fn drive_spec(&self, drive: usize) -> Option<DriveSpec> {
+        Some(self.drive(drive)?.spec())
+    }
+
+    /// Replaces drive 0 to 3 with an empty one of another kind, or with none. Returns the disk
+    /// that the old one held.
+    pub fn set_drive(&mut self, cycle: u64, drive: usize, spec: Option<DriveSpec>) -> Option<Disk> {
+        self.with_cable(cycle, drive, |cable, now| {
+            let old = core::mem::replace(cable.drives.get_mut(drive)?, spec.map(Drive::new));
+            cable.set_pins(now, cable.pins);
+            old?.disk
+        })
+    }
+
+    /// Seeds the noise that Read Track returns from an unformatted track.
+    pub fn set_noise_seed(&mut self, seed: u64) {
+        self.fdc.noise_seed = seed;
+    }
+
+    fn drive(&self, drive: usize) -> Option<&Drive> {
+        self.fdc.cable.drives.get(drive)?.as_ref()
+    }
+
+    /// Changes one drive, which disturbs the chip only if it is selected.
+    fn with_cable<T>(
+        &mut self,
+        cycle: u64,
+        drive: usize,
+        change: impl FnOnce(&mut Cable, Instant) -> T,
+    ) -> T {
+        self.act(cycle, |fdc| {
+            let now = fdc.now;
+            if drive == fdc.cable.selected() {
+                fdc.rewire(|cable| change(cable, now))
+            } else {
+                change(&mut fdc.cable, now)
+            }
+        })
+    }
+
+    pub(crate) fn with_drive<T>(
+        &mut self,
+        cycle: u64,
+        drive: usize,
+        change: impl FnOnce(&mut Drive, Instant) -> T,
+    ) -> Option<T> {
+        self.with_cable(cycle, drive, |cable, now| {
+            Some(change(cable.drives.get_mut(drive)?.as_mut()?, now))
+        })
+    }
+
+    /// Catches up, does something that may change the next event, and catches up with that.
+    fn act<T>(&mut self, cycle: u64, action: impl FnOnce(&mut Fdc) -> T) -> T {
+        self.fdc.now = self.now(cycle);
+        let result = action(&mut self.fdc);
+        self.wake = self.timebase.cycle(self.fdc.next_due());
+        self.advance(cycle);
+        result
+    }
+
+    /// Catches up, and gives the time.
+    #[inline]
+    fn now(&mut self, cycle: u64) -> Instant {
+        self.advance(cycle);
+        self.timebase.instant(cycle).max(self.fdc.now)
+    }
+
+    #[inline(never)]
+    fn run(&mut self, cycle: u64) {
+        while self.wake <= cycle && self.wake != u64::MAX {
+            self.fdc.fire();
+            self.wake = self.timebase.cycle(self.fdc.next_due());
+        }
+    }
+
+    /// Any access to the data register clears DRQ.
+    #[inline]
+    fn serve_drq(&mut self, cycle: u64) {
+        self.fdc.drq = false;
+        if self.fdc.overrun.is_some() {
+            self.fdc.describe_overrun(Some(self.timebase.instant(cycle)));
+        }
+    }
+
+    #[inline]
+    pub(crate) fn read_register(&mut self, cycle: u64, register: Register) -> u8 {
+        let value = self.peek_register(cycle, register);
+        match register {
+            Register::Data => self.serve_drq(cycle),
+            Register::Command if self.fdc.intrq => self.act(cycle, Fdc::acknowledge),
+            _ => {}
+        }
+        value
+    }
+
+    #[inline]
+    pub(crate) fn peek_register(&mut self, cycle: u64, register: Register) -> u8 {
+        self.advance(cycle);
+        let value = match register {
+            Register::Data => self.fdc.data,
+            _ => {
+                let now = self.now(cycle);
+                self.fdc.peek(now, register)
+            }
+        };
+        value ^ self.fdc.chip.bus_mask()
+    }
+
+    #[inline]
+    pub(crate) fn write_register(&mut self, cycle: u64, register: Register, value: u8) {
+        let value = value ^ self.fdc.chip.bus_mask();
+        if register == Register::Data {
+            self.advance(cycle);
+            self.fdc.data = value;
+            self.serve_drq(cycle);
+        } else {
+            self.act(cycle, |fdc| fdc.write(register, value));
+        }
+    }
+
+    /// Exchanges a drive's disk behind the chip's back, to take it out of a snapshot or put it back.
+    #[cfg(feature = "std")]
+    pub(crate) fn swap_unnoticed(&mut self, drive: usize, disk: Option<Disk>) -> Option<Disk> {
+        let old =
+            core::mem::replace(&mut self.fdc.cable.drives.get_mut(drive)?.as_mut()?.disk, disk);
+        self.fdc.cable.lay_out();
+        old
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn shows_type1_status(&self) -> bool {
+        self.fdc.type1_status
+    }
+
+    /// A command is running or about to.
+    #[cfg(feature = "std")]
+    pub(crate) fn is_busy(&self) -> bool {
+        self.fdc.is_busy()
+    }
+}
+
+impl sealed::Sealed for Controller {}
+
+impl Card for Controller {
+    #[inline]
+    fn read(&mut self, cycle: u64, address: u16) -> u8 {
+        self.advance(cycle);
+        if self.drives_bus(address) {
+            self.read_register(cycle, Register::at(address))
+        } else {
+            0xFF
+        }
+    }
+
+    fn peek(&mut self, cycle: u64, address: u16) -> u8 {
+        self.advance(cycle);
+        if self.drives_bus(address) {
+            self.peek_register(cycle, Register::at(address))
+        } else {
+            0xFF
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, cycle: u64, address: u16, value: u8) {
+        let [high, low] = self.pins().bits().to_be_bytes();
+        let pins = match address & 7 {
+            0..=3 => return self.write_register(cycle, Register::at(address), value),
+            4 => [high, value],
+            5 => [value, low],
+            _ => [high, low],
+        };
+        self.set_pins(cycle, Pins::from_bits_truncate(u16::from_be_bytes(pins)));
+    }
+
+    #[inline]
+    fn drives_bus(&self, address: u16) -> bool {
+        address & 4 == 0
+    }
+
+    #[inline]
+    fn advance(&mut self, cycle: u64) {
+        if cycle >= self.wake {
+            self.run(cycle);
+        }
+    }
+
+    #[inline]
+    fn next_event(&self) -> Option<u64> {
+        (self.wake != u64::MAX).then_some(self.wake)
+    }
+
+    #[inline]
+    fn lines(&self) -> Lines {
+        Lines { drq: self.fdc.drq, intrq: self.fdc.intrq, halt: false, nmi: false }
+    }
+
+    fn reset(&mut self, cycle: u64) {
+        self.act(cycle, Fdc::reset);
+    }
+
+    fn clock(&self) -> Clock {
+        self.timebase.clock()
+    }
+
+    fn set_clock(&mut self, cycle: u64, clock: Clock) {
+        self.advance(cycle);
+        self.timebase.set_clock(cycle, clock);
+        self.act(cycle, |_| ());
+    }
+
+    fn insert(
+        &mut self,
+        cycle: u64,
+        drive: usize,
+        disk: Disk,
+    ) -> Result<Option<Disk>, NoSuchDrive> {
+        if self.drive(drive).is_none() {
+            return Err(NoSuchDrive { drive, disk: Box::new(disk) });
+        }
+        // Two steps, so that READY falls when one disk replaces another.
+        let old = self.eject(cycle, drive);
+        self.with_drive(cycle, drive, |drive, _| drive.disk = Some(disk));
+        Ok(old)
+    }
+
+    fn eject(&mut self, cycle: u64, drive: usize) -> Option<Disk> {
+        self.with_drive(cycle, drive, |drive, _| drive.disk.take())?
+    }
+
+    fn disk(&self, drive: usize) -> Option<&Disk> {
+        self.drive(drive)?.disk.as_ref()
+    }
+
+    fn mark_saved(&mut self, drive: usize) {
+        if let Some(Some(Drive { disk: Some(disk), .. })) = self.fdc.cable.drives.get_mut(drive) {
+            disk.modified = false;
+        }
+    }
+
+    fn drive_state(&mut self, cycle: u64, number: usize) -> Option<DriveState> {
+        let now = self.now(cycle);
+        let (drive, selected) = (self.drive(number)?, self.fdc.cable.selected() == number);
+        Some(DriveState {
+            selected,
+            motor: drive.motor(),
+            active: selected && self.fdc.is_busy(),
+            writing: selected && self.fdc.is_gate_open(),
+            cylinder: drive.cylinder(),
+            quarter: 0,
+            side: drive.head(self.fdc.cable.side_select()),
+            angle: drive.angle(now).0 as f64 / drive.spec().period().0 as f64,
+            loaded: drive.disk.is_some(),
+            modified: drive.disk.as_ref().is_some_and(Disk::is_modified),
+        })
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Controller")]
+struct Unchecked {
+    version: Version,
+    timebase: Timebase,
+    fdc: Fdc,
+}
+
+impl TryFrom<Unchecked> for Controller {
+    type Error = &'static str;
+
+    fn try_from(Unchecked { version, timebase, fdc }: Unchecked) -> Result<Self, Self::Error> {
+        let wake = timebase.cycle(fdc.next_due());
+        fdc.is_sound()
+            .then_some(Self { version, wake, timebase, fdc })
+            .ok_or("the chip is in an impossible state")
+    }
+}
+
+/// The [`Card`] methods that a board passes straight to its `controller`.
+macro_rules! forward_to_controller {
+    () => {
+        #[inline]
+        fn advance(&mut self, cycle: u64) {
+            self.controller.advance(cycle);
+        }
+
+        #[inline]
+        fn next_event(&self) -> Option<u64> {
+            self.controller.next_event()
+        }
+
+        fn clock(&self) -> $crate::Clock {
+            self.controller.clock()
+        }
+
+        fn set_clock(&mut self, cycle: u64, clock: $crate::Clock) {
+            self.controller.set_clock(cycle, clock);
+        }
+
+        fn insert(
+            &mut self,
+            cycle: u64,
+            drive: usize,
+            disk: $crate::Disk,
+        ) -> Result<Option<$crate::Disk>, $crate::NoSuchDrive> {
+            self.controller.insert(cycle, drive, disk)
+        }
+
+        fn eject(&mut self, cycle: u64, drive: usize) -> Option<$crate::Disk> {
+            self.controller.eject(cycle, drive)
+        }
+
+        fn disk(&self, drive: usize) -> Option<&$crate::Disk> {
+            self.controller.disk(drive)
+        }
+
+        fn mark_saved(&mut self, drive: usize) {
+            self.controller.mark_saved(drive);
+        }
+
+        fn drive_state(&mut self, cycle: u64, drive: usize) -> Option<$crate::DriveState> {
+            self.controller.drive_state(cycle, drive)
+        }
+    };
+}
+
+pub(crate) use forward_to_controller;

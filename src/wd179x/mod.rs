@@ -1,0 +1,53 @@
+//! The Western Digital FD179x family, with up to four drives and no board.
+//!
+//! Use [`Controller`] to build a board of your own. Its addresses 0 to 3 are the chip's registers,
+//! and [`Pins`] are what the board would drive.
+//!
+//! ```
+//! use hubring::wd179x::{Chip, Controller, Pins, Status};
+//! use hubring::{Card, Clock, Disk};
+//!
+//! let mut fdc = Controller::new(Chip::Wd2793, Clock::MICROSECONDS);
+//! fdc.insert(0, 0, Disk::from_bytes(&[0xFF; 161_280])?)?;
+//! fdc.set_pins(0, Pins::DRIVE0 | Pins::MOTOR);
+//! fdc.write(500_000, 0, 0x80); // Read Sector
+//!
+//! let (mut sector, mut now) = (Vec::new(), 0);
+//! while !fdc.lines().intrq {
+//!     now = fdc.next_event().expect("the disk is turning");
+//!     fdc.advance(now);
+//!     if fdc.lines().drq {
+//!         sector.push(fdc.read(now, 3));
+//!     }
+//! }
+//! assert_eq!(Status::from_bits_retain(fdc.read(now, 0)), Status::empty());
+//! assert_eq!(sector, [0xFF; 256]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Not modelled: write precompensation, the data separator's pull-in time and the read-gate logic.
+//! Write Sector writes at the rate of the track that it found, not of the chip's clock.
+
+mod cable;
+mod chip;
+mod controller;
+mod diagnostics;
+mod fdc;
+mod framer;
+mod head;
+mod registers;
+mod separator;
+mod type1;
+mod type2;
+mod type3;
+mod type4;
+
+pub use cable::Pins;
+pub use chip::Chip;
+pub(crate) use controller::forward_to_controller;
+pub use controller::{Controller, Outputs};
+pub(crate) use diagnostics::ranges;
+pub use registers::Status;
+pub(crate) use registers::{Command, Kind, Register};
+
+pub use crate::drive::shugart::DriveSpec;
