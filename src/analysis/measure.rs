@@ -88,8 +88,8 @@ fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
     let mut sectors: Vec<_> = ibm::fields(track).into_iter().map(report).collect();
     // Zeros at the end of one sector's CRC are not the next one's sync.
     for next in 1..sectors.len() {
-        let room = sectors[next].id_cells.start.saturating_sub(sectors[next - 1].end())
-            / sectors[next].unit;
+        let room =
+            sectors[next].id_cells.start.wrapping_sub(sectors[next - 1].end()) / sectors[next].unit;
         sectors[next].id_sync = sectors[next].id_sync.min(room);
     }
     sectors

@@ -49,7 +49,8 @@ pub fn tracks(disk: &Disk, expected: Option<&DiskLayout>) -> Vec<TrackReport> {
 
     // RDOS formats only 13 sectors in the 16-sector code.
     if geometry.medium == Medium::Apple
-        && commonest(reports.iter().map(|report| report.sectors.len())) == Some(13)
+        && commonest(reports.iter().map(|report| report.sectors.len()).filter(|&count| count > 0))
+            == Some(13)
     {
         geometry = Geometry::new(
             Medium::Apple,

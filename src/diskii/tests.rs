@@ -1,1 +1,198 @@
+//! The state tables against their published values, and the card against a plain twin.
 
+use alloc::vec::Vec;
+
+use proptest::prelude::*;
+
+use super::sequencer::{Inputs, State};
+use super::{Controller, Sequencer};
+use crate::encoding::nibble::{Track, layout};
+use crate::encoding::{CRC_32, Cells, noise};
+use crate::media::Surface;
+use crate::media::apple::AppleSurface;
+use crate::{Card, Clock, Cylinder, Disk};
+
+#[test]
+fn tables_have_the_published_crcs() {
+    assert_eq!(CRC_32.checksum(&Sequencer::Sixteen.tables().entries), 0x661A_54D0);
+    assert_eq!(CRC_32.checksum(&Sequencer::Thirteen.tables().entries), 0x25C7_4584);
+}
+
+/// Each tick on which the register changes, from state 2, with Q6 high during `sensing`.
+fn changes(nibbles: &[(u8, u8)], sensing: core::ops::Range<u32>) -> Vec<(u32, u8)> {
+    let (cells, mut state, mut changes) =
+        (layout::cells(nibbles.iter().copied()), State(0x200), Vec::new());
+    for tick in 0..8 * cells.len() {
+        let inputs = Inputs { q6: sensing.contains(&tick), ..Inputs::default() };
+        let next =
+            Sequencer::Sixteen.tables().tick(state, inputs, tick % 8 == 0 && cells.get(tick / 8));
+        changes.extend((next.register() != state.register()).then_some((tick, next.register())));
+        state = next;
+    }
+    changes
+}
+
+#[test]
+fn the_reference_vector() {
+    let expected = "3:01 11:03 19:06 27:0D 35:1A 43:35 51:6A 59:D5 76:00 77:01 78:02 83:05 91:0A 99:15 107:2A \
+        115:55 123:AA 139:00 140:01 141:03 147:07 155:0F 163:1F 171:3F 179:7F 187:FF 220:00 221:01 222:02 \
+        227:04 235:09 243:12 251:25 259:4B 267:96 283:00 284:01 285:03 291:07 299:0F 307:1F 315:3F 323:7F 331:FF";
+    let found = changes(&[(0xD5, 0), (0xAA, 0), (0xFF, 2), (0x96, 0), (0xFF, 0)], 0..0);
+    let found: Vec<_> =
+        found.iter().map(|(tick, value)| alloc::format!("{tick}:{value:02X}")).collect();
+    assert_eq!(found.join(" "), expected);
+}
+
+#[test]
+fn bug_4_a_pulse_of_q6_slips_the_framing() {
+    let nibbles: Vec<_> = [(0xD5, 0)].into_iter().chain([(0xE7, 0); 12]).collect();
+    let complete: Vec<u8> = changes(&nibbles, 140..152)
+        .into_iter()
+        .map(|(_, value)| value)
+        .filter(|&value| value >= 0x80)
+        .collect();
+    assert_eq!(complete[..5], [0xD5, 0xE7, 0xBF, 0xFC, 0xFC]);
+}
+
+/// The card as the reference describes it: a tick at a time, with nothing cached or skipped.
+struct Twin {
+    entries: [u8; 256],
+    cells: Vec<bool>,
+    timing: usize,
+    position: usize,
+    tick: u64,
+    state: u8,
+    register: u8,
+    bus: u8,
+    q6: bool,
+    q7: bool,
+}
+
+impl Twin {
+    fn run_to(&mut self, tick: u64) {
+        let count = self.cells.len();
+        while self.tick < tick {
+            self.position = (self.position + 4) % (count * self.timing);
+            let (cell, entered) = (self.position / self.timing, self.position % self.timing < 4);
+            let quiet = (0..4).all(|i| !self.cells[(cell + count + i - 2) % count]);
+            let pulse =
+                entered && (self.cells[cell] || quiet && noise(7, self.tick) < u64::MAX / 10 * 3);
+            let index = self.state << 4
+                | u8::from(self.q7) << 3
+                | u8::from(self.q6) << 2
+                | self.register >> 7 << 1;
+            let entry = self.entries[usize::from(index | u8::from(!pulse))];
+            self.register = match entry & 15 {
+                0..=7 => 0,
+                0x9 => self.register << 1,
+                0xD => self.register << 1 | 1,
+                0xA | 0xE => self.register >> 1,
+                0xB | 0xF => self.bus,
+                _ => self.register,
+            };
+            if self.q7 {
+                self.cells[cell] =
+                    self.cells[cell] && !entered || (entry >> 4 ^ self.state) & 8 != 0;
+            }
+            (self.state, self.tick) = (entry >> 4, self.tick + 1);
+        }
+    }
+
+    fn access(&mut self, cycle: u64, switch: u16, written: Option<u8>) -> u8 {
+        self.run_to(2 * cycle);
+        *(if switch < 0xE { &mut self.q6 } else { &mut self.q7 }) = switch & 1 == 1;
+        self.bus = written.unwrap_or(self.bus);
+        self.run_to(2 * cycle + 1);
+        self.register
+    }
+}
+
+fn pair(sequencer: Sequencer, cells: Vec<bool>, timing: u8) -> (Controller, Twin) {
+    let mut packed = Cells::default();
+    cells.iter().for_each(|&cell| packed.push(cell.into(), 1));
+    let mut surface = AppleSurface::default();
+    surface.set_track(Cylinder(0), Track::new(packed, timing).unwrap());
+    let mut card = Controller::new(sequencer, Clock::APPLE_NTSC);
+    card.set_noise_seed(7);
+    card.insert(0, 0, Disk::new(Surface::Apple(surface), None)).unwrap();
+    card.read(0, 0x9);
+    let entries = sequencer.tables().entries;
+    (
+        card,
+        Twin {
+            entries,
+            cells,
+            timing: timing.into(),
+            position: 0,
+            tick: 0,
+            state: 0,
+            register: 0,
+            bus: 0,
+            q6: false,
+            q7: false,
+        },
+    )
+}
+
+/// Cycles to wait, the switch, a byte to write, and whether the host also slices the wait.
+fn accesses() -> impl Strategy<Value = Vec<(u64, u16, Option<u8>, bool)>> {
+    let wait = prop_oneof![8 => 1..12u64, 4 => 12..70u64, 1 => 70..20_000u64];
+    let switch = prop_oneof![12 => Just(0xC), 1 => Just(0xD), 2 => Just(0xE), 1 => Just(0xF)];
+    prop::collection::vec(
+        (wait, switch, prop::option::weighted(0.1, any::<u8>()), prop::bool::weighted(0.2)),
+        1..300,
+    )
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
+
+    #[test]
+    fn catching_up_equals_stepping(
+        cells in (0.15..0.9).prop_flat_map(|ones| prop::collection::vec(prop::bool::weighted(ones), 3..3000)),
+        timing in prop_oneof![4 => Just(32u8), 1 => 26..40u8],
+        thirteen: bool,
+        accesses in accesses(),
+    ) {
+        let (mut card, mut twin) = pair(if thirteen { Sequencer::Thirteen } else { Sequencer::Sixteen }, cells, timing);
+        let mut cycle = 0;
+        for (wait, switch, written, sliced) in accesses {
+            // The twin has no grid finer than its cells to write on.
+            let switch = if timing != 32 && switch == 0xF { 0xC } else { switch };
+            if sliced {
+                card.advance(cycle + wait / 3);
+                card.peek(cycle + wait / 2, 0xC);
+            }
+            cycle += wait;
+            let expected = twin.access(cycle, switch, written);
+            match written {
+                Some(value) => card.write(cycle, switch, value),
+                None if switch & 1 == 1 => drop(card.read(cycle, switch)),
+                None if sliced => prop_assert_eq!((card.peek(cycle, switch), card.read(cycle, switch)), (expected, expected)),
+                None => prop_assert_eq!(card.read(cycle, switch), expected),
+            }
+        }
+        let track = card.disk(0).unwrap().apple().unwrap().laid(0).unwrap();
+        prop_assert!(twin.cells.iter().zip(0..).all(|(&cell, at)| track.cells.get(at) == cell));
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(24))]
+
+    /// Bug 9, and the skipping of whole laps: valid nibbles with no sync never forget their framing.
+    #[test]
+    fn bug_9_long_waits_keep_the_framing(
+        nibbles in prop::collection::vec(prop::sample::select(&[0xFF, 0xE7, 0xDB, 0xB6, 0xEE, 0x96, 0xFE][..]), 40..400),
+        spare in 0..8usize,
+        noisy: bool,
+        wait in 600_000..3_000_000u64,
+    ) {
+        let mut cells: Vec<bool> = nibbles.iter().flat_map(|&nibble: &u8| (0..8).map(move |bit| nibble << bit & 0x80 != 0)).collect();
+        cells.extend(core::iter::repeat_n(true, spare).chain(core::iter::repeat_n(false, if noisy { 60 } else { 0 })));
+        let (mut card, mut twin) = pair(Sequencer::Sixteen, cells, 32);
+        for cycle in (wait..wait + 700).step_by(7) {
+            prop_assert_eq!(card.read(cycle, 0xC), twin.access(cycle, 0xC, None));
+        }
+    }
+}

@@ -1,5 +1,8 @@
 //! DOS's RWTS: seeking by phases, and polling the data register at a 6502's pace.
 
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+
 use super::bus::Bus;
 use super::wd::{Program, Transfer};
 use crate::card::Card;
@@ -22,7 +25,10 @@ const SPIN_UP: u64 = 1_000_000;
 const TURN: u64 = 204_097;
 /// RWTS gives up after 48 address fields, which is three turns.
 const SEARCH: u64 = 3 * TURN;
+/// `LDA $C08C,X; BPL`.
 const POLL: u64 = 7;
+/// The same loop unrolled. On a disk with short cells, a nibble can come and go within 7 cycles.
+const FAST_POLL: u64 = 6;
 /// From taking a nibble to the next poll: long enough for a sync nibble to have gone.
 const BETWEEN_MARKS: u64 = 18;
 const BETWEEN_DATA: u64 = 26;
@@ -35,6 +41,11 @@ pub(super) struct Rwts {
     encoding: Encoding,
     /// Where the driver believes the head to be, in half tracks, once it has started.
     half_track: Option<u8>,
+    /// Cycles between polls. It drops after the first bad checksum.
+    poll: u64,
+    /// A track that has been searched in vain, and the sectors that it does have. Asking again for
+    /// another would only take as long again.
+    searched: Option<(Cylinder, BTreeSet<u8>)>,
 }
 
 struct Address {
@@ -45,7 +56,7 @@ struct Address {
 
 impl Rwts {
     pub fn new(encoding: Encoding) -> Self {
-        Self { encoding, half_track: None }
+        Self { encoding, half_track: None, poll: POLL, searched: None }
     }
 
     fn seek<C: Card>(&mut self, bus: &mut Bus<C>, track: u8) {
@@ -84,28 +95,35 @@ impl Rwts {
         self.seek(bus, 0);
     }
 
+    /// The next complete nibble: the first poll is `after` cycles on.
+    #[inline]
+    fn nibble<C: Card>(&self, bus: &mut Bus<C>, after: u64, deadline: u64) -> Option<u8> {
+        let mut value = bus.read(after, Q6_LOW);
+        while value < 0x80 && bus.cycle < deadline {
+            value = bus.read(self.poll, Q6_LOW);
+        }
+        (bus.cycle < deadline).then_some(value)
+    }
+
     /// The next address field in the driver's code, with its epilogue read but not tested.
     fn address<C: Card>(&self, bus: &mut Bus<C>, deadline: u64) -> Option<Address> {
         let mut last = [0; 3];
         while NibbleLayout::announced(last) != Some(self.encoding) {
-            last = [last[1], last[2], nibble(bus, BETWEEN_MARKS, deadline)?];
+            last = [last[1], last[2], self.nibble(bus, BETWEEN_MARKS, deadline)?];
         }
         let mut field = [0; 10];
         for slot in &mut field {
-            *slot = nibble(bus, BETWEEN_MARKS, deadline + TURN)?;
+            *slot = self.nibble(bus, BETWEEN_MARKS, deadline + TURN)?;
         }
         let ([_, track, sector], good) = code::decode_address(*field.first_chunk()?);
         Some(Address { track, sector, good })
     }
 
-    fn read_data<C: Card>(
-        &self,
-        bus: &mut Bus<C>,
-        data: &mut alloc::vec::Vec<u8>,
-    ) -> Result<(), Fault> {
+    fn read_data<C: Card>(&self, bus: &mut Bus<C>, data: &mut Vec<u8>) -> Result<(), Fault> {
         let (mut last, deadline) = ([0; 3], bus.cycle + TURN);
         for count in 2.. {
-            last = [last[1], last[2], nibble(bus, BETWEEN_MARKS, deadline).ok_or(Fault::NoData)?];
+            last =
+                [last[1], last[2], self.nibble(bus, BETWEEN_MARKS, deadline).ok_or(Fault::NoData)?];
             if last == DATA_PROLOGUE {
                 break;
             }
@@ -113,8 +131,7 @@ impl Rwts {
                 return Err(Fault::NoData);
             }
         }
-        // The nibble after the prologue can come 4 cycles late, but never early.
-        let nibbles = core::iter::from_fn(|| nibble(bus, BETWEEN_DATA, deadline));
+        let nibbles = core::iter::from_fn(|| self.nibble(bus, BETWEEN_DATA, deadline));
         let good;
         (*data, good) = code::decode_data(self.encoding, nibbles);
         if good { Ok(()) } else { Err(Fault::BadData) }
@@ -127,12 +144,13 @@ impl Rwts {
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Option<Fault>> {
-        let (deadline, mut fault) = (bus.cycle + SEARCH, None);
+        let (deadline, mut fault, mut seen) = (bus.cycle + SEARCH, None, BTreeSet::new());
         bus.stats.commands += 1;
         while let Some(address) = self.address(bus, deadline) {
             if u16::from(address.track) != at.cylinder.0 {
                 continue;
             }
+            seen.insert(address.sector);
             let result = match &mut *transfer {
                 _ if address.sector != at.sector => Err(Fault::NotFound),
                 _ if !address.good => Err(Fault::BadId),
@@ -144,6 +162,9 @@ impl Rwts {
             };
             let Err(found) = result else { return Ok(()) };
             bus.stats.retries += u64::from(found != Fault::NotFound);
+            if matches!(found, Fault::BadId | Fault::BadData) {
+                self.poll = FAST_POLL;
+            }
             // Report the furthest that any try got.
             let progress = |fault| {
                 [Fault::NotFound, Fault::BadId, Fault::NoData, Fault::BadData]
@@ -154,6 +175,9 @@ impl Rwts {
                 fault = Some(found);
             }
         }
+        // Reading a damaged data field can carry the head past other addresses.
+        self.searched =
+            matches!(fault, None | Some(Fault::NotFound)).then_some((at.cylinder, seen));
         Err(fault)
     }
 
@@ -165,6 +189,7 @@ impl Rwts {
         layout: &mut NibbleLayout,
     ) -> Result<(), Fault> {
         self.seek(bus, track.0 as u8);
+        self.searched = None;
         loop {
             let long = NibbleLayout { gap1: layout.gap1.max(FORMAT_LEAD_IN), ..layout.clone() };
             let mut nibbles = long.nibbles(&layout.fresh(track));
@@ -187,23 +212,13 @@ impl Rwts {
     }
 
     fn verify<C: Card>(&self, bus: &mut Bus<C>, layout: &NibbleLayout) -> bool {
-        let (deadline, mut data) = (bus.cycle + SEARCH, alloc::vec::Vec::new());
+        let (deadline, mut data) = (bus.cycle + SEARCH, Vec::new());
         layout.order.iter().all(|&sector| {
             self.address(bus, deadline)
                 .is_some_and(|address| address.good && address.sector == sector)
                 && (!layout.data_fields || self.read_data(bus, &mut data).is_ok())
         })
     }
-}
-
-/// The next complete nibble: the first poll is `after` cycles on, and the rest 7 apart.
-#[inline]
-fn nibble<C: Card>(bus: &mut Bus<C>, after: u64, deadline: u64) -> Option<u8> {
-    let mut value = bus.read(after, Q6_LOW);
-    while value < 0x80 && bus.cycle < deadline {
-        value = bus.read(POLL, Q6_LOW);
-    }
-    (bus.cycle < deadline).then_some(value)
 }
 
 /// Stores nibbles 32 cycles apart, and 4 more for each zero cell after one.
@@ -234,13 +249,22 @@ impl Program for Rwts {
         let track =
             u8::try_from(at.cylinder.0).ok().filter(|&track| track < 40 && at.side == Side(0));
         let track = track.ok_or(Fault::NotFound)?;
+        if self
+            .searched
+            .as_ref()
+            .is_some_and(|(track, seen)| *track == at.cylinder && !seen.contains(&at.sector))
+        {
+            return Err(Fault::NotFound);
+        }
         self.seek(bus, track);
         let result = self.search(bus, at, transfer).or_else(|fault| {
-            if fault.is_some() {
-                return Err(fault);
+            match fault {
+                Some(Fault::NotFound | Fault::WriteProtected) => return Err(fault),
+                // Fake bits differ on every turn, so a damaged sector may yet be read.
+                Some(_) => {}
+                None => self.recalibrate(bus),
             }
             bus.stats.retries += 1;
-            self.recalibrate(bus);
             self.seek(bus, track);
             self.search(bus, at, transfer)
         });

@@ -14,7 +14,7 @@ use crate::version::Version;
 /// A floppy disk for either controller.
 ///
 /// Cloning is cheap: clones share every track until one of them writes to it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Disk {
     version: Version,
     pub(crate) surface: Surface,
@@ -32,6 +32,16 @@ pub struct Disk {
 pub(crate) enum Surface {
     Ibm(IbmSurface),
     Apple(AppleSurface),
+}
+
+impl core::fmt::Debug for Disk {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        let mut disk = f.debug_struct("Disk");
+        disk.field("medium", &self.medium()).field("source", &self.source);
+        disk.field("write_protected", &self.write_protected)
+            .field("modified", &self.modified)
+            .finish_non_exhaustive()
+    }
 }
 
 /// Saving goes by this geometry, so a snapshot must not be able to make it huge.

@@ -17,8 +17,6 @@ const STALE: Span = Span::micros(50);
 pub(super) struct Step {
     pub timed: Timed,
     pub repeats: u64,
-    /// The time of the last of them.
-    pub until: Instant,
 }
 
 /// A command write and all up to the next one. The first stretch of a trace has no command.
@@ -80,9 +78,24 @@ impl Stretch {
                     && status.is_some()
                     && last.timed.event.action == timed.event.action =>
             {
-                (last.repeats, last.until) = (last.repeats + 1, timed.at);
+                last.repeats += 1;
             }
-            _ => self.steps.push(Step { until: timed.at, timed, repeats: 0 }),
+            // A log that samples its lines can list an effect of READY before READY.
+            Some(_)
+                if self.end.is_none()
+                    && matches!(timed.event.action, Action::Line(Signal::Ready, _)) =>
+            {
+                let same_sample = |step: &Step| {
+                    step.timed.at == timed.at && matches!(step.timed.event.action, Action::Line(..))
+                };
+                let at = self
+                    .steps
+                    .iter()
+                    .rposition(|step| !same_sample(step))
+                    .map_or(0, |last| last + 1);
+                self.steps.insert(at, Step { timed, repeats: 0 });
+            }
+            _ => self.steps.push(Step { timed, repeats: 0 }),
         }
     }
 }

@@ -193,8 +193,16 @@ impl Controller {
     fn serve_drq(&mut self, cycle: u64) {
         self.fdc.drq = false;
         if self.fdc.overrun.is_some() {
-            self.fdc.describe_overrun(Some(self.timebase.instant(cycle)));
+            self.serve_late(cycle);
         }
+    }
+
+    #[cold]
+    fn serve_late(&mut self, cycle: u64) {
+        self.act(cycle, |fdc| {
+            fdc.describe_overrun(Some(fdc.now));
+            fdc.resume_track();
+        });
     }
 
     #[inline]

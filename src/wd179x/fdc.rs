@@ -182,7 +182,6 @@ impl Fdc {
             && self.span <= span_limit
             && self.field.len() == FIELD_BYTES
             && self.length <= 1024
-            && self.count <= 2048
             && (self.phase != Phase::ReadByte || self.count < self.length)
             && self.other_due == self.earliest_other()
             && self.next_due() >= self.now

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fdc::{Fdc, Phase};
 use super::framer::Framer;
+use super::separator::Lock;
 use super::{Kind, Status};
 use crate::encoding::ibm::Density;
 use crate::encoding::ibm::code::{
@@ -11,6 +12,7 @@ use crate::encoding::ibm::code::{
     WRITE_CRC,
 };
 use crate::encoding::ibm::crc::Crc;
+use crate::time::Instant;
 
 /// Microseconds allowed for Write Track's first byte. The data sheet's three byte times, if MFM,
 /// are too few for NitrOS-9, which takes 180.
@@ -44,11 +46,31 @@ impl Fdc {
         }
     }
 
+    /// With no disk turning there is no index to end the command, and with nobody serving DRQ the
+    /// bytes change nothing. So they are not scheduled until [`resume_track`](Self::resume_track).
+    fn is_endless(&self) -> bool {
+        self.separator.lock == Lock::Free && self.drq && self.overrun.is_some()
+    }
+
+    /// The host has served DRQ.
+    pub fn resume_track(&mut self) {
+        if matches!(self.phase, Phase::ReadTrack(..) | Phase::WriteTrack(_))
+            && self.due == Instant::NEVER
+        {
+            self.lock_on(self.is_gate_open());
+            self.wait_cells(self.phase, code::BYTE);
+        }
+    }
+
     pub fn read_track_byte(&mut self, mut framer: Framer, byte: Option<u8>) {
         if let Some(byte) = byte {
             self.deliver(byte);
         }
         self.separator.pass(self.span);
+        if self.is_endless() {
+            self.span = 0;
+            return self.wait_for(Phase::ReadTrack(framer, None));
+        }
         let (cells, byte) = framer.next_byte(self.cable.density(), self.window());
         self.wait_cells(Phase::ReadTrack(framer, byte), cells);
     }
@@ -56,7 +78,7 @@ impl Fdc {
     pub fn write_track_byte(&mut self, sent: TrackWrite) {
         const PHASE: Phase = Phase::WriteTrack(TrackWrite::Byte);
         self.commit(self.span);
-        if self.index_due <= self.now {
+        if self.index_due <= self.now || self.is_endless() {
             return self.wait_for(PHASE);
         }
         let crc_byte = (self.crc.0 >> 8) as u8;

@@ -13,7 +13,7 @@ pub(super) fn defragment(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<()> {
         if moves.insert(lsn, lsn).is_some() {
             continue;
         }
-        let file = rbf.descriptor(disk, lsn)?;
+        let mut file = rbf.descriptor(disk, lsn)?;
         let data = rbf.contents(disk, &file, file.size().into())?;
         if file.is_directory() {
             queue.extend(
@@ -26,10 +26,17 @@ pub(super) fn defragment(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<()> {
         let fixed = lsn == rbf.lsn0.root || rbf.is_boot_file(disk, &file)?;
         if !fixed {
             rbf.release(&mut map, &file);
+        } else if file.is_directory() && file.segments.len() > 1 {
+            // The root keeps its first segment, and grows again from there.
+            rbf.release(&mut map, &file);
+            file.segments.truncate(1);
+            map.set(rbf.clusters(&file.segments[0]), true);
         }
         files.push((file, data, fixed));
     }
 
+    let (root, entries, _) = &mut files[0];
+    rbf.grow(&mut map, root, entries.len() as u64, 0)?;
     // The longest go first, while there are long runs to be had.
     files.sort_by_key(|(_, data, _)| core::cmp::Reverse(data.len()));
     for (file, data, _) in files.iter_mut().filter(|(.., fixed)| !fixed) {

@@ -48,7 +48,11 @@ pub(in crate::image) fn format(
     }
     let thirteen =
         slice(bytes, 17 * 13 * 256, 256).is_some_and(|vtoc| (vtoc[0x27], vtoc[0x35]) == (122, 13));
-    if thirteen || sized(Format::D13) {
+    // With no volume to go by, left-over bytes are more likely a JVC header than padding.
+    let evident = |format| {
+        sized(format) && (bytes.len().is_multiple_of(256) || named.is_some_and(Format::is_apple))
+    };
+    if thirteen || evident(Format::D13) {
         return Some(Format::D13);
     }
 
@@ -61,7 +65,7 @@ pub(in crate::image) fn format(
     });
     let (score, format) = scored.max_by_key(|&(score, _)| score)?;
     let basis = match score {
-        0 if !sized(format) => return None,
+        0 if !evident(format) => return None,
         0 => "guessed: no file system shows it",
         _ => "taken from the file system",
     };

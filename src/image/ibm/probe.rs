@@ -52,7 +52,8 @@ fn os9(data: &[u8], at: usize) -> Option<Described> {
     let on_track0 =
         Some(be(options[1], 2)).filter(|&n| hinted && at == 0 && (1..per_track).contains(&n));
     let interleave = Some(be(options[2], 1)).filter(|&k| hinted && (1..per_track).contains(&k));
-    let from_zero = if is_68k { on_track0.is_some() } else { hinted && lsn0[0x42] & 0x20 == 0 };
+    // Only the standard format has a short track 0, and it numbers its sectors from 0.
+    let from_zero = on_track0.is_some() || !is_68k && hinted && lsn0[0x42] & 0x20 == 0;
     if hinted && lsn0[0x42] & 0x80 != 0 {
         return hard;
     }

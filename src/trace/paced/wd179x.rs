@@ -45,6 +45,7 @@ struct Running<'s> {
     start: u64,
     in_phase: bool,
     transferred: usize,
+    last_transfer: Option<&'s Action>,
     /// The recording ends in lost data with no DRQ line to explain it, so its own pace is kept.
     keep_pace: bool,
 }
@@ -197,6 +198,7 @@ impl Pacer<'_, '_> {
             start,
             in_phase: self.in_phase,
             transferred: 0,
+            last_transfer: None,
             keep_pace,
         }))
     }
@@ -248,10 +250,10 @@ impl Pacer<'_, '_> {
     }
 
     /// An event while the recording's command is running.
-    fn during(
+    fn during<'s>(
         &mut self,
-        running: &mut Running<'_>,
-        Step { timed, .. }: &Step,
+        running: &mut Running<'s>,
+        Step { timed, .. }: &'s Step,
     ) -> Result<(), TraceError> {
         let register = match timed.event.action {
             Action::Read(address, value) | Action::Write(address, value) => {
@@ -265,6 +267,7 @@ impl Pacer<'_, '_> {
         };
         let is_transfer = matches!(register, Some((Register::Data, _))) && !running.kind.is_type1();
         if is_transfer {
+            running.last_transfer = Some(&timed.event.action);
             self.await_transfer(running, timed);
         } else if matches!(timed.event.action, Action::Read(..)) {
             // Polls of the status, and of anything else while the chip is changing it.
@@ -308,6 +311,7 @@ impl Pacer<'_, '_> {
     fn finish(&mut self, running: &Running<'_>, timed: &Timed) {
         let (written, least) = (running.stretch.steps[0].timed.at, running.stretch.busy_until);
         let recorded = (least - written).0..=(timed.at - written).0;
+        self.go_on_transferring(running);
         if !self.run_until(self.replay.now + PATIENCE, |_, busy| !busy) {
             let expected = format!("the command ends after {}", millis(*recorded.end()));
             return self.replay.diverge(
@@ -329,6 +333,27 @@ impl Pacer<'_, '_> {
             Duration::from_nanos(end - self.first_command.unwrap_or(end));
         self.run_to(timed.at);
         self.follow_angle(timed.at);
+    }
+
+    /// Tracks differ in length, and a loop that kept up with the recording's would keep up with ours.
+    fn go_on_transferring(&mut self, running: &Running<'_>) {
+        let kept_up =
+            running.stretch.status.is_none_or(|status| !status.contains(Status::LOST_DATA));
+        let Some(last) = running
+            .last_transfer
+            .filter(|_| kept_up && matches!(running.kind, Kind::ReadTrack | Kind::WriteTrack))
+        else {
+            return;
+        };
+        let limit = self.replay.now + PATIENCE;
+        while self.run_until(limit, |lines, busy| lines.drq || !busy) && self.is_busy() {
+            let now = self.replay.now;
+            match *last {
+                Action::Write(address, value) => self.replay.card().write(now, address, value),
+                Action::Read(address, _) => drop(self.replay.card().read(now, address)),
+                _ => return,
+            }
+        }
     }
 
     fn is_close(&mut self, running: &Running<'_>, recorded: u64, ours: u64) -> bool {
