@@ -13,6 +13,10 @@ use crate::diskii::Sequencer;
 use crate::wd179x::{Chip, DriveSpec};
 use crate::{Clock, Cylinder};
 
+/// For this many nanoseconds after a store to a Disk II, cycles are counted from that store. Writing
+/// needs exact intervals, and emulators differ on the Apple's clock: MAME's is 0.13% above ours.
+const WRITING: u64 = 100_000;
+
 /// What the header's lines have said so far.
 struct Facts {
     origin: Origin,
@@ -61,7 +65,10 @@ pub(super) fn open<'a>(mut lines: Lines<impl BufRead + 'a>) -> Result<Trace<'a>,
     let header = facts.into_header(on_apple);
 
     let (hertz, _) = header.clock.into();
-    let (mut next, mut latest) = (Some(first), 0);
+    let cycles = move |nanos: u64| {
+        ((u128::from(nanos) * u128::from(hertz) + 500_000_000) / 1_000_000_000) as u64
+    };
+    let (mut next, mut latest, mut reached, mut store) = (Some(first), 0, 0, None);
     let mut read = move || loop {
         if let Some((time, action)) = next.take() {
             // Remarks are written out of turn, and only events must keep to the order.
@@ -73,8 +80,17 @@ pub(super) fn open<'a>(mut lines: Lines<impl BufRead + 'a>) -> Result<Trace<'a>,
             }
             let noted = matches!(action, Action::Note(_));
             latest = if noted { latest } else { time };
-            let cycle = (u128::from(latest) * u128::from(hertz) + 500_000_000) / 1_000_000_000;
-            return Ok(Some(Event { cycle: cycle as u64, action, line: lines.number }));
+            let cycle = match store {
+                Some((time, cycle)) if latest - time < WRITING => {
+                    cycles(latest - time).saturating_add(cycle)
+                }
+                _ => cycles(latest),
+            };
+            reached = cycle.max(reached);
+            if on_apple && matches!(action, Action::Write(..)) {
+                store = Some((latest, reached));
+            }
+            return Ok(Some(Event { cycle: reached, action, line: lines.number }));
         }
         if !lines.advance()? {
             return Ok(None);

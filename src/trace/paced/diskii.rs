@@ -130,8 +130,7 @@ impl Pacer<'_, '_> {
         self.search = (timed.at, now, since_index.is_some());
     }
 
-    fn nibble(&mut self, deadline: u64) -> Option<u8> {
-        let mut wait = REST;
+    fn nibble(&mut self, mut wait: u64, deadline: u64) -> Option<u8> {
         while self.replay.now < deadline {
             self.replay.now += core::mem::replace(&mut wait, POLL);
             let now = self.replay.now;
@@ -158,7 +157,7 @@ impl Pacer<'_, '_> {
         };
         let mut recent = Vec::new();
         while !recent.ends_with(key) {
-            let Some(nibble) = self.nibble(deadline) else {
+            let Some(nibble) = self.nibble(REST, deadline) else {
                 return self.replay.diverge(
                     found_at,
                     Difference::Data,
@@ -186,7 +185,9 @@ impl Pacer<'_, '_> {
 
         let mut last = found_at;
         for (index, (value, timed)) in field.nibbles.iter().enumerate().skip(key.len()) {
-            let found = self.nibble(deadline + SEARCH_CYCLES);
+            // A program that was busy has missed some nibbles, and so must we.
+            let busy = (timed.event.cycle - last.event.cycle).saturating_sub(2 * POLL);
+            let found = self.nibble(busy.max(REST), deadline.saturating_add(SEARCH_CYCLES));
             if found != Some(*value) {
                 let actual =
                     found.map_or("no nibble".into(), |found| format!("nibble {found:02X}"));
