@@ -1,0 +1,154 @@
+//! Our 6809 and 6502 programs on the reference hosts.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
+
+use hubring::diskii::{self, Sequencer};
+use hubring::wd179x::{Chip, DriveSpec};
+use hubring::{Card, Clock, Disk, Medium, coco};
+
+use crate::common::{read, repo};
+use crate::support::load;
+use crate::{apple_machine, coco_machine};
+
+static DISKS: LazyLock<BTreeMap<&str, Vec<u8>>> =
+    LazyLock::new(|| crate::disks::all().unwrap().into_iter().collect());
+
+/// A card and the scratch disk in it.
+#[derive(Clone, Copy)]
+struct Setting {
+    chip: Chip,
+    sequencer: Sequencer,
+    /// The card is told that the CPU runs at this many hundredths of its real speed.
+    percent: u32,
+    rpm: u16,
+    protected: bool,
+    connected: bool,
+}
+
+const RIGHT: Setting = Setting {
+    chip: Chip::Wd1793,
+    sequencer: Sequencer::Sixteen,
+    percent: 100,
+    rpm: 300,
+    protected: false,
+    connected: true,
+};
+
+impl Setting {
+    fn clock(self, real: Clock) -> Clock {
+        Clock::new(real.hertz() as u32 * self.percent, 100).unwrap()
+    }
+
+    fn scratch(self, medium: Medium) -> Disk {
+        let mut disk = Disk::blank(medium);
+        disk.set_write_protected(self.protected);
+        disk
+    }
+}
+
+/// Runs half a second at a time until the screen shows `text`, or time is up.
+fn until(text: &str, seconds: u32, mut run: impl FnMut() -> String) -> String {
+    (0..2 * seconds).map(|_| run()).find(|screen| screen.contains(text)).unwrap_or_else(run)
+}
+
+/// Boots a disk, and if the program asks for a scratch disk, goes on with `setting`.
+fn on_coco(disk: &str, setting: Option<Setting>, seconds: u32) -> String {
+    let mut fdc = coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC);
+    fdc.insert(0, 0, load(&DISKS[disk])).unwrap();
+    let mut machine = coco_machine::Machine::new(&read(repo("hw-tests/bin/coco-boot.bin")), fdc);
+    let run = |machine: &mut coco_machine::Machine| (machine.run(447_443), machine.screen()).1;
+    if let Some(setting) = setting {
+        assert!(until("PRESS Y", 20, || run(&mut machine)).contains("SCRATCH DISK"));
+        assert!(!machine.bus.fdc.disk(0).unwrap().is_modified());
+        let mut spec = DriveSpec::TRACKS_40;
+        spec.rpm = setting.rpm;
+        let mut fdc = coco::Cartridge::new(setting.chip, setting.clock(Clock::COCO_NTSC));
+        fdc.set_drive(0, 0, Some(spec).filter(|_| setting.connected));
+        drop(fdc.insert(0, 0, setting.scratch(Medium::FiveInch)));
+        (machine.bus.fdc, machine.bus.y_pressed) = (fdc, true);
+    }
+    until("DONE", seconds, || run(&mut machine))
+}
+
+fn on_apple(disk: &str, setting: Option<Setting>, seconds: u32) -> String {
+    let mut card = diskii::Controller::new(Sequencer::Sixteen, Clock::APPLE_NTSC);
+    card.insert(0, 0, load(&DISKS[disk])).unwrap();
+    let rom = read(repo("hw-tests/bin/apple-boot.bin"));
+    let mut machine = apple_machine::Machine::new(&rom, &rom, card);
+    let run = |machine: &mut apple_machine::Machine| (machine.run(510_242), machine.screen()).1;
+    if let Some(setting) = setting {
+        assert!(until("PRESS Y", 20, || run(&mut machine)).contains("SCRATCH DISK"));
+        assert!(!machine.bus.card.disk(0).unwrap().is_modified());
+        let mut card = diskii::Controller::new(setting.sequencer, setting.clock(Clock::APPLE_NTSC));
+        card.set_connected(0, 0, setting.connected);
+        drop(card.insert(0, 0, setting.scratch(Medium::Apple)));
+        (machine.bus.card, machine.bus.y_pressed) = (card, true);
+    }
+    until("DONE", seconds, || run(&mut machine))
+}
+
+/// Each case on a screen, with its value and verdict.
+fn results(screen: &str) -> BTreeMap<String, String> {
+    let words: Vec<_> = screen.split_whitespace().collect();
+    words.chunks_exact(3).map(|case| (case[0].into(), case[1..].join(" "))).collect()
+}
+
+/// The table's column for hubring.
+fn stated() -> BTreeMap<String, String> {
+    let text = String::from_utf8(read(repo("hw-tests/README.md"))).unwrap();
+    let rows = text
+        .lines()
+        .filter(|line| line.starts_with("| `"))
+        .map(|line| line.rsplit('|').collect::<Vec<_>>());
+    rows.map(|row| (row[row.len() - 2].trim_matches([' ', '`']).into(), row[3].trim().into()))
+        .collect()
+}
+
+#[test]
+fn the_samples_are_what_the_generator_makes() {
+    for name in ["hello.dsk", "hello.do"] {
+        assert!(read(repo("samples").join(name)) == DISKS[name], "{name} is stale");
+    }
+}
+
+#[test]
+fn each_host_boots_and_loads_a_file() {
+    assert!(on_coco("hello.dsk", None, 20).starts_with("HELLO FROM A SPINNING DISK\n"));
+    assert!(on_apple("hello.do", None, 20).starts_with("THIS FILE CAME OFF A TURNING DISK,\n"));
+}
+
+#[test]
+fn every_case_passes_with_the_value_in_the_table() {
+    let screens = [
+        on_coco("coco-tests.dsk", Some(RIGHT), 60),
+        on_coco("coco-exercise.dsk", Some(RIGHT), 900),
+        on_apple("apple-tests.do", Some(RIGHT), 120),
+    ];
+    let found: BTreeMap<_, _> = screens.iter().flat_map(|screen| results(screen)).collect();
+    assert!(found.values().all(|result| result.ends_with(" OK")), "{found:#?}");
+    assert_eq!(found, stated());
+}
+
+#[test]
+fn every_case_fails_under_some_wrong_setting() {
+    let wrong = [
+        Setting { chip: Chip::Wd2797, sequencer: Sequencer::Thirteen, ..RIGHT },
+        Setting { protected: true, ..RIGHT },
+        Setting { connected: false, ..RIGHT },
+        Setting { rpm: 360, percent: 50, ..RIGHT },
+        Setting { percent: 1200, ..RIGHT },
+        Setting { chip: Chip::Wd1791, ..RIGHT },
+    ];
+    let mut screens = vec![on_coco("coco-exercise.dsk", Some(Setting { rpm: 360, ..RIGHT }), 1500)];
+    for setting in wrong {
+        screens.push(on_coco("coco-tests.dsk", Some(setting), 300));
+        screens.push(on_apple("apple-tests.do", Some(setting), 120));
+    }
+    let failed = screens
+        .iter()
+        .flat_map(|screen| results(screen))
+        .filter(|(_, result)| result.ends_with(" NO"));
+    let failed: BTreeSet<_> = failed.map(|(case, _)| case).collect();
+    assert_eq!(failed, stated().into_keys().collect());
+}

@@ -1,0 +1,105 @@
+//! Saving and restoring a card.
+
+use hubring::snapshot::{self, SnapshotError};
+use hubring::wd179x::Chip;
+use hubring::{AnyCard, Card, Clock, Disk, Medium, coco};
+use proptest::prelude::*;
+
+use crate::common::{pattern, read, repo};
+use crate::support::seeded;
+use crate::wd_properties::{Op, cards, ops, perform};
+
+fn with_good_crc(mut bytes: Vec<u8>) -> Vec<u8> {
+    bytes.truncate(bytes.len() - 4);
+    bytes.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&bytes).to_le_bytes());
+    bytes
+}
+
+#[test]
+fn damage_and_newer_versions_are_errors() {
+    let good = snapshot::save(&coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC).into());
+    let changed = |at: usize| [&good[..at], &[good[at] ^ 0x40], &good[at + 1..]].concat();
+    assert_eq!(snapshot::restore(&changed(0)), Err(SnapshotError::NotASnapshot));
+    assert_eq!(snapshot::restore(&changed(8)), Err(SnapshotError::Newer(0x41)));
+    assert_eq!(snapshot::restore(&changed(40)), Err(SnapshotError::Damaged));
+    assert_eq!(snapshot::restore(&with_good_crc(changed(10))), Err(SnapshotError::Impossible));
+    assert!((0..good.len()).all(|length| snapshot::restore(&good[..length]).is_err()));
+}
+
+#[test]
+fn any_serde_format_carries_the_state_and_its_version() {
+    let mut card = coco::Cartridge::new(Chip::Wd2793, Clock::COCO_NTSC);
+    card.insert(0, 0, Disk::blank(Medium::FiveInch)).unwrap();
+    card.reset(50);
+    let json = serde_json::to_string(&card).unwrap();
+    assert_eq!(serde_json::from_str::<coco::Cartridge>(&json).unwrap(), card);
+    assert!(
+        serde_json::from_str::<coco::Cartridge>(&json.replacen(
+            "\"version\":1",
+            "\"version\":2",
+            1
+        ))
+        .is_err()
+    );
+}
+
+/// The CoCo was saved 100 bytes into reading a sector that it had written, the Disk II as it turned.
+#[test]
+fn version_1_snapshots_go_on_as_they_did() {
+    let AnyCard::Coco(mut coco) =
+        snapshot::restore(&read(repo("tests/fixtures/snapshot-v1-coco.bin"))).unwrap()
+    else {
+        panic!()
+    };
+    let mut now = coco.next_event().unwrap();
+    assert_eq!(perform(&mut coco, &mut now, &Op::Serve(156, 0)).0, pattern(7, 256)[100..]);
+    assert!(coco.disk(0).unwrap().is_modified());
+
+    let mut apple =
+        snapshot::restore(&read(repo("tests/fixtures/snapshot-v1-disk-ii.bin"))).unwrap();
+    let polls = perform(&mut apple, &mut 2_000_000, &Op::Serve(5000, 0)).0;
+    assert!(
+        polls.contains(&0xD5)
+            && polls.contains(&0x96)
+            && apple.drive_state(2_100_000, 0).unwrap().motor
+    );
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn a_restored_card_goes_on_as_the_original(mut card in cards(), before in ops(), pause in 0..20_000u64, after in ops()) {
+        let mut now = 0;
+        for (wait, op) in &before {
+            now += wait;
+            perform(&mut card, &mut now, op);
+        }
+        now += pause;
+        card.advance(now);
+        let mut restored = snapshot::restore(&snapshot::save(&card)).unwrap();
+        for (wait, op) in [(0, Op::Serve(300, 0))].iter().chain(&after) {
+            now += wait;
+            prop_assert_eq!(perform(&mut restored, &mut now.clone(), op), perform(&mut card, &mut now, op));
+        }
+        prop_assert!(restored == card);
+    }
+
+    #[test]
+    fn a_forged_snapshot_never_panics_later(mut card in cards(), before in ops(), changes in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 40), after in ops()) {
+        let mut now = 0;
+        before.iter().for_each(|(_, op)| drop(perform(&mut card, &mut now, op)));
+        (0..4).for_each(|drive| drop(card.insert(now, drive, Disk::blank(Medium::FiveInch))));
+        let mut good = snapshot::save(&card);
+        let places: Vec<usize> = (10..good.len()).filter(|&at| at < 200 || at + 1200 > good.len() && good[at] != 0).collect();
+        for (index, value) in changes {
+            let old = std::mem::replace(&mut good[*index.get(&places)], value);
+            if let Ok(mut forged) = snapshot::restore(&with_good_crc(good.clone())) {
+                after.iter().take(12).for_each(|(wait, op)| drop(perform(&mut forged, &mut (now + wait), op)));
+                forged.advance(u64::MAX);
+prop_assert_eq!(forged.next_event(), None);
+            }
+            good[*index.get(&places)] = old;
+        }
+    }
+}
