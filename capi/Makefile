@@ -1,0 +1,51 @@
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+CARGO ?= cargo
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),../target))
+BUILT := $(TARGET)/release/libhubring_capi
+STAGE := $(TARGET)/capi
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' ../Cargo.toml)
+STRICT := -Wall -Wextra -Wpedantic -Werror -g -I$(STAGE)/include
+
+ifeq ($(shell uname),Darwin)
+SUFFIX := dylib
+SONAME := libhubring.0.dylib
+STATIC_LIBS := -lm
+else
+SUFFIX := so
+SONAME := libhubring.so.0
+STATIC_LIBS := -lpthread -ldl -lm
+endif
+
+.PHONY: all install test header check-header
+
+all:
+	$(CARGO) build --release --package hubring-capi --target-dir "$(TARGET)"
+
+install: all
+	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(LIBDIR)/pkgconfig"
+	install -m 644 include/hubring.h "$(DESTDIR)$(PREFIX)/include"
+	install -m 644 "$(BUILT).a" "$(DESTDIR)$(LIBDIR)/libhubring.a"
+	install -m 755 "$(BUILT).$(SUFFIX)" "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libhubring.$(SUFFIX)"
+	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
+		-e 's|@STATIC_LIBS@|$(STATIC_LIBS)|' hubring.pc.in > "$(DESTDIR)$(LIBDIR)/pkgconfig/hubring.pc"
+
+# Runs the tests against an installed copy, static and then shared. RUN=valgrind wraps the first.
+# The C in the embedding guide is compiled as C99 and linked as C++.
+test:
+	$(MAKE) install PREFIX=$(STAGE) LIBDIR=$(STAGE)/lib DESTDIR=
+	$(CC) -std=c99 $(STRICT) tests/*.c $(STAGE)/lib/libhubring.a $(STATIC_LIBS) -o $(STAGE)/static
+	$(RUN) $(STAGE)/static
+	$(CC) -std=c99 $(STRICT) tests/*.c -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lhubring -o $(STAGE)/shared
+	$(STAGE)/shared
+	awk '/^```/ { inside = $$0 == "```c"; next } inside' ../docs/embedding.md > $(STAGE)/guide.c
+	$(CC) -std=c99 $(STRICT) -c $(STAGE)/guide.c -o $(STAGE)/guide.o
+	$(CXX) $(STRICT) -x c++ -fPIC -shared $(STAGE)/guide.c -L$(STAGE)/lib -lhubring -o $(STAGE)/guide.$(SUFFIX)
+
+header:
+	$(CARGO) run --quiet --example header > $(TARGET)/hubring.h
+	cp $(TARGET)/hubring.h include
+
+check-header:
+	$(CARGO) run --quiet --example header | diff include/hubring.h -

@@ -1,0 +1,317 @@
+// hubring: cycle-exact WD179x and Disk II floppy controllers. MIT OR Apache-2.0.
+// Made by cbindgen; run `make -C capi header` rather than editing it.
+//
+// A call that returns int32_t gives a negative HUBRING_ERROR_ code on failure, and hubring_error()
+// then has the message. Any pointer may be null: where one is needed, that is an error. Other
+// pointers must be valid, and strings end with a zero. Use a card from one thread at a time.
+//
+// A call that takes a cycle first catches up to that point of the host's cycle count.
+
+#ifndef HUBRING_H
+#define HUBRING_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// Added to FF by a read that leaves the data bus floating.
+#define HUBRING_FLOATING 256
+
+// The next event of a card that will do nothing by itself.
+#define HUBRING_NEVER UINT64_MAX
+
+// The chip's data request. On a Dragon it drives the cartridge interrupt.
+#define HUBRING_LINE_DRQ 1
+
+// The chip's interrupt request.
+#define HUBRING_LINE_INTRQ 2
+
+// The CPU's HALT input is asserted.
+#define HUBRING_LINE_HALT 4
+
+// The CPU's NMI input is asserted.
+#define HUBRING_LINE_NMI 8
+
+// HLD.
+#define HUBRING_OUTPUT_HEAD_LOAD 1
+
+// DIRC: the last step was towards the hub.
+#define HUBRING_OUTPUT_INWARD 2
+
+// WG.
+#define HUBRING_OUTPUT_WRITE_GATE 4
+
+// TG43.
+#define HUBRING_OUTPUT_TRACK_ABOVE_43 8
+
+// SSO, on an x795 or x797.
+#define HUBRING_OUTPUT_SIDE_SELECT 16
+
+// Selects drive 0. Shift it left for drives 1 to 3.
+#define HUBRING_PIN_DRIVE0 1
+
+// Selects side 1.
+#define HUBRING_PIN_SIDE1 16
+
+// Runs the motors.
+#define HUBRING_PIN_MOTOR 32
+
+// DDEN is high: FM.
+#define HUBRING_PIN_SINGLE_DENSITY 64
+
+// The chip has a 2 MHz clock.
+#define HUBRING_PIN_TWO_MHZ 128
+
+// READY is held high, instead of following the drive.
+#define HUBRING_PIN_READY_HIGH 256
+
+// READY is held low.
+#define HUBRING_PIN_READY_LOW 512
+
+// The drive signals a write fault.
+#define HUBRING_PIN_WRITE_FAULT 1024
+
+// TEST is low.
+#define HUBRING_PIN_TEST 2048
+
+// Side select comes from the chip's SSO.
+#define HUBRING_PIN_SIDE_FROM_CHIP 4096
+
+// A WD179x with no board. Addresses 0 to 3 are its registers; see also `hubring_set_pins`.
+#define HUBRING_BOARD_BARE 0
+
+// The CoCo cartridge, at FF40 to FF5F.
+#define HUBRING_BOARD_COCO 1
+
+// The DragonDOS cartridge, at FF40 to FF5F.
+#define HUBRING_BOARD_DRAGON 2
+
+// The Disk II card, at C080 plus 16 times its slot.
+#define HUBRING_BOARD_DISK_II 3
+
+// The Disk II card with the 13-sector state table.
+#define HUBRING_BOARD_DISK_II_13 4
+
+// A 5.25-inch or 3.5-inch disk for a WD179x.
+#define HUBRING_MEDIUM_FIVE_INCH 0
+
+// An 8-inch disk for a WD179x.
+#define HUBRING_MEDIUM_EIGHT_INCH 1
+
+// A disk for a Disk II.
+#define HUBRING_MEDIUM_APPLE 2
+
+// Success.
+#define HUBRING_OK 0
+
+// A pointer that is needed is null.
+#define HUBRING_ERROR_NULL -1
+
+// An argument is out of range, or the call does not suit this card.
+#define HUBRING_ERROR_ARGUMENT -2
+
+// The bytes are not a usable image or snapshot.
+#define HUBRING_ERROR_LOAD -3
+
+// The container cannot hold the disk. The message names one that can.
+#define HUBRING_ERROR_SAVE -4
+
+// The drive is empty.
+#define HUBRING_ERROR_NO_DISK -5
+
+// The call would drop a disk that has unsaved changes.
+#define HUBRING_ERROR_UNSAVED -6
+
+// A recording is under way and must not be, or the reverse.
+#define HUBRING_ERROR_RECORDING -7
+
+// A fault in hubring itself. Please report it.
+#define HUBRING_ERROR_INTERNAL -8
+
+// What went wrong for the guest and why, such as lost data, and guesses about an image.
+#define HUBRING_LOG_WARNING 1
+
+// Also every command and its result.
+#define HUBRING_LOG_COMMAND 2
+
+// Also every ID field.
+#define HUBRING_LOG_DETAIL 3
+
+// A controller with its drives and their disks.
+typedef struct HubringCard HubringCard;
+
+// Bytes that hubring allocated. Give them back with `hubring_free`.
+typedef struct HubringBytes {
+  // The first byte.
+  uint8_t *data;
+  // How many there are.
+  size_t length;
+} HubringBytes;
+
+// What a front end shows of a drive.
+typedef struct HubringDriveState {
+  // How far the disk has turned past the index, from 0 up to 1.
+  double angle;
+  // The head's cylinder, rounded down.
+  uint16_t cylinder;
+  // Quarter tracks beyond that, on a Disk II.
+  uint8_t quarter;
+  // The side in use.
+  uint8_t side;
+  // The controller is connected to this drive.
+  bool selected;
+  // The spindle is turning.
+  bool motor;
+  // The controller is working on this drive.
+  bool active;
+  // The write gate is open.
+  bool writing;
+  // A disk is in the drive.
+  bool loaded;
+  // The disk is write-protected.
+  bool write_protected;
+  // The disk has unsaved changes.
+  bool modified;
+} HubringDriveState;
+
+// Takes one line, which lasts until it returns. It must not throw or jump out.
+typedef void (*HubringLog)(void *user, uint32_t level, const char *message);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Reads a register, and returns its value. With `HUBRING_FLOATING` set, use your own bus value.
+int32_t hubring_read(struct HubringCard *card, uint64_t cycle, uint16_t address);
+
+// What `hubring_read` would return, without its side effects.
+int32_t hubring_peek(struct HubringCard *card, uint64_t cycle, uint16_t address);
+
+// Writes a register.
+int32_t hubring_write(struct HubringCard *card, uint64_t cycle, uint16_t address, uint8_t value);
+
+// Lets time pass.
+int32_t hubring_advance(struct HubringCard *card, uint64_t cycle);
+
+// Gives the next cycle at which the lines could change by themselves, or `HUBRING_NEVER`.
+int32_t hubring_next_event(struct HubringCard *card, uint64_t *out);
+
+// Returns the `HUBRING_LINE_` bits, as of the latest cycle given.
+int32_t hubring_lines(struct HubringCard *card);
+
+// Returns a WD179x's `HUBRING_OUTPUT_` bits, as of the latest cycle given.
+int32_t hubring_outputs(struct HubringCard *card);
+
+// Sets a bare chip's inputs to the `HUBRING_PIN_` bits.
+int32_t hubring_set_pins(struct HubringCard *card, uint64_t cycle, uint32_t pins);
+
+// Frees the bytes and empties the structure. Null, or an empty structure, is fine.
+void hubring_free(struct HubringBytes *bytes);
+
+// Makes an idle card with empty drives, for a host that counts `crystal / divider` cycles a second.
+//
+// `chip` is a part number such as "WD2793", or null for the board's usual one.
+int32_t hubring_create(uint32_t board,
+                       const char *chip,
+                       uint32_t crystal,
+                       uint32_t divider,
+                       struct HubringCard **out);
+
+// Frees a card and its disks, saved or not. Null is fine.
+void hubring_destroy(struct HubringCard *card);
+
+// Pulses the reset line. Heads and disks stay where they are.
+int32_t hubring_reset(struct HubringCard *card, uint64_t cycle);
+
+// Changes the rate of the host's cycle count from `cycle` on.
+int32_t hubring_set_clock(struct HubringCard *card,
+                          uint64_t cycle,
+                          uint32_t crystal,
+                          uint32_t divider);
+
+// Replaces a drive with an empty one of another kind, or with `cylinders` 0 takes it away.
+//
+// A WD179x starts with four drives of 80 cylinders, 2 sides and 300 rpm. A Disk II has two, and
+// looks only at whether `cylinders` is 0.
+int32_t hubring_set_drive(struct HubringCard *card,
+                          uint64_t cycle,
+                          uint32_t drive,
+                          uint32_t cylinders,
+                          uint32_t sides,
+                          uint32_t rpm);
+
+// Sets how long a bare chip's HLT input stays low after HLD rises. The default is 0.
+int32_t hubring_set_head_load_time(struct HubringCard *card, uint32_t microseconds);
+
+// Puts a copy of an image file in a drive, counted from 0, unless the disk there has unsaved changes.
+//
+// `extension`, such as "po", may be null: it only settles what the contents leave open. The disk is
+// protected if `write_protect` or the image says so. Guesses go to the log callback.
+int32_t hubring_insert(struct HubringCard *card,
+                       uint64_t cycle,
+                       uint32_t drive,
+                       const uint8_t *data,
+                       size_t length,
+                       const char *extension,
+                       bool write_protect);
+
+// Likewise puts in an unformatted disk of a `HUBRING_MEDIUM_` kind.
+int32_t hubring_insert_blank(struct HubringCard *card,
+                             uint64_t cycle,
+                             uint32_t drive,
+                             uint32_t medium);
+
+// Empties a drive, unless its disk has unsaved changes.
+int32_t hubring_eject(struct HubringCard *card, uint64_t cycle, uint32_t drive);
+
+// Gives a drive's disk as an image file, or fails if the container would lose something.
+//
+// `container` is a name such as "dmk" or "woz2", or null for the one that the disk came in. Once the
+// file is stored, call `hubring_mark_saved`.
+int32_t hubring_save_disk(struct HubringCard *card,
+                          uint64_t cycle,
+                          uint32_t drive,
+                          const char *container,
+                          struct HubringBytes *out);
+
+// Notes that a drive's disk has been stored, or that its changes are not wanted.
+int32_t hubring_mark_saved(struct HubringCard *card, uint32_t drive);
+
+// Gives the state of a drive.
+int32_t hubring_drive_state(struct HubringCard *card,
+                            uint64_t cycle,
+                            uint32_t drive,
+                            struct HubringDriveState *out);
+
+// Why this thread's latest failed call failed. The text lasts until the next one fails.
+const char *hubring_error(void);
+
+// Sends this card's messages, up to a `HUBRING_LOG_` level, to `callback`. Null turns them off.
+//
+// The callback runs just before the call that caused the message returns.
+int32_t hubring_set_log(struct HubringCard *card, uint32_t level, HubringLog callback, void *user);
+
+// Gives the card's whole state, disks included.
+int32_t hubring_snapshot(struct HubringCard *card, uint64_t cycle, struct HubringBytes *out);
+
+// Replaces the card's state and disks with a snapshot's. Put your cycle count back too.
+//
+// On failure the card is unchanged.
+int32_t hubring_restore(struct HubringCard *card, const uint8_t *data, size_t length);
+
+// Starts recording a trace. The card can be in mid-command.
+int32_t hubring_record_start(struct HubringCard *card, uint64_t cycle);
+
+// Ends the recording, gives its trace as RON, and returns the number of disks that it used.
+int32_t hubring_record_stop(struct HubringCard *card, uint64_t cycle, struct HubringBytes *out);
+
+// Gives the image that replay needs for one of those disks, counted from 0. A blank disk's is empty.
+int32_t hubring_recorded_disk(struct HubringCard *card,
+                              uint32_t index,
+                              struct HubringBytes *out);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* HUBRING_H */

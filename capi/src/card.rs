@@ -1,0 +1,202 @@
+//! Making, configuring and destroying a card.
+
+use std::ffi::c_char;
+use std::ptr;
+
+use hubring::diskii::{self, Sequencer};
+use hubring::trace::{Recorder, Recording};
+use hubring::wd179x::{self, Chip, DriveSpec};
+use hubring::{AnyCard, Card, Clock, coco, dragon};
+
+use crate::bytes::{place, text};
+use crate::disks::check_saved;
+use crate::error::{HUBRING_ERROR_RECORDING, HUBRING_OK, Result, bad, fail, guard, null};
+use crate::log::Log;
+
+/// A WD179x with no board. Addresses 0 to 3 are its registers; see also `hubring_set_pins`.
+pub const HUBRING_BOARD_BARE: u32 = 0;
+/// The CoCo cartridge, at FF40 to FF5F.
+pub const HUBRING_BOARD_COCO: u32 = 1;
+/// The DragonDOS cartridge, at FF40 to FF5F.
+pub const HUBRING_BOARD_DRAGON: u32 = 2;
+/// The Disk II card, at C080 plus 16 times its slot.
+pub const HUBRING_BOARD_DISK_II: u32 = 3;
+/// The Disk II card with the 13-sector state table.
+pub const HUBRING_BOARD_DISK_II_13: u32 = 4;
+
+/// A controller with its drives and their disks.
+pub struct HubringCard {
+    pub(crate) card: Recorder<AnyCard>,
+    /// The latest finished recording.
+    pub(crate) recording: Option<Recording>,
+    pub(crate) log: Option<Log>,
+}
+
+impl HubringCard {
+    /// The card, for a change that a trace could not show.
+    pub(crate) fn unrecorded(&mut self) -> Result<&mut AnyCard> {
+        self.card
+            .card_mut()
+            .ok_or_else(|| fail(HUBRING_ERROR_RECORDING, "stop the recording first"))
+    }
+}
+
+/// Runs a call on a card, then hands its messages to the log callback.
+#[inline]
+pub(crate) unsafe fn with(
+    card: *mut HubringCard,
+    call: impl FnOnce(&mut HubringCard) -> Result,
+) -> i32 {
+    guard(|| {
+        let card = unsafe { card.as_mut() }.ok_or_else(|| null("card"))?;
+        if card.log.is_none() { call(card) } else { unsafe { Log::around(card, call) } }
+    })
+}
+
+/// The same, for a call that cannot fail.
+#[inline]
+pub(crate) unsafe fn act(card: *mut HubringCard, call: impl FnOnce(&mut Recorder<AnyCard>)) -> i32 {
+    unsafe {
+        with(card, |card| {
+            call(&mut card.card);
+            Ok(HUBRING_OK)
+        })
+    }
+}
+
+fn clock(crystal: u32, divider: u32) -> Result<Clock> {
+    Clock::new(crystal, divider).ok_or_else(|| bad("a clock must be between 1 kHz and 1 GHz"))
+}
+
+/// Makes an idle card with empty drives, for a host that counts `crystal / divider` cycles a second.
+///
+/// `chip` is a part number such as "WD2793", or null for the board's usual one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_create(
+    board: u32,
+    chip: *const c_char,
+    crystal: u32,
+    divider: u32,
+    out: *mut *mut HubringCard,
+) -> i32 {
+    guard(|| {
+        let out = unsafe { place(out) }?.write(ptr::null_mut());
+        let clock = clock(crystal, divider)?;
+        let named = |name: String| {
+            Chip::from_name(&name).ok_or_else(|| bad(format!("{name:?} is not a known chip")))
+        };
+        let chip = unsafe { text(chip) }.map(named).transpose()?;
+        let card: AnyCard = match (board, chip) {
+            (HUBRING_BOARD_BARE, _) => {
+                wd179x::Controller::new(chip.unwrap_or_default(), clock).into()
+            }
+            (HUBRING_BOARD_COCO, _) => coco::Cartridge::new(chip.unwrap_or_default(), clock).into(),
+            (HUBRING_BOARD_DRAGON, _) => {
+                dragon::Cartridge::new(chip.unwrap_or(Chip::Wd2797), clock).into()
+            }
+            (HUBRING_BOARD_DISK_II, None) => {
+                diskii::Controller::new(Sequencer::Sixteen, clock).into()
+            }
+            (HUBRING_BOARD_DISK_II_13, None) => {
+                diskii::Controller::new(Sequencer::Thirteen, clock).into()
+            }
+            (HUBRING_BOARD_DISK_II | HUBRING_BOARD_DISK_II_13, _) => {
+                return Err(bad("a Disk II takes no chip"));
+            }
+            _ => return Err(bad(format!("there is no board {board}"))),
+        };
+        *out = Box::into_raw(Box::new(HubringCard {
+            card: Recorder::new(card),
+            recording: None,
+            log: None,
+        }));
+        Ok(HUBRING_OK)
+    })
+}
+
+/// Frees a card and its disks, saved or not. Null is fine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_destroy(card: *mut HubringCard) {
+    if !card.is_null() {
+        drop(unsafe { Box::from_raw(card) });
+    }
+}
+
+/// Pulses the reset line. Heads and disks stay where they are.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_reset(card: *mut HubringCard, cycle: u64) -> i32 {
+    unsafe { act(card, |card| card.reset(cycle)) }
+}
+
+/// Changes the rate of the host's cycle count from `cycle` on.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_clock(
+    card: *mut HubringCard,
+    cycle: u64,
+    crystal: u32,
+    divider: u32,
+) -> i32 {
+    unsafe {
+        with(card, |card| {
+            card.card.set_clock(cycle, clock(crystal, divider)?);
+            Ok(HUBRING_OK)
+        })
+    }
+}
+
+/// Replaces a drive with an empty one of another kind, or with `cylinders` 0 takes it away.
+///
+/// A WD179x starts with four drives of 80 cylinders, 2 sides and 300 rpm. A Disk II has two, and
+/// looks only at whether `cylinders` is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_drive(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    cylinders: u32,
+    sides: u32,
+    rpm: u32,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        check_saved(card, cycle, drive)?;
+        let (card, drive) = (card.unrecorded()?, drive as usize);
+        if drive >= if card.wd179x().is_some() { 4 } else { 2 } {
+            return Err(bad(format!("the card has no place for drive {drive}")));
+        }
+        let spec = || (cylinders != 0).then(|| spec(cylinders, sides, rpm)).transpose();
+        match card {
+            AnyCard::Bare(card) => card.set_drive(cycle, drive, spec()?),
+            AnyCard::Coco(card) => card.set_drive(cycle, drive, spec()?),
+            AnyCard::Dragon(card) => card.set_drive(cycle, drive, spec()?),
+            AnyCard::DiskII(card) => card.set_connected(cycle, drive, cylinders != 0),
+            _ => return Err(bad("this card's drives cannot be changed")),
+        };
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+fn spec(cylinders: u32, sides: u32, rpm: u32) -> Result<DriveSpec> {
+    if !matches!((cylinders, sides, rpm), (1..=250, 1..=2, 150..=600)) {
+        return Err(bad("a drive has up to 250 cylinders, 1 or 2 sides, and 150 to 600 rpm"));
+    }
+    let mut spec = DriveSpec::default();
+    (spec.cylinders, spec.sides, spec.rpm) = (cylinders as u8, sides as u8, rpm as u16);
+    Ok(spec)
+}
+
+/// Sets how long a bare chip's HLT input stays low after HLD rises. The default is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_head_load_time(
+    card: *mut HubringCard,
+    microseconds: u32,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        let AnyCard::Bare(chip) = card.unrecorded()? else {
+            return Err(bad("the board drives HLT"));
+        };
+        chip.set_head_load_time(std::time::Duration::from_micros(microseconds.into()));
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}

@@ -1,0 +1,25 @@
+//! The C interface of hubring. `include/hubring.h` is made from this crate.
+//!
+//! # Safety
+//!
+//! One rule covers every function: a pointer is null or valid for its type, a string ends with a
+//! zero, and a card is used from one thread at a time.
+
+#![warn(missing_docs)]
+#![expect(clippy::missing_safety_doc, reason = "the one rule is stated above")]
+
+mod bus;
+mod bytes;
+mod card;
+mod disks;
+mod error;
+mod log;
+mod state;
+
+pub use bus::*;
+pub use bytes::*;
+pub use card::*;
+pub use disks::*;
+pub use error::*;
+pub use log::*;
+pub use state::*;

@@ -1,0 +1,92 @@
+//! Snapshots and recordings.
+
+use hubring::{Card, snapshot};
+
+use crate::bytes::{HubringBytes, borrow};
+use crate::card::{HubringCard, with};
+use crate::error::{HUBRING_ERROR_LOAD, HUBRING_ERROR_RECORDING, HUBRING_OK, bad, fail};
+
+/// Gives the card's whole state, disks included.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_snapshot(
+    card: *mut HubringCard,
+    cycle: u64,
+    out: *mut HubringBytes,
+) -> i32 {
+    let out = unsafe { HubringBytes::out(out) };
+    let call = |card: &mut HubringCard| {
+        let out = out?;
+        card.card.advance(cycle);
+        *out = HubringBytes::new(snapshot::save(card.card.card()));
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+/// Replaces the card's state and disks with a snapshot's. Put your cycle count back too.
+///
+/// On failure the card is unchanged.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_restore(
+    card: *mut HubringCard,
+    data: *const u8,
+    length: usize,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        let restored = snapshot::restore(unsafe { borrow(data, length) }?);
+        *card.unrecorded()? = restored.map_err(|error| fail(HUBRING_ERROR_LOAD, error))?;
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+/// Starts recording a trace. The card can be in mid-command.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_record_start(card: *mut HubringCard, cycle: u64) -> i32 {
+    let call = |card: &mut HubringCard| {
+        card.unrecorded()?;
+        card.card.start(cycle);
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+/// Ends the recording, gives its trace as RON, and returns the number of disks that it used.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_record_stop(
+    card: *mut HubringCard,
+    cycle: u64,
+    out: *mut HubringBytes,
+) -> i32 {
+    let out = unsafe { HubringBytes::out(out) };
+    let call = |card: &mut HubringCard| {
+        let out = out?;
+        let recording = card
+            .card
+            .stop(cycle)
+            .ok_or_else(|| fail(HUBRING_ERROR_RECORDING, "nothing is being recorded"))?;
+        *out = HubringBytes::new(recording.to_ron().into_bytes());
+        Ok(card.recording.insert(recording).disks().count() as i32)
+    };
+    unsafe { with(card, call) }
+}
+
+/// Gives the image that replay needs for one of those disks, counted from 0. A blank disk's is empty.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_recorded_disk(
+    card: *mut HubringCard,
+    index: u32,
+    out: *mut HubringBytes,
+) -> i32 {
+    let out = unsafe { HubringBytes::out(out) };
+    let call = |card: &mut HubringCard| {
+        let out = out?;
+        let found =
+            card.recording.as_ref().and_then(|recording| recording.disks().nth(index as usize));
+        let (_, image) =
+            found.ok_or_else(|| bad(format!("no finished recording has a disk {index}")))?;
+        *out = HubringBytes::new(image.to_vec());
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}

@@ -1,0 +1,22 @@
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "hubring.h"
+
+#define CHECK(condition)                                                                       \
+    do {                                                                                       \
+        if (!(condition)) {                                                                    \
+            fprintf(stderr, "%s:%d: %s (%s)\n", __FILE__, __LINE__, #condition, hubring_error()); \
+            exit(1);                                                                           \
+        }                                                                                      \
+    } while (0)
+#define OK(call) CHECK((call) == HUBRING_OK)
+
+static inline uint8_t pattern(int track, int sector, int at) {
+    return (uint8_t)(track * 31 + sector * 7 + at * (sector | 1));
+}
+
+void test_wd179x(void);
+void test_disk_ii(void);
+void test_arguments(void);

@@ -1,0 +1,9 @@
+#include "check.h"
+
+int main(void) {
+    test_wd179x();
+    test_disk_ii();
+    test_arguments();
+    puts("the C tests pass");
+    return 0;
+}
