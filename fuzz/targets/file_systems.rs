@@ -1,0 +1,98 @@
+//! A volume of each kind with some of its bytes changed: read, checked, repaired and written to.
+
+#![no_main]
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use hubring::fs::{Attributes, FileSystem, FormatOptions, Part, Repair, Volume};
+use hubring::{
+    Direct, Disk, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError, TrackShape,
+};
+
+/// Holds only the sectors that are not all one byte, which are those worth changing.
+#[derive(Clone)]
+struct Sparse(Geometry, BTreeMap<SectorAddress, Vec<u8>>);
+
+impl SectorDevice for Sparse {
+    fn geometry(&self) -> Geometry {
+        self.0
+    }
+
+    fn read(&mut self, at: SectorAddress) -> Result<Vec<u8>, SectorError> {
+        if at.cylinder.0 >= self.0.cylinders {
+            return Err(SectorError::new(at, Fault::NotFound));
+        }
+        Ok(self.1.get(&at).cloned().unwrap_or_else(|| vec![0; self.0.track.size.into()]))
+    }
+
+    fn write(&mut self, at: SectorAddress, data: &[u8]) -> Result<(), SectorError> {
+        self.1.insert(at, data.to_vec());
+        self.1.retain(|&kept, data| kept != at || data.iter().any(|&byte| byte != 0));
+        Ok(())
+    }
+}
+
+fn fresh(system: FileSystem) -> Sparse {
+    let geometry = match system.name() {
+        "decb" | "os9" => Geometry::new(Medium::FiveInch, 35, 1, TrackShape::COCO),
+        "oasis" => {
+            Geometry::new(Medium::FiveInch, 35, 1, TrackShape { sectors: 16, ..TrackShape::COCO })
+        }
+        "rdos32" | "dos32" => Geometry::new(Medium::Apple, 35, 1, TrackShape::APPLE_13),
+        _ => Geometry::new(Medium::Apple, 35, 1, TrackShape::APPLE_16),
+    };
+    let mut disk = Sparse(geometry, BTreeMap::new());
+    let mut volume = Volume::format(&mut disk, system, &FormatOptions::default()).unwrap();
+    drop(volume.make_directory("D", &Attributes::default()));
+    for (path, length) in [("A", 10), ("B.X", 5000), ("D/C", 300), ("E.Y", 700)] {
+        drop(volume.put(path, &vec![0; length], &Attributes::default()));
+    }
+    disk
+}
+
+/// Real disks bring what we cannot write, such as ProDOS trees and OASIS indexed files.
+fn real() -> Vec<Sparse> {
+    let paths = std::env::var("HUBRING_FUZZ_DISKS").unwrap_or_default();
+    let load = |path| Disk::from_bytes(&std::fs::read(path).ok()?).ok();
+    let copy = |disk| {
+        let mut direct = Direct::new(disk);
+        let geometry = direct.geometry();
+        let sectors = geometry.addresses().filter_map(|at| Some((at, direct.read(at).ok()?)));
+        Sparse(geometry, sectors.collect())
+    };
+    std::env::split_paths(&paths).filter_map(load).map(copy).collect()
+}
+
+libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<(u16, u8, u8)>)| {
+    static DISKS: OnceLock<Vec<Sparse>> = OnceLock::new();
+    let disks = DISKS.get_or_init(|| FileSystem::all().map(fresh).chain(real()).collect());
+    let (which, action, changes) = input;
+    let mut disk = disks[usize::from(which) % disks.len()].clone();
+    let mut sectors: Vec<_> = disk.1.values_mut().collect();
+    for (sector, offset, value) in changes {
+        let index = usize::from(sector) % sectors.len();
+        let at = usize::from(offset) % sectors[index].len();
+        sectors[index][at] = value;
+    }
+
+    let Ok(mut volume) = Volume::open(&mut disk, None) else { return };
+    drop(volume.summary());
+    let entries = volume.list(&volume.root(), true).entries;
+    for entry in entries.iter().take(12) {
+        drop(volume.inspect(entry));
+        let part = [Part::Contents, Part::Raw, Part::ResourceFork][usize::from(action) % 3];
+        drop(volume.read(entry, part).map(|data| volume.file_system().text_to_host(&data)));
+    }
+    let (plain, entry) = (Attributes::default(), entries.get(usize::from(action >> 5)));
+    match (action & 7, entry) {
+        (0, _) => drop(volume.check(Repair::Reclaim)),
+        (1, _) => drop(volume.put("NEW.X", &[1; 3000], &plain)),
+        (2, _) => drop(volume.defragment()),
+        (3, _) => drop(volume.make_directory("D/NEW", &plain)),
+        (4, Some(entry)) => drop(volume.remove(entry)),
+        (5, Some(entry)) => drop(volume.rename(entry, "D/MOVED")),
+        (6, Some(entry)) => drop(volume.append(&entry.path, &[2; 600], &plain)),
+        _ => drop(volume.check(Repair::None)),
+    }
+});
