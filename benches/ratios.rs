@@ -13,7 +13,7 @@ use hubring::Card;
 use work::{APPLE_CYCLES, COCO_BYTES, Coco};
 
 /// The best seconds of each of two jobs. They take turns, so that a busy machine slows both.
-fn best(rounds: usize, mut jobs: [&mut dyn FnMut(); 2]) -> [f64; 2] {
+fn best(rounds: usize, jobs: [&mut dyn FnMut(); 2]) -> [f64; 2] {
     let mut best = [f64::MAX; 2];
     for job in (0..2).cycle().take(2 * rounds) {
         let start = Instant::now();

@@ -52,8 +52,15 @@ def roms(machine: str, program: bytes) -> tuple[list[str], dict[str, bytes]]:
     }
 
 
-def run(machine: str, rom: Path, disk: Path, seconds: int, script: Path, output: str,
-        protect: bool = False) -> str:
+def run(
+    machine: str,
+    rom: Path,
+    disk: Path,
+    seconds: int,
+    script: Path,
+    output: str,
+    protect: bool = False,
+) -> str:
     """Runs a script on a copy of the disk, and gives the text of the file that it wrote."""
     system, files = roms(machine, rom.read_bytes())
     with tempfile.TemporaryDirectory() as name:
@@ -74,8 +81,15 @@ def run(machine: str, rom: Path, disk: Path, seconds: int, script: Path, output:
         command += ["-autoboot_delay", "0", "-autoboot_script", str(script)]
         environment = {**os.environ, "SDL_VIDEODRIVER": "dummy", "HOME": name}
         # MAME often crashes while shutting down, so its exit status says nothing.
-        done = subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True,
-                              timeout=400, check=False)
+        done = subprocess.run(
+            command,
+            cwd=work,
+            env=environment,
+            capture_output=True,
+            text=True,
+            timeout=400,
+            check=False,
+        )
         if not (work / output).exists():
             sys.exit(f"MAME wrote no {output}:\n{done.stdout}{done.stderr}")
         return (work / output).read_text()
@@ -111,7 +125,9 @@ def main() -> int:
     if args.command == "check":
         return check(args.disks)
     script = HERE.parent / "tools/mame-record.lua"
-    log = run(args.machine, args.rom, args.disk, args.seconds, script, "hubring.trace", args.protect)
+    log = run(
+        args.machine, args.rom, args.disk, args.seconds, script, "hubring.trace", args.protect
+    )
     args.log.write_text(log)
     return 0
 

@@ -186,11 +186,27 @@ impl Timebase {
     /// The first cycle that is not before `time`; `u64::MAX` for never.
     #[inline]
     pub fn cycle(&self, time: Instant) -> u64 {
+        self.quick_cycle(time).unwrap_or_else(|| self.count_up(time))
+    }
+
+    /// The same with one multiplication, unless `time` is too near a cycle's edge to tell.
+    #[inline]
+    pub fn quick_cycle(&self, time: Instant) -> Option<u64> {
+        let span = time.0.wrapping_sub(self.anchor.time.0);
+        let estimate = u128::from(span) * u128::from(self.rate);
+        let (whole, part) = ((estimate >> 64) as u64, estimate as u64);
+        // The truth lies from `rate` below the estimate to twice `span` above.
+        let certain = part >= self.rate && span <= !part / 2;
+        let in_range = time >= self.anchor.time && time != Instant::NEVER;
+        self.anchor.cycle.checked_add(whole + 1).filter(|_| certain && in_range)
+    }
+
+    fn count_up(&self, time: Instant) -> u64 {
         if time == Instant::NEVER {
             return u64::MAX;
         }
-        let span = (time - self.anchor.time).0;
         // The estimate is never too high, and at most two cycles too low.
+        let span = (time - self.anchor.time).0;
         let mut cycles = ((u128::from(span) * u128::from(self.rate)) >> 64) as u64;
         while self.exact(cycles).0 < time {
             cycles += 1;
@@ -245,15 +261,15 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(2000))]
+           #![proptest_config(crate::testing::seeded(50_000))]
 
-        #[test]
-        fn cycle_is_the_first_not_before(hertz in 1000..=1_000_000_000u32, change in 0..1u64 << 20, span in 1..1u64 << 62) {
-            let mut timebase = Timebase::new(Clock::COCO_NTSC);
-            timebase.set_clock(change, Clock::new(hertz, 1).unwrap());
-            let time = timebase.instant(change) + Span(span);
-            let cycle = timebase.cycle(time);
-            prop_assert!(timebase.instant(cycle) >= time && timebase.instant(cycle - 1) < time);
-        }
-    }
+           #[test]
+           fn cycle_is_the_first_not_before(hertz in 1000..=1_000_000_000u32, change in 0..1u64 << 20, span in 1..1u64 << 62, shorten in 0..62u32) {
+               let mut timebase = Timebase::new(Clock::COCO_NTSC);
+               timebase.set_clock(change, Clock::new(hertz, 1).unwrap());
+               let time = timebase.instant(change) + Span((span >> shorten).max(1));
+    let cycle = timebase.cycle(time);
+               prop_assert!(timebase.instant(cycle) >= time && timebase.instant(cycle - 1) < time);
+           }
+       }
 }

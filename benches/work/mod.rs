@@ -35,17 +35,21 @@ impl Coco {
         command: u8,
         mut serve: impl FnMut(&mut coco::Cartridge, u64),
     ) -> u8 {
-        let (card, mut now) = (&mut self.card, self.now + 40);
+        let (card, mut now, step) =
+            (black_box(&mut self.card), black_box(self.now) + 40, black_box(1));
         card.write(now, 0xFF48, command);
         loop {
-            now = black_box(if EVENTS { card.next_event().unwrap() } else { now + 1 });
+            now = if EVENTS { card.next_event().unwrap() } else { now + step };
+            // The optimiser knows neither the start nor the step, and this makes it reload the card.
+            black_box(());
             card.advance(now);
             let lines = card.lines();
-            if lines.drq {
+            if lines.drq | lines.intrq {
+                if lines.intrq {
+                    self.now = now;
+                    return card.read(now, 0xFF48);
+                }
                 serve(card, now);
-            } else if lines.intrq {
-                self.now = now;
-                return card.read(now, 0xFF48);
             }
         }
     }

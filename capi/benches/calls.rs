@@ -21,9 +21,9 @@ fn loaded(board: u32, hertz: u32, length: usize) -> *mut HubringCard {
 /// Each function is called through an opaque pointer, as from C.
 fn calls(criterion: &mut Criterion) {
     let (advance, lines, read) = black_box((
-        hubring_advance as unsafe extern "C" fn(_, _) -> _,
-        hubring_lines as unsafe extern "C" fn(_) -> _,
-        hubring_read as unsafe extern "C" fn(_, _, _) -> _,
+        hubring_advance as unsafe extern "C" fn(*mut HubringCard, u64) -> i32,
+        hubring_lines as unsafe extern "C" fn(*mut HubringCard) -> i32,
+        hubring_read as unsafe extern "C" fn(*mut HubringCard, u64, u16) -> i32,
     ));
     let (coco, mut now) = (loaded(HUBRING_BOARD_COCO, 894_886, 161_280), 0);
     unsafe { hubring_write(coco, 0, 0xFF40, 0x29) };

@@ -150,7 +150,14 @@ impl<'a> Session<'a> {
     ) -> Result {
         let Image { contents, lock: _lock, .. } = Image::load_locked(path, common)?;
         let mut session = Self::new(path, contents, common)?;
-        let result = work(&mut session).and_then(|status| Ok((status, session.changed_bytes()?)));
+        let before = session.disk().cloned();
+        let result = work(&mut session).and_then(|status| {
+            before
+                .zip(session.disk())
+                .map_or(Ok(()), |(old, new)| check_neighbours(old, new))
+                .in_file(path)?;
+            Ok((status, session.changed_bytes()?))
+        });
         let finished = session.finish();
         let unchanged = |failure: Failure| Failure { status: Status::NothingDone, ..failure };
         let (status, bytes) = result.and_then(|done| finished.map(|()| done)).map_err(unchanged)?;
@@ -229,6 +236,20 @@ impl<'a> Session<'a> {
         }
         image_file::write_output(file, recording.to_ron().as_bytes(), &[&self.path])
     }
+}
+
+/// On a track that is packed tighter than the controller writes, a write runs into the next sector.
+fn check_neighbours(old: Disk, new: &Disk) -> std::result::Result<(), String> {
+    if !new.is_modified() {
+        return Ok(());
+    }
+    let (mut old, mut new) = (Direct::new(old), Direct::new(new.clone()));
+    let lost = old.geometry().addresses().find(|&at| new.read(at).is_err() && old.read(at).is_ok());
+    lost.map_or(Ok(()), |at| {
+        Err(format!(
+            "writing would destroy {at}, as the track is too tightly packed; try --via direct"
+        ))
+    })
 }
 
 fn print_stats(Stats { elapsed, turns, seeks, commands, retries, .. }: Stats) {

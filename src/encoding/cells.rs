@@ -101,6 +101,16 @@ impl Cells {
         }
     }
 
+    /// `count` windows end to end, in a form that vectorises. `None` if they pass the index.
+    #[inline]
+    pub fn windows(&self, at: u32, count: usize) -> Option<impl Iterator<Item = u64>> {
+        let (index, shift) = (at as usize / 64, at % 64);
+        let words = self.words.get(index..=index + count)?;
+        let join = move |(high, low): (&u64, &u64)| high << shift | low >> 1 >> (63 - shift);
+        (at as usize + 64 * count <= self.len as usize)
+            .then(|| words.iter().zip(&words[1..]).map(join))
+    }
+
     #[cold]
     fn wrapping_window(&self, at: u32) -> u64 {
         let Some(mut at) = self.wrap(at) else { return 0 };

@@ -6,7 +6,7 @@ use core::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::cable::{Cable, Pins};
-use super::fdc::Fdc;
+use super::fdc::{Fdc, Requests};
 use super::{Chip, Register};
 use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
 use crate::drive::shugart::{Drive, DriveSpec};
@@ -180,8 +180,18 @@ impl Controller {
         self.timebase.instant(cycle).max(self.fdc.now)
     }
 
+    /// Nearly every event is the next byte of a read, which needs none of the general machinery.
     #[inline(never)]
     fn run(&mut self, cycle: u64) {
+        match self.fdc.stream().and_then(|due| self.timebase.quick_cycle(due)) {
+            Some(wake) if wake > cycle => self.wake = wake,
+            _ => self.run_plainly(cycle),
+        }
+    }
+
+    #[inline(never)]
+    fn run_plainly(&mut self, cycle: u64) {
+        self.wake = self.timebase.cycle(self.fdc.next_due());
         while self.wake <= cycle && self.wake != u64::MAX {
             self.fdc.fire();
             self.wake = self.timebase.cycle(self.fdc.next_due());
@@ -191,7 +201,7 @@ impl Controller {
     /// Any access to the data register clears DRQ.
     #[inline]
     fn serve_drq(&mut self, cycle: u64) {
-        self.fdc.drq = false;
+        self.fdc.requests -= Requests::DRQ;
         if self.fdc.overrun.is_some() {
             self.serve_late(cycle);
         }
@@ -210,7 +220,7 @@ impl Controller {
         let value = self.peek_register(cycle, register);
         match register {
             Register::Data => self.serve_drq(cycle),
-            Register::Command if self.fdc.intrq => self.act(cycle, Fdc::acknowledge),
+            Register::Command if self.fdc.intrq() => self.act(cycle, Fdc::acknowledge),
             _ => {}
         }
         value
@@ -304,6 +314,7 @@ impl Card for Controller {
     #[inline]
     fn advance(&mut self, cycle: u64) {
         if cycle >= self.wake {
+            core::hint::cold_path();
             self.run(cycle);
         }
     }
@@ -315,7 +326,7 @@ impl Card for Controller {
 
     #[inline]
     fn lines(&self) -> Lines {
-        Lines { drq: self.fdc.drq, intrq: self.fdc.intrq, halt: false, nmi: false }
+        Lines { drq: self.fdc.drq(), intrq: self.fdc.intrq(), halt: false, nmi: false }
     }
 
     fn reset(&mut self, cycle: u64) {

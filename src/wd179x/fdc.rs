@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec;
 
+use bitflags::bitflags;
 use serde::{Deserialize, Serialize};
 use tracing::{debug, warn};
 
@@ -19,6 +20,15 @@ use crate::time::{Instant, Span};
 const FIELD_BYTES: usize = 1024 + 2;
 /// Index pulses after which an idle chip unloads the head.
 const UNLOAD_PULSES: u8 = 15;
+
+bitflags! {
+    /// The two request lines. They share a byte, so that a host polls both with one load.
+    #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+    pub(super) struct Requests: u8 {
+        const DRQ = 1;
+        const INTRQ = 2;
+    }
+}
 
 /// What the running command is waiting for.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -92,8 +102,7 @@ pub(super) struct Fdc {
     /// The status bits that do not follow a pin.
     pub latched: Status,
     pub type1_status: bool,
-    pub drq: bool,
-    pub intrq: bool,
+    pub requests: Requests,
     /// The conditions of a Force Interrupt.
     pub armed: Command,
     pub inward: bool,
@@ -145,8 +154,7 @@ impl Fdc {
             data: 0,
             latched: Status::empty(),
             type1_status: true,
-            drq: false,
-            intrq: false,
+            requests: Requests::empty(),
             armed: Command::empty(),
             inward: false,
             tg43: false,
@@ -208,6 +216,24 @@ impl Fdc {
         self.micros(micros) * self.cable.density().pick(2, 1)
     }
 
+    #[inline]
+    pub fn drq(&self) -> bool {
+        self.requests.contains(Requests::DRQ)
+    }
+
+    #[inline]
+    pub fn intrq(&self) -> bool {
+        self.requests.contains(Requests::INTRQ)
+    }
+
+    /// Raises a request if `wanted`, and otherwise leaves it as it is.
+    #[inline]
+    pub fn raise_if(&mut self, request: Requests, wanted: bool) {
+        if wanted {
+            self.requests |= request;
+        }
+    }
+
     pub fn is_busy(&self) -> bool {
         !matches!(self.phase, Phase::Idle)
             || self.pending.is_some_and(|(command, _)| command.kind() != Kind::ForceInterrupt)
@@ -232,15 +258,15 @@ impl Fdc {
             status.set(Status::TRACK_0, self.cable.track0());
             status.set(Status::INDEX, self.cable.drive().is_some_and(|drive| drive.index(now)));
         } else {
-            status.set(Status::DRQ, self.drq);
+            status.set(Status::DRQ, self.drq());
         }
         status
     }
 
     /// A status read or a command write clears INTRQ, unless D8 is holding it.
     pub fn acknowledge(&mut self) {
-        if self.intrq && !self.armed.contains(Command::IMMEDIATE) {
-            self.intrq = false;
+        if self.intrq() && !self.armed.contains(Command::IMMEDIATE) {
+            self.requests -= Requests::INTRQ;
             self.watch_index();
         }
     }
@@ -277,7 +303,7 @@ impl Fdc {
     pub fn reset(&mut self) {
         self.stop();
         self.sector = Slow { value: 1, ..Slow::default() };
-        (self.drq, self.intrq, self.cable.sso) = (false, false, false);
+        (self.requests, self.cable.sso) = (Requests::empty(), false);
         (self.armed, self.pending) = (Command::empty(), None);
         self.start(Command::new(0x03));
         self.watch_index();
@@ -290,7 +316,8 @@ impl Fdc {
         }
         self.command = command;
         self.type1_status = command.kind().is_type1();
-        (self.latched, self.drq, self.overrun) = (Status::empty(), false, None);
+        (self.latched, self.overrun) = (Status::empty(), None);
+        self.requests -= Requests::DRQ;
         if self.type1_status { self.start_type1() } else { self.start_transfer() }
     }
 
@@ -299,8 +326,10 @@ impl Fdc {
         self.latched |= status;
         self.stop();
         // A formatter fails if DRQ outlives Write Track (MAME pull request 12414).
-        self.drq &= !self.command.kind().writes();
-        self.intrq = true;
+        if self.command.kind().writes() {
+            self.requests -= Requests::DRQ;
+        }
+        self.requests |= Requests::INTRQ;
         self.describe_end();
     }
 
@@ -333,18 +362,7 @@ impl Fdc {
     }
 
     /// Acts on the earliest event.
-    #[inline]
     pub fn fire(&mut self) {
-        if matches!(self.phase, Phase::ReadByte) && self.due <= self.other_due {
-            self.now = self.due;
-            self.read_byte();
-        } else {
-            self.fire_rare();
-        }
-    }
-
-    #[inline(never)]
-    fn fire_rare(&mut self) {
         self.now = self.next_due().max(self.now);
         if self.due <= self.other_due {
             self.end_phase();
@@ -381,7 +399,7 @@ impl Fdc {
 
     fn index_pulse(&mut self) {
         self.index_count = self.index_count.saturating_add(1);
-        self.intrq |= self.armed.contains(Command::ON_INDEX);
+        self.raise_if(Requests::INTRQ, self.armed.contains(Command::ON_INDEX));
         match self.phase {
             Phase::Idle if self.index_count >= UNLOAD_PULSES => self.set_hld(false),
             Phase::Search if self.is_out_of_time() => self.give_up(),
@@ -395,7 +413,7 @@ impl Fdc {
     pub fn watch_index(&mut self) {
         let wanted = !matches!(self.phase, Phase::Idle)
             || self.hld()
-            || self.armed.contains(Command::ON_INDEX) && !self.intrq;
+            || self.armed.contains(Command::ON_INDEX) && !self.intrq();
         if !wanted {
             self.index_due = Instant::NEVER;
         } else if self.index_due == Instant::NEVER {

@@ -1,7 +1,7 @@
 //! The chip's contact with the medium: loading the head, locking on, and the write gate.
 
 use super::cable::{Cable, Pins};
-use super::fdc::{Fdc, Phase};
+use super::fdc::{Fdc, Phase, Requests};
 use super::separator::{Lock, Separator};
 use super::{Command, Kind, Status};
 use crate::drive::shugart::DriveSpec;
@@ -199,7 +199,7 @@ impl Fdc {
     pub fn sense(&mut self) {
         let ready = self.cable.ready(self.now);
         let condition = if ready { Command::ON_READY } else { Command::ON_NOT_READY };
-        self.intrq |= ready != self.was_ready && self.armed.contains(condition);
+        self.raise_if(Requests::INTRQ, ready != self.was_ready && self.armed.contains(condition));
         self.was_ready = ready;
         if self.is_gate_open() && self.has_write_fault() {
             self.finish(Status::WRITE_FAULT);

@@ -2,12 +2,13 @@
 
 use tracing::trace;
 
-use super::fdc::{Fdc, Phase};
+use super::fdc::{Fdc, Phase, Requests};
 use super::{Command, Kind, Status};
 use crate::encoding::ibm::code::{self, BYTE, FM_MARK_CLOCK, ID_MARK, SYNC_A1};
 use crate::encoding::ibm::crc::Crc;
 use crate::encoding::ibm::{Density, Mark};
 use crate::sector::Sector;
+use crate::time::Instant;
 
 /// Bytes in an ID field after its mark.
 pub(super) const ID_BYTES: usize = 6;
@@ -129,7 +130,23 @@ impl Fdc {
         self.wait_cells(Phase::ReadByte, BYTE);
     }
 
+    /// [`read_byte`](Self::read_byte), if that is the next event, the host is keeping up and more
+    /// bytes follow. Gives the time of the event after it.
     #[inline]
+    pub fn stream(&mut self) -> Option<Instant> {
+        let plain =
+            matches!(self.phase, Phase::ReadByte) && !self.drq() && self.due < self.other_due;
+        let byte = *self
+            .field
+            .get(usize::from(self.count))
+            .filter(|_| plain && self.count + 1 < self.length)?;
+        (self.now, self.data, self.count) = (self.due, byte, self.count + 1);
+        self.requests |= Requests::DRQ;
+        self.separator.cell += core::mem::replace(&mut self.span, BYTE);
+        self.due = self.separator.time(self.separator.cell + BYTE);
+        Some(self.next_due())
+    }
+
     pub fn read_byte(&mut self) {
         self.deliver(self.field[usize::from(self.count)]);
         self.separator.cell += self.span;
@@ -145,10 +162,11 @@ impl Fdc {
     /// A new byte replaces one that the host has not taken, and the read goes on.
     #[inline]
     pub fn deliver(&mut self, byte: u8) {
-        if self.drq {
+        if self.drq() {
             self.lose_data();
         }
-        (self.data, self.drq) = (byte, true);
+        self.data = byte;
+        self.requests |= Requests::DRQ;
         self.count = self.count.saturating_add(1);
     }
 
@@ -177,13 +195,14 @@ impl Fdc {
 
     pub fn write_request(&mut self) {
         self.separator.pass(self.span);
-        (self.drq, self.count) = (true, 0);
+        self.count = 0;
+        self.requests |= Requests::DRQ;
         self.wait_cells(Phase::WriteDeadline, 8 * BYTE);
     }
 
     /// Without its first byte, a write ends before it touches the disk.
     pub fn write_deadline(&mut self) {
-        if self.drq {
+        if self.drq() {
             self.lose_data();
             self.finish(Status::empty());
         } else if self.command.kind() == Kind::WriteTrack {
@@ -213,7 +232,7 @@ impl Fdc {
             n if n == mark_at => self.send_data_mark(density),
             n if n < crc_at => {
                 let byte = self.take_byte(n - mark_at - 1);
-                self.drq |= n + 1 < crc_at;
+                self.raise_if(Requests::DRQ, n + 1 < crc_at);
                 self.send_byte(PHASE, byte);
             }
             // Taking in its own high byte leaves the low byte on top.
@@ -234,7 +253,7 @@ impl Fdc {
 
     /// The host's byte number `index`, or zero if it is late.
     pub fn take_byte(&mut self, index: u16) -> u8 {
-        if self.drq {
+        if self.drq() {
             self.lose_byte(index);
             return 0;
         }

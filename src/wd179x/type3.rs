@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::fdc::{Fdc, Phase};
+use super::fdc::{Fdc, Phase, Requests};
 use super::framer::Framer;
 use super::separator::Lock;
 use super::{Kind, Status};
@@ -28,7 +28,8 @@ pub(super) enum TrackWrite {
 
 impl Fdc {
     pub fn request_first_track_byte(&mut self) {
-        (self.drq, self.count) = (true, 0);
+        self.count = 0;
+        self.requests |= Requests::DRQ;
         self.wait(Phase::WriteDeadline, self.micros(FIRST_BYTE));
     }
 
@@ -49,7 +50,7 @@ impl Fdc {
     /// With no disk turning there is no index to end the command, and with nobody serving DRQ the
     /// bytes change nothing. So they are not scheduled until [`resume_track`](Self::resume_track).
     fn is_endless(&self) -> bool {
-        self.separator.lock == Lock::Free && self.drq && self.overrun.is_some()
+        self.separator.lock == Lock::Free && self.drq() && self.overrun.is_some()
     }
 
     /// The host has served DRQ.
@@ -86,7 +87,8 @@ impl Fdc {
             return self.send_byte(Phase::WriteTrack(TrackWrite::CrcLow), crc_byte);
         }
         let byte = self.take_byte(self.count);
-        (self.drq, self.count) = (true, self.count.saturating_add(1));
+        self.count = self.count.saturating_add(1);
+        self.requests |= Requests::DRQ;
         match (self.cable.density(), byte) {
             // An F7 straight after an F7 is written as it is, according to MAME.
             (_, WRITE_CRC) if sent != TrackWrite::CrcLow => {

@@ -1,6 +1,6 @@
 //! Force Interrupt.
 
-use super::fdc::{Fdc, Phase};
+use super::fdc::{Fdc, Phase, Requests};
 use super::{Command, Status};
 
 impl Fdc {
@@ -13,6 +13,6 @@ impl Fdc {
             self.stop();
         }
         self.armed = Command::new(command.bits() & 0x0F);
-        self.intrq |= command.contains(Command::IMMEDIATE);
+        self.raise_if(Requests::INTRQ, command.contains(Command::IMMEDIATE));
     }
 }

@@ -99,7 +99,7 @@ fn stated() -> BTreeMap<String, String> {
     let text = String::from_utf8(read(repo("hw-tests/README.md"))).unwrap();
     let rows = text
         .lines()
-        .filter(|line| line.starts_with("| `"))
+        .filter(|line| line.starts_with("| `") && line.split('|').count() == 8)
         .map(|line| line.rsplit('|').collect::<Vec<_>>());
     rows.map(|row| (row[row.len() - 2].trim_matches([' ', '`']).into(), row[3].trim().into()))
         .collect()

@@ -51,7 +51,7 @@ fn version_1_snapshots_go_on_as_they_did() {
     else {
         panic!()
     };
-    let mut now = coco.next_event().unwrap();
+    let mut now = 0;
     assert_eq!(perform(&mut coco, &mut now, &Op::Serve(156, 0)).0, pattern(7, 256)[100..]);
     assert!(coco.disk(0).unwrap().is_modified());
 

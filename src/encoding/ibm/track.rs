@@ -187,10 +187,15 @@ impl Lane<'_> {
     #[inline]
     pub fn read(self, mut at: u32, bytes: &mut [u8]) {
         let (quads, rest) = bytes.as_chunks_mut::<4>();
-        for quad in quads {
-            *quad = code::data_bits(self.window(at)).to_be_bytes();
-            at += 4 * BYTE;
+        let decode =
+            |(quad, window): (&mut [u8; 4], u64)| *quad = code::data_bits(window).to_be_bytes();
+        match self.track.cells.windows(at, quads.len()).filter(|_| self.stride == 1) {
+            Some(windows) => quads.iter_mut().zip(windows).for_each(decode),
+            None => {
+                quads.iter_mut().zip((0..).map(|quad| self.window(at + 64 * quad))).for_each(decode)
+            }
         }
+        at += 64 * quads.len() as u32;
         for (byte, value) in rest.iter_mut().zip(code::data_bits(self.window(at)).to_be_bytes()) {
             *byte = value;
         }
@@ -221,7 +226,10 @@ impl Lane<'_> {
             let window = self.window(at);
             let found = match density {
                 Density::Single => code::matches(window, FM_LEAD),
-                Density::Double => code::matches(window, SYNC_A1),
+                Density::Double => {
+                    let syncs = code::matches(window, SYNC_A1);
+                    syncs & syncs << BYTE
+                }
             };
             for start in starts(found & u64::MAX << (64 - count), at) {
                 let byte = self.mark_at(density, start).filter(|&byte| wanted(byte));

@@ -93,7 +93,7 @@ fn check_file(
         if file.lsn == rbf.lsn0.root { alloc::vec![0..1, rbf.map_lsns()] } else { Vec::new() };
     let mut runs: Vec<_> = own
         .into_iter()
-        .chain([file.lsn..file.lsn + 1])
+        .chain(core::iter::once(file.lsn..file.lsn + 1))
         .chain(file.segments.iter().cloned())
         .collect();
     // Runs that follow one another may share a cluster, as a descriptor and its first segment do.

@@ -277,7 +277,7 @@ impl Pacer<'_, '_> {
             let paced = running.transferred < running.stretch.transfers && !running.keep_pace;
             let started = running.transferred > 0;
             self.run_until(self.shift.apply(timed.at.0), |lines, busy| {
-                paced && lines.drq && (started || busy) || started && !busy
+                if busy { paced && lines.drq } else { started }
             });
         }
         match timed.event.action {

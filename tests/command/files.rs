@@ -1,0 +1,122 @@
+//! The host's files as they really are, and as they fail.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use crate::{Desk, HUBRING};
+
+#[test]
+fn the_name_and_padding_do_not_matter() {
+    let desk = Desk::new();
+    desk.ok("convert hello.dsk a.dmk");
+    desk.ok("convert hello.do a.woz");
+    let padded = |name| [desk.read(name), vec![0x1A; 128]].concat();
+    for (name, bytes, files) in [
+        ("é 1.DSK", desk.read("hello.dsk"), 3),
+        ("b.woz", desk.read("a.dmk"), 3),
+        ("c.dsk", padded("a.woz"), 1),
+        ("d.dmk", padded("a.dmk"), 3),
+        ("e.dsk", padded("hello.dsk"), 3),
+        ("f.dsk", padded("hello.do"), 1),
+    ] {
+        desk.write(name, bytes);
+        let output = desk.shell(&format!("hubring ls '{name}'"));
+        let listing = String::from_utf8(output.stdout).unwrap();
+        assert!(
+            output.status.success()
+                && listing.contains("README")
+                && listing.lines().count() >= files,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn what_is_not_an_image_is_named() {
+    let desk = Desk::new();
+    for (start, words) in
+        [(&b"PK\x03\x04"[..], "zip"), (b"\x1F\x8B\x08\0", "gzip"), (b"SCP\x19", "SuperCard")]
+    {
+        desk.write("x.dsk", [start, &crate::common::pattern(1, 5000)].concat());
+        desk.refuses("x.dsk", "ls x.dsk", words);
+    }
+    desk.write("x.dsk", "");
+    desk.refuses("x.dsk", "ls x.dsk", "empty");
+    fs::File::create(desk.path("huge.dsk")).unwrap().set_len(1 << 32).unwrap();
+    assert!(desk.run(2, "ls huge.dsk").1.contains("160"));
+}
+
+#[test]
+fn a_read_only_image_is_read_and_never_changed() {
+    let desk = Desk::new();
+    let mut permissions = desk.path("hello.dsk").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(desk.path("hello.dsk"), permissions).unwrap();
+    assert_eq!(desk.paths("hello.dsk").len(), 3);
+    desk.refuses("hello.dsk", "rm hello.dsk README.TXT", "read-only");
+}
+
+#[test]
+#[cfg(unix)]
+fn saving_keeps_links_and_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let desk = Desk::new();
+    fs::set_permissions(desk.path("hello.dsk"), fs::Permissions::from_mode(0o640)).unwrap();
+    symlink("hello.dsk", desk.path("link.dsk")).unwrap();
+    desk.ok("put link.dsk note.txt");
+    assert!(desk.path("link.dsk").is_symlink() && desk.paths("hello.dsk").len() == 4);
+    assert_eq!(desk.path("hello.dsk").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+}
+
+/// A limit on file size ends the command in mid-save, or with the signal ignored is a full disk.
+#[test]
+#[cfg(unix)]
+fn a_save_that_dies_or_runs_out_of_room_leaves_the_old_image() {
+    let desk = Desk::new();
+    let before = desk.read("hello.dsk");
+    let full = desk.shell("trap '' XFSZ; ulimit -f 50; hubring put hello.dsk note.txt");
+    assert_eq!((full.status.code(), desk.0.path().read_dir().unwrap().count()), (Some(2), 3));
+    let killed = desk.shell("ulimit -c 0; ulimit -f 50; exec hubring put hello.dsk note.txt");
+    assert_eq!(killed.status.code(), None);
+    assert!(desk.read("hello.dsk") == before);
+    desk.ok("put hello.dsk note.txt");
+}
+
+#[test]
+fn commands_that_change_one_image_at_once_take_turns() {
+    let desk = Desk::new();
+    let start = |number| {
+        Command::new(HUBRING)
+            .current_dir(desk.0.path())
+            .args(["put", "hello.dsk", "note.txt", &format!("N{number}")])
+            .spawn()
+            .unwrap()
+    };
+    for mut child in (0..12).map(start).collect::<Vec<_>>() {
+        assert!(child.wait().unwrap().success());
+    }
+    assert_eq!(desk.paths("hello.dsk").len(), 15);
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let desk = Desk::new();
+    for arguments in [
+        &["ls", "hello.dsk"][..],
+        &["cat", "hello.dsk", "HELLO.BIN"],
+        &["tracks", "--json", "hello.dsk"],
+        &["completions", "bash"],
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = Command::new(HUBRING);
+        let output = command
+            .current_dir(desk.0.path())
+            .args(arguments)
+            .stdout(writer)
+            .stderr(Stdio::piped())
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(0), "{arguments:?}");
+    }
+}

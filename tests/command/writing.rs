@@ -1,0 +1,143 @@
+//! Formatting and changing volumes.
+
+use crate::Desk;
+use crate::common::pattern;
+
+#[test]
+fn each_writable_system_takes_a_file_through_its_life() {
+    let desk = Desk::new();
+    // OASIS and RDOS store no length, so the data fills whole sectors on both.
+    desk.write("data", pattern(1, 254 * 128));
+    for (system, image) in [
+        ("decb", "a.dsk"),
+        ("decb", "b.sdf"),
+        ("os9", "c.dmk"),
+        ("os9", "d.vdk"),
+        ("oasis", "e.imd"),
+        ("rdos32", "f.woz"),
+        ("rdos3", "g.do"),
+        ("rdos33", "h.nib"),
+    ] {
+        desk.ok(&format!("format {image} --fs {system}"));
+        desk.ok(&format!("put {image} note.txt ONE.TXT --text"));
+        desk.ok(&format!("put {image} note.txt TWO.TXT --text"));
+        desk.ok(&format!("mv {image} one.txt NEW.TXT"));
+        desk.ok(&format!("rm {image} TW*"));
+        // An RDOS volume's first entry covers its own catalog.
+        assert_eq!(
+            desk.paths(image),
+            ["NEW.TXT", "RDOS DATA DISK"][..if system.starts_with("rdos") { 2 } else { 1 }]
+        );
+        assert_eq!(desk.ok(&format!("cat --text {image} NEW.TXT")), "one\ntwo\n");
+        desk.ok(&format!("put {image} data DATA.BIN"));
+        assert!(
+            desk.shell(&format!("hubring cat {image} DATA.BIN")).stdout == pattern(1, 254 * 128),
+            "{system}"
+        );
+        desk.ok(&format!("check {image}"));
+        desk.ok(&format!("verify {image}"));
+    }
+}
+
+#[test]
+fn folders_go_in_and_come_out_with_their_times() {
+    let desk = Desk::new();
+    std::fs::create_dir_all(desk.path("src/deep")).unwrap();
+    desk.write("src/deep/file", "x");
+    let time = std::time::UNIX_EPOCH + std::time::Duration::from_secs(600_000_000);
+    std::fs::File::options()
+        .write(true)
+        .open(desk.path("src/deep/file"))
+        .unwrap()
+        .set_modified(time)
+        .unwrap();
+    desk.ok("format os9.dsk --fs os9 --tracks 40 --sides 2");
+    desk.ok("mkdir -p os9.dsk USR/ME");
+    desk.ok("put os9.dsk src USR");
+    desk.ok("attr os9.dsk USR/src/deep/file --set e,pe");
+    desk.ok("defrag os9.dsk");
+    assert_eq!(
+        desk.paths("os9.dsk"),
+        ["USR", "USR/ME", "USR/src", "USR/src/deep", "USR/src/deep/file"]
+    );
+    desk.ok("extract os9.dsk out");
+    assert_eq!(desk.path("out/USR/src/deep/file").metadata().unwrap().modified().unwrap(), time);
+    desk.refuses("os9.dsk", "rm os9.dsk USR", "not empty");
+    desk.ok("rm -r os9.dsk USR");
+    assert!(desk.paths("os9.dsk").is_empty());
+}
+
+#[test]
+fn host_text_is_taken_in_any_spelling() {
+    let desk = Desk::new();
+    for text in [&b"a\r\nb\r\n"[..], b"\xEF\xBB\xBFa\nb\n", b"\xFF\xFEa\0\n\0b\0\n\0"] {
+        desk.write("text", text);
+        desk.ok("put hello.dsk text T.TXT --text");
+        assert_eq!(desk.ok("cat hello.dsk T.TXT"), "a\rb\r");
+    }
+}
+
+#[test]
+fn a_refused_change_leaves_the_image_as_it_was() {
+    let desk = Desk::new();
+    desk.write("big", vec![1; 200_000]);
+    desk.refuses("hello.dsk", "put hello.dsk big", "full");
+    desk.refuses("hello.dsk", "put hello.dsk note.txt big /", "full");
+    desk.refuses("hello.dsk", "put hello.dsk note.txt MUCHTOOLONG.TXT", "name");
+    desk.refuses("hello.dsk", "put -n hello.dsk note.txt README.TXT", "exists");
+    desk.refuses("hello.dsk", "rm hello.dsk README.TXT MISSING", "MISSING");
+    desk.refuses("hello.dsk", "format hello.dsk --fs os9", "--force");
+    desk.ok("convert hello.dsk locked.dmk");
+    desk.write("locked.dmk", [&[0xFF], &desk.read("locked.dmk")[1..]].concat());
+    desk.refuses("locked.dmk", "rm locked.dmk README.TXT", "protected");
+}
+
+#[test]
+fn a_write_that_would_run_into_the_next_sector_is_refused() {
+    let desk = Desk::new();
+    desk.ok("convert hello.do dense.woz");
+    let mut woz = desk.read("dense.woz");
+    // No checksum, and cells of 3.5 microseconds.
+    woz[8..12].fill(0);
+    woz[59] = 28;
+    desk.write("dense.woz", woz);
+    desk.write("data", pattern(1, 256));
+    desk.refuses("dense.woz", "sector dense.woz 2 0 5 --write data", "sector 6");
+    desk.ok("sector dense.woz 2 0 5 --write data --via direct");
+    desk.ok("verify --strict dense.woz");
+}
+
+#[test]
+fn repair_says_what_it_did() {
+    let desk = Desk::new();
+    desk.ok("format os9.dsk --fs os9");
+    desk.ok("put os9.dsk note.txt");
+    let good = desk.read("os9.dsk");
+    desk.write("os9.dsk", [&good[..257], &[0], &good[258..]].concat());
+    desk.run(1, "check os9.dsk");
+    assert!(desk.ok("check os9.dsk --repair").contains("marked"));
+    assert!(desk.read("os9.dsk") == good);
+}
+
+#[test]
+fn convert_loses_nothing_unless_told_to() {
+    let desk = Desk::new();
+    for (from, to) in [
+        ("hello.dsk", "a.hfe"),
+        ("a.hfe", "b.imd"),
+        ("b.imd", "c.dsk"),
+        ("hello.do", "d.woz"),
+        ("d.woz", "e.po"),
+        ("e.po", "f.do"),
+    ] {
+        desk.ok(&format!("convert {from} {to}"));
+    }
+    assert!(
+        desk.read("c.dsk") == desk.read("hello.dsk") && desk.read("f.do") == desk.read("hello.do")
+    );
+    desk.write("odd.ron", include_bytes!("../fixtures/layout-v1.ron"));
+    desk.ok("format odd.dmk --layout odd.ron --tracks 3");
+    desk.refuses("odd.dmk", "convert odd.dmk odd.dsk", "DMK can");
+    assert!(!desk.path("odd.dsk").exists());
+    assert!(desk.run(0, "convert odd.dmk odd.dsk --lossy").1.contains("lost"));
+}
