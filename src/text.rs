@@ -12,8 +12,13 @@ pub(crate) fn utf16_order(start: &[u8]) -> Option<bool> {
     }
 }
 
-/// UTF-8 or UTF-16 without its byte-order mark. Bytes that are neither become U+FFFD.
+/// UTF-8 or UTF-16, with LF line ends and no byte-order mark. Bytes that are neither become U+FFFD.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let text = characters(bytes);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text }
+}
+
+fn characters(bytes: &[u8]) -> Cow<'_, str> {
     let Some(big_endian) = utf16_order(bytes) else {
         return String::from_utf8_lossy(bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes));
     };

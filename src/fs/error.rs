@@ -85,8 +85,14 @@ pub enum FsError {
     NotText {
         /// The line, from 1.
         line: usize,
-        /// The character. U+FFFD means that the text is not UTF-8 or UTF-16.
+        /// The character.
         character: char,
+    },
+    /// Host text is in some other encoding.
+    #[error("line {line} is not UTF-8 or UTF-16; convert the text first")]
+    NotUnicode {
+        /// The line, from 1.
+        line: usize,
     },
 }
 

@@ -32,14 +32,16 @@ impl FileSystem {
     /// Host text as a file's contents. It may be UTF-8 or UTF-16, with a byte-order mark and any
     /// line ends.
     pub fn text_from_host(self, host: &[u8]) -> Result<Vec<u8>, FsError> {
-        let text = crate::text::decode(host).replace("\r\n", "\r").replace('\n', "\r");
+        let text = crate::text::decode(host).replace('\n', "\r");
         let high_bit = if self.has_high_bit_text() { 0x80 } else { 0 };
         let convert = |(index, character): (usize, char)| {
             let byte =
                 u8::try_from(character).ok().filter(|byte| byte.is_ascii() || !self.is_seven_bit());
             let line = || 1 + text[..index].matches('\r').count();
-            byte.map(|byte| byte | high_bit)
-                .ok_or_else(|| FsError::NotText { line: line(), character })
+            byte.map(|byte| byte | high_bit).ok_or_else(|| match character {
+                char::REPLACEMENT_CHARACTER => FsError::NotUnicode { line: line() },
+                _ => FsError::NotText { line: line(), character },
+            })
         };
         text.char_indices().map(convert).collect()
     }

@@ -49,7 +49,8 @@ fn every_layout_and_trace_shown_works() {
     let desk = checkout();
     let [ibm, apple] = &blocks("docs/formats.md", "ron")[..] else { panic!() };
     for (layout, image) in [(ibm, "a.dmk"), (apple, "a.woz")] {
-        desk.write("layout.ron", layout);
+        // With old Macintosh line ends, a comment must still end at its line.
+        desk.write("layout.ron", layout.replace('\n', "\r"));
         desk.ok(&format!("format {image} --layout layout.ron"));
         desk.ok(&format!("tracks {image} --expect layout.ron"));
     }

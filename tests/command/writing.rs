@@ -75,6 +75,8 @@ fn host_text_is_taken_in_any_spelling() {
         desk.ok("put hello.dsk text T.TXT --text");
         assert_eq!(desk.ok("cat hello.dsk T.TXT"), "a\rb\r");
     }
+    desk.write("text", b"a\ncaf\xE9\n");
+    desk.refuses("hello.dsk", "put hello.dsk text T.TXT --text", "line 2 is not UTF-8");
 }
 
 #[test]
