@@ -260,7 +260,7 @@ impl Sector {
     pub(crate) const DELETED_MARK: u8 = 0xF8;
 
     /// A sector with no faults.
-    pub fn new(id: SectorId, encoding: Encoding, data: Vec<u8>) -> Self {
+    pub(crate) fn new(id: SectorId, encoding: Encoding, data: Vec<u8>) -> Self {
         Self { data: Some(data), ..Self::without_data(id, encoding) }
     }
 

@@ -4,7 +4,8 @@ use std::ffi::{CStr, c_char};
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
 
-use crate::error::{Result, bad, null};
+use crate::card::{HubringCard, with};
+use crate::error::{HUBRING_OK, Result, bad, null};
 
 /// Bytes that hubring allocated. Give them back with `hubring_free`.
 #[repr(C)]
@@ -18,14 +19,25 @@ pub struct HubringBytes {
 impl HubringBytes {
     const NONE: Self = Self { data: ptr::null_mut(), length: 0 };
 
-    pub(crate) fn new(bytes: Vec<u8>) -> Self {
+    fn new(bytes: Vec<u8>) -> Self {
         Self { length: bytes.len(), data: Box::into_raw(bytes.into_boxed_slice()).cast() }
     }
+}
 
-    /// Empties the caller's structure first, so that freeing it after a failure does no harm.
-    pub(crate) unsafe fn out<'a>(out: *mut Self) -> Result<&'a mut Self> {
-        Ok(unsafe { place(out) }?.write(Self::NONE))
-    }
+/// Runs a call that gives bytes. The caller's structure is emptied first, so that freeing it after a
+/// failure does no harm.
+pub(crate) unsafe fn giving(
+    card: *mut HubringCard,
+    out: *mut HubringBytes,
+    call: impl FnOnce(&mut HubringCard) -> Result<Vec<u8>>,
+) -> i32 {
+    let out = unsafe { place(out) }.map(|out| out.write(HubringBytes::NONE));
+    let give = |card: &mut HubringCard| {
+        let out = out?;
+        *out = HubringBytes::new(call(card)?);
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, give) }
 }
 
 /// Frees the bytes and empties the structure. Null, or an empty structure, is fine.

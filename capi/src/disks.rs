@@ -5,7 +5,7 @@ use std::ffi::c_char;
 use hubring::image::{self, Contents, Format, LoadError, LoadOptions};
 use hubring::{Card, Disk, DriveState, Medium};
 
-use crate::bytes::{HubringBytes, borrow, place, text};
+use crate::bytes::{HubringBytes, borrow, giving, place, text};
 use crate::card::{HubringCard, with};
 use crate::error::{
     HUBRING_ERROR_LOAD, HUBRING_ERROR_NO_DISK, HUBRING_ERROR_SAVE, HUBRING_ERROR_UNSAVED,
@@ -148,9 +148,7 @@ pub unsafe extern "C" fn hubring_save_disk(
     container: *const c_char,
     out: *mut HubringBytes,
 ) -> i32 {
-    let out = unsafe { HubringBytes::out(out) };
     let call = |card: &mut HubringCard| {
-        let out = out?;
         state(card, cycle, drive)?;
         let named = |name: String| {
             Format::from_name(&name).ok_or_else(|| bad(format!("{name:?} is not a container")))
@@ -159,10 +157,9 @@ pub unsafe extern "C" fn hubring_save_disk(
             Some(format) => image::save(disk(card, drive)?, format).map(|saved| saved.bytes),
             None => disk(card, drive)?.to_bytes(),
         };
-        *out = HubringBytes::new(saved.map_err(|error| fail(HUBRING_ERROR_SAVE, error))?);
-        Ok(HUBRING_OK)
+        saved.map_err(|error| fail(HUBRING_ERROR_SAVE, error))
     };
-    unsafe { with(card, call) }
+    unsafe { giving(card, out, call) }
 }
 
 /// Notes that a drive's disk has been stored, or that its changes are not wanted.

@@ -2,7 +2,7 @@
 
 use hubring::{Card, snapshot};
 
-use crate::bytes::{HubringBytes, borrow};
+use crate::bytes::{HubringBytes, borrow, giving};
 use crate::card::{HubringCard, with};
 use crate::error::{HUBRING_ERROR_LOAD, HUBRING_ERROR_RECORDING, HUBRING_OK, bad, fail};
 
@@ -13,14 +13,11 @@ pub unsafe extern "C" fn hubring_snapshot(
     cycle: u64,
     out: *mut HubringBytes,
 ) -> i32 {
-    let out = unsafe { HubringBytes::out(out) };
     let call = |card: &mut HubringCard| {
-        let out = out?;
         card.card.advance(cycle);
-        *out = HubringBytes::new(snapshot::save(card.card.card()));
-        Ok(HUBRING_OK)
+        Ok(snapshot::save(card.card.card()))
     };
-    unsafe { with(card, call) }
+    unsafe { giving(card, out, call) }
 }
 
 /// Replaces the card's state and disks with a snapshot's. Put your cycle count back too.
@@ -58,17 +55,19 @@ pub unsafe extern "C" fn hubring_record_stop(
     cycle: u64,
     out: *mut HubringBytes,
 ) -> i32 {
-    let out = unsafe { HubringBytes::out(out) };
+    let mut disks = 0;
     let call = |card: &mut HubringCard| {
-        let out = out?;
         let recording = card
             .card
             .stop(cycle)
             .ok_or_else(|| fail(HUBRING_ERROR_RECORDING, "nothing is being recorded"))?;
-        *out = HubringBytes::new(recording.to_ron().into_bytes());
-        Ok(card.recording.insert(recording).disks().count() as i32)
+        disks = recording.disks().count() as i32;
+        Ok(card.recording.insert(recording).to_ron().into_bytes())
     };
-    unsafe { with(card, call) }
+    match unsafe { giving(card, out, call) } {
+        HUBRING_OK => disks,
+        error => error,
+    }
 }
 
 /// Gives the image that replay needs for one of those disks, counted from 0. A blank disk's is empty.
@@ -78,15 +77,12 @@ pub unsafe extern "C" fn hubring_recorded_disk(
     index: u32,
     out: *mut HubringBytes,
 ) -> i32 {
-    let out = unsafe { HubringBytes::out(out) };
     let call = |card: &mut HubringCard| {
-        let out = out?;
         let found =
             card.recording.as_ref().and_then(|recording| recording.disks().nth(index as usize));
         let (_, image) =
             found.ok_or_else(|| bad(format!("no finished recording has a disk {index}")))?;
-        *out = HubringBytes::new(image.to_vec());
-        Ok(HUBRING_OK)
+        Ok(image.to_vec())
     };
-    unsafe { with(card, call) }
+    unsafe { giving(card, out, call) }
 }

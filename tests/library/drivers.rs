@@ -97,7 +97,8 @@ fn an_empty_drive_is_an_error_and_no_hang() {
 
 #[test]
 fn rwts_formats_writes_and_reads_every_layout() {
-    for layout in NibbleLayout::KNOWN {
+    for known in hubring::layout::DiskLayout::known() {
+        let hubring::layout::DiskLayout::Apple(layout) = known else { continue };
         let mut driver = driver(formatted(layout.clone(), 3, 1));
         let fresh = driver.read(SectorAddress::new(1, 0, 5)).map_err(|error| error.fault);
         assert_eq!(fresh, if layout.data_fields { Ok(vec![0; 256]) } else { Err(Fault::NoData) });

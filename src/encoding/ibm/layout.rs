@@ -158,7 +158,7 @@ impl Layout {
     );
 
     /// The formatters known by name.
-    pub const KNOWN: &'static [Self] = &[
+    pub(crate) const KNOWN: &'static [Self] = &[
         Self::DSKINI,
         Self::NITROS9,
         Self::NITROS9_20,
@@ -196,7 +196,7 @@ impl Layout {
     ///
     /// This is Disk BASIC's rule and NitrOS-9's: each sector goes `skip + 1` slots after the one
     /// before, or in the first free slot after that.
-    pub fn order(&self, cylinder: Cylinder) -> Vec<u8> {
+    pub(crate) fn order(&self, cylinder: Cylinder) -> Vec<u8> {
         let count = self.shape.numbers().count();
         let mut slots = vec![None; count];
         let mut slot = usize::from(self.skew) * usize::from(cylinder.0);
@@ -211,7 +211,7 @@ impl Layout {
     }
 
     /// Bytes on the disk from the index to the end of the last gap 3.
-    pub fn length(&self) -> u64 {
+    pub(crate) fn length(&self) -> u64 {
         let Gaps { id_sync, gap2, data_sync, gap3, .. } = self.gaps;
         let marks_and_crcs = 2 * (Density::of(self.shape.encoding).pick(1, 4) + 2);
         let parts = [id_sync, 4, gap2.0, data_sync, self.shape.size, gap3.0, marks_and_crcs];

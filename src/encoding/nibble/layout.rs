@@ -92,7 +92,7 @@ impl NibbleLayout {
     };
 
     /// The formatters known by name. Readers accept the prologues of them all.
-    pub const KNOWN: &'static [Self] =
+    pub(crate) const KNOWN: &'static [Self] =
         &[Self::DOS33, Self::DOS32, Self::RDOS32, Self::RDOS3, Self::RDOS33];
 
     /// Apple's own layout for a code.
