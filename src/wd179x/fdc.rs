@@ -182,12 +182,9 @@ impl Fdc {
 
     /// Whether a snapshot's values are within the bounds that the code relies on.
     pub fn is_sound(&self) -> bool {
-        let span_limit = match self.phase {
-            Phase::WriteByte | Phase::WriteTrack(_) => 16,
-            _ => 2 * self.separator.len(),
-        };
+        // Each value is bounded before anything is computed from it.
         self.separator.is_sound()
-            && self.span <= span_limit
+            && self.span <= if self.is_gate_open() { 16 } else { 2 * self.separator.len() }
             && self.field.len() == FIELD_BYTES
             && self.length <= 1024
             && (self.phase != Phase::ReadByte || self.count < self.length)

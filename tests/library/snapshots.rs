@@ -2,7 +2,7 @@
 
 use hubring::snapshot::{self, SnapshotError};
 use hubring::wd179x::Chip;
-use hubring::{AnyCard, Card, Clock, Disk, Medium, coco};
+use hubring::{AnyCard, Card, Clock, Disk, Medium, coco, diskii};
 use proptest::prelude::*;
 
 use crate::common::{pattern, read, repo};
@@ -41,6 +41,56 @@ fn any_serde_format_carries_the_state_and_its_version() {
         ))
         .is_err()
     );
+}
+
+#[test]
+fn any_number_in_the_state_can_be_forged_to_its_extreme() {
+    use serde_json::Value;
+    fn numbers(value: &Value, path: String) -> Vec<String> {
+        let below = |(key, value): (String, &Value)| numbers(value, format!("{path}/{key}"));
+        match value {
+            Value::Number(_) => vec![path],
+            Value::Array(items) => items
+                .iter()
+                .take(4)
+                .enumerate()
+                .flat_map(|(index, item)| below((index.to_string(), item)))
+                .collect(),
+            Value::Object(fields) => {
+                fields.iter().flat_map(|(key, field)| below((key.clone(), field))).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+    let mut refused = 0;
+    for command in [0x14, 0x80, 0xA0, 0xE0, 0xF0, 0] {
+        let (mut card, medium): (AnyCard, _) = match command {
+            0 => (
+                diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC).into(),
+                Medium::Apple,
+            ),
+            _ => (coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC).into(), Medium::FiveInch),
+        };
+        card.insert(0, 0, Disk::blank(medium)).unwrap();
+        let traffic = [Op::Write(0, 0x29), Op::Write(8, command), Op::Read(9), Op::Serve(40, 0x4E)];
+        let mut now = 0;
+        traffic.iter().for_each(|op| drop(perform(&mut card, &mut now, op)));
+        let mut state = serde_json::to_value(&card).unwrap();
+        for path in numbers(&state, String::new()) {
+            for extreme in [0, 0xFF, 0xFFFF, u32::MAX.into(), u64::MAX] {
+                let old = std::mem::replace(state.pointer_mut(&path).unwrap(), extreme.into());
+                match <AnyCard as serde::Deserialize>::deserialize(&state) {
+                    Ok(mut forged) => traffic
+                        .iter()
+                        .rev()
+                        .for_each(|op| drop(perform(&mut forged, &mut now.clone(), op))),
+                    Err(_) => refused += 1,
+                }
+                *state.pointer_mut(&path).unwrap() = old;
+            }
+        }
+    }
+    assert!(refused > 100);
 }
 
 /// The CoCo was saved 100 bytes into reading a sector that it had written, the Disk II as it turned.
