@@ -196,7 +196,7 @@ impl Layout {
     ///
     /// This is Disk BASIC's rule and NitrOS-9's: each sector goes `skip + 1` slots after the one
     /// before, or in the first free slot after that.
-    pub(crate) fn order(&self, cylinder: Cylinder) -> Vec<u8> {
+    pub fn order(&self, cylinder: Cylinder) -> Vec<u8> {
         let count = self.shape.numbers().count();
         let mut slots = vec![None; count];
         let mut slot = usize::from(self.skew) * usize::from(cylinder.0);
