@@ -96,7 +96,7 @@ def run(
 
 
 def check(disks: Path) -> int:
-    found = {}
+    found: dict[str, str] = {}
     for disk, machine in PROGRAMS.items():
         rom = HERE / "bin" / f"{machine}-boot.bin"
         screen = run(machine, rom, disks / disk, 400, HERE / "screen.lua", "screen.txt")
