@@ -17,7 +17,7 @@ SONAME := libhubring.so.0
 STATIC_LIBS := -lpthread -ldl -lm
 endif
 
-.PHONY: all install test header check-header
+.PHONY: all install test generate header check-header
 
 all:
 	$(CARGO) build --release --package hubring-capi --target-dir "$(TARGET)"
@@ -43,9 +43,13 @@ test:
 	$(CC) -std=c99 $(STRICT) -c $(STAGE)/guide.c -o $(STAGE)/guide.o
 	$(CXX) $(STRICT) -x c++ -fPIC -shared $(STAGE)/guide.c -L$(STAGE)/lib -lhubring -o $(STAGE)/guide.$(SUFFIX)
 
-header:
-	$(CARGO) run --quiet --example header > $(TARGET)/hubring.h
-	cp $(TARGET)/hubring.h include
+# Built with the whole workspace, the generator shares its dependencies with the tests.
+generate:
+	$(CARGO) build --quiet --workspace --example header --target-dir "$(TARGET)"
+	"$(TARGET)/debug/examples/header" > "$(TARGET)/hubring.h"
 
-check-header:
-	$(CARGO) run --quiet --example header | diff include/hubring.h -
+header: generate
+	cp "$(TARGET)/hubring.h" include
+
+check-header: generate
+	diff include/hubring.h "$(TARGET)/hubring.h"

@@ -103,7 +103,8 @@ def check(disks: Path) -> int:
         print(screen.rstrip())
         found.update(re.findall(r"(\w+) +(\w{4} (?:OK|NO))", screen))
     rows = [line.split("|") for line in (HERE / "README.md").read_text().splitlines()]
-    stated = {row[1].strip(" `"): row[-3].strip() for row in rows if row[1:] and "`" in row[1]}
+    cases = [row for row in rows if len(row) == 8 and "`" in row[1]]
+    stated = {row[1].strip(" `"): row[-3].strip() for row in cases}
     wrong = [case for case in sorted({*found, *stated}) if found.get(case) != stated.get(case)]
     for case in wrong:
         print(f"{case}: MAME gives {found.get(case)}, README.md says {stated.get(case)}")
