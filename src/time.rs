@@ -261,15 +261,15 @@ mod tests {
     }
 
     proptest! {
-           #![proptest_config(crate::testing::seeded(50_000))]
+        #![proptest_config(crate::testing::seeded(50_000))]
 
-           #[test]
-           fn cycle_is_the_first_not_before(hertz in 1000..=1_000_000_000u32, change in 0..1u64 << 20, span in 1..1u64 << 62, shorten in 0..62u32) {
-               let mut timebase = Timebase::new(Clock::COCO_NTSC);
-               timebase.set_clock(change, Clock::new(hertz, 1).unwrap());
-               let time = timebase.instant(change) + Span((span >> shorten).max(1));
-    let cycle = timebase.cycle(time);
-               prop_assert!(timebase.instant(cycle) >= time && timebase.instant(cycle - 1) < time);
-           }
-       }
+        #[test]
+        fn cycle_is_the_first_not_before(hertz in 1000..=1_000_000_000u32, change in 0..1u64 << 20, span in 1..1u64 << 62, shorten in 0..62u32) {
+            let mut timebase = Timebase::new(Clock::COCO_NTSC);
+            timebase.set_clock(change, Clock::new(hertz, 1).unwrap());
+            let time = timebase.instant(change) + Span((span >> shorten).max(1));
+            let cycle = timebase.cycle(time);
+            prop_assert!(timebase.instant(cycle) >= time && timebase.instant(cycle - 1) < time);
+        }
+    }
 }

@@ -165,7 +165,7 @@ fn reload(bytes: &[u8], format: Format) -> Option<Disk> {
 }
 
 /// A container that keeps every cell of the disk.
-fn exact_format(disk: &Disk) -> Format {
+pub(crate) fn exact_format(disk: &Disk) -> Format {
     if disk.medium() == Medium::Apple { Format::Woz2 } else { Format::Hfe3 }
 }
 

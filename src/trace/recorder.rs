@@ -10,9 +10,8 @@ use super::fold::Folder;
 use super::header::{Board, DRIVES, DiskRef, DriveSetup, Header, Origin, hex};
 use super::ron_file;
 use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
-use crate::image::{self, Format};
 use crate::wd179x::DriveSpec;
-use crate::{AnyCard, Clock, Disk, Medium, snapshot};
+use crate::{AnyCard, Clock, Disk, image, snapshot};
 
 /// Turns what is done to a card, and what its lines do, into events.
 #[derive(Clone, Debug)]
@@ -97,7 +96,7 @@ impl Recording {
 
     fn add(&mut self, disk: &Disk) -> usize {
         // Replay is exact only if the file gives back every cell.
-        let exact = if disk.medium() == Medium::Apple { Format::Woz2 } else { Format::Hfe3 };
+        let exact = image::exact_format(disk);
         let format = disk.format().filter(|_| !disk.is_changed()).unwrap_or(exact);
         let blank = (disk.format().is_none() && !disk.is_changed()).then(|| disk.medium());
         let image = image::save_lossy(disk, format)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::common::{corpus, files, pattern, read, repo, shared};
+use crate::common::{corpus, pattern, read, repo, shared};
 use crate::{Desk, HUBRING};
 
 #[track_caller]
@@ -110,10 +110,8 @@ fn what_the_recorder_logs_in_mame_replays() {
     let desk = Desk::new();
     for (machine, image, copy) in [("coco", "hello.dsk", "a.dmk"), ("apple", "hello.do", "a.woz")] {
         desk.ok(&format!("convert {image} {copy}"));
-        let (script, rom) = (
-            repo("hw-tests/mame.py"),
-            &files(&repo("hw-tests/bin"), &format!("{machine}-boot.bin"))[0],
-        );
+        let (script, rom) =
+            (repo("hw-tests/mame.py"), repo(&format!("hw-tests/bin/{machine}-boot.bin")));
         succeeds(
             &desk,
             &format!(
