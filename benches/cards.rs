@@ -15,11 +15,15 @@ use work::{COCO_BYTES, Coco};
 fn wd179x(criterion: &mut Criterion) {
     let image = work::pattern(COCO_BYTES);
     let (fresh, mut coco) = (Coco::new(&image), Coco::new(&image));
-    criterion
-        .bench_function("wd179x/read-events", |b| b.iter(|| coco.transfer::<true>(&image, false)));
-    criterion
-        .bench_function("wd179x/read-cycles", |b| b.iter(|| coco.transfer::<false>(&image, false)));
-    criterion.bench_function("wd179x/write", |b| b.iter(|| coco.transfer::<true>(&image, true)));
+    criterion.bench_function("wd179x/read-events", |b| {
+        b.iter(|| coco.transfer::<true>(&image, false))
+    });
+    criterion.bench_function("wd179x/read-cycles", |b| {
+        b.iter(|| coco.transfer::<false>(&image, false))
+    });
+    criterion.bench_function("wd179x/write", |b| {
+        b.iter(|| coco.transfer::<true>(&image, true))
+    });
     criterion.bench_function("wd179x/first-touch", |b| {
         b.iter_batched_ref(
             || fresh.clone(),
@@ -35,7 +39,10 @@ fn wd179x(criterion: &mut Criterion) {
                 .unwrap()
         });
     });
-    for (name, cycles) in [("wd179x/idle-cycle", 1), ("wd179x/idle-hour", 3600 * 894_886)] {
+    for (name, cycles) in [
+        ("wd179x/idle-cycle", 1),
+        ("wd179x/idle-hour", 3600 * 894_886),
+    ] {
         criterion.bench_function(name, |b| {
             b.iter_batched_ref(
                 || fresh.card.clone(),
@@ -48,7 +55,9 @@ fn wd179x(criterion: &mut Criterion) {
     let card = AnyCard::from(coco.card);
     let bytes = snapshot::save(&card);
     criterion.bench_function("snapshot/save", |b| b.iter(|| snapshot::save(&card)));
-    criterion.bench_function("snapshot/restore", |b| b.iter(|| snapshot::restore(&bytes).unwrap()));
+    criterion.bench_function("snapshot/restore", |b| {
+        b.iter(|| snapshot::restore(&bytes).unwrap())
+    });
     criterion.bench_function("snapshot/clone", |b| b.iter(|| card.clone()));
 }
 
@@ -60,7 +69,11 @@ fn disk_ii(criterion: &mut Criterion) {
     });
     let layout = DiskLayout::from(NibbleLayout::DOS33);
     criterion.bench_function("diskii/format", |b| {
-        b.iter(|| Driver::rwts(fresh.clone(), layout.geometry(35, 1)).format(&layout).unwrap())
+        b.iter(|| {
+            Driver::rwts(fresh.clone(), layout.geometry(35, 1))
+                .format(&layout)
+                .unwrap()
+        })
     });
 
     let mut stopped = fresh.clone();
@@ -88,7 +101,11 @@ fn replay(criterion: &mut Criterion) {
         b.iter(|| {
             let trace = Trace::open(&include_bytes!("../traces/disk-basic/loadm.ron")[..]).unwrap();
             assert!(
-                trace.replay(&disks, &ReplayOptions::default()).unwrap().divergences.is_empty()
+                trace
+                    .replay(&disks, &ReplayOptions::default())
+                    .unwrap()
+                    .divergences
+                    .is_empty()
             );
         });
     });

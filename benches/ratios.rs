@@ -34,7 +34,11 @@ fn wd179x<const EVENTS: bool>(name: &str, rounds: usize) {
         }],
     );
     let nanos = 1e9 / COCO_BYTES as f64;
-    eprintln!("{name}: {:.2} ns a byte, against {:.2} for the CRC", ours * nanos, crc * nanos);
+    eprintln!(
+        "{name}: {:.2} ns a byte, against {:.2} for the CRC",
+        ours * nanos,
+        crc * nanos
+    );
     println!("{name} {:.2}", ours / crc);
 }
 
@@ -55,7 +59,11 @@ impl Bare<'_> {
             let mut pulse = 0;
             if self.tick.is_multiple_of(8) {
                 pulse = self.bits[self.cell / 8] >> (7 - self.cell % 8) & 1;
-                self.cell = if self.cell + 1 == self.cells { 0 } else { self.cell + 1 };
+                self.cell = if self.cell + 1 == self.cells {
+                    0
+                } else {
+                    self.cell + 1
+                };
             }
             let entry = self.table[usize::from(self.state | self.register >> 7 << 1 | pulse ^ 1)];
             self.register = match entry & 15 {
@@ -89,15 +97,23 @@ fn disk_ii() {
     // Track 0's entry is at 256, and its bits start at block 3.
     let cells = u32::from_le_bytes(woz[260..264].try_into().unwrap()) as usize;
     let table = black_box(sequencer::Sequencer::Sixteen.tables().entries);
-    let mut bare =
-        Bare { table, bits: &woz[1536..], cells, cell: 0, tick: 0, state: 0, register: 0 };
+    let mut bare = Bare {
+        table,
+        bits: &woz[1536..],
+        cells,
+        cell: 0,
+        tick: 0,
+        state: 0,
+        register: 0,
+    };
     let mut card = work::apple(&woz);
     let (mut seen, mut now, mut bare_seen, mut bare_now) = (Vec::new(), 0, Vec::new(), 0);
     let [ours, plain] = best(
         40,
-        [&mut || work::poll(&mut seen, &mut now, |cycle| card.read(cycle, 0xC0EC)), &mut || {
-            work::poll(&mut bare_seen, &mut bare_now, |cycle| bare.read(cycle))
-        }],
+        [
+            &mut || work::poll(&mut seen, &mut now, |cycle| card.read(cycle, 0xC0EC)),
+            &mut || work::poll(&mut bare_seen, &mut bare_now, |cycle| bare.read(cycle)),
+        ],
     );
     assert!(fields(&seen).len() == 16 && fields(&seen) == fields(&bare_seen));
     let nanos = 1e9 / APPLE_CYCLES as f64;

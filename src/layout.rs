@@ -67,7 +67,10 @@ pub enum LayoutError {
 
 impl From<Layout> for DiskLayout {
     fn from(tracks: Layout) -> Self {
-        Self::Ibm { tracks, track0: Vec::new() }
+        Self::Ibm {
+            tracks,
+            track0: Vec::new(),
+        }
     }
 }
 
@@ -113,13 +116,21 @@ impl DiskLayout {
                     Medium::Apple,
                     cylinders,
                     1,
-                    if thirteen { TrackShape::APPLE_13 } else { TrackShape::APPLE_16 },
+                    if thirteen {
+                        TrackShape::APPLE_13
+                    } else {
+                        TrackShape::APPLE_16
+                    },
                 )
             }
             Self::Ibm { tracks, track0 } => {
                 // A layout that is only a little too long is meant for the smaller disk, and fails.
                 let eight_inch = cells(tracks) > u64::from(nominal_cells(Medium::FiveInch)) * 4 / 3;
-                let medium = if eight_inch { Medium::EightInch } else { Medium::FiveInch };
+                let medium = if eight_inch {
+                    Medium::EightInch
+                } else {
+                    Medium::FiveInch
+                };
                 let mut geometry = Geometry::new(medium, cylinders, sides, tracks.shape);
                 geometry
                     .cylinder0
@@ -135,9 +146,10 @@ impl DiskLayout {
     pub(crate) fn check(&self, geometry: &Geometry) -> Result<(), LayoutError> {
         match self {
             Self::Apple(layout) => check_nibbles(layout, geometry),
-            Self::Ibm { tracks, track0 } => {
-                track0.iter().chain([tracks]).try_for_each(|layout| check_ibm(layout, geometry))
-            }
+            Self::Ibm { tracks, track0 } => track0
+                .iter()
+                .chain([tracks])
+                .try_for_each(|layout| check_ibm(layout, geometry)),
         }
     }
 }
@@ -148,40 +160,62 @@ fn cells(layout: &Layout) -> u64 {
 }
 
 fn require(holds: bool, otherwise: impl FnOnce() -> String) -> Result<(), LayoutError> {
-    if holds { Ok(()) } else { Err(LayoutError::Unwritable(otherwise())) }
+    if holds {
+        Ok(())
+    } else {
+        Err(LayoutError::Unwritable(otherwise()))
+    }
 }
 
 fn fit(needed: u64, available: u32) -> Result<(), LayoutError> {
     let available = available.into();
-    if needed <= available { Ok(()) } else { Err(LayoutError::TooLong { needed, available }) }
+    if needed <= available {
+        Ok(())
+    } else {
+        Err(LayoutError::TooLong { needed, available })
+    }
 }
 
 fn check_ibm(layout: &Layout, geometry: &Geometry) -> Result<(), LayoutError> {
     let (shape, gaps) = (layout.shape, &layout.gaps);
-    require(matches!(shape.encoding, Encoding::Fm | Encoding::Mfm), || {
-        format!("a WD179x has no {}", shape.encoding)
-    })?;
+    require(
+        matches!(shape.encoding, Encoding::Fm | Encoding::Mfm),
+        || format!("a WD179x has no {}", shape.encoding),
+    )?;
     require([128, 256, 512, 1024].contains(&shape.size), || {
         format!("sectors of {} bytes", shape.size)
     })?;
-    require(shape.sectors > 0 && shape.numbers().count() == shape.sectors.into(), || {
-        format!("{shape}")
-    })?;
+    require(
+        shape.sectors > 0 && shape.numbers().count() == shape.sectors.into(),
+        || format!("{shape}"),
+    )?;
     require(is_data_mark(layout.data_mark), || {
         format!("{:02X} is not a data mark", layout.data_mark)
     })?;
-    require((1..=2).contains(&geometry.sides) && (1..=0xF5).contains(&geometry.cylinders), || {
-        format!("{geometry}")
-    })?;
+    require(
+        (1..=2).contains(&geometry.sides) && (1..=0xF5).contains(&geometry.cylinders),
+        || format!("{geometry}"),
+    )?;
 
     let special = |byte: &u8| {
         (0xF5..=0xF7).contains(byte)
             || shape.encoding == Encoding::Fm && matches!(byte, 0xF8..=0xFC | 0xFE)
     };
-    let index_mark = if shape.encoding == Encoding::Fm { INDEX_MARK } else { WRITE_C2 };
-    let lead_in = gaps.lead_in.iter().map(|run| run.1).filter(|&byte| byte != index_mark);
+    let index_mark = if shape.encoding == Encoding::Fm {
+        INDEX_MARK
+    } else {
+        WRITE_C2
+    };
+    let lead_in = gaps
+        .lead_in
+        .iter()
+        .map(|run| run.1)
+        .filter(|&byte| byte != index_mark);
     let mut bytes =
-        shape.numbers().chain(lead_in).chain([layout.fill, gaps.gap2.1, gaps.gap3.1, gaps.gap4]);
+        shape
+            .numbers()
+            .chain(lead_in)
+            .chain([layout.fill, gaps.gap2.1, gaps.gap3.1, gaps.gap4]);
     if let Some(byte) = bytes.find(special) {
         return Err(LayoutError::Unwritable(format!(
             "Write Track gives the byte {byte:02X} a special meaning"
@@ -195,13 +229,23 @@ fn check_nibbles(layout: &NibbleLayout, geometry: &Geometry) -> Result<(), Layou
     require(layout.prologues.iter().all(recognised), || {
         format!("the prologues are not ones of {}", layout.encoding)
     })?;
-    require(layout.address_epilogue.iter().all(|&nibble| nibble >= 0x80), || {
-        "a nibble must have its top bit set".into()
+    require(
+        layout.address_epilogue.iter().all(|&nibble| nibble >= 0x80),
+        || "a nibble must have its top bit set".into(),
+    )?;
+    require((1..=16).contains(&layout.order.len()), || {
+        format!("{} sectors", layout.order.len())
     })?;
-    require((1..=16).contains(&layout.order.len()), || format!("{} sectors", layout.order.len()))?;
-    require((1..=40).contains(&geometry.cylinders), || format!("{} tracks", geometry.cylinders))?;
+    require((1..=40).contains(&geometry.cylinders), || {
+        format!("{} tracks", geometry.cylinders)
+    })?;
     let sync = |count: u16| u64::from(count) * u64::from(8 + layout::sync_zeros(layout.encoding));
-    let fields = NibbleLayout { gap1: 0, gap2: 0, gap3: 0, ..layout.clone() };
+    let fields = NibbleLayout {
+        gap1: 0,
+        gap2: 0,
+        gap3: 0,
+        ..layout.clone()
+    };
     let fields = layout::cells(fields.nibbles(&layout.fresh(Cylinder(0)))).len();
     let gaps =
         sync(layout.gap1) + (sync(layout.gap2) + sync(layout.gap3)) * layout.order.len() as u64;

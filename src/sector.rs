@@ -45,13 +45,21 @@ pub struct SectorAddress {
 impl SectorAddress {
     /// An address from plain numbers.
     pub const fn new(cylinder: u16, side: u8, sector: u8) -> Self {
-        Self { cylinder: Cylinder(cylinder), side: Side(side), sector }
+        Self {
+            cylinder: Cylinder(cylinder),
+            side: Side(side),
+            sector,
+        }
     }
 }
 
 impl fmt::Display for SectorAddress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cylinder {} side {} sector {}", self.cylinder, self.side, self.sector)
+        write!(
+            f,
+            "cylinder {} side {} sector {}",
+            self.cylinder, self.side, self.sector
+        )
     }
 }
 
@@ -123,13 +131,26 @@ pub struct TrackShape {
 
 impl TrackShape {
     /// Eighteen MFM sectors of 256 bytes, from 1: the CoCo's and the Dragon's.
-    pub const COCO: Self = Self { encoding: Encoding::Mfm, sectors: 18, first: 1, size: 256 };
+    pub const COCO: Self = Self {
+        encoding: Encoding::Mfm,
+        sectors: 18,
+        first: 1,
+        size: 256,
+    };
     /// Thirteen 5-and-3 sectors.
-    pub const APPLE_13: Self =
-        Self { encoding: Encoding::FiveAndThree, sectors: 13, first: 0, size: 256 };
+    pub const APPLE_13: Self = Self {
+        encoding: Encoding::FiveAndThree,
+        sectors: 13,
+        first: 0,
+        size: 256,
+    };
     /// Sixteen 6-and-2 sectors.
-    pub const APPLE_16: Self =
-        Self { encoding: Encoding::SixAndTwo, sectors: 16, first: 0, size: 256 };
+    pub const APPLE_16: Self = Self {
+        encoding: Encoding::SixAndTwo,
+        sectors: 16,
+        first: 0,
+        size: 256,
+    };
 
     /// The sector numbers, ascending.
     pub fn numbers(self) -> impl Iterator<Item = u8> {
@@ -144,7 +165,11 @@ impl TrackShape {
 
 impl fmt::Display for TrackShape {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} x {} {} from sector {}", self.sectors, self.size, self.encoding, self.first)
+        write!(
+            f,
+            "{} x {} {} from sector {}",
+            self.sectors, self.size, self.encoding, self.first
+        )
     }
 }
 
@@ -172,7 +197,14 @@ pub struct Geometry {
 impl Geometry {
     /// A disk whose tracks are all alike.
     pub const fn new(medium: Medium, cylinders: u16, sides: u8, track: TrackShape) -> Self {
-        Self { medium, cylinders, sides, track, cylinder0: [track; 2], stored_bytes: None }
+        Self {
+            medium,
+            cylinders,
+            sides,
+            track,
+            cylinder0: [track; 2],
+            stored_bytes: None,
+        }
     }
 
     /// The shape of one track.
@@ -194,13 +226,19 @@ impl Geometry {
         let geometry = *self;
         self.tracks().flat_map(move |(cylinder, side)| {
             let numbers = geometry.shape(cylinder, side).numbers();
-            numbers.map(move |sector| SectorAddress { cylinder, side, sector })
+            numbers.map(move |sector| SectorAddress {
+                cylinder,
+                side,
+                sector,
+            })
         })
     }
 
     /// Data bytes on the whole disk.
     pub fn bytes(&self) -> u64 {
-        self.tracks().map(|(cylinder, side)| self.shape(cylinder, side).bytes()).sum()
+        self.tracks()
+            .map(|(cylinder, side)| self.shape(cylinder, side).bytes())
+            .sum()
     }
 }
 
@@ -210,9 +248,18 @@ impl fmt::Display for Geometry {
             let sectors = self.stored_bytes.unwrap_or_else(|| self.bytes()) / 256;
             return write!(f, "hard disk, {sectors} sectors of 256 bytes");
         }
-        let Self { medium, cylinders, sides, track, .. } = self;
+        let Self {
+            medium,
+            cylinders,
+            sides,
+            track,
+            ..
+        } = self;
         let plural = if *sides == 1 { "" } else { "s" };
-        write!(f, "{medium}, {cylinders} cylinders, {sides} side{plural}, {track}")?;
+        write!(
+            f,
+            "{medium}, {cylinders} cylinders, {sides} side{plural}, {track}"
+        )?;
         for (side, shape) in (0..*sides).zip(self.cylinder0) {
             if shape != *track {
                 write!(f, "; cylinder 0 side {side}: {shape}")?;
@@ -261,22 +308,38 @@ impl Sector {
 
     /// A sector with no faults.
     pub(crate) fn new(id: SectorId, encoding: Encoding, data: Vec<u8>) -> Self {
-        Self { data: Some(data), ..Self::without_data(id, encoding) }
+        Self {
+            data: Some(data),
+            ..Self::without_data(id, encoding)
+        }
     }
 
     pub(crate) fn without_data(id: SectorId, encoding: Encoding) -> Self {
         let mark = Self::NORMAL_MARK;
-        Self { id, encoding, id_ok: true, data: None, mark, data_ok: true, altered_prologue: None }
+        Self {
+            id,
+            encoding,
+            id_ok: true,
+            data: None,
+            mark,
+            data_ok: true,
+            altered_prologue: None,
+        }
     }
 
     /// The size of the data field, or the size that a controller would give it.
     pub(crate) fn size(&self) -> usize {
-        self.data.as_ref().map_or(128 << (self.id.size_code & 3), Vec::len)
+        self.data
+            .as_ref()
+            .map_or(128 << (self.id.size_code & 3), Vec::len)
     }
 
     /// The soundest of the sectors that answer to `number`: its index, and itself.
     pub(crate) fn best(sectors: &[Self], number: impl Fn(&Self) -> bool) -> Option<(usize, &Self)> {
-        let named = sectors.iter().enumerate().filter(|(_, sector)| number(sector));
+        let named = sectors
+            .iter()
+            .enumerate()
+            .filter(|(_, sector)| number(sector));
         named.min_by_key(|(_, sector)| (!sector.id_ok, sector.data.is_none(), !sector.data_ok))
     }
 
@@ -341,7 +404,11 @@ pub struct SectorError {
 impl SectorError {
     /// An error that comes with no data.
     pub fn new(at: SectorAddress, fault: Fault) -> Self {
-        Self { at, fault, data: None }
+        Self {
+            at,
+            fault,
+            data: None,
+        }
     }
 }
 

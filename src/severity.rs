@@ -14,6 +14,10 @@ pub enum Severity {
 
 impl fmt::Display for Severity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Error { "error" } else { "warning" })
+        f.pad(if *self == Self::Error {
+            "error"
+        } else {
+            "warning"
+        })
     }
 }

@@ -5,12 +5,16 @@ use crate::encoding::nibble::Skew;
 
 /// Up to four bytes as a number.
 pub(crate) fn big_endian(bytes: &[u8]) -> u32 {
-    bytes.iter().fold(0, |number, &byte| number << 8 | u32::from(byte))
+    bytes
+        .iter()
+        .fold(0, |number, &byte| number << 8 | u32::from(byte))
 }
 
 /// Up to four bytes as a number.
 pub(crate) fn little_endian(bytes: &[u8]) -> u32 {
-    bytes.iter().rfold(0, |number, &byte| number << 8 | u32::from(byte))
+    bytes
+        .iter()
+        .rfold(0, |number, &byte| number << 8 | u32::from(byte))
 }
 
 /// How much a FAT and directory look like Disk BASIC's: 0 not at all, 1 with no sound file, and one
@@ -27,8 +31,11 @@ pub(crate) fn disk_basic(fat: &[u8], directory: &[u8]) -> usize {
             && matches!(entry[11..15], [0..=3, 0 | 0xFF, _, 0 | 1])
             && ends(entry[13])
     };
-    let files =
-        directory.chunks_exact(32).take_while(|entry| entry[0] != 0xFF).filter(is_file).count();
+    let files = directory
+        .chunks_exact(32)
+        .take_while(|entry| entry[0] != 0xFF)
+        .filter(is_file)
+        .count();
     // No two granules lead to the same one.
     let sound = |&granule: &usize| match fat[granule] {
         link @ ..160 => !fat[..granule].contains(&link),
@@ -57,8 +64,13 @@ impl Lsn0 {
     pub fn parse(sector: &[u8]) -> Option<Self> {
         let is_68k = &sector[0x60..0x64] == Self::SYNC;
         // ToolShed fills these in on 6809 disks too, so they count only after the sync mark.
-        let later =
-            |range: core::ops::Range<usize>| if is_68k { big_endian(&sector[range]) } else { 0 };
+        let later = |range: core::ops::Range<usize>| {
+            if is_68k {
+                big_endian(&sector[range])
+            } else {
+                0
+            }
+        };
         let lsn0 = Self {
             total: big_endian(&sector[..3]),
             map_bytes: big_endian(&sector[4..6]),
@@ -105,7 +117,9 @@ impl OasisHeader {
             directory_sectors: sector[26],
             flags: sector[31],
             labelled: sector[..8].iter().all(|byte| (0x20..0x7F).contains(byte))
-                && sector[11..19].iter().all(|byte| matches!(byte, 0 | 0x20..0x7F))
+                && sector[11..19]
+                    .iter()
+                    .all(|byte| matches!(byte, 0 | 0x20..0x7F))
                 && (1..=12).contains(&(sector[8] >> 4).max(1))
                 && sector[32] & 0x80 != 0,
         };
@@ -149,13 +163,29 @@ pub(crate) struct RdosHeading {
 
 impl RdosHeading {
     pub const TEXT: [u8; 6] = *b"<NAME>";
-    pub const NATIVE: Self = Self { track: 1, skew: Skew::Physical, sector: 12, offset: 0xA2 };
+    pub const NATIVE: Self = Self {
+        track: 1,
+        skew: Skew::Physical,
+        sector: 12,
+        offset: 0xA2,
+    };
     /// Passport's 16-sector conversions.
-    pub const CONVERTED: Self = Self { skew: Skew::Dos, ..Self::NATIVE };
-    pub const RDOS33: Self = Self { track: 0, skew: Skew::ProDos, sector: 1, offset: 0x98 };
+    pub const CONVERTED: Self = Self {
+        skew: Skew::Dos,
+        ..Self::NATIVE
+    };
+    pub const RDOS33: Self = Self {
+        track: 0,
+        skew: Skew::ProDos,
+        sector: 1,
+        offset: 0x98,
+    };
     pub const ALL: [Self; 3] = [Self::NATIVE, Self::CONVERTED, Self::RDOS33];
 
     pub fn is_in(&self, sector: &[u8]) -> bool {
-        sector[self.offset..][..6].iter().map(|byte| byte & 0x7F).eq(Self::TEXT)
+        sector[self.offset..][..6]
+            .iter()
+            .map(|byte| byte & 0x7F)
+            .eq(Self::TEXT)
     }
 }

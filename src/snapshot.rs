@@ -49,7 +49,9 @@ pub fn save(card: &AnyCard) -> Vec<u8> {
 
 /// The card that was saved. It goes on from the same cycle count.
 pub fn restore(bytes: &[u8]) -> Result<AnyCard, SnapshotError> {
-    let rest = bytes.strip_prefix(MAGIC).ok_or(SnapshotError::NotASnapshot)?;
+    let rest = bytes
+        .strip_prefix(MAGIC)
+        .ok_or(SnapshotError::NotASnapshot)?;
     let (version, rest) = rest.split_first_chunk().ok_or(SnapshotError::Damaged)?;
     let version = u16::from_le_bytes(*version);
     if version > Version::NUMBER {

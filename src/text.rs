@@ -15,7 +15,11 @@ pub(crate) fn utf16_order(start: &[u8]) -> Option<bool> {
 /// UTF-8 or UTF-16, with LF line ends and no byte-order mark. Bytes that are neither become U+FFFD.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let text = characters(bytes);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text }
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text
+    }
 }
 
 fn characters(bytes: &[u8]) -> Cow<'_, str> {
@@ -23,7 +27,11 @@ fn characters(bytes: &[u8]) -> Cow<'_, str> {
         return String::from_utf8_lossy(bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes));
     };
     let unit = |pair: &[u8; 2]| {
-        if big_endian { u16::from_be_bytes(*pair) } else { u16::from_le_bytes(*pair) }
+        if big_endian {
+            u16::from_be_bytes(*pair)
+        } else {
+            u16::from_le_bytes(*pair)
+        }
     };
     let chars = char::decode_utf16(bytes.as_chunks().0.iter().map(unit));
     chars

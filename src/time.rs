@@ -18,17 +18,35 @@ pub struct Clock {
 
 impl Clock {
     /// An NTSC CoCo at normal speed, about 0.89 MHz.
-    pub const COCO_NTSC: Self = Self { crystal: 14_318_180, divider: 16 };
+    pub const COCO_NTSC: Self = Self {
+        crystal: 14_318_180,
+        divider: 16,
+    };
     /// An NTSC CoCo at double speed, about 1.79 MHz.
-    pub const COCO_NTSC_FAST: Self = Self { crystal: 14_318_180, divider: 8 };
+    pub const COCO_NTSC_FAST: Self = Self {
+        crystal: 14_318_180,
+        divider: 8,
+    };
     /// A Dragon, about 0.89 MHz.
-    pub const DRAGON: Self = Self { crystal: 14_218_000, divider: 16 };
+    pub const DRAGON: Self = Self {
+        crystal: 14_218_000,
+        divider: 16,
+    };
     /// An NTSC Apple II, averaged over its long cycle.
-    pub const APPLE_NTSC: Self = Self { crystal: 1_020_484, divider: 1 };
+    pub const APPLE_NTSC: Self = Self {
+        crystal: 1_020_484,
+        divider: 1,
+    };
     /// For a host that counts microseconds.
-    pub const MICROSECONDS: Self = Self { crystal: 1_000_000, divider: 1 };
+    pub const MICROSECONDS: Self = Self {
+        crystal: 1_000_000,
+        divider: 1,
+    };
     /// For a host that counts nanoseconds.
-    pub const NANOSECONDS: Self = Self { crystal: 1_000_000_000, divider: 1 };
+    pub const NANOSECONDS: Self = Self {
+        crystal: 1_000_000_000,
+        divider: 1,
+    };
 
     /// A clock of `crystal / divider` hertz, or `None` outside 1 kHz to 1 GHz.
     pub const fn new(crystal: u32, divider: u32) -> Option<Self> {
@@ -136,7 +154,12 @@ impl Sub for Instant {
 
 impl fmt::Display for Instant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}.{:06} s", self.0 / 1_000_000_000, self.0 / 1000 % 1_000_000)
+        write!(
+            f,
+            "{}.{:06} s",
+            self.0 / 1_000_000_000,
+            self.0 / 1000 % 1_000_000
+        )
     }
 }
 
@@ -163,7 +186,13 @@ pub(crate) struct Timebase {
 
 impl Timebase {
     pub fn new(clock: Clock) -> Self {
-        Anchor { clock, cycle: 0, time: Instant(0), fraction: 0 }.into()
+        Anchor {
+            clock,
+            cycle: 0,
+            time: Instant(0),
+            fraction: 0,
+        }
+        .into()
     }
 
     pub fn clock(&self) -> Clock {
@@ -174,7 +203,13 @@ impl Timebase {
     pub fn set_clock(&mut self, cycle: u64, clock: Clock) {
         let cycle = cycle.max(self.anchor.cycle);
         let (time, fraction) = self.exact(cycle - self.anchor.cycle);
-        *self = Anchor { clock, cycle, time, fraction }.into();
+        *self = Anchor {
+            clock,
+            cycle,
+            time,
+            fraction,
+        }
+        .into();
     }
 
     /// The time of `cycle`.
@@ -186,7 +221,8 @@ impl Timebase {
     /// The first cycle that is not before `time`; `u64::MAX` for never.
     #[inline]
     pub fn cycle(&self, time: Instant) -> u64 {
-        self.quick_cycle(time).unwrap_or_else(|| self.count_up(time))
+        self.quick_cycle(time)
+            .unwrap_or_else(|| self.count_up(time))
     }
 
     /// The same with one multiplication, unless `time` is too near a cycle's edge to tell.
@@ -198,7 +234,10 @@ impl Timebase {
         // The truth lies from `rate` below the estimate to twice `span` above.
         let certain = part >= self.rate && span <= !part / 2;
         let in_range = time >= self.anchor.time && time != Instant::NEVER;
-        self.anchor.cycle.checked_add(whole + 1).filter(|_| certain && in_range)
+        self.anchor
+            .cycle
+            .checked_add(whole + 1)
+            .filter(|_| certain && in_range)
     }
 
     fn count_up(&self, time: Instant) -> u64 {
@@ -219,15 +258,25 @@ impl Timebase {
         let low =
             u128::from(cycles) * u128::from(self.period as u64) + u128::from(self.anchor.fraction);
         let whole = cycles.saturating_mul((self.period >> 64) as u64);
-        (self.anchor.time + Span(whole) + Span((low >> 64) as u64), low as u64)
+        (
+            self.anchor.time + Span(whole) + Span((low >> 64) as u64),
+            low as u64,
+        )
     }
 }
 
 impl From<Anchor> for Timebase {
     fn from(anchor: Anchor) -> Self {
-        let (nanos, cycles) = (anchor.clock.scaled_period(), u128::from(anchor.clock.crystal));
+        let (nanos, cycles) = (
+            anchor.clock.scaled_period(),
+            u128::from(anchor.clock.crystal),
+        );
         let period = (nanos << 64).div_ceil(cycles);
-        Self { anchor, period, rate: (u128::MAX / period) as u64 }
+        Self {
+            anchor,
+            period,
+            rate: (u128::MAX / period) as u64,
+        }
     }
 }
 
@@ -247,7 +296,10 @@ mod tests {
     fn a_year_of_cycles_does_not_drift() {
         let year = 365 * 86_400 / 4;
         let timebase = Timebase::new(Clock::COCO_NTSC);
-        assert_eq!(timebase.instant(3_579_545 * year), Instant(4_000_000_000 * year));
+        assert_eq!(
+            timebase.instant(3_579_545 * year),
+            Instant(4_000_000_000 * year)
+        );
     }
 
     #[test]

@@ -10,7 +10,9 @@ pub const COCO_BYTES: usize = 630 * 256;
 pub const APPLE_CYCLES: u64 = 2_040_000;
 
 pub fn pattern(length: usize) -> Vec<u8> {
-    (1..=length as u64).map(|i| (i.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as u8).collect()
+    (1..=length as u64)
+        .map(|i| (i.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as u8)
+        .collect()
 }
 
 /// A cartridge with a skip-4 disk, and the host's cycle count.
@@ -25,7 +27,10 @@ impl Coco {
         let mut card = coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC);
         card.insert(0, 0, Disk::from_bytes(image).unwrap()).unwrap();
         card.write(0, 0xFF40, 0x29);
-        Self { card, now: black_box(500_000) }
+        Self {
+            card,
+            now: black_box(500_000),
+        }
     }
 
     /// Runs a command to its end, jumping to each event or else stopping at every cycle.
@@ -35,11 +40,18 @@ impl Coco {
         command: u8,
         mut serve: impl FnMut(&mut coco::Cartridge, u64),
     ) -> u8 {
-        let (card, mut now, step) =
-            (black_box(&mut self.card), black_box(self.now) + 40, black_box(1));
+        let (card, mut now, step) = (
+            black_box(&mut self.card),
+            black_box(self.now) + 40,
+            black_box(1),
+        );
         card.write(now, 0xFF48, command);
         loop {
-            now = if EVENTS { card.next_event().unwrap() } else { now + step };
+            now = if EVENTS {
+                card.next_event().unwrap()
+            } else {
+                now + step
+            };
             // The optimiser knows neither the start nor the step, and this makes it reload the card.
             black_box(());
             card.advance(now);
@@ -90,7 +102,9 @@ pub fn apple(woz: &[u8]) -> diskii::Controller {
 
 pub fn woz() -> Vec<u8> {
     let disk = Disk::from_bytes(&pattern(143_360)).unwrap();
-    hubring::image::save(&disk, hubring::image::Format::Woz2).unwrap().bytes
+    hubring::image::save(&disk, hubring::image::Format::Woz2)
+        .unwrap()
+        .bytes
 }
 
 /// Calls `read` every 7 cycles, and keeps what it returns.

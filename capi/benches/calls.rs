@@ -9,7 +9,10 @@ use hubring_capi::*;
 fn loaded(board: u32, hertz: u32, length: usize) -> *mut HubringCard {
     let (mut card, image) = (ptr::null_mut(), vec![0x55; length]);
     unsafe {
-        assert_eq!(hubring_create(board, ptr::null(), hertz, 1, &mut card), HUBRING_OK);
+        assert_eq!(
+            hubring_create(board, ptr::null(), hertz, 1, &mut card),
+            HUBRING_OK
+        );
         assert_eq!(
             hubring_insert(card, 0, 0, image.as_ptr(), length, ptr::null(), false),
             HUBRING_OK
@@ -46,7 +49,9 @@ fn calls(criterion: &mut Criterion) {
             unsafe { read(apple, now, 0xC0EC) }
         })
     });
-    [coco, apple].into_iter().for_each(|card| unsafe { hubring_destroy(card) });
+    [coco, apple]
+        .into_iter()
+        .for_each(|card| unsafe { hubring_destroy(card) });
 }
 
 criterion_group!(benches, calls);

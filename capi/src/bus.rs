@@ -55,7 +55,10 @@ pub const HUBRING_PIN_SIDE_FROM_CHIP: u32 = 0x1000;
 
 #[inline]
 fn bits<const N: usize>(levels: [bool; N]) -> i32 {
-    levels.iter().rev().fold(0, |bits, &level| bits << 1 | i32::from(level))
+    levels
+        .iter()
+        .rev()
+        .fold(0, |bits, &level| bits << 1 | i32::from(level))
 }
 
 #[inline]
@@ -125,8 +128,19 @@ pub unsafe extern "C" fn hubring_lines(card: *mut HubringCard) -> i32 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_outputs(card: *mut HubringCard) -> i32 {
     let call = |card: &mut HubringCard| {
-        let out = card.card.card().wd179x().ok_or_else(|| bad("the card has no WD179x"))?.outputs();
-        Ok(bits([out.head_load, out.inward, out.write_gate, out.track_above_43, out.side_select]))
+        let out = card
+            .card
+            .card()
+            .wd179x()
+            .ok_or_else(|| bad("the card has no WD179x"))?
+            .outputs();
+        Ok(bits([
+            out.head_load,
+            out.inward,
+            out.write_gate,
+            out.track_above_43,
+            out.side_select,
+        ]))
     };
     unsafe { with(card, call) }
 }

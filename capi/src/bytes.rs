@@ -17,10 +17,16 @@ pub struct HubringBytes {
 }
 
 impl HubringBytes {
-    const NONE: Self = Self { data: ptr::null_mut(), length: 0 };
+    const NONE: Self = Self {
+        data: ptr::null_mut(),
+        length: 0,
+    };
 
     fn new(bytes: Vec<u8>) -> Self {
-        Self { length: bytes.len(), data: Box::into_raw(bytes.into_boxed_slice()).cast() }
+        Self {
+            length: bytes.len(),
+            data: Box::into_raw(bytes.into_boxed_slice()).cast(),
+        }
     }
 }
 

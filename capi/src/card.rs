@@ -49,7 +49,11 @@ pub(crate) unsafe fn with(
 ) -> i32 {
     guard(|| {
         let card = unsafe { card.as_mut() }.ok_or_else(|| null("card"))?;
-        if card.log.is_none() { call(card) } else { unsafe { Log::around(card, call) } }
+        if card.log.is_none() {
+            call(card)
+        } else {
+            unsafe { Log::around(card, call) }
+        }
     })
 }
 
@@ -163,7 +167,11 @@ pub unsafe extern "C" fn hubring_set_drive(
         if drive >= if card.wd179x().is_some() { 4 } else { 2 } {
             return Err(bad(format!("the card has no place for drive {drive}")));
         }
-        let spec = || (cylinders != 0).then(|| spec(cylinders, sides, rpm)).transpose();
+        let spec = || {
+            (cylinders != 0)
+                .then(|| spec(cylinders, sides, rpm))
+                .transpose()
+        };
         match card {
             AnyCard::Bare(card) => card.set_drive(cycle, drive, spec()?),
             AnyCard::Coco(card) => card.set_drive(cycle, drive, spec()?),
@@ -178,7 +186,9 @@ pub unsafe extern "C" fn hubring_set_drive(
 
 fn spec(cylinders: u32, sides: u32, rpm: u32) -> Result<DriveSpec> {
     if !matches!((cylinders, sides, rpm), (1..=250, 1..=2, 150..=600)) {
-        return Err(bad("a drive has up to 250 cylinders, 1 or 2 sides, and 150 to 600 rpm"));
+        return Err(bad(
+            "a drive has up to 250 cylinders, 1 or 2 sides, and 150 to 600 rpm",
+        ));
     }
     let mut spec = DriveSpec::default();
     (spec.cylinders, spec.sides, spec.rpm) = (cylinders as u8, sides as u8, rpm as u16);

@@ -53,13 +53,20 @@ fn state(card: &mut HubringCard, cycle: u64, drive: u32) -> Result<DriveState> {
 }
 
 fn disk(card: &HubringCard, drive: u32) -> Result<&Disk> {
-    card.card
-        .disk(drive as usize)
-        .ok_or_else(|| fail(HUBRING_ERROR_NO_DISK, format!("there is no disk in drive {drive}")))
+    card.card.disk(drive as usize).ok_or_else(|| {
+        fail(
+            HUBRING_ERROR_NO_DISK,
+            format!("there is no disk in drive {drive}"),
+        )
+    })
 }
 
 pub(crate) fn check_saved(card: &mut HubringCard, cycle: u64, drive: u32) -> Result<()> {
-    if card.card.drive_state(cycle, drive as usize).is_some_and(|state| state.modified) {
+    if card
+        .card
+        .drive_state(cycle, drive as usize)
+        .is_some_and(|state| state.modified)
+    {
         let message =
             format!("the disk in drive {drive} has unsaved changes; hubring_mark_saved lets it go");
         return Err(fail(HUBRING_ERROR_UNSAVED, message));
@@ -97,7 +104,10 @@ pub unsafe extern "C" fn hubring_insert(
         let Contents::Floppy(mut disk) = loaded.contents else {
             return Err(fail(HUBRING_ERROR_LOAD, LoadError::NotAFloppy));
         };
-        loaded.notes.iter().for_each(|note| tracing::warn!("{note}"));
+        loaded
+            .notes
+            .iter()
+            .for_each(|note| tracing::warn!("{note}"));
         disk.set_write_protected(write_protect || disk.is_write_protected());
         insert(card, cycle, drive, disk)
     };
@@ -193,7 +203,10 @@ pub unsafe extern "C" fn hubring_drive_state(
             active: state.active,
             writing: state.writing,
             loaded: state.loaded,
-            write_protected: card.card.disk(drive as usize).is_some_and(Disk::is_write_protected),
+            write_protected: card
+                .card
+                .disk(drive as usize)
+                .is_some_and(Disk::is_write_protected),
             modified: state.modified,
         });
         Ok(HUBRING_OK)

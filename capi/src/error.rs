@@ -60,7 +60,9 @@ pub(crate) fn guard(call: impl FnOnce() -> Result) -> i32 {
 /// Why this thread's latest failed call failed. The text lasts until the next one fails.
 #[unsafe(no_mangle)]
 pub extern "C" fn hubring_error() -> *const c_char {
-    MESSAGE.try_with(|stored| stored.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+    MESSAGE
+        .try_with(|stored| stored.borrow().as_ptr())
+        .unwrap_or(c"".as_ptr())
 }
 
 #[cfg(test)]
@@ -70,6 +72,9 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_code_and_a_message() {
         assert_eq!(guard(|| panic!("on purpose")), HUBRING_ERROR_INTERNAL);
-        assert_eq!(unsafe { std::ffi::CStr::from_ptr(hubring_error()) }, c"hubring panicked");
+        assert_eq!(
+            unsafe { std::ffi::CStr::from_ptr(hubring_error()) },
+            c"hubring panicked"
+        );
     }
 }

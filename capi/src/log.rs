@@ -42,7 +42,9 @@ impl Log {
         call: impl FnOnce(&mut HubringCard) -> Result,
     ) -> Result {
         let card = unsafe { &mut *card };
-        let Some(log) = card.log.clone() else { return call(card) };
+        let Some(log) = card.log.clone() else {
+            return call(card);
+        };
         let result = tracing::dispatcher::with_default(&log.dispatch, || call(card));
         for (level, text) in log.messages.try_iter() {
             unsafe { (log.callback)(log.user, level, text.as_ptr()) };
@@ -88,9 +90,17 @@ pub unsafe extern "C" fn hubring_set_log(
             _ => return Err(bad(format!("there is no log level {level}"))),
         };
         let (sender, messages) = channel();
-        let dispatch =
-            Dispatch::new(tracing_subscriber::registry().with(filter).with(Forward(sender)));
-        card.log = Some(Log { callback, user, dispatch, messages: Rc::new(messages) });
+        let dispatch = Dispatch::new(
+            tracing_subscriber::registry()
+                .with(filter)
+                .with(Forward(sender)),
+        );
+        card.log = Some(Log {
+            callback,
+            user,
+            dispatch,
+            messages: Rc::new(messages),
+        });
         Ok(HUBRING_OK)
     };
     unsafe { with(card, call) }

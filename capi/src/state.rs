@@ -78,8 +78,10 @@ pub unsafe extern "C" fn hubring_recorded_disk(
     out: *mut HubringBytes,
 ) -> i32 {
     let call = |card: &mut HubringCard| {
-        let found =
-            card.recording.as_ref().and_then(|recording| recording.disks().nth(index as usize));
+        let found = card
+            .recording
+            .as_ref()
+            .and_then(|recording| recording.disks().nth(index as usize));
         let (_, image) =
             found.ok_or_else(|| bad(format!("no finished recording has a disk {index}")))?;
         Ok(image.to_vec())

@@ -43,9 +43,24 @@ impl Machine {
     /// The system ROM, of up to 12 KB, ends at `FFFF`. The slot's 256 bytes go at `C600`.
     pub fn new(rom: &[u8], slot_rom: &[u8], card: diskii::Controller) -> Self {
         let mut memory = vec![0; 0x10000];
-        memory[0xD000..].iter_mut().rev().zip(rom.iter().rev()).for_each(|(to, from)| *to = *from);
-        memory[0xC600..0xC700].iter_mut().zip(slot_rom).for_each(|(to, from)| *to = *from);
-        Self { bus: Bus { card, cycle: 0, y_pressed: false, memory }, cpu: W65C02S::new() }
+        memory[0xD000..]
+            .iter_mut()
+            .rev()
+            .zip(rom.iter().rev())
+            .for_each(|(to, from)| *to = *from);
+        memory[0xC600..0xC700]
+            .iter_mut()
+            .zip(slot_rom)
+            .for_each(|(to, from)| *to = *from);
+        Self {
+            bus: Bus {
+                card,
+                cycle: 0,
+                y_pressed: false,
+                memory,
+            },
+            cpu: W65C02S::new(),
+        }
     }
 
     pub fn step(&mut self) {
@@ -54,7 +69,8 @@ impl Machine {
         // Version 0.9.2 of the core forgets PLA's flags, and DOS depends on them.
         if opcode == PLA {
             let (a, others) = (self.cpu.get_a(), self.cpu.get_p() & !(P_N | P_Z));
-            self.cpu.set_p(others | a & P_N | if a == 0 { P_Z } else { 0 });
+            self.cpu
+                .set_p(others | a & P_N | if a == 0 { P_Z } else { 0 });
         }
     }
 
@@ -73,6 +89,8 @@ impl Machine {
                 .map(glyph)
                 .collect::<String>()
         };
-        (0..24).map(|number| row(number).trim_end().to_owned() + "\n").collect()
+        (0..24)
+            .map(|number| row(number).trim_end().to_owned() + "\n")
+            .collect()
     }
 }

@@ -15,8 +15,11 @@ use hubring::{Card, Clock, Disk, diskii};
 const BOOT_ROM: &[u8] = include_bytes!("../../hw-tests/bin/apple-boot.bin");
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let file =
-        |index, built_in: &[u8]| env::args_os().nth(index).map_or(Ok(built_in.to_vec()), fs::read);
+    let file = |index, built_in: &[u8]| {
+        env::args_os()
+            .nth(index)
+            .map_or(Ok(built_in.to_vec()), fs::read)
+    };
     let image = file(1, include_bytes!("../../samples/hello.do"))?;
 
     let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);

@@ -69,12 +69,25 @@ impl Machine {
     pub fn new(rom: &[u8], fdc: coco::Cartridge) -> Self {
         let mut memory = vec![0; 0x10000];
         let start = if rom.len() <= 0x2000 { 0xA000 } else { 0x8000 };
-        memory[start..0xFF00].iter_mut().zip(rom).for_each(|(to, from)| *to = *from);
-        let mut bus =
-            Bus { fdc, cycle: 0, y_pressed: false, memory, nmi_level: false, nmi_edge: false };
+        memory[start..0xFF00]
+            .iter_mut()
+            .zip(rom)
+            .for_each(|(to, from)| *to = *from);
+        let mut bus = Bus {
+            fdc,
+            cycle: 0,
+            y_pressed: false,
+            memory,
+            nmi_level: false,
+            nmi_edge: false,
+        };
         let mut cpu = Cpu::new();
         cpu.reset(&mut bus);
-        Self { bus, cpu, halting: false }
+        Self {
+            bus,
+            cpu,
+            halting: false,
+        }
     }
 
     pub fn run(&mut self, cycles: u64) {

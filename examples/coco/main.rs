@@ -14,8 +14,11 @@ use hubring::wd179x::Chip;
 use hubring::{Card, Clock, Disk, coco};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let file =
-        |index, built_in: &[u8]| env::args_os().nth(index).map_or(Ok(built_in.to_vec()), fs::read);
+    let file = |index, built_in: &[u8]| {
+        env::args_os()
+            .nth(index)
+            .map_or(Ok(built_in.to_vec()), fs::read)
+    };
     let image = file(1, include_bytes!("../../samples/hello.dsk"))?;
     let rom = file(2, include_bytes!("../../hw-tests/bin/coco-boot.bin"))?;
 

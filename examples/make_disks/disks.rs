@@ -25,8 +25,14 @@ pub fn all() -> Result<Vec<(&'static str, Vec<u8>)>> {
     Ok(vec![
         ("hello.dsk", coco_disk("HELLO.BIN", program!("coco-hello"))?),
         ("hello.do", apple_disk(program!("apple-hello"))?),
-        ("coco-tests.dsk", coco_disk("TESTS.BIN", program!("coco-tests"))?),
-        ("coco-exercise.dsk", coco_disk("EXERCISE.BIN", program!("coco-exercise"))?),
+        (
+            "coco-tests.dsk",
+            coco_disk("TESTS.BIN", program!("coco-tests"))?,
+        ),
+        (
+            "coco-exercise.dsk",
+            coco_disk("EXERCISE.BIN", program!("coco-exercise"))?,
+        ),
         ("apple-tests.do", apple_disk(program!("apple-tests"))?),
     ])
 }
@@ -34,7 +40,11 @@ pub fn all() -> Result<Vec<(&'static str, Vec<u8>)>> {
 fn put_text(volume: &mut Volume<'_>, name: &str, text: &str) -> Result<()> {
     let mut attributes = Attributes::default();
     attributes.text = true;
-    Ok(volume.put(name, &volume.file_system().text_from_host(text.as_bytes())?, &attributes)?)
+    Ok(volume.put(
+        name,
+        &volume.file_system().text_from_host(text.as_bytes())?,
+        &attributes,
+    )?)
 }
 
 fn saved(driver: &Driver<impl Card>, format: Format) -> Result<Vec<u8>> {
@@ -69,8 +79,10 @@ fn apple_disk(program: &[u8]) -> Result<Vec<u8>> {
         NOTE,
     )?;
     for (sector, code) in (0..).zip(program.chunks(256)) {
-        driver
-            .write(SectorAddress::new(0, 0, sector), &[code, &[0; 256][code.len()..]].concat())?;
+        driver.write(
+            SectorAddress::new(0, 0, sector),
+            &[code, &[0; 256][code.len()..]].concat(),
+        )?;
     }
     saved(&driver, Format::Do)
 }

@@ -20,7 +20,11 @@ pub fn formatted(layout: &DiskLayout, cylinders: u16) -> Option<Disk> {
         return format(Driver::rwts(card, geometry), layout);
     }
     let mut card = wd179x::Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
-    card.set_drive(0, 0, Some(wd179x::DriveSpec::for_medium(geometry.medium, cylinders)));
+    card.set_drive(
+        0,
+        0,
+        Some(wd179x::DriveSpec::for_medium(geometry.medium, cylinders)),
+    );
     card.insert(0, 0, blank).ok()?;
     format(Driver::general(card, Chip::Wd1793, geometry), layout)
 }
@@ -28,7 +32,11 @@ pub fn formatted(layout: &DiskLayout, cylinders: u16) -> Option<Disk> {
 /// One disk of two tracks for each known layout.
 pub fn disks() -> &'static [Disk] {
     static DISKS: std::sync::OnceLock<Vec<Disk>> = std::sync::OnceLock::new();
-    DISKS.get_or_init(|| DiskLayout::known().filter_map(|layout| formatted(&layout, 2)).collect())
+    DISKS.get_or_init(|| {
+        DiskLayout::known()
+            .filter_map(|layout| formatted(&layout, 2))
+            .collect()
+    })
 }
 
 /// Something that a host does.
@@ -53,7 +61,10 @@ pub fn drive(card: &mut impl Card, mut now: u64, ops: &[Op]) {
     for op in ops.iter().take(200) {
         match *op {
             Op::Read(address) => {
-                assert_eq!(card.peek(now, address.into()), card.read(now, address.into()));
+                assert_eq!(
+                    card.peek(now, address.into()),
+                    card.read(now, address.into())
+                );
             }
             Op::Write(address, value) => card.write(now, address.into(), value),
             Op::Wait(cycles) => now = now.saturating_add(cycles.into()),
@@ -76,7 +87,10 @@ pub fn drive(card: &mut impl Card, mut now: u64, ops: &[Op]) {
             }
             Op::Eject(drive) => drop(card.eject(now, usize::from(drive % 5))),
             Op::Clock(crystal, divider) => {
-                card.set_clock(now, Clock::new(crystal, divider).unwrap_or(Clock::APPLE_NTSC));
+                card.set_clock(
+                    now,
+                    Clock::new(crystal, divider).unwrap_or(Clock::APPLE_NTSC),
+                );
             }
             Op::Reset => card.reset(now),
         }

@@ -19,7 +19,9 @@ fn touch(mut driver: Driver<impl Card>, geometry: Geometry) {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let loaded = image::load(bytes, &LoadOptions::default()).map(|loaded| loaded.contents);
-    let Ok(Contents::Floppy(disk)) = loaded else { return };
+    let Ok(Contents::Floppy(disk)) = loaded else {
+        return;
+    };
     let geometry = disk.geometry();
     // One job an input keeps the runs short.
     match usize::from(bytes[bytes.len() / 2] ^ bytes[bytes.len() - 1]) % 4 {

@@ -8,9 +8,15 @@ use hubring_fuzz::Op;
 
 libfuzzer_sys::fuzz_target!(|input: (bool, Vec<Op>)| {
     let (old, ops) = input;
-    let sequencer = if old { Sequencer::Thirteen } else { Sequencer::Sixteen };
+    let sequencer = if old {
+        Sequencer::Thirteen
+    } else {
+        Sequencer::Sixteen
+    };
     let mut card = AnyCard::from(Controller::new(sequencer, Clock::APPLE_NTSC));
-    let disk = hubring_fuzz::disks().iter().find(|disk| disk.medium() == Medium::Apple);
+    let disk = hubring_fuzz::disks()
+        .iter()
+        .find(|disk| disk.medium() == Medium::Apple);
     drop(disk.map(|disk| card.insert(0, 0, disk.clone())));
     card.write(0, 9, 0);
     hubring_fuzz::drive(&mut card, 300_000, &ops);

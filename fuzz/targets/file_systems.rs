@@ -23,12 +23,17 @@ impl SectorDevice for Sparse {
         if at.cylinder.0 >= self.0.cylinders {
             return Err(SectorError::new(at, Fault::NotFound));
         }
-        Ok(self.1.get(&at).cloned().unwrap_or_else(|| vec![0; self.0.track.size.into()]))
+        Ok(self
+            .1
+            .get(&at)
+            .cloned()
+            .unwrap_or_else(|| vec![0; self.0.track.size.into()]))
     }
 
     fn write(&mut self, at: SectorAddress, data: &[u8]) -> Result<(), SectorError> {
         self.1.insert(at, data.to_vec());
-        self.1.retain(|&kept, data| kept != at || data.iter().any(|&byte| byte != 0));
+        self.1
+            .retain(|&kept, data| kept != at || data.iter().any(|&byte| byte != 0));
         Ok(())
     }
 }
@@ -36,9 +41,15 @@ impl SectorDevice for Sparse {
 fn fresh(system: FileSystem) -> Sparse {
     let geometry = match system.name() {
         "decb" | "os9" => Geometry::new(Medium::FiveInch, 35, 1, TrackShape::COCO),
-        "oasis" => {
-            Geometry::new(Medium::FiveInch, 35, 1, TrackShape { sectors: 16, ..TrackShape::COCO })
-        }
+        "oasis" => Geometry::new(
+            Medium::FiveInch,
+            35,
+            1,
+            TrackShape {
+                sectors: 16,
+                ..TrackShape::COCO
+            },
+        ),
         "rdos32" | "dos32" => Geometry::new(Medium::Apple, 35, 1, TrackShape::APPLE_13),
         _ => Geometry::new(Medium::Apple, 35, 1, TrackShape::APPLE_16),
     };
@@ -58,10 +69,15 @@ fn real() -> Vec<Sparse> {
     let copy = |disk| {
         let mut direct = Direct::new(disk);
         let geometry = direct.geometry();
-        let sectors = geometry.addresses().filter_map(|at| Some((at, direct.read(at).ok()?)));
+        let sectors = geometry
+            .addresses()
+            .filter_map(|at| Some((at, direct.read(at).ok()?)));
         Sparse(geometry, sectors.collect())
     };
-    std::env::split_paths(&paths).filter_map(load).map(copy).collect()
+    std::env::split_paths(&paths)
+        .filter_map(load)
+        .map(copy)
+        .collect()
 }
 
 libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<(u16, u8, u8)>)| {
@@ -76,13 +92,19 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<(u16, u8, u8)>)| {
         sectors[index][at] = value;
     }
 
-    let Ok(mut volume) = Volume::open(&mut disk, None) else { return };
+    let Ok(mut volume) = Volume::open(&mut disk, None) else {
+        return;
+    };
     drop(volume.summary());
     let entries = volume.list(&volume.root(), true).entries;
     for entry in entries.iter().take(12) {
         drop(volume.inspect(entry));
         let part = [Part::Contents, Part::Raw, Part::ResourceFork][usize::from(action) % 3];
-        drop(volume.read(entry, part).map(|data| volume.file_system().text_to_host(&data)));
+        drop(
+            volume
+                .read(entry, part)
+                .map(|data| volume.file_system().text_to_host(&data)),
+        );
     }
     let (plain, entry) = (Attributes::default(), entries.get(usize::from(action >> 5)));
     match (action & 7, entry) {

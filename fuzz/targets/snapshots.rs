@@ -9,7 +9,9 @@ static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let sealed = [bytes, &CRC.checksum(bytes).to_le_bytes()].concat();
-    let Ok(mut card) = snapshot::restore(&sealed) else { return };
+    let Ok(mut card) = snapshot::restore(&sealed) else {
+        return;
+    };
     let ops = [
         Serve(11, 300, Some(0xF7)),
         Read(8),

@@ -15,12 +15,22 @@ const SLACK: u32 = 1;
 pub(super) fn formatter(track: &TrackReport) -> Option<&'static str> {
     let first = *track.order().iter().min()?;
     let ibm = Layout::KNOWN.iter().find(|&known| {
-        let numbered = Layout { shape: TrackShape { first, ..known.shape }, ..known.clone() };
+        let numbered = Layout {
+            shape: TrackShape {
+                first,
+                ..known.shape
+            },
+            ..known.clone()
+        };
         ibm_structure(track, &numbered).is_empty()
     });
-    let apple =
-        || NibbleLayout::KNOWN.iter().find(|known| apple_structure(track, known).is_empty());
-    ibm.map(|known| &*known.name).or_else(|| apple().map(|known| &*known.name))
+    let apple = || {
+        NibbleLayout::KNOWN
+            .iter()
+            .find(|known| apple_structure(track, known).is_empty())
+    };
+    ibm.map(|known| &*known.name)
+        .or_else(|| apple().map(|known| &*known.name))
 }
 
 /// Adds an error for each way in which the track departs from the layout.
@@ -47,7 +57,12 @@ pub(super) fn compare(track: &mut TrackReport, layout: &DiskLayout) {
         }
         DiskLayout::Apple(layout) => {
             let mut differences = apple_structure(track, layout);
-            differences.extend(each(track, "the volume", |s| s.sector.id.side, layout.volume));
+            differences.extend(each(
+                track,
+                "the volume",
+                |s| s.sector.id.side,
+                layout.volume,
+            ));
             differences
         }
     };
@@ -57,7 +72,11 @@ pub(super) fn compare(track: &mut TrackReport, layout: &DiskLayout) {
 }
 
 fn spaced(numbers: &[u8]) -> String {
-    numbers.iter().map(|number| format!("{number}")).collect::<Vec<_>>().join(" ")
+    numbers
+        .iter()
+        .map(|number| format!("{number}"))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn differs<T: PartialEq + core::fmt::Display>(what: &str, found: T, expected: T) -> Option<String> {
@@ -72,7 +91,11 @@ fn each<T: PartialEq + Clone + core::fmt::Display>(
     expected: T,
 ) -> Option<String> {
     track.sectors.iter().find_map(|s| {
-        differs(&format!("{what} of sector {}", s.sector.id.sector), property(s), expected.clone())
+        differs(
+            &format!("{what} of sector {}", s.sector.id.sector),
+            property(s),
+            expected.clone(),
+        )
     })
 }
 
@@ -86,7 +109,11 @@ fn lengths(
     each(
         track,
         what,
-        |s| length(s).filter(|found| found.abs_diff(expected) > SLACK).unwrap_or(expected),
+        |s| {
+            length(s)
+                .filter(|found| found.abs_diff(expected) > SLACK)
+                .unwrap_or(expected)
+        },
         expected,
     )
 }
@@ -99,7 +126,10 @@ fn ibm_structure(track: &TrackReport, layout: &Layout) -> Vec<String> {
     };
     // A gap of zeros cannot be told from the sync after it, so the two are measured together.
     let to_next = |s: &SectorReport| {
-        let next = track.sectors.iter().find(|next| next.id_cells.start > s.id_cells.start)?;
+        let next = track
+            .sectors
+            .iter()
+            .find(|next| next.id_cells.start > s.id_cells.start)?;
         Some(
             (s.gap3.max(0) as u32 + next.id_sync + s.gap2 + s.data_sync)
                 .saturating_sub(u32::from(gaps.gap2.0) + u32::from(gaps.data_sync)),
@@ -107,7 +137,11 @@ fn ibm_structure(track: &TrackReport, layout: &Layout) -> Vec<String> {
     };
     let sync = |s: &SectorReport| Some(s.id_sync).filter(|_| gaps.gap3.1 != 0);
     let differences = [
-        differs("the number of sectors", track.sectors.len(), shape.sectors.into()),
+        differs(
+            "the number of sectors",
+            track.sectors.len(),
+            shape.sectors.into(),
+        ),
         each(track, "the encoding", |s| s.sector.encoding, shape.encoding),
         each(track, "the size", |s| s.sector.size(), shape.size.into()),
         lengths(
@@ -136,12 +170,20 @@ fn ibm_structure(track: &TrackReport, layout: &Layout) -> Vec<String> {
 /// DOS adjusts its gaps to the drive, and a track has no start, so neither counts.
 fn apple_structure(track: &TrackReport, layout: &NibbleLayout) -> Vec<String> {
     let mut order = track.order();
-    let start = order.iter().position(|number| Some(number) == layout.order.first()).unwrap_or(0);
+    let start = order
+        .iter()
+        .position(|number| Some(number) == layout.order.first())
+        .unwrap_or(0);
     order.rotate_left(start);
     let standard = NibbleLayout::standard(layout.encoding).prologues[0];
     let show = |[a, b, c]: [u8; 3]| format!("{a:02X} {b:02X} {c:02X}");
     let differences = [
-        each(track, "the encoding", |s| s.sector.encoding, layout.encoding),
+        each(
+            track,
+            "the encoding",
+            |s| s.sector.encoding,
+            layout.encoding,
+        ),
         differs("the order", spaced(&order), spaced(&layout.order)),
         each(
             track,

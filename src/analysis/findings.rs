@@ -58,8 +58,18 @@ fn field_faults(report: &SectorReport, apple: bool) -> Vec<(Severity, Problem, S
     let mut fault = |applies: bool, severity, problem, what| {
         faults.extend(applies.then_some((severity, problem, what)))
     };
-    fault(!sector.id_ok, Error, Problem::BadId, format!("has a bad ID {sum}"));
-    fault(!sector.data_ok, Error, Problem::BadData, format!("has a bad data {sum}"));
+    fault(
+        !sector.id_ok,
+        Error,
+        Problem::BadId,
+        format!("has a bad ID {sum}"),
+    );
+    fault(
+        !sector.data_ok,
+        Error,
+        Problem::BadData,
+        format!("has a bad data {sum}"),
+    );
     // DOS 3.2 and RDOS write no data fields when they format.
     fault(
         sector.data.is_none(),
@@ -74,7 +84,12 @@ fn field_faults(report: &SectorReport, apple: bool) -> Vec<(Severity, Problem, S
         Problem::OddMark,
         format!("has the {deleted}data mark {:02X}", sector.mark),
     );
-    fault(report.gap3 < -2 * i32::from(apple), Error, Problem::Overlap, "overlaps the next".into());
+    fault(
+        report.gap3 < -2 * i32::from(apple),
+        Error,
+        Problem::Overlap,
+        "overlaps the next".into(),
+    );
     faults
 }
 
@@ -86,27 +101,62 @@ fn group(
     what: &str,
     test: impl Fn(usize, &SectorReport) -> bool,
 ) {
-    let slots: Vec<usize> =
-        (0..track.sectors.len()).filter(|&slot| test(slot, &track.sectors[slot])).collect();
-    let numbers = ranges(slots.iter().map(|&slot| track.sectors[slot].sector.id.sector));
+    let slots: Vec<usize> = (0..track.sectors.len())
+        .filter(|&slot| test(slot, &track.sectors[slot]))
+        .collect();
+    let numbers = ranges(
+        slots
+            .iter()
+            .map(|&slot| track.sectors[slot].sector.id.sector),
+    );
     match slots[..] {
         [] => {}
-        [only] => track.add(severity, problem, Some(only), format!("sector {numbers}: {what}")),
-        _ => track.add(severity, problem, None, format!("sectors {numbers}: {what}")),
+        [only] => track.add(
+            severity,
+            problem,
+            Some(only),
+            format!("sector {numbers}: {what}"),
+        ),
+        _ => track.add(
+            severity,
+            problem,
+            None,
+            format!("sectors {numbers}: {what}"),
+        ),
     }
 }
 
 fn numbering(track: &mut TrackReport, shape: TrackShape) {
-    let ids: Vec<Option<SectorId>> =
-        track.sectors.iter().map(|s| Some(s.sector.id).filter(|_| s.sector.id_ok)).collect();
+    let ids: Vec<Option<SectorId>> = track
+        .sectors
+        .iter()
+        .map(|s| Some(s.sector.id).filter(|_| s.sector.id_ok))
+        .collect();
     let (cylinder, side, apple) = (track.cylinder.0, track.side.0, track.is_apple());
-    let missing = ranges(shape.numbers().filter(|&number| !track.order().contains(&number)));
+    let missing = ranges(
+        shape
+            .numbers()
+            .filter(|&number| !track.order().contains(&number)),
+    );
     if !missing.is_empty() {
-        let plural = if missing.contains(['-', ',']) { "s" } else { "" };
-        track.add(Error, Problem::Missing, None, format!("missing sector{plural} {missing}"));
+        let plural = if missing.contains(['-', ',']) {
+            "s"
+        } else {
+            ""
+        };
+        track.add(
+            Error,
+            Problem::Missing,
+            None,
+            format!("missing sector{plural} {missing}"),
+        );
     }
-    let said =
-        ranges(ids.iter().flatten().map(|id| id.track).filter(|&said| u16::from(said) != cylinder));
+    let said = ranges(
+        ids.iter()
+            .flatten()
+            .map(|id| id.track)
+            .filter(|&said| u16::from(said) != cylinder),
+    );
     let id_says = |test: fn(SectorId, u16, u8) -> bool| {
         let ids = &ids;
         move |slot: usize, _: &SectorReport| ids[slot].is_some_and(|id| test(id, cylinder, side))
@@ -131,35 +181,63 @@ fn numbering(track: &mut TrackReport, shape: TrackShape) {
     group(track, Error, Problem::Misnumbered, &outside, |_, s| {
         s.sector.id_ok && !shape.numbers().any(|n| n == s.sector.id.sector)
     });
-    let unusual = format!("not the disk's usual {} bytes of {}", shape.size, shape.encoding);
+    let unusual = format!(
+        "not the disk's usual {} bytes of {}",
+        shape.size, shape.encoding
+    );
     group(track, Warning, Problem::Misnumbered, &unusual, |_, s| {
         s.sector.id_ok
             && (s.sector.size(), s.sector.encoding) != (shape.size.into(), shape.encoding)
     });
     let is_twin = |slot: usize, _: &SectorReport| {
-        ids[slot]
-            .is_some_and(|id| ids[..slot].iter().flatten().any(|other| other.sector == id.sector))
+        ids[slot].is_some_and(|id| {
+            ids[..slot]
+                .iter()
+                .flatten()
+                .any(|other| other.sector == id.sector)
+        })
     };
-    group(track, Error, Problem::Duplicate, "duplicate number", is_twin);
+    group(
+        track,
+        Error,
+        Problem::Duplicate,
+        "duplicate number",
+        is_twin,
+    );
 }
 
 fn ibm_gaps(track: &mut TrackReport, nominal: u32) {
     let density = |report: &SectorReport| Density::of(report.sector.encoding);
     let (first, last) = (track.sectors[0].clone(), track.sectors.len() - 1);
     let short = |what: &str, fm: u32, mfm: u32| {
-        format!("{what} is under the data sheet's {}", density(&first).pick(fm, mfm))
+        format!(
+            "{what} is under the data sheet's {}",
+            density(&first).pick(fm, mfm)
+        )
     };
     let has_data = |report: &SectorReport| report.data_cells.is_some();
-    group(track, Warning, Problem::ShortGap, &short("the ID sync", 4, 8), |_, s| {
-        s.id_sync < density(s).pick(4, 8)
-    });
+    group(
+        track,
+        Warning,
+        Problem::ShortGap,
+        &short("the ID sync", 4, 8),
+        |_, s| s.id_sync < density(s).pick(4, 8),
+    );
     // A write splice can take a byte from either.
-    group(track, Warning, Problem::ShortGap, &short("gap 2 with its sync", 17, 34), |_, s| {
-        has_data(s) && s.gap2 + s.data_sync + 1 < density(s).pick(17, 34)
-    });
-    group(track, Warning, Problem::ShortGap, &short("gap 3", 10, 24), |slot, s| {
-        slot != last && (0..density(s).pick(9, 23)).contains(&s.gap3)
-    });
+    group(
+        track,
+        Warning,
+        Problem::ShortGap,
+        &short("gap 2 with its sync", 17, 34),
+        |_, s| has_data(s) && s.gap2 + s.data_sync + 1 < density(s).pick(17, 34),
+    );
+    group(
+        track,
+        Warning,
+        Problem::ShortGap,
+        &short("gap 3", 10, 24),
+        |slot, s| slot != last && (0..density(s).pick(9, 23)).contains(&s.gap3),
+    );
     if track.lead_in + 1 < density(&first).pick(16, 32) {
         track.add(Warning, Problem::ShortGap, None, short("gap 1", 16, 32));
     }
@@ -173,7 +251,12 @@ fn ibm_gaps(track: &mut TrackReport, nominal: u32) {
         );
         // A track written from elsewhere than the index still fits if its end misses its start.
         let fits = end - first.id_cells.start <= nominal && end > track.cells;
-        track.add(if fits { Warning } else { Error }, Problem::TooLong, Some(last), message);
+        track.add(
+            if fits { Warning } else { Error },
+            Problem::TooLong,
+            Some(last),
+            message,
+        );
     } else if (track.cells - end) / unit < 16 {
         track.add(Warning, Problem::ShortGap, None, short("gap 4", 16, 16));
     }
@@ -194,9 +277,13 @@ fn ibm_gaps(track: &mut TrackReport, nominal: u32) {
 }
 
 fn apple_gaps(track: &mut TrackReport) {
-    group(track, Warning, Problem::OddMark, "the address prologue is altered", |_, s| {
-        s.sector.altered_prologue.is_some()
-    });
+    group(
+        track,
+        Warning,
+        Problem::OddMark,
+        "the address prologue is altered",
+        |_, s| s.sector.altered_prologue.is_some(),
+    );
     group(
         track,
         Warning,
@@ -205,10 +292,9 @@ fn apple_gaps(track: &mut TrackReport) {
         |_, s| (0..LEAST_APPLE_GAP).contains(&s.gap3),
     );
     let too_tight = |_, s: &SectorReport| {
-        let spread = s
-            .data_cells
-            .as_ref()
-            .map_or(0, |data| data.len() as u32 * SPEED_SPREAD_PERCENT / 100 / s.unit);
+        let spread = s.data_cells.as_ref().map_or(0, |data| {
+            data.len() as u32 * SPEED_SPREAD_PERCENT / 100 / s.unit
+        });
         (0..spread as i32).contains(&s.gap3)
     };
     group(

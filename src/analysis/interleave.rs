@@ -17,8 +17,13 @@ use crate::{
 /// Tracks that the sequential workload reads.
 const TRACKS: usize = 4;
 /// The skews with a name, at the skip factors nearest to them.
-const NAMED: [(u8, Skew); 5] =
-    [(0, Skew::Physical), (1, Skew::ProDos), (2, Skew::Cpm), (5, Skew::Mill), (13, Skew::Dos)];
+const NAMED: [(u8, Skew); 5] = [
+    (0, Skew::Physical),
+    (1, Skew::ProDos),
+    (2, Skew::Cpm),
+    (5, Skew::Mill),
+    (13, Skew::Dos),
+];
 
 /// The time at one skip factor.
 #[derive(Clone, Debug, PartialEq)]
@@ -79,20 +84,39 @@ pub fn sequential(disk: &Disk, delay: Duration) -> Result<Comparison, Interleave
     compare(disk, |skip| {
         if geometry.medium == Medium::Apple {
             let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
-            card.insert(0, 0, disk.clone()).map_err(|_| InterleaveError::Irregular)?;
+            card.insert(0, 0, disk.clone())
+                .map_err(|_| InterleaveError::Irregular)?;
             // Apple's systems leave the address fields in order and skew in software.
-            let slots = Layout { shape: geometry.track, skip, ..Layout::DSKINI }.order(Cylinder(0));
-            let by_rule =
-                |logical| slots.iter().position(|&number| number == logical).unwrap_or(0) as u8;
+            let slots = Layout {
+                shape: geometry.track,
+                skip,
+                ..Layout::DSKINI
+            }
+            .order(Cylinder(0));
+            let by_rule = |logical| {
+                slots
+                    .iter()
+                    .position(|&number| number == logical)
+                    .unwrap_or(0) as u8
+            };
             let skew = named(geometry.track, skip);
             time_reads(Driver::rwts(card, geometry), delay, |logical| {
                 skew.map_or(by_rule(logical), |skew| skew.physical(logical))
             })
         } else {
             let mut card = Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
-            card.set_drive(0, 0, Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders)));
-            card.insert(0, 0, with_skip(disk, skip)?).map_err(|_| InterleaveError::Irregular)?;
-            time_reads(Driver::general(card, Chip::Wd1793, geometry), delay, |sector| sector)
+            card.set_drive(
+                0,
+                0,
+                Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders)),
+            );
+            card.insert(0, 0, with_skip(disk, skip)?)
+                .map_err(|_| InterleaveError::Irregular)?;
+            time_reads(
+                Driver::general(card, Chip::Wd1793, geometry),
+                delay,
+                |sector| sector,
+            )
         }
     })
 }
@@ -106,14 +130,22 @@ pub fn replayed(disk: &Disk, trace: &[u8]) -> Result<Comparison, InterleaveError
     if Trace::open(trace)?.is_disk_ii() {
         return Err(InterleaveError::DiskIITrace);
     }
-    let options = ReplayOptions { paced: true, free_running: true, ..ReplayOptions::default() };
+    let options = ReplayOptions {
+        paced: true,
+        free_running: true,
+        ..ReplayOptions::default()
+    };
     compare(disk, |skip| {
         let outcome = Trace::open(trace)?.replay(&[with_skip(disk, skip)?], &options)?;
-        let diverged = outcome
-            .divergences
-            .into_iter()
-            .next()
-            .map(|first| InterleaveError::Diverged { skip, divergence: first.into() });
+        let diverged =
+            outcome
+                .divergences
+                .into_iter()
+                .next()
+                .map(|first| InterleaveError::Diverged {
+                    skip,
+                    divergence: first.into(),
+                });
         diverged.map_or(Ok(outcome.working_time), Err)
     })
 }
@@ -131,8 +163,9 @@ fn compare(
 ) -> Result<Comparison, InterleaveError> {
     let geometry = disk.geometry();
     let skips = 0..(geometry.track.sectors.clamp(2, 64) - 1) as u8;
-    let times =
-        skips.map(|skip| Ok((time(skip)?, skip))).collect::<Result<Vec<_>, InterleaveError>>()?;
+    let times = skips
+        .map(|skip| Ok((time(skip)?, skip)))
+        .collect::<Result<Vec<_>, InterleaveError>>()?;
     let &(fastest, best) = times.iter().min().ok_or(InterleaveError::Irregular)?;
     let turn = DriveSpec::for_medium(geometry.medium, 0).turn();
     let row = |(time, skip): (Duration, u8)| Row {
@@ -141,7 +174,10 @@ fn compare(
         time,
         turns_lost: (time - fastest).div_duration_f64(turn),
     };
-    Ok(Comparison { best, rows: times.into_iter().map(row).collect() })
+    Ok(Comparison {
+        best,
+        rows: times.into_iter().map(row).collect(),
+    })
 }
 
 /// The time from the end of the first read, which starts the motor, to the end of the last.
@@ -151,11 +187,25 @@ fn time_reads<C: Card>(
     physical: impl Fn(u8) -> u8,
 ) -> Result<Duration, InterleaveError> {
     let geometry = driver.geometry();
-    let last_track = geometry.tracks().take(TRACKS).last().unwrap_or((Cylinder(0), Side(0)));
+    let last_track = geometry
+        .tracks()
+        .take(TRACKS)
+        .last()
+        .unwrap_or((Cylinder(0), Side(0)));
     let mut start = None;
-    for at in geometry.addresses().take_while(|at| (at.cylinder, at.side) <= last_track) {
-        driver.pause(if start.is_some() { delay } else { Duration::ZERO });
-        driver.read(SectorAddress { sector: physical(at.sector), ..at })?;
+    for at in geometry
+        .addresses()
+        .take_while(|at| (at.cylinder, at.side) <= last_track)
+    {
+        driver.pause(if start.is_some() {
+            delay
+        } else {
+            Duration::ZERO
+        });
+        driver.read(SectorAddress {
+            sector: physical(at.sector),
+            ..at
+        })?;
         start.get_or_insert(driver.stats().elapsed);
     }
     Ok(driver.stats().elapsed - start.ok_or(InterleaveError::Irregular)?)
@@ -177,12 +227,21 @@ fn with_skip(disk: &Disk, skip: u8) -> Result<Disk, InterleaveError> {
         let layout = Layout {
             shape,
             skip,
-            ..own.filter(|_| disk.ibm().is_some()).ok_or(InterleaveError::Irregular)?
+            ..own
+                .filter(|_| disk.ibm().is_some())
+                .ok_or(InterleaveError::Irregular)?
         };
         let (order, mut sectors) = (layout.order(cylinder), disk.sectors(cylinder, side));
         sectors.sort_by_key(|sector| order.iter().position(|&number| number == sector.id.sector));
         if !sectors.is_empty() {
-            surface.set_sectors(cylinder, side, StoredTrack { gaps: layout.gaps, sectors });
+            surface.set_sectors(
+                cylinder,
+                side,
+                StoredTrack {
+                    gaps: layout.gaps,
+                    sectors,
+                },
+            );
         }
     }
     Ok(Disk::new(Surface::Ibm(surface), None))

@@ -13,7 +13,11 @@ use crate::{Cylinder, Disk, Side, TrackShape};
 pub(super) fn track(disk: &Disk, cylinder: Cylinder, side: Side, quarter: u8) -> TrackReport {
     let mut report = TrackReport {
         cylinder,
-        quarter: if disk.apple().is_some() { quarter % 4 } else { 0 },
+        quarter: if disk.apple().is_some() {
+            quarter % 4
+        } else {
+            0
+        },
         side,
         cells: 0,
         encoding: None,
@@ -27,8 +31,10 @@ pub(super) fn track(disk: &Disk, cylinder: Cylinder, side: Side, quarter: u8) ->
     };
     if let Some(track) = disk.ibm().and_then(|surface| surface.track(cylinder, side)) {
         (report.cells, report.sectors) = (track.len(), ibm_sectors(&track));
-        report.index_mark =
-            report.sectors.first().is_some_and(|first| has_index_mark(&track, first));
+        report.index_mark = report
+            .sectors
+            .first()
+            .is_some_and(|first| has_index_mark(&track, first));
     } else if let Some(track) = disk.apple().and_then(|surface| surface.track(quarter)) {
         let bits = track.bits();
         (report.cells, report.sectors) = (bits.len(), apple_sectors(&bits));
@@ -47,8 +53,10 @@ pub(super) fn track(disk: &Disk, cylinder: Cylinder, side: Side, quarter: u8) ->
     for (sector, next) in report.sectors.iter_mut().zip(nexts) {
         sector.gap3 = in_units(next - i64::from(sector.end()), sector.unit);
     }
-    report.lead_in =
-        report.sectors.first().map_or(0, |first| in_units(starts[0], first.unit).max(0) as u32);
+    report.lead_in = report
+        .sectors
+        .first()
+        .map_or(0, |first| in_units(starts[0], first.unit).max(0) as u32);
     report.encoding = commonest(report.sectors.iter().map(|report| report.sector.encoding));
     report.skip = skip_factor(&report);
     report
@@ -66,13 +74,19 @@ fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
         // Zero bytes that end at the cell `end`, going back no further than `limit` bytes.
         let zeros = |end: u32, limit: u32| {
             let before = |count: u32| end / density.stride() + 64 * lane.len() - count * BYTE;
-            (1..=limit.min(64)).take_while(|&count| lane.byte(before(count)) == 0).count() as u32
+            (1..=limit.min(64))
+                .take_while(|&count| lane.byte(before(count)) == 0)
+                .count() as u32
         };
-        let data_cells = field.data_at.map(|at| at - density.pick(1, 4) * unit..field.end());
+        let data_cells = field
+            .data_at
+            .map(|at| at - density.pick(1, 4) * unit..field.end());
         let between = data_cells.as_ref().map_or(0, |data| {
             in_units(i64::from(data.start) - i64::from(field.id_end()), unit).max(0) as u32
         });
-        let data_sync = data_cells.as_ref().map_or(0, |data| zeros(data.start, between));
+        let data_sync = data_cells
+            .as_ref()
+            .map_or(0, |data| zeros(data.start, between));
         let (id_sync, id_cells) = (zeros(field.start(), 64), field.start()..field.id_end());
         SectorReport {
             sector: field.sector,
@@ -88,8 +102,11 @@ fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
     let mut sectors: Vec<_> = ibm::fields(track).into_iter().map(report).collect();
     // Zeros at the end of one sector's CRC are not the next one's sync.
     for next in 1..sectors.len() {
-        let room =
-            sectors[next].id_cells.start.wrapping_sub(sectors[next - 1].end()) / sectors[next].unit;
+        let room = sectors[next]
+            .id_cells
+            .start
+            .wrapping_sub(sectors[next - 1].end())
+            / sectors[next].unit;
         sectors[next].id_sync = sectors[next].id_sync.min(room);
     }
     sectors
@@ -128,7 +145,18 @@ fn apple_sectors(bits: &Cells) -> Vec<SectorReport> {
 fn skip_factor(report: &TrackReport) -> Option<u8> {
     let mut order = report.order();
     order.rotate_left(report.first_slot()?);
-    let shape = TrackShape { sectors: order.len() as u16, first: order[0], ..TrackShape::COCO };
-    (0..order.len().min(255) as u8)
-        .find(|&skip| Layout { shape, skip, ..Layout::DSKINI }.order(Cylinder(0)) == order)
+    let shape = TrackShape {
+        sectors: order.len() as u16,
+        first: order[0],
+        ..TrackShape::COCO
+    };
+    (0..order.len().min(255) as u8).find(|&skip| {
+        Layout {
+            shape,
+            skip,
+            ..Layout::DSKINI
+        }
+        .order(Cylinder(0))
+            == order
+    })
 }

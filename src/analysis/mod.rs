@@ -49,14 +49,21 @@ pub fn tracks(disk: &Disk, expected: Option<&DiskLayout>) -> Vec<TrackReport> {
 
     // RDOS formats only 13 sectors in the 16-sector code.
     if geometry.medium == Medium::Apple
-        && commonest(reports.iter().map(|report| report.sectors.len()).filter(|&count| count > 0))
-            == Some(13)
+        && commonest(
+            reports
+                .iter()
+                .map(|report| report.sectors.len())
+                .filter(|&count| count > 0),
+        ) == Some(13)
     {
         geometry = Geometry::new(
             Medium::Apple,
             geometry.cylinders,
             1,
-            TrackShape { sectors: 13, ..geometry.track },
+            TrackShape {
+                sectors: 13,
+                ..geometry.track
+            },
         );
     }
     let mut first_slots = [None; 2];
@@ -72,7 +79,9 @@ pub fn tracks(disk: &Disk, expected: Option<&DiskLayout>) -> Vec<TrackReport> {
             .zip(slot)
             .map(|((old, _), new)| ((new + count - old) % count) as u8);
         findings::examine(report, &geometry);
-        expected.into_iter().for_each(|layout| expect::compare(report, layout));
+        expected
+            .into_iter()
+            .for_each(|layout| expect::compare(report, layout));
     }
     reports
 }

@@ -39,7 +39,10 @@ pub struct TrackReport {
 impl TrackReport {
     /// The sector numbers, from the index on.
     pub fn order(&self) -> Vec<u8> {
-        self.sectors.iter().map(|report| report.sector.id.sector).collect()
+        self.sectors
+            .iter()
+            .map(|report| report.sector.id.sector)
+            .collect()
     }
 
     pub(super) fn first_slot(&self) -> Option<usize> {
@@ -47,7 +50,10 @@ impl TrackReport {
     }
 
     pub(super) fn is_apple(&self) -> bool {
-        matches!(self.encoding, Some(Encoding::FiveAndThree | Encoding::SixAndTwo))
+        matches!(
+            self.encoding,
+            Some(Encoding::FiveAndThree | Encoding::SixAndTwo)
+        )
     }
 
     pub(super) fn add(
@@ -57,7 +63,12 @@ impl TrackReport {
         slot: Option<usize>,
         message: String,
     ) {
-        self.findings.push(Finding { severity, problem, slot, message });
+        self.findings.push(Finding {
+            severity,
+            problem,
+            slot,
+            message,
+        });
     }
 }
 

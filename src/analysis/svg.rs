@@ -48,7 +48,12 @@ fn escape(text: &str) -> String {
 /// From deep blue for the first sector to pale green for the last.
 fn shade(rank: f64) -> String {
     let mix = |from: f64, to: f64| (from + (to - from) * rank) as u8;
-    format!("#{:02x}{:02x}{:02x}", mix(28.0, 168.0), mix(70.0, 226.0), mix(160.0, 178.0))
+    format!(
+        "#{:02x}{:02x}{:02x}",
+        mix(28.0, 168.0),
+        mix(70.0, 226.0),
+        mix(160.0, 178.0)
+    )
 }
 
 fn draw(out: &mut String, title: &str, tracks: &[TrackReport]) -> fmt::Result {
@@ -58,15 +63,29 @@ fn draw(out: &mut String, title: &str, tracks: &[TrackReport]) -> fmt::Result {
         out,
         r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}">"#
     )?;
-    writeln!(out, "<title>{0}</title><style>{STYLE}</style>", escape(title))?;
+    writeln!(
+        out,
+        "<title>{0}</title><style>{STYLE}</style>",
+        escape(title)
+    )?;
     writeln!(
         out,
         r##"<rect width="100%" height="100%" fill="#fff"/><text x="20" y="26" style="font-weight:bold">{}</text>"##,
         escape(title)
     )?;
-    let cylinders = tracks.iter().map(|track| track.cylinder.0 + 1).max().unwrap_or(1).max(20);
+    let cylinders = tracks
+        .iter()
+        .map(|track| track.cylinder.0 + 1)
+        .max()
+        .unwrap_or(1)
+        .max(20);
     let pitch = (OUTER - INNER) / f64::from(cylinders);
-    let thickness = pitch * if tracks.iter().any(|track| track.quarter != 0) { 0.45 } else { 0.86 };
+    let thickness = pitch
+        * if tracks.iter().any(|track| track.quarter != 0) {
+            0.45
+        } else {
+            0.86
+        };
     for side in 0..sides {
         writeln!(
             out,
@@ -74,7 +93,9 @@ fn draw(out: &mut String, title: &str, tracks: &[TrackReport]) -> fmt::Result {
             f64::from(side * PANEL) + CENTRE,
             TOP + CENTRE
         )?;
-        let mut on_side = tracks.iter().filter(|track| u32::from(track.side.0) == side);
+        let mut on_side = tracks
+            .iter()
+            .filter(|track| u32::from(track.side.0) == side);
         for track in on_side.clone() {
             ring(
                 out,
@@ -105,7 +126,9 @@ fn draw(out: &mut String, title: &str, tracks: &[TrackReport]) -> fmt::Result {
 /// Sine by its series, since the core has no floating-point library. `turns` is at least 0.
 fn sine(turns: f64) -> f64 {
     let x = (turns % 1.0 - 0.5) * -core::f64::consts::TAU;
-    (1..12).rev().fold(1.0, |sum, n| 1.0 - sum * x * x / f64::from(2 * n * (2 * n + 1))) * x
+    (1..12).rev().fold(1.0, |sum, n| {
+        1.0 - sum * x * x / f64::from(2 * n * (2 * n + 1))
+    }) * x
 }
 
 /// Clockwise from the top.
@@ -125,8 +148,10 @@ fn arc(
     }
     let turns = |cell: u32| f64::from(cell) / f64::from(track.cells);
     let length = turns(cells.end - cells.start).min(0.999);
-    let ((x0, y0), (x1, y1)) =
-        (point(radius, turns(cells.start)), point(radius, turns(cells.start) + length));
+    let ((x0, y0), (x1, y1)) = (
+        point(radius, turns(cells.start)),
+        point(radius, turns(cells.start) + length),
+    );
     write!(
         out,
         r#"<path {paint} d="M{x0:.1} {y0:.1}A{radius:.1} {radius:.1} 0 {} 1 {x1:.1} {y1:.1}"/>"#,
@@ -142,7 +167,10 @@ fn ring(out: &mut String, track: &TrackReport, radius: f64) -> fmt::Result {
         track.side
     );
     let about = |slot: Option<usize>| {
-        let findings = track.findings.iter().filter(move |finding| finding.slot == slot);
+        let findings = track
+            .findings
+            .iter()
+            .filter(move |finding| finding.slot == slot);
         let text: String = findings
             .clone()
             .map(|finding| format!("\n{}: {}", finding.severity, escape(&finding.message)))
@@ -162,11 +190,21 @@ fn ring(out: &mut String, track: &TrackReport, radius: f64) -> fmt::Result {
     )?;
 
     let order = track.order();
-    let (low, high) =
-        (order.iter().min().copied().unwrap_or(0), order.iter().max().copied().unwrap_or(0));
+    let (low, high) = (
+        order.iter().min().copied().unwrap_or(0),
+        order.iter().max().copied().unwrap_or(0),
+    );
     for (slot, report) in track.sectors.iter().enumerate() {
-        let SectorReport { sector, id_sync, gap2, data_sync, gap3, id_cells, data_cells, unit } =
-            report;
+        let SectorReport {
+            sector,
+            id_sync,
+            gap2,
+            data_sync,
+            gap3,
+            id_cells,
+            data_cells,
+            unit,
+        } = report;
         let (worst, text) = about(Some(slot));
         let (number, size, encoding) = (sector.id.sector, sector.size(), sector.encoding);
         write!(
@@ -184,7 +222,13 @@ fn ring(out: &mut String, track: &TrackReport, radius: f64) -> fmt::Result {
         );
         let sync =
             |field: &Range<u32>, count: u32| field.start.saturating_sub(count * unit)..field.start;
-        arc(out, track, radius, sync(id_cells, *id_sync), r#"class="sync""#)?;
+        arc(
+            out,
+            track,
+            radius,
+            sync(id_cells, *id_sync),
+            r#"class="sync""#,
+        )?;
         arc(out, track, radius, id_cells.clone(), r#"class="id""#)?;
         match data_cells {
             Some(data) => {
@@ -197,7 +241,13 @@ fn ring(out: &mut String, track: &TrackReport, radius: f64) -> fmt::Result {
                 )?;
                 arc(out, track, radius, data.clone(), &paint)?;
             }
-            None => arc(out, track, radius, id_cells.end..id_cells.end + 40 * unit, &paint)?,
+            None => arc(
+                out,
+                track,
+                radius,
+                id_cells.end..id_cells.end + 40 * unit,
+                &paint,
+            )?,
         }
         writeln!(out, "</g>")?;
     }

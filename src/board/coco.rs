@@ -50,7 +50,11 @@ impl Latch {
     fn pins(self) -> Pins {
         let mut pins = Pins::from_bits_retain((self.bits() & 0x07).into());
         if self.contains(Self::SIDE_OR_DRIVE3) {
-            pins |= if pins.is_empty() { Pins::DRIVE3 } else { Pins::SIDE1 };
+            pins |= if pins.is_empty() {
+                Pins::DRIVE3
+            } else {
+                Pins::SIDE1
+            };
         }
         pins.set(Pins::MOTOR, self.contains(Self::MOTOR));
         pins.set(Pins::SINGLE_DENSITY, !self.contains(Self::MFM));
@@ -71,7 +75,10 @@ impl Cartridge {
     pub fn new(chip: Chip, clock: Clock) -> Self {
         let mut controller = Controller::new(chip, clock);
         controller.set_pins(0, Latch::empty().pins());
-        Self { latch: Latch::empty(), controller }
+        Self {
+            latch: Latch::empty(),
+            controller,
+        }
     }
 
     /// The chip and its drives.
@@ -120,14 +127,22 @@ impl Card for Cartridge {
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {
-        self.controller.peek(cycle, if self.drives_bus(address) { address & 3 } else { 4 })
+        self.controller.peek(
+            cycle,
+            if self.drives_bus(address) {
+                address & 3
+            } else {
+                4
+            },
+        )
     }
 
     #[inline]
     fn write(&mut self, cycle: u64, address: u16, value: u8) {
         self.catch_up(cycle);
         if self.drives_bus(address) {
-            self.controller.write_register(cycle, Register::at(address), value);
+            self.controller
+                .write_register(cycle, Register::at(address), value);
         } else {
             self.set_latch(cycle, Latch::from_bits_retain(value));
         }
@@ -142,7 +157,12 @@ impl Card for Cartridge {
     fn lines(&self) -> Lines {
         let Lines { drq, intrq, .. } = self.controller.lines();
         let halt = self.latch.contains(Latch::HALT) & !(drq | intrq);
-        Lines { drq, intrq, halt, nmi: intrq & self.latch.contains(Latch::MFM) }
+        Lines {
+            drq,
+            intrq,
+            halt,
+            nmi: intrq & self.latch.contains(Latch::MFM),
+        }
     }
 
     fn reset(&mut self, cycle: u64) {

@@ -29,7 +29,10 @@ impl Cartridge {
     /// An idle cartridge with four empty [default](DriveSpec::TRACKS_80) drives. The real one has
     /// a [`Chip::Wd2797`].
     pub fn new(chip: Chip, clock: Clock) -> Self {
-        let mut cartridge = Self { nmi_enabled: false, controller: Controller::new(chip, clock) };
+        let mut cartridge = Self {
+            nmi_enabled: false,
+            controller: Controller::new(chip, clock),
+        };
         cartridge.set_latch(0, 0);
         cartridge
     }
@@ -48,7 +51,8 @@ impl Cartridge {
         let mut pins = Pins::from_bits_retain(1 << (latch & DRIVE));
         pins.set(Pins::MOTOR, latch & MOTOR != 0);
         pins.set(Pins::SINGLE_DENSITY, latch & SINGLE_DENSITY != 0);
-        self.controller.set_latched_pins(cycle, pins | Pins::READY_HIGH | Pins::SIDE_FROM_CHIP);
+        self.controller
+            .set_latched_pins(cycle, pins | Pins::READY_HIGH | Pins::SIDE_FROM_CHIP);
         self.nmi_enabled = latch & NMI_ENABLE != 0;
     }
 }
@@ -60,17 +64,32 @@ impl Card for Cartridge {
 
     #[inline]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        self.controller.read(cycle, if self.drives_bus(address) { address & 3 } else { 4 })
+        self.controller.read(
+            cycle,
+            if self.drives_bus(address) {
+                address & 3
+            } else {
+                4
+            },
+        )
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {
-        self.controller.peek(cycle, if self.drives_bus(address) { address & 3 } else { 4 })
+        self.controller.peek(
+            cycle,
+            if self.drives_bus(address) {
+                address & 3
+            } else {
+                4
+            },
+        )
     }
 
     #[inline]
     fn write(&mut self, cycle: u64, address: u16, value: u8) {
         if self.drives_bus(address) {
-            self.controller.write_register(cycle, Register::at(address), value);
+            self.controller
+                .write_register(cycle, Register::at(address), value);
         } else {
             self.set_latch(cycle, value);
         }
@@ -84,7 +103,10 @@ impl Card for Cartridge {
     #[inline]
     fn lines(&self) -> Lines {
         let lines = self.controller.lines();
-        Lines { nmi: lines.intrq & self.nmi_enabled, ..lines }
+        Lines {
+            nmi: lines.intrq & self.nmi_enabled,
+            ..lines
+        }
     }
 
     fn reset(&mut self, cycle: u64) {

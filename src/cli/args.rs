@@ -190,20 +190,30 @@ pub fn container() -> impl TypedValueParser<Value = Format> {
 }
 
 fn chip(name: &str) -> Result<Chip, String> {
-    let known = || Chip::all().map(|chip| chip.to_string()).collect::<Vec<_>>().join(", ");
+    let known = || {
+        Chip::all()
+            .map(|chip| chip.to_string())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     Chip::from_name(name).ok_or_else(|| format!("the parts are {}", known()))
 }
 
 /// A number in decimal, or in hexadecimal after `$` or `0x`.
 pub fn number<T: TryFrom<u32>>(text: &str) -> Result<T, String> {
-    let hex = ["$", "0x", "0X"].iter().find_map(|prefix| text.strip_prefix(prefix));
+    let hex = ["$", "0x", "0X"]
+        .iter()
+        .find_map(|prefix| text.strip_prefix(prefix));
     let value = u32::from_str_radix(hex.unwrap_or(text), if hex.is_some() { 16 } else { 10 })
         .map_err(|error| error.to_string())?;
     value.try_into().map_err(|_| "too large".into())
 }
 
 pub fn milliseconds(text: &str) -> Result<Duration, String> {
-    let millis = text.parse::<f64>().ok().filter(|millis| (0.0..=60_000.0).contains(millis));
+    let millis = text
+        .parse::<f64>()
+        .ok()
+        .filter(|millis| (0.0..=60_000.0).contains(millis));
     millis
         .map(|millis| Duration::from_secs_f64(millis.abs() / 1000.0))
         .ok_or_else(|| "give milliseconds from 0 to 60000".into())

@@ -42,7 +42,10 @@ pub type Result<T = Status> = std::result::Result<T, Failure>;
 
 impl Failure {
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), status: Status::NothingDone }
+        Self {
+            message: message.to_string(),
+            status: Status::NothingDone,
+        }
     }
 
     pub fn report(self) -> ExitCode {
@@ -52,7 +55,10 @@ impl Failure {
 
     /// Says what the failure is about.
     pub fn about(self, subject: impl Display) -> Self {
-        Self { message: format!("{subject}: {}", self.message), ..self }
+        Self {
+            message: format!("{subject}: {}", self.message),
+            ..self
+        }
     }
 }
 
@@ -63,8 +69,15 @@ impl From<FsError> for Failure {
         } else {
             ""
         };
-        let status = if error.is_damage() { Status::Fault } else { Status::NothingDone };
-        Self { message: format!("{error}{advice}"), status }
+        let status = if error.is_damage() {
+            Status::Fault
+        } else {
+            Status::NothingDone
+        };
+        Self {
+            message: format!("{error}{advice}"),
+            status,
+        }
     }
 }
 

@@ -25,7 +25,12 @@ impl Names {
 
 /// Whatever a host could misread becomes `%` and two hexadecimal digits.
 fn safe(name: &str) -> String {
-    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let stem = name
+        .split('.')
+        .next()
+        .unwrap_or_default()
+        .trim_end()
+        .to_ascii_uppercase();
     let is_port = matches!(
         stem.as_bytes(),
         [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
@@ -40,7 +45,11 @@ fn safe(name: &str) -> String {
             c.into()
         }
     };
-    if name.is_empty() { "%20".into() } else { name.char_indices().map(escaped).collect() }
+    if name.is_empty() {
+        "%20".into()
+    } else {
+        name.char_indices().map(escaped).collect()
+    }
 }
 
 #[cfg(test)]

@@ -29,7 +29,10 @@ impl Image {
     pub fn load_locked(path: &Path, common: &Common) -> Result<Self> {
         let lock = lock(path).in_file(path)?;
         let bytes = read_from(&lock).in_file(path)?;
-        Ok(Self { lock: Some(lock), ..Self::parse(path, &bytes, common).in_file(path)? })
+        Ok(Self {
+            lock: Some(lock),
+            ..Self::parse(path, &bytes, common).in_file(path)?
+        })
     }
 
     pub fn parse(
@@ -43,7 +46,12 @@ impl Image {
             (common.tracks, common.sides, common.sectors);
         (options.sector_size, options.first_sector) = (common.sector_size, common.first_sector);
         let loaded = image::load(bytes, &options)?;
-        Ok(Self { path: path.into(), contents: loaded.contents, notes: loaded.notes, lock: None })
+        Ok(Self {
+            path: path.into(),
+            contents: loaded.contents,
+            notes: loaded.notes,
+            lock: None,
+        })
     }
 
     pub fn format(&self) -> Option<Format> {
@@ -63,8 +71,12 @@ impl Image {
 
 /// A host file, or with `-` standard input, up to the size of the largest image.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
-    if path == Path::new("-") { read_from(io::stdin()) } else { open(path).and_then(read_from) }
-        .in_file(path)
+    if path == Path::new("-") {
+        read_from(io::stdin())
+    } else {
+        open(path).and_then(read_from)
+    }
+    .in_file(path)
 }
 
 fn open(path: &Path) -> io::Result<File> {
@@ -76,8 +88,14 @@ fn open(path: &Path) -> io::Result<File> {
 
 fn read_from(input: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let length = input.take(image::MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    if length > image::MAX_BYTES { Err(io::Error::other(LoadError::TooLarge)) } else { Ok(bytes) }
+    let length = input
+        .take(image::MAX_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)?;
+    if length > image::MAX_BYTES {
+        Err(io::Error::other(LoadError::TooLarge))
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// Opens a file for a change, once no other command is changing it.
@@ -115,16 +133,23 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
 /// permissions, and a symbolic link to it stays a link.
 pub fn replace(path: &Path, bytes: &[u8], overwrite: bool) -> io::Result<()> {
     let dangling = || path.read_link().map(|target| path.with_file_name(target));
-    let target = path.canonicalize().or_else(|_| dangling()).unwrap_or_else(|_| path.into());
+    let target = path
+        .canonicalize()
+        .or_else(|_| dangling())
+        .unwrap_or_else(|_| path.into());
     let old = fs::metadata(&target).ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         // A device or a pipe cannot be replaced, only written to.
         return fs::write(path, bytes);
     }
-    let folder =
-        target.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
+    let folder = target
+        .parent()
+        .filter(|parent| *parent != Path::new(""))
+        .unwrap_or(Path::new("."));
     let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-    let mut temporary = tempfile::Builder::new().prefix(".hubring").make_in(folder, create)?;
+    let mut temporary = tempfile::Builder::new()
+        .prefix(".hubring")
+        .make_in(folder, create)?;
     if let Some(old) = &old {
         #[cfg(unix)]
         {
@@ -136,7 +161,11 @@ pub fn replace(path: &Path, bytes: &[u8], overwrite: bool) -> io::Result<()> {
     }
     temporary.as_file_mut().write_all(bytes)?;
     temporary.as_file().sync_all()?;
-    if overwrite { temporary.persist(&target) } else { temporary.persist_noclobber(&target) }?;
+    if overwrite {
+        temporary.persist(&target)
+    } else {
+        temporary.persist_noclobber(&target)
+    }?;
     // Not every system can sync a folder, and the file is whole either way.
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
@@ -147,7 +176,11 @@ pub fn write_output(path: &Path, bytes: &[u8], inputs: &[&Path]) -> Result<()> {
     if inputs.iter().any(|input| is_same_file(path, input)) {
         return Err("the output would overwrite an input").in_file(path);
     }
-    let _lock = path.is_file().then(|| lock(path)).transpose().in_file(path)?;
+    let _lock = path
+        .is_file()
+        .then(|| lock(path))
+        .transpose()
+        .in_file(path)?;
     replace(path, bytes, true).in_file(path)
 }
 
@@ -182,7 +215,11 @@ pub fn container_for(path: &Path, medium: Medium, source: Option<Format>) -> Res
 
 /// A disk's image file, with its notes and losses told to the user.
 pub fn encode(disk: &Disk, format: Format, lossy: bool) -> Result<Saved> {
-    let saved = if lossy { image::save_lossy(disk, format) } else { image::save(disk, format) };
+    let saved = if lossy {
+        image::save_lossy(disk, format)
+    } else {
+        image::save(disk, format)
+    };
     let saved = saved.map_err(|error| {
         if let image::SaveError::WouldLose { losses, .. } = &error {
             losses
@@ -193,6 +230,9 @@ pub fn encode(disk: &Disk, format: Format, lossy: bool) -> Result<Saved> {
         }
         Failure::new(error)
     })?;
-    saved.losses.iter().for_each(|loss| output::note(format_args!("lost {loss}")));
+    saved
+        .losses
+        .iter()
+        .for_each(|loss| output::note(format_args!("lost {loss}")));
     Ok(saved)
 }

@@ -21,11 +21,20 @@ use args::Cli;
 fn main() -> ExitCode {
     let Cli { command, common } = Cli::parse();
     if common.verbose > 0 {
-        let level = if common.verbose == 1 { Level::DEBUG } else { Level::TRACE };
+        let level = if common.verbose == 1 {
+            Level::DEBUG
+        } else {
+            Level::TRACE
+        };
         // The events carry emulated time.
-        let subscriber =
-            tracing_subscriber::fmt().with_max_level(level).without_time().with_target(false);
-        subscriber.log_internal_errors(false).with_writer(std::io::stderr).init();
+        let subscriber = tracing_subscriber::fmt()
+            .with_max_level(level)
+            .without_time()
+            .with_target(false);
+        subscriber
+            .log_internal_errors(false)
+            .with_writer(std::io::stderr)
+            .init();
     }
     match commands::run(&command, &common) {
         Ok(status) => status.into(),

@@ -26,9 +26,15 @@ pub fn matching(volume: &mut Volume<'_>, path: &str) -> Result<Vec<Entry>, FsErr
             .iter()
             .filter(|entry| entry.is_dir)
             .flat_map(|directory| volume.list(directory, false).entries);
-        found = inside.filter(|entry| wildcard.matches(&printable(&entry.name))).collect();
+        found = inside
+            .filter(|entry| wildcard.matches(&printable(&entry.name)))
+            .collect();
     }
-    if found.is_empty() { Err(FsError::NotFound(path.into())) } else { Ok(found) }
+    if found.is_empty() {
+        Err(FsError::NotFound(path.into()))
+    } else {
+        Ok(found)
+    }
 }
 
 /// The entries that any of the paths name, each once.
@@ -44,5 +50,9 @@ pub fn all_matching(volume: &mut Volume<'_>, paths: &[String]) -> Result<Vec<Ent
 
 /// A path inside a directory.
 pub fn join(directory: &str, name: &str) -> String {
-    if directory.is_empty() { name.into() } else { format!("{directory}/{name}") }
+    if directory.is_empty() {
+        name.into()
+    } else {
+        format!("{directory}/{name}")
+    }
 }

@@ -42,7 +42,11 @@ fn machine(
 ) -> Result<(Machine, String)> {
     let chip = common.chip.unwrap_or_default();
     let coco_can = geometry.medium == Medium::FiveInch
-        && geometry.cylinder0.iter().chain([&geometry.track]).all(|s| s.encoding == Encoding::Mfm);
+        && geometry
+            .cylinder0
+            .iter()
+            .chain([&geometry.track])
+            .all(|s| s.encoding == Encoding::Mfm);
     let program = common.driver.unwrap_or(match system {
         _ if !coco_can => Program::General,
         Some(FileSystem::Decb) => Program::Basic,
@@ -76,9 +80,10 @@ fn machine(
         card.start(0);
     }
     Ok(match program {
-        _ if geometry.medium == Medium::Apple => {
-            (Driver::rwts(card, geometry), "Disk II, driven as by RWTS".into())
-        }
+        _ if geometry.medium == Medium::Apple => (
+            Driver::rwts(card, geometry),
+            "Disk II, driven as by RWTS".into(),
+        ),
         Program::Basic => (
             Driver::disk_basic(card, chip, geometry),
             format!("{chip} on the CoCo cartridge, driven as by Disk BASIC"),
@@ -87,9 +92,10 @@ fn machine(
             Driver::nitros9(card, chip, geometry),
             format!("{chip} on the CoCo cartridge, driven as by NitrOS-9"),
         ),
-        Program::General => {
-            (Driver::general(card, chip, geometry), format!("{chip}, with the general driver"))
-        }
+        Program::General => (
+            Driver::general(card, chip, geometry),
+            format!("{chip}, with the general driver"),
+        ),
     })
 }
 
@@ -105,10 +111,14 @@ impl<'a> Session<'a> {
                 // A look at the disk picks the driver, as a user picks the system to boot.
                 let mut direct = Direct::new(disk.clone());
                 let peek = |direct: &mut Direct| {
-                    Volume::open(direct, None).ok().map(|volume| volume.file_system())
+                    Volume::open(direct, None)
+                        .ok()
+                        .map(|volume| volume.file_system())
                 };
                 let system = common.fs.or_else(|| {
-                    (disk.medium() == Medium::FiveInch).then(|| peek(&mut direct)).flatten()
+                    (disk.medium() == Medium::FiveInch)
+                        .then(|| peek(&mut direct))
+                        .flatten()
                 });
                 return Self::driven(path, disk, direct.geometry(), system, common);
             }
@@ -117,7 +127,12 @@ impl<'a> Session<'a> {
             return Err("--record needs a controller, and this image is read directly")
                 .in_file(path);
         }
-        Ok(Self { common, path: path.into(), device, route: "direct".into() })
+        Ok(Self {
+            common,
+            path: path.into(),
+            device,
+            route: "direct".into(),
+        })
     }
 
     pub fn driven(
@@ -128,7 +143,12 @@ impl<'a> Session<'a> {
         common: &'a Common,
     ) -> Result<Self> {
         let (machine, route) = machine(disk, geometry, system, common)?;
-        Ok(Self { common, path: path.into(), device: Device::Driven(machine.into()), route })
+        Ok(Self {
+            common,
+            path: path.into(),
+            device: Device::Driven(machine.into()),
+            route,
+        })
     }
 
     /// Runs `work` on an image, and then reports and records as asked.
@@ -148,7 +168,11 @@ impl<'a> Session<'a> {
         common: &'a Common,
         work: impl FnOnce(&mut Self) -> Result,
     ) -> Result {
-        let Image { contents, lock: _lock, .. } = Image::load_locked(path, common)?;
+        let Image {
+            contents,
+            lock: _lock,
+            ..
+        } = Image::load_locked(path, common)?;
         let mut session = Self::new(path, contents, common)?;
         let before = session.disk().cloned();
         let result = work(&mut session).and_then(|status| {
@@ -159,9 +183,16 @@ impl<'a> Session<'a> {
             Ok((status, session.changed_bytes()?))
         });
         let finished = session.finish();
-        let unchanged = |failure: Failure| Failure { status: Status::NothingDone, ..failure };
-        let (status, bytes) = result.and_then(|done| finished.map(|()| done)).map_err(unchanged)?;
-        bytes.map_or(Ok(()), |bytes| image_file::replace(path, &bytes, true)).in_file(path)?;
+        let unchanged = |failure: Failure| Failure {
+            status: Status::NothingDone,
+            ..failure
+        };
+        let (status, bytes) = result
+            .and_then(|done| finished.map(|()| done))
+            .map_err(unchanged)?;
+        bytes
+            .map_or(Ok(()), |bytes| image_file::replace(path, &bytes, true))
+            .in_file(path)?;
         Ok(status)
     }
 
@@ -174,7 +205,11 @@ impl<'a> Session<'a> {
     }
 
     pub fn machine(&mut self) -> Option<&mut Machine> {
-        if let Device::Driven(machine) = &mut self.device { Some(machine) } else { None }
+        if let Device::Driven(machine) = &mut self.device {
+            Some(machine)
+        } else {
+            None
+        }
     }
 
     pub fn volume(&mut self) -> Result<Volume<'_>> {
@@ -206,7 +241,11 @@ impl<'a> Session<'a> {
     }
 
     pub fn hard_disk(&self) -> Option<&HardDisk> {
-        if let Device::Hard(disk) = &self.device { Some(disk) } else { None }
+        if let Device::Hard(disk) = &self.device {
+            Some(disk)
+        } else {
+            None
+        }
     }
 
     fn changed_bytes(&self) -> Result<Option<Vec<u8>>> {
@@ -217,7 +256,9 @@ impl<'a> Session<'a> {
             .transpose()
             .in_file(&self.path)?;
         Ok(floppy.or_else(|| {
-            self.hard_disk().filter(|disk| disk.is_modified()).map(|disk| disk.as_bytes().to_vec())
+            self.hard_disk()
+                .filter(|disk| disk.is_modified())
+                .map(|disk| disk.as_bytes().to_vec())
         }))
     }
 
@@ -232,7 +273,10 @@ impl<'a> Session<'a> {
             return Ok(());
         };
         if recording.disks().any(|(disk, _)| disk.blank.is_none()) {
-            recording.name_disk(0, &self.path.file_name().unwrap_or_default().to_string_lossy());
+            recording.name_disk(
+                0,
+                &self.path.file_name().unwrap_or_default().to_string_lossy(),
+            );
         }
         image_file::write_output(file, recording.to_ron().as_bytes(), &[&self.path])
     }
@@ -244,7 +288,10 @@ fn check_neighbours(old: Disk, new: &Disk) -> std::result::Result<(), String> {
         return Ok(());
     }
     let (mut old, mut new) = (Direct::new(old), Direct::new(new.clone()));
-    let lost = old.geometry().addresses().find(|&at| new.read(at).is_err() && old.read(at).is_ok());
+    let lost = old
+        .geometry()
+        .addresses()
+        .find(|&at| new.read(at).is_err() && old.read(at).is_ok());
     lost.map_or(Ok(()), |at| {
         Err(format!(
             "writing would destroy {at}, as the track is too tightly packed; try --via direct"
@@ -252,7 +299,16 @@ fn check_neighbours(old: Disk, new: &Disk) -> std::result::Result<(), String> {
     })
 }
 
-fn print_stats(Stats { elapsed, turns, seeks, commands, retries, .. }: Stats) {
+fn print_stats(
+    Stats {
+        elapsed,
+        turns,
+        seeks,
+        commands,
+        retries,
+        ..
+    }: Stats,
+) {
     let seconds = elapsed.as_secs_f64();
     output::note(format_args!(
         "emulated time {seconds:.3} s, turns {turns:.1}, seeks {seeks}, commands {commands}, retries {retries}"

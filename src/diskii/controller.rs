@@ -238,7 +238,11 @@ impl Card for Controller {
             return self.streamed_register(tick);
         }
         let register = self.access(cycle, address, None);
-        if self.drives_bus(address) { register } else { 0xFF }
+        if self.drives_bus(address) {
+            register
+        } else {
+            0xFF
+        }
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {
@@ -255,8 +259,12 @@ impl Card for Controller {
         let inputs = self.inputs();
         self.switches = switches;
         let runs = self.enabled && self.tick <= self.ticks.at(cycle);
-        if runs { self.sequencer.tables().tick(self.state, inputs, pulse) } else { self.state }
-            .register()
+        if runs {
+            self.sequencer.tables().tick(self.state, inputs, pulse)
+        } else {
+            self.state
+        }
+        .register()
     }
 
     #[inline]
@@ -309,9 +317,14 @@ impl Card for Controller {
         disk: Disk,
     ) -> Result<Option<Disk>, NoSuchDrive> {
         if self.drives.get(drive).is_none_or(Option::is_none) {
-            return Err(NoSuchDrive { drive, disk: Box::new(disk) });
+            return Err(NoSuchDrive {
+                drive,
+                disk: Box::new(disk),
+            });
         }
-        Ok(self.with_drive(cycle, drive, |drive| drive.swap_disk(Some(disk))).flatten())
+        Ok(self
+            .with_drive(cycle, drive, |drive| drive.swap_disk(Some(disk)))
+            .flatten())
     }
 
     fn eject(&mut self, cycle: u64, drive: usize) -> Option<Disk> {
@@ -323,7 +336,11 @@ impl Card for Controller {
     }
 
     fn mark_saved(&mut self, drive: usize) {
-        self.drives.get_mut(drive).into_iter().flatten().for_each(Drive::mark_saved);
+        self.drives
+            .get_mut(drive)
+            .into_iter()
+            .flatten()
+            .for_each(Drive::mark_saved);
     }
 
     fn drive_state(&mut self, cycle: u64, number: usize) -> Option<DriveState> {

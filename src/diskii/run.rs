@@ -36,31 +36,51 @@ impl Controller {
 
     /// Ticks for which the disk has turned since its position was stored.
     pub(super) fn unturned(&self) -> u64 {
-        if self.enabled { self.tick.saturating_sub(self.turned) } else { 0 }
+        if self.enabled {
+            self.tick.saturating_sub(self.turned)
+        } else {
+            0
+        }
     }
 
     pub(super) fn commit_turn(&mut self) {
         let ticks = self.unturned();
-        self.drive_mut().into_iter().for_each(|drive| drive.turn(ticks));
+        self.drive_mut()
+            .into_iter()
+            .for_each(|drive| drive.turn(ticks));
         self.turned = self.tick;
     }
 
     pub(super) fn inputs(&self) -> Inputs {
-        let (q6, q7) = (self.switches.contains(Switches::Q6), self.switches.contains(Switches::Q7));
-        Inputs { q6, q7, protected: self.is_protected(), bus: self.bus }
+        let (q6, q7) = (
+            self.switches.contains(Switches::Q6),
+            self.switches.contains(Switches::Q7),
+        );
+        Inputs {
+            q6,
+            q7,
+            protected: self.is_protected(),
+            bus: self.bus,
+        }
     }
 
     /// The register after `tick` ticks. This may leave up to a cell's ticks for later.
     pub(super) fn register_at(&mut self, tick: u64) -> u8 {
         self.run(tick, false);
-        if tick < self.stream.until { self.streamed_register(tick) } else { self.state.register() }
+        if tick < self.stream.until {
+            self.streamed_register(tick)
+        } else {
+            self.state.register()
+        }
     }
 
     #[inline]
     pub(super) fn streamed_register(&mut self, tick: u64) -> u8 {
         self.take_cells(tick);
         let pulse = self.stream.pulses >> 63 != 0;
-        self.sequencer.tables().register(self.state, pulse, tick.saturating_sub(self.tick))
+        self.sequencer
+            .tables()
+            .register(self.state, pulse, tick.saturating_sub(self.tick))
     }
 
     /// Runs the whole cells of the stream that end by `tick`.
@@ -69,8 +89,11 @@ impl Controller {
         let tables = self.sequencer.tables();
         let (mut state, mut pulses, mut now) = (self.state, self.stream.pulses, self.tick);
         while now + CELL_TICKS <= tick {
-            (state, pulses, now) =
-                (tables.cell(state, pulses >> 63 != 0), pulses << 1, now + CELL_TICKS);
+            (state, pulses, now) = (
+                tables.cell(state, pulses >> 63 != 0),
+                pulses << 1,
+                now + CELL_TICKS,
+            );
         }
         (self.state, self.stream.pulses, self.tick) = (state, pulses, now);
     }
@@ -129,16 +152,23 @@ impl Controller {
     #[cold]
     fn skip_laps(&mut self, tick: u64) {
         self.spin_plainly(self.quiet_until.min(tick).min(self.tick + (1 << 20)), true);
-        let lap = u64::from(self.drive().map_or(Drive::default().length(), Drive::length));
+        let lap = u64::from(
+            self.drive()
+                .map_or(Drive::default().length(), Drive::length),
+        );
         let mut seen = [State::default(); LAPS];
         for count in 0..LAPS {
             let laps_left = tick.saturating_sub(self.tick) / lap;
             if laps_left < 2 {
                 return;
             }
-            let round = seen[..count].iter().rev().position(|&state| state == self.state);
-            if let Some(round) =
-                round.map(|back| back as u64 + 1).or((count == LAPS - 1).then_some(1))
+            let round = seen[..count]
+                .iter()
+                .rev()
+                .position(|&state| state == self.state);
+            if let Some(round) = round
+                .map(|back| back as u64 + 1)
+                .or((count == LAPS - 1).then_some(1))
             {
                 self.tick += (laps_left - 1) / round * round * lap;
                 return;
@@ -151,8 +181,9 @@ impl Controller {
     fn spin_plainly(&mut self, tick: u64, exactly: bool) {
         self.stream = Stream::default();
         let reading = !self.switches.intersects(Switches::Q6 | Switches::Q7);
-        let standard =
-            self.drive().is_some_and(|drive| drive.timing() == u32::from(Track::STANDARD));
+        let standard = self
+            .drive()
+            .is_some_and(|drive| drive.timing() == u32::from(Track::STANDARD));
         if reading && standard {
             if self.is_quiet(self.tick) {
                 self.run_ticks(self.quiet_until.min(tick));
@@ -166,13 +197,16 @@ impl Controller {
     }
 
     fn is_quiet(&self, tick: u64) -> bool {
-        self.drive().is_none_or(|drive| drive.disk().is_none() && tick < self.quiet_until)
+        self.drive()
+            .is_none_or(|drive| drive.disk().is_none() && tick < self.quiet_until)
     }
 
     /// Reads whole standard cells, and says whether the stream now covers `tick`.
     fn run_cells(&mut self, tick: u64) -> bool {
         const CELL: u32 = Track::STANDARD as u32;
-        let Some(drive) = self.drive() else { return false };
+        let Some(drive) = self.drive() else {
+            return false;
+        };
         let (position, len) = (drive.position_after(self.unturned()), drive.length() / CELL);
         let aligned = self.tick + u64::from((CELL - 1 - position % CELL) / TICK);
         if aligned > tick {
@@ -182,8 +216,10 @@ impl Controller {
         let mut cell = position / CELL + 1;
         loop {
             cell = if cell < len { cell } else { cell % len };
-            let amplifier =
-                Amplifier { track: self.drive().and_then(Drive::track), seed: self.noise_seed };
+            let amplifier = Amplifier {
+                track: self.drive().and_then(Drive::track),
+                seed: self.noise_seed,
+            };
             let end = self.tick + u64::from(Amplifier::RUN) * CELL_TICKS;
             self.stream = Stream {
                 pulses: amplifier.pulses(cell, self.tick),
@@ -199,10 +235,22 @@ impl Controller {
 
     /// Whether the next tick has a pulse, `unturned` ticks on from the selected drive's position.
     pub(super) fn next_pulse(&self, unturned: u64, was_selected: bool) -> bool {
-        let Some(drive) = self.drive() else { return false };
-        let quiet = if was_selected { self.is_quiet(self.tick) } else { drive.disk().is_none() };
-        let (now, next) = (drive.position_after(unturned), drive.position_after(unturned + 1));
-        let amplifier = Amplifier { track: drive.track(), seed: self.noise_seed };
+        let Some(drive) = self.drive() else {
+            return false;
+        };
+        let quiet = if was_selected {
+            self.is_quiet(self.tick)
+        } else {
+            drive.disk().is_none()
+        };
+        let (now, next) = (
+            drive.position_after(unturned),
+            drive.position_after(unturned + 1),
+        );
+        let amplifier = Amplifier {
+            track: drive.track(),
+            seed: self.noise_seed,
+        };
         !quiet
             && now % drive.timing() + TICK >= drive.timing()
             && amplifier.pulse(next / drive.timing(), self.tick)
@@ -235,7 +283,10 @@ impl Controller {
                 state = next;
             }
         } else {
-            let amplifier = Amplifier { track: drive.track(), seed };
+            let amplifier = Amplifier {
+                track: drive.track(),
+                seed,
+            };
             let first_pulse = if !connected {
                 NEVER
             } else if drive.disk().is_none() {
@@ -279,7 +330,11 @@ impl Head {
         let entered = self.phase >= self.timing;
         if entered {
             self.phase -= self.timing;
-            self.cell = if self.cell + 1 == self.len { 0 } else { self.cell + 1 };
+            self.cell = if self.cell + 1 == self.len {
+                0
+            } else {
+                self.cell + 1
+            };
         }
         entered
     }

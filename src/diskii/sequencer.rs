@@ -93,7 +93,11 @@ const fn entry(read: &ReadColumns, index: usize) -> u8 {
         return if q6 { 0x0A } else { read[state][index & 3] };
     }
     // Writing counts through eight states, and changes halves at the end if QA is set.
-    let next = if state & 7 == 7 { state & 8 ^ (qa as usize) << 3 } else { state + 1 };
+    let next = if state & 7 == 7 {
+        state & 8 ^ (qa as usize) << 3
+    } else {
+        state + 1
+    };
     let action = match (state & 7, q6) {
         (2, false) => 0x9,
         (2, true) => 0xB,
@@ -121,8 +125,17 @@ const fn tick(entries: &[u8; 256], State(state): State, inputs: Inputs, pulse: b
 
 impl Tables {
     const fn new(read: &ReadColumns) -> Self {
-        const READING: Inputs = Inputs { q6: false, q7: false, protected: false, bus: 0 };
-        let mut tables = Self { entries: [0; 256], after_cell: [0; _], within_cell: [[0; 8]; _] };
+        const READING: Inputs = Inputs {
+            q6: false,
+            q7: false,
+            protected: false,
+            bus: 0,
+        };
+        let mut tables = Self {
+            entries: [0; 256],
+            after_cell: [0; _],
+            within_cell: [[0; 8]; _],
+        };
         let mut index = 0;
         while index < 256 {
             tables.entries[index] = entry(read, index);
@@ -133,7 +146,12 @@ impl Tables {
             let (mut state, mut ticks) = (State((index % State::COUNT) as u16), 0);
             while ticks < 8 {
                 tables.within_cell[index][ticks] = state.register();
-                state = tick(&tables.entries, state, READING, ticks == 0 && index >= State::COUNT);
+                state = tick(
+                    &tables.entries,
+                    state,
+                    READING,
+                    ticks == 0 && index >= State::COUNT,
+                );
                 ticks += 1;
             }
             tables.after_cell[index] = state.0;

@@ -14,18 +14,32 @@ use crate::{Card, Clock, Cylinder, Disk};
 
 #[test]
 fn tables_have_the_published_crcs() {
-    assert_eq!(CRC_32.checksum(&Sequencer::Sixteen.tables().entries), 0x661A_54D0);
-    assert_eq!(CRC_32.checksum(&Sequencer::Thirteen.tables().entries), 0x25C7_4584);
+    assert_eq!(
+        CRC_32.checksum(&Sequencer::Sixteen.tables().entries),
+        0x661A_54D0
+    );
+    assert_eq!(
+        CRC_32.checksum(&Sequencer::Thirteen.tables().entries),
+        0x25C7_4584
+    );
 }
 
 /// Each tick on which the register changes, from state 2, with Q6 high during `sensing`.
 fn changes(nibbles: &[(u8, u8)], sensing: core::ops::Range<u32>) -> Vec<(u32, u8)> {
-    let (cells, mut state, mut changes) =
-        (layout::cells(nibbles.iter().copied()), State(0x200), Vec::new());
+    let (cells, mut state, mut changes) = (
+        layout::cells(nibbles.iter().copied()),
+        State(0x200),
+        Vec::new(),
+    );
     for tick in 0..8 * cells.len() {
-        let inputs = Inputs { q6: sensing.contains(&tick), ..Inputs::default() };
+        let inputs = Inputs {
+            q6: sensing.contains(&tick),
+            ..Inputs::default()
+        };
         let next =
-            Sequencer::Sixteen.tables().tick(state, inputs, tick % 8 == 0 && cells.get(tick / 8));
+            Sequencer::Sixteen
+                .tables()
+                .tick(state, inputs, tick % 8 == 0 && cells.get(tick / 8));
         changes.extend((next.register() != state.register()).then_some((tick, next.register())));
         state = next;
     }
@@ -37,9 +51,14 @@ fn the_reference_vector() {
     let expected = "3:01 11:03 19:06 27:0D 35:1A 43:35 51:6A 59:D5 76:00 77:01 78:02 83:05 91:0A 99:15 107:2A \
         115:55 123:AA 139:00 140:01 141:03 147:07 155:0F 163:1F 171:3F 179:7F 187:FF 220:00 221:01 222:02 \
         227:04 235:09 243:12 251:25 259:4B 267:96 283:00 284:01 285:03 291:07 299:0F 307:1F 315:3F 323:7F 331:FF";
-    let found = changes(&[(0xD5, 0), (0xAA, 0), (0xFF, 2), (0x96, 0), (0xFF, 0)], 0..0);
-    let found: Vec<_> =
-        found.iter().map(|(tick, value)| alloc::format!("{tick}:{value:02X}")).collect();
+    let found = changes(
+        &[(0xD5, 0), (0xAA, 0), (0xFF, 2), (0x96, 0), (0xFF, 0)],
+        0..0,
+    );
+    let found: Vec<_> = found
+        .iter()
+        .map(|(tick, value)| alloc::format!("{tick}:{value:02X}"))
+        .collect();
     assert_eq!(found.join(" "), expected);
 }
 
@@ -100,7 +119,11 @@ impl Twin {
 
     fn access(&mut self, cycle: u64, switch: u16, written: Option<u8>) -> u8 {
         self.run_to(2 * cycle);
-        *(if switch < 0xE { &mut self.q6 } else { &mut self.q7 }) = switch & 1 == 1;
+        *(if switch < 0xE {
+            &mut self.q6
+        } else {
+            &mut self.q7
+        }) = switch & 1 == 1;
         self.bus = written.unwrap_or(self.bus);
         self.run_to(2 * cycle + 1);
         self.register
@@ -114,7 +137,8 @@ fn pair(sequencer: Sequencer, cells: Vec<bool>, timing: u8) -> (Controller, Twin
     surface.set_track(Cylinder(0), Track::new(packed, timing).unwrap());
     let mut card = Controller::new(sequencer, Clock::APPLE_NTSC);
     card.set_noise_seed(7);
-    card.insert(0, 0, Disk::new(Surface::Apple(surface), None)).unwrap();
+    card.insert(0, 0, Disk::new(Surface::Apple(surface), None))
+        .unwrap();
     card.read(0, 0x9);
     let entries = sequencer.tables().entries;
     (
@@ -139,7 +163,12 @@ fn accesses() -> impl Strategy<Value = Vec<(u64, u16, Option<u8>, bool)>> {
     let wait = prop_oneof![8 => 1..12u64, 4 => 12..70u64, 1 => 70..20_000u64];
     let switch = prop_oneof![12 => Just(0xC), 1 => Just(0xD), 2 => Just(0xE), 1 => Just(0xF)];
     prop::collection::vec(
-        (wait, switch, prop::option::weighted(0.1, any::<u8>()), prop::bool::weighted(0.2)),
+        (
+            wait,
+            switch,
+            prop::option::weighted(0.1, any::<u8>()),
+            prop::bool::weighted(0.2),
+        ),
         1..300,
     )
 }

@@ -30,7 +30,12 @@ impl Ticks {
     pub fn new(clock: Clock, cycle: u64, tick: u64) -> Self {
         let (crystal, divider) = Self::rate(clock);
         let native = (2 * crystal / divider).abs_diff(SECOND.into()) < u128::from(SECOND / 20);
-        Self { clock, cycle, tick: tick.min(LAST), native }
+        Self {
+            clock,
+            cycle,
+            tick: tick.min(LAST),
+            native,
+        }
     }
 
     fn rate(clock: Clock) -> (u128, u128) {
@@ -42,7 +47,11 @@ impl Ticks {
     #[inline]
     pub fn at(&self, cycle: u64) -> u64 {
         let cycles = cycle.saturating_sub(self.cycle);
-        let ticks = if self.native { 2 * cycles.min(LAST / 2) } else { self.scale(cycles) };
+        let ticks = if self.native {
+            2 * cycles.min(LAST / 2)
+        } else {
+            self.scale(cycles)
+        };
         (self.tick + ticks).min(LAST)
     }
 
@@ -54,11 +63,15 @@ impl Ticks {
 
     /// The first cycle by which `tick` ticks have run.
     pub fn cycle(&self, tick: u64) -> u64 {
-        let (crystal, divider) =
-            if self.native { (u128::from(SECOND / 2), 1) } else { Self::rate(self.clock) };
+        let (crystal, divider) = if self.native {
+            (u128::from(SECOND / 2), 1)
+        } else {
+            Self::rate(self.clock)
+        };
         let cycles = (u128::from(tick.saturating_sub(self.tick)) * crystal)
             .div_ceil(u128::from(SECOND) * divider);
-        self.cycle.saturating_add(u64::try_from(cycles).unwrap_or(u64::MAX))
+        self.cycle
+            .saturating_add(u64::try_from(cycles).unwrap_or(u64::MAX))
     }
 }
 

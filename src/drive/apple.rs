@@ -58,7 +58,11 @@ impl Drive {
     #[inline]
     pub fn position_after(&self, ticks: u64) -> u32 {
         let length = u64::from(self.length());
-        let ticks = if ticks < length { ticks } else { ticks % length };
+        let ticks = if ticks < length {
+            ticks
+        } else {
+            ticks % length
+        };
         (((self.position >> 32) + ticks * u64::from(Track::TICK)) % length) as u32
     }
 
@@ -115,7 +119,10 @@ impl Drive {
 
     /// Readies the track under the head for writing, if the disk is one for this drive.
     pub fn begin_write(&mut self) {
-        if self.track().is_none_or(|track| track.timing() != Track::STANDARD && !track.is_flux()) {
+        if self
+            .track()
+            .is_none_or(|track| track.timing() != Track::STANDARD && !track.is_flux())
+        {
             self.change(|drive| drive.track_mut().is_some());
         }
     }
@@ -144,7 +151,9 @@ impl Amplifier<'_> {
     /// Whether `cell`, arriving on `tick`, gives a pulse.
     #[inline]
     pub fn pulse(self, cell: u32, tick: u64) -> bool {
-        let Some(track) = self.track else { return self.hiss(tick) };
+        let Some(track) = self.track else {
+            return self.hiss(tick);
+        };
         if track.cells.get(cell) {
             return true;
         }
@@ -155,16 +164,28 @@ impl Amplifier<'_> {
                 && track.cells.window(cell + 32 * len - 32) >> 24 == 0
                 && self.hiss(tick);
         }
-        track.cells.window(if cell >= 2 { cell - 2 } else { cell + 2 * len - 2 }) >> 60 == 0
+        track.cells.window(if cell >= 2 {
+            cell - 2
+        } else {
+            cell + 2 * len - 2
+        }) >> 60
+            == 0
             && self.hiss(tick)
     }
 
     /// The pulses of standard cells from `cell` on, which arrives on `tick`. The earliest is on top.
     #[inline]
     pub fn pulses(self, cell: u32, tick: u64) -> u64 {
-        let before =
-            |track: &Track| if cell >= 2 { cell - 2 } else { cell + 2 * track.cells.len() - 2 };
-        let window = self.track.map_or(0, |track| track.cells.window(before(track)));
+        let before = |track: &Track| {
+            if cell >= 2 {
+                cell - 2
+            } else {
+                cell + 2 * track.cells.len() - 2
+            }
+        };
+        let window = self
+            .track
+            .map_or(0, |track| track.cells.window(before(track)));
         let mut quiet =
             !(window | window << 1 | window << 2 | window << 3) & u64::MAX << (64 - Self::RUN);
         let mut pulses = window << 2;

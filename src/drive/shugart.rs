@@ -27,23 +27,46 @@ pub struct DriveSpec {
 
 impl DriveSpec {
     /// The original 35-track, one-sided CoCo drive.
-    pub const TRACKS_35: Self = Self { cylinders: 35, sides: 1, ..Self::TRACKS_80 };
+    pub const TRACKS_35: Self = Self {
+        cylinders: 35,
+        sides: 1,
+        ..Self::TRACKS_80
+    };
     /// A 40-track, two-sided drive.
-    pub const TRACKS_40: Self = Self { cylinders: 40, ..Self::TRACKS_80 };
+    pub const TRACKS_40: Self = Self {
+        cylinders: 40,
+        ..Self::TRACKS_80
+    };
     /// An 80-track, two-sided drive. This is the default, since it takes every 5.25-inch image.
     ///
     /// Spin-up is a guess: software allows half a second or more. Index pulses of 1.5 to 4 ms are
     /// reported by Hatari's authors.
-    pub const TRACKS_80: Self =
-        Self { cylinders: 80, sides: 2, rpm: 300, spin_up_us: 250_000, index_pulse_us: 3700 };
+    pub const TRACKS_80: Self = Self {
+        cylinders: 80,
+        sides: 2,
+        rpm: 300,
+        spin_up_us: 250_000,
+        index_pulse_us: 3700,
+    };
     /// An 8-inch, two-sided drive.
-    pub const EIGHT_INCH: Self =
-        Self { cylinders: 77, rpm: 360, index_pulse_us: 1700, ..Self::TRACKS_80 };
+    pub const EIGHT_INCH: Self = Self {
+        cylinders: 77,
+        rpm: 360,
+        index_pulse_us: 1700,
+        ..Self::TRACKS_80
+    };
 
     /// A drive that turns at the right speed for `medium` and reaches `cylinders` cylinders.
     pub fn for_medium(medium: Medium, cylinders: u16) -> Self {
-        let spec = if medium == Medium::EightInch { Self::EIGHT_INCH } else { Self::TRACKS_80 };
-        Self { cylinders: spec.cylinders.max(cylinders.min(250) as u8), ..spec }
+        let spec = if medium == Medium::EightInch {
+            Self::EIGHT_INCH
+        } else {
+            Self::TRACKS_80
+        };
+        Self {
+            cylinders: spec.cylinders.max(cylinders.min(250) as u8),
+            ..spec
+        }
     }
 
     /// The time of one turn.
@@ -75,7 +98,13 @@ pub(crate) struct Drive {
 
 impl Drive {
     pub fn new(spec: DriveSpec) -> Self {
-        Self { spec, disk: None, cylinder: 0, at_speed: Instant::NEVER, angle: Span(0) }
+        Self {
+            spec,
+            disk: None,
+            cylinder: 0,
+            at_speed: Instant::NEVER,
+            angle: Span(0),
+        }
     }
 
     pub fn spec(&self) -> DriveSpec {
@@ -93,7 +122,11 @@ impl Drive {
 
     pub fn step(&mut self, inward: bool) {
         let Cylinder(cylinder) = self.cylinder();
-        self.set_cylinder(Cylinder(cylinder.saturating_add_signed(if inward { 1 } else { -1 })));
+        self.set_cylinder(Cylinder(cylinder.saturating_add_signed(if inward {
+            1
+        } else {
+            -1
+        })));
     }
 
     /// The head that a side select reaches.
@@ -120,7 +153,11 @@ impl Drive {
 
     /// When a disk will start to give pulses, if that is still to come.
     pub fn next_ready(&self, now: Instant) -> Instant {
-        if self.disk.is_some() && self.at_speed > now { self.at_speed } else { Instant::NEVER }
+        if self.disk.is_some() && self.at_speed > now {
+            self.at_speed
+        } else {
+            Instant::NEVER
+        }
     }
 
     /// A disk is turning at full speed.

@@ -14,7 +14,11 @@ pub(super) struct Bus<C> {
 
 impl<C: Card> Bus<C> {
     pub fn new(card: C) -> Self {
-        Self { card, cycle: 0, stats: Stats::default() }
+        Self {
+            card,
+            cycle: 0,
+            stats: Stats::default(),
+        }
     }
 
     #[inline]
@@ -71,7 +75,10 @@ impl<C: Card> Bus<C> {
                 return None;
             }
             let next = self.card.next_event().unwrap_or(deadline).min(deadline);
-            self.cycle += next.saturating_sub(self.cycle).max(1).next_multiple_of(period);
+            self.cycle += next
+                .saturating_sub(self.cycle)
+                .max(1)
+                .next_multiple_of(period);
         }
     }
 }

@@ -31,7 +31,14 @@ pub(super) struct DiskBasic {
 
 impl DiskBasic {
     pub fn new(chip: Chip) -> Self {
-        Self { registers: Registers { chip, base: COCO_CHIP }, started: false, track: 0 }
+        Self {
+            registers: Registers {
+                chip,
+                base: COCO_CHIP,
+            },
+            started: false,
+            track: 0,
+        }
     }
 
     fn move_head<C: Card>(&mut self, bus: &mut Bus<C>, command: u8, to: u8) -> Result<(), Fault> {
@@ -40,8 +47,9 @@ impl DiskBasic {
         self.registers.command(bus, 11, command);
         self.track = to;
         bus.cycle += 41;
-        let status =
-            self.registers.poll(bus, 18, limit, |status, _| !status.contains(Status::BUSY))?;
+        let status = self
+            .registers
+            .poll(bus, 18, limit, |status, _| !status.contains(Status::BUSY))?;
         bus.pause(SETTLE_WAIT);
         if status.intersects(Status::SEEK_ERROR | Status::CRC_ERROR) {
             Err(Fault::Seek)
@@ -80,15 +88,22 @@ impl DiskBasic {
 
         registers.write(bus, 16, Register::Sector, at.sector);
         registers.status(bus, 19);
-        registers.start(bus, 37, transfer, at.side, if formatting { SETTLE_FIRST } else { 0 });
+        registers.start(
+            bus,
+            37,
+            transfer,
+            at.side,
+            if formatting { SETTLE_FIRST } else { 0 },
+        );
         if formatting {
             bus.cycle += 27;
             return outcome(registers.halt_loop(bus, latch, transfer, 0)?);
         }
         // The first byte is polled for; HALT paces the rest. The NMI can also end the poll.
         bus.pause(Duration::from_micros(30));
-        let status = registers
-            .poll(bus, 15, DRQ_LIMIT, |status, intrq| intrq || status.contains(Status::DRQ))?;
+        let status = registers.poll(bus, 15, DRQ_LIMIT, |status, intrq| {
+            intrq || status.contains(Status::DRQ)
+        })?;
         if !status.contains(Status::BUSY) {
             return outcome(status);
         }

@@ -30,7 +30,11 @@ pub(super) struct General {
 
 impl General {
     pub fn new(chip: Chip, geometry: Geometry) -> Self {
-        Self { registers: Registers { chip, base: 0 }, geometry, track: None }
+        Self {
+            registers: Registers { chip, base: 0 },
+            geometry,
+            track: None,
+        }
     }
 
     fn finish<C: Card>(
@@ -41,7 +45,10 @@ impl General {
         let latency = bus.cycles(LATENCY);
         bus.pause(REGISTER_WAIT * 2);
         for index in 0.. {
-            match (bus.wait_for(|lines| lines.intrq || lines.drq), &mut transfer) {
+            match (
+                bus.wait_for(|lines| lines.intrq || lines.drq),
+                &mut transfer,
+            ) {
                 (Some(lines), _) if lines.intrq => break,
                 (Some(_), Some(transfer)) => self.registers.serve(bus, latency, transfer, index),
                 _ => {
@@ -59,8 +66,11 @@ impl General {
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Fault> {
-        let (registers, track, gap) =
-            (self.registers, at.cylinder.0 as u8, bus.cycles(REGISTER_WAIT));
+        let (registers, track, gap) = (
+            self.registers,
+            at.cylinder.0 as u8,
+            bus.cycles(REGISTER_WAIT),
+        );
         let mut pins = Pins::DRIVE0 | Pins::MOTOR;
         pins.set(Pins::SIDE1, at.side == Side(1));
         pins.set(
@@ -73,8 +83,9 @@ impl General {
         let moved = self.track != Some(track);
         if self.track.is_none() {
             registers.abort(bus);
-            registers
-                .poll(bus, gap, READY_LIMIT, |status, _| !status.contains(Status::NOT_READY))?;
+            registers.poll(bus, gap, READY_LIMIT, |status, _| {
+                !status.contains(Status::NOT_READY)
+            })?;
             registers.command(bus, gap, RESTORE);
             self.finish(bus, None)?;
             self.track = Some(0);
@@ -88,7 +99,13 @@ impl General {
         registers.write(bus, gap, Register::Sector, at.sector);
         // Write Track always settles, which also keeps its first DRQ clear of the wait for the start.
         let settle = moved || matches!(transfer, Transfer::Track(..));
-        registers.start(bus, gap, transfer, at.side, if settle { SETTLE_FIRST } else { 0 });
+        registers.start(
+            bus,
+            gap,
+            transfer,
+            at.side,
+            if settle { SETTLE_FIRST } else { 0 },
+        );
         outcome(self.finish(bus, Some(transfer))?)
     }
 }

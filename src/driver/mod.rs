@@ -88,12 +88,20 @@ pub struct Driver<C> {
 impl<C: Card> Driver<C> {
     /// Disk BASIC's DSKCON and DSKINI, for a [`coco::Cartridge`](crate::coco::Cartridge). MFM only.
     pub fn disk_basic(card: C, chip: Chip, geometry: Geometry) -> Self {
-        Self { bus: Bus::new(card), geometry, program: Program::DiskBasic(DiskBasic::new(chip)) }
+        Self {
+            bus: Bus::new(card),
+            geometry,
+            program: Program::DiskBasic(DiskBasic::new(chip)),
+        }
     }
 
     /// NitrOS-9's `rb1773`, for a [`coco::Cartridge`](crate::coco::Cartridge). MFM only.
     pub fn nitros9(card: C, chip: Chip, geometry: Geometry) -> Self {
-        Self { bus: Bus::new(card), geometry, program: Program::NitrOs9(NitrOs9::new(chip)) }
+        Self {
+            bus: Bus::new(card),
+            geometry,
+            program: Program::NitrOs9(NitrOs9::new(chip)),
+        }
     }
 
     /// A driver for any FM or MFM disk, on a bare [`wd179x::Controller`](crate::wd179x::Controller).
@@ -134,7 +142,11 @@ impl<C: Card> Driver<C> {
     pub fn stats(&self) -> Stats {
         let elapsed = self.bus.card.clock().duration(self.bus.cycle);
         let turn = DriveSpec::for_medium(self.geometry.medium, 0).turn();
-        Stats { elapsed, turns: elapsed.div_duration_f64(turn), ..self.bus.stats }
+        Stats {
+            elapsed,
+            turns: elapsed.div_duration_f64(turn),
+            ..self.bus.stats
+        }
     }
 
     /// Formats every track of the driver's geometry, and reads every sector back.
@@ -142,19 +154,35 @@ impl<C: Card> Driver<C> {
         layout.check(&self.geometry)?;
         let tracks = self.geometry.tracks();
         let failed = |cylinder, side| {
-            move |fault| SectorError::new(SectorAddress { cylinder, side, sector: 0 }, fault)
+            move |fault| {
+                SectorError::new(
+                    SectorAddress {
+                        cylinder,
+                        side,
+                        sector: 0,
+                    },
+                    fault,
+                )
+            }
         };
         match (&mut self.program, layout) {
             (Program::Rwts(rwts), DiskLayout::Apple(layout)) => {
                 let mut layout = layout.clone();
                 for (track, side) in tracks {
-                    rwts.format(&mut self.bus, track, &mut layout).map_err(failed(track, side))?;
+                    rwts.format(&mut self.bus, track, &mut layout)
+                        .map_err(failed(track, side))?;
                 }
             }
             (Program::Rwts(_), _) | (_, DiskLayout::Apple(_)) => {
                 return Err(LayoutError::WrongController.into());
             }
-            (_, DiskLayout::Ibm { tracks: usual, track0 }) => {
+            (
+                _,
+                DiskLayout::Ibm {
+                    tracks: usual,
+                    track0,
+                },
+            ) => {
                 let of = |cylinder, side| {
                     track0
                         .get(usize::from(u8::from(side == Side(1))))
@@ -166,7 +194,11 @@ impl<C: Card> Driver<C> {
                 }
                 for (cylinder, side) in self.geometry.tracks() {
                     for sector in of(cylinder, side).unwrap_or(usual).order(cylinder) {
-                        let result = self.read(SectorAddress { cylinder, side, sector });
+                        let result = self.read(SectorAddress {
+                            cylinder,
+                            side,
+                            sector,
+                        });
                         result
                             .err()
                             .filter(|error| error.fault != Fault::Deleted)
@@ -186,7 +218,11 @@ impl<C: Card> Driver<C> {
     ) -> Result<(), Fault> {
         let bytes = layout.write_track_bytes(cylinder, side);
         self.transfer(
-            SectorAddress { cylinder, side, sector: 0 },
+            SectorAddress {
+                cylinder,
+                side,
+                sector: 0,
+            },
             &mut Transfer::Track(&bytes, layout.gaps.gap4),
         )
     }
@@ -213,9 +249,11 @@ impl<C: Card> SectorDevice for Driver<C> {
         let mut data = Vec::with_capacity(self.geometry.track.size.into());
         match self.transfer(at, &mut Transfer::Read(&mut data)) {
             Ok(()) => Ok(data),
-            Err(fault @ (Fault::BadData | Fault::Deleted)) => {
-                Err(SectorError { at, fault, data: Some(data) })
-            }
+            Err(fault @ (Fault::BadData | Fault::Deleted)) => Err(SectorError {
+                at,
+                fault,
+                data: Some(data),
+            }),
             Err(fault) => Err(SectorError::new(at, fault)),
         }
     }
@@ -224,11 +262,14 @@ impl<C: Card> SectorDevice for Driver<C> {
     /// checked by a read first.
     fn write(&mut self, at: SectorAddress, data: &[u8]) -> Result<(), SectorError> {
         if data.len() != usize::from(self.geometry.shape(at.cylinder, at.side).size) {
-            let old = self.read(at).or_else(|mut error| error.data.take().ok_or(error))?;
+            let old = self
+                .read(at)
+                .or_else(|mut error| error.data.take().ok_or(error))?;
             if old.len() != data.len() {
                 return Err(SectorError::new(at, Fault::WrongSize));
             }
         }
-        self.transfer(at, &mut Transfer::Write(data)).map_err(|fault| SectorError::new(at, fault))
+        self.transfer(at, &mut Transfer::Write(data))
+            .map_err(|fault| SectorError::new(at, fault))
     }
 }

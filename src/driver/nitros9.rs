@@ -28,7 +28,13 @@ pub(super) struct NitrOs9 {
 
 impl NitrOs9 {
     pub fn new(chip: Chip) -> Self {
-        Self { registers: Registers { chip, base: COCO_CHIP }, track: None }
+        Self {
+            registers: Registers {
+                chip,
+                base: COCO_CHIP,
+            },
+            track: None,
+        }
     }
 
     /// Type I commands run with the MFM bit clear, so that they cause no NMI.
@@ -39,7 +45,9 @@ impl NitrOs9 {
         bus.pause(COMMAND_WAIT);
         let tick = bus.cycles(TICK);
         self.registers
-            .poll(bus, tick, SEEK_LIMIT, |status, _| !status.contains(Status::BUSY))
+            .poll(bus, tick, SEEK_LIMIT, |status, _| {
+                !status.contains(Status::BUSY)
+            })
             .map(drop)
     }
 
@@ -85,7 +93,11 @@ impl Program for NitrOs9 {
         if self.track.is_none() {
             self.start_up(bus)?;
         }
-        let attempts = if matches!(transfer, Transfer::Read(_)) { 9 } else { 8 };
+        let attempts = if matches!(transfer, Transfer::Read(_)) {
+            9
+        } else {
+            8
+        };
         for attempt in 1..attempts {
             match self.attempt(bus, at, transfer) {
                 result @ (Ok(()) | Err(Fault::NotReady | Fault::WriteProtected)) => return result,

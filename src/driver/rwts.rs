@@ -19,8 +19,12 @@ const Q7_LOW: u16 = 0xC0EE;
 const Q7_HIGH: u16 = 0xC0EF;
 
 /// How long a phase is on before the last goes off, and the wait after that, in 100 cycles.
-const ON: [u8; 12] = [0x01, 0x30, 0x28, 0x24, 0x20, 0x1E, 0x1D, 0x1C, 0x1C, 0x1C, 0x1C, 0x1C];
-const OFF: [u8; 12] = [0x70, 0x2C, 0x26, 0x22, 0x1F, 0x1E, 0x1D, 0x1C, 0x1C, 0x1C, 0x1C, 0x1C];
+const ON: [u8; 12] = [
+    0x01, 0x30, 0x28, 0x24, 0x20, 0x1E, 0x1D, 0x1C, 0x1C, 0x1C, 0x1C, 0x1C,
+];
+const OFF: [u8; 12] = [
+    0x70, 0x2C, 0x26, 0x22, 0x1F, 0x1E, 0x1D, 0x1C, 0x1C, 0x1C, 0x1C, 0x1C,
+];
 const SPIN_UP: u64 = 1_000_000;
 const TURN: u64 = 204_097;
 /// RWTS gives up after 48 address fields, which is three turns.
@@ -56,7 +60,12 @@ struct Address {
 
 impl Rwts {
     pub fn new(encoding: Encoding) -> Self {
-        Self { encoding, half_track: None, poll: POLL, searched: None }
+        Self {
+            encoding,
+            half_track: None,
+            poll: POLL,
+            searched: None,
+        }
     }
 
     fn seek<C: Card>(&mut self, bus: &mut Bus<C>, track: u8) {
@@ -70,7 +79,9 @@ impl Rwts {
             bus.cycle = bus.cycle.max(ready);
             return;
         };
-        let (target, phase) = (2 * track, |half_track: u8| PHASES + 2 * u16::from(half_track & 3));
+        let (target, phase) = (2 * track, |half_track: u8| {
+            PHASES + 2 * u16::from(half_track & 3)
+        });
         let steps = at.abs_diff(target);
         for done in 0..steps {
             let (next, pace) = (
@@ -116,14 +127,22 @@ impl Rwts {
             *slot = self.nibble(bus, BETWEEN_MARKS, deadline + TURN)?;
         }
         let ([_, track, sector], good) = code::decode_address(*field.first_chunk()?);
-        Some(Address { track, sector, good })
+        Some(Address {
+            track,
+            sector,
+            good,
+        })
     }
 
     fn read_data<C: Card>(&self, bus: &mut Bus<C>, data: &mut Vec<u8>) -> Result<(), Fault> {
         let (mut last, deadline) = ([0; 3], bus.cycle + TURN);
         for count in 2.. {
-            last =
-                [last[1], last[2], self.nibble(bus, BETWEEN_MARKS, deadline).ok_or(Fault::NoData)?];
+            last = [
+                last[1],
+                last[2],
+                self.nibble(bus, BETWEEN_MARKS, deadline)
+                    .ok_or(Fault::NoData)?,
+            ];
             if last == DATA_PROLOGUE {
                 break;
             }
@@ -191,7 +210,10 @@ impl Rwts {
         self.seek(bus, track.0 as u8);
         self.searched = None;
         loop {
-            let long = NibbleLayout { gap1: layout.gap1.max(FORMAT_LEAD_IN), ..layout.clone() };
+            let long = NibbleLayout {
+                gap1: layout.gap1.max(FORMAT_LEAD_IN),
+                ..layout.clone()
+            };
             let mut nibbles = long.nibbles(&layout.fresh(track));
             // A gap before the first sector must be left standing, so that a reader can lock on.
             nibbles.extend(core::iter::repeat_n(
@@ -246,8 +268,9 @@ impl Program for Rwts {
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Fault> {
-        let track =
-            u8::try_from(at.cylinder.0).ok().filter(|&track| track < 40 && at.side == Side(0));
+        let track = u8::try_from(at.cylinder.0)
+            .ok()
+            .filter(|&track| track < 40 && at.side == Side(0));
         let track = track.ok_or(Fault::NotFound)?;
         if self
             .searched

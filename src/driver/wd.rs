@@ -45,7 +45,11 @@ impl Registers {
 
     #[inline]
     pub fn write<C: Card>(self, bus: &mut Bus<C>, after: u64, register: Register, value: u8) {
-        bus.write(after, self.base + register as u16, value ^ self.chip.bus_mask());
+        bus.write(
+            after,
+            self.base + register as u16,
+            value ^ self.chip.bus_mask(),
+        );
     }
 
     pub fn command<C: Card>(self, bus: &mut Bus<C>, after: u64, command: u8) {
@@ -74,8 +78,9 @@ impl Registers {
         done: impl Fn(Status, bool) -> bool,
     ) -> Result<Status, Fault> {
         let status = |value: u8| Status::from_bits_retain(value ^ self.chip.bus_mask());
-        let value =
-            bus.poll(self.base, period, limit, |value, lines| done(status(value), lines.intrq));
+        let value = bus.poll(self.base, period, limit, |value, lines| {
+            done(status(value), lines.intrq)
+        });
         value.map(status).ok_or_else(|| {
             self.abort(bus);
             Fault::NotReady
@@ -99,7 +104,11 @@ impl Registers {
             Transfer::Write(_) => (0xA0, 0x08),
             Transfer::Track(..) => (0xF0, 0),
         };
-        let side_flags = if self.chip.has_side_output() { ibm_lengths | side.0 << 1 } else { 0 };
+        let side_flags = if self.chip.has_side_output() {
+            ibm_lengths | side.0 << 1
+        } else {
+            0
+        };
         self.command(bus, after, command | side_flags | flags);
     }
 
@@ -117,7 +126,12 @@ impl Registers {
             Transfer::Write(bytes) => (bytes, 0),
             Transfer::Track(bytes, gap) => (bytes, *gap),
         };
-        self.write(bus, after, Register::Data, bytes.get(index).copied().unwrap_or(filler));
+        self.write(
+            bus,
+            after,
+            Register::Data,
+            bytes.get(index).copied().unwrap_or(filler),
+        );
     }
 
     /// The CoCo's transfer loop, from byte `first` on: enable HALT, move a byte, and so on until the
@@ -164,5 +178,8 @@ pub(super) fn outcome(status: Status) -> Result<(), Fault> {
         (Status::CRC_ERROR, Fault::BadData),
         (Status::DELETED, Fault::Deleted),
     ];
-    FAULTS.iter().find(|(bits, _)| status.contains(*bits)).map_or(Ok(()), |&(_, fault)| Err(fault))
+    FAULTS
+        .iter()
+        .find(|(bits, _)| status.contains(*bits))
+        .map_or(Ok(()), |&(_, fault)| Err(fault))
 }

@@ -21,23 +21,34 @@ impl Cells {
 
     /// `len` cells with no flux.
     pub fn blank(len: u32) -> Self {
-        Self { words: vec![0; len.div_ceil(64) as usize], len }
+        Self {
+            words: vec![0; len.div_ceil(64) as usize],
+            len,
+        }
     }
 
     /// No cells yet, and room for `len`.
     pub fn with_capacity(len: u32) -> Self {
-        Self { words: Vec::with_capacity(len.div_ceil(64) as usize), len: 0 }
+        Self {
+            words: Vec::with_capacity(len.div_ceil(64) as usize),
+            len: 0,
+        }
     }
 
     /// The first `len` cells of `bytes`, top bit first. `None` if there are too few or too many.
     pub fn from_bytes(bytes: &[u8], len: u32) -> Option<Self> {
-        let bytes = bytes.get(..len.div_ceil(8) as usize).filter(|_| len <= Self::MAX_LEN)?;
+        let bytes = bytes
+            .get(..len.div_ceil(8) as usize)
+            .filter(|_| len <= Self::MAX_LEN)?;
         let words = bytes.chunks(8).map(|chunk| {
             let mut word = [0; 8];
             word[..chunk.len()].copy_from_slice(chunk);
             u64::from_be_bytes(word)
         });
-        let mut cells = Self { words: words.collect(), len };
+        let mut cells = Self {
+            words: words.collect(),
+            len,
+        };
         cells.resize(len);
         Some(cells)
     }
@@ -85,7 +96,9 @@ impl Cells {
     /// One cell. A track of no length has no flux.
     #[inline]
     pub fn get(&self, at: u32) -> bool {
-        let Some(at) = self.wrap(at) else { return false };
+        let Some(at) = self.wrap(at) else {
+            return false;
+        };
         self.words[at as usize / 64] << (at % 64) >> 63 != 0
     }
 
@@ -113,7 +126,9 @@ impl Cells {
 
     #[cold]
     fn wrapping_window(&self, at: u32) -> u64 {
-        let Some(mut at) = self.wrap(at) else { return 0 };
+        let Some(mut at) = self.wrap(at) else {
+            return 0;
+        };
         let (mut window, mut filled) = (0, 0);
         while filled < 64 {
             window |= self.words[at as usize / 64] << (at % 64) >> filled;
@@ -134,13 +149,21 @@ impl Cells {
             let word = &mut self.words[at as usize / 64];
             *word = *word & !mask | (bits << (64 - count) >> (at % 64)) & mask;
             count -= taken;
-            at = if at + taken == self.len { 0 } else { at + taken };
+            at = if at + taken == self.len {
+                0
+            } else {
+                at + taken
+            };
         }
     }
 
     #[inline]
     fn wrap(&self, at: u32) -> Option<u32> {
-        if at < self.len { Some(at) } else { at.checked_rem(self.len) }
+        if at < self.len {
+            Some(at)
+        } else {
+            at.checked_rem(self.len)
+        }
     }
 }
 
@@ -158,7 +181,10 @@ struct Packed {
 
 impl From<Cells> for Packed {
     fn from(cells: Cells) -> Self {
-        Self { len: cells.len, bytes: cells.to_bytes() }
+        Self {
+            len: cells.len,
+            bytes: cells.to_bytes(),
+        }
     }
 }
 

@@ -49,8 +49,14 @@ pub struct Finding {
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let separator = if self.path.is_empty() { "" } else { ": " };
-        write!(f, "{}: {}{separator}{}", self.severity, self.path, self.message)?;
-        self.repair.iter().try_for_each(|repair| write!(f, " (repaired: {repair})"))
+        write!(
+            f,
+            "{}: {}{separator}{}",
+            self.severity, self.path, self.message
+        )?;
+        self.repair
+            .iter()
+            .try_for_each(|repair| write!(f, " (repaired: {repair})"))
     }
 }
 
@@ -90,7 +96,12 @@ impl Audit {
 
     fn report(&mut self, severity: Severity, path: &str, message: String) {
         if self.findings.len() < MOST_FINDINGS {
-            self.findings.push(Finding { severity, path: path.into(), message, repair: None });
+            self.findings.push(Finding {
+                severity,
+                path: path.into(),
+                message,
+                repair: None,
+            });
         }
     }
 
@@ -157,35 +168,59 @@ impl Audit {
 
     fn clash(&mut self, path: &str, unit: u32, owner: u32, other: u32) {
         if self.findings.len() < MOST_FINDINGS && self.clashes.insert((owner, other)) {
-            let with = if owner == other { "itself" } else { &self.names[other as usize - 1] };
-            let with = if with.is_empty() { "the volume's own structures" } else { with };
-            self.error(path, format!("cross-linked with {with} at {} {unit}", self.unit));
+            let with = if owner == other {
+                "itself"
+            } else {
+                &self.names[other as usize - 1]
+            };
+            let with = if with.is_empty() {
+                "the volume's own structures"
+            } else {
+                with
+            };
+            self.error(
+                path,
+                format!("cross-linked with {with} at {} {unit}", self.unit),
+            );
         }
     }
 
     pub fn is_owned(&self, unit: u32) -> bool {
-        self.owners.get(unit as usize).is_some_and(|&owner| owner != 0)
+        self.owners
+            .get(unit as usize)
+            .is_some_and(|&owner| owner != 0)
     }
 
     /// Reports allocated units that nothing owns, and says whether to free them. They are never
     /// freed while errors remain, since they may be part of a damaged file.
     pub fn lost(&mut self, units: &[u32]) -> bool {
-        let sound =
-            !self.findings.iter().any(|f| f.severity == Severity::Error && f.repair.is_none());
+        let sound = !self
+            .findings
+            .iter()
+            .any(|f| f.severity == Severity::Error && f.repair.is_none());
         if !units.is_empty() {
-            self.warning("", format!("{} allocated, but in no file", self.describe(units)));
+            self.warning(
+                "",
+                format!("{} allocated, but in no file", self.describe(units)),
+            );
         }
         !units.is_empty() && sound && !self.shared && self.mend(Repair::Reclaim, "freed")
     }
 
     /// Compares the claims with the volume's map, and mends the map as far as is allowed.
     pub fn compare(&mut self, map: &mut Bitmap, reserved: impl Fn(u32) -> bool) {
-        let unmarked: Vec<u32> =
-            (0..map.units).filter(|&unit| self.is_owned(unit) && !map.is_used(unit)).collect();
+        let unmarked: Vec<u32> = (0..map.units)
+            .filter(|&unit| self.is_owned(unit) && !map.is_used(unit))
+            .collect();
         if !unmarked.is_empty() {
-            self.error("", format!("{} in use, but free in the map", self.describe(&unmarked)));
+            self.error(
+                "",
+                format!("{} in use, but free in the map", self.describe(&unmarked)),
+            );
             if self.mend(Repair::Protect, "marked as used") {
-                unmarked.iter().for_each(|&unit| map.set(unit..unit + 1, true));
+                unmarked
+                    .iter()
+                    .for_each(|&unit| map.set(unit..unit + 1, true));
             }
         }
         let is_lost = |&unit: &u32| map.is_used(unit) && !self.is_owned(unit) && !reserved(unit);
@@ -198,7 +233,9 @@ impl Audit {
     /// As in "blocks 3-5, 9 are".
     fn describe(&self, units: &[u32]) -> String {
         let mut runs = Vec::new();
-        units.iter().for_each(|&unit| push_extent(&mut runs, unit..unit + 1));
+        units
+            .iter()
+            .for_each(|&unit| push_extent(&mut runs, unit..unit + 1));
         let run = |run: &Range<u32>| {
             if run.len() == 1 {
                 run.start.to_string()

@@ -11,7 +11,10 @@ pub(super) struct Bitmap {
 
 impl Bitmap {
     pub fn new(bytes: Vec<u8>, units: u32) -> Self {
-        Self { units: units.min(bytes.len() as u32 * 8), bytes }
+        Self {
+            units: units.min(bytes.len() as u32 * 8),
+            bytes,
+        }
     }
 
     /// `length` bytes in which the first `used` units are taken, and all past the last unit.
@@ -22,7 +25,9 @@ impl Bitmap {
     }
 
     pub fn is_used(&self, unit: u32) -> bool {
-        self.bytes.get(unit as usize / 8).is_none_or(|byte| byte << (unit % 8) & 0x80 != 0)
+        self.bytes
+            .get(unit as usize / 8)
+            .is_none_or(|byte| byte << (unit % 8) & 0x80 != 0)
     }
 
     pub fn set(&mut self, units: Range<u32>, used: bool) {
@@ -53,7 +58,9 @@ impl Bitmap {
                 .units
                 .min((start / boundary + 1).saturating_mul(boundary))
                 .min(start.saturating_add(longest));
-            next = (start..limit).find(|&unit| self.is_used(unit)).unwrap_or(limit);
+            next = (start..limit)
+                .find(|&unit| self.is_used(unit))
+                .unwrap_or(limit);
             Some(start..next)
         })
     }

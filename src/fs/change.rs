@@ -12,7 +12,10 @@ use crate::Severity;
 
 impl<'a> Volume<'a> {
     fn writer(&mut self) -> Result<(&dyn Writer, &mut Sectors<'a>)> {
-        let unsupported = FsError::Unsupported { system: self.system.kind(), what: "writing" };
+        let unsupported = FsError::Unsupported {
+            system: self.system.kind(),
+            what: "writing",
+        };
         let writer = self.system.writer().ok_or(unsupported)?;
         if writer.is_write_protected() {
             Err(FsError::WriteProtected)
@@ -25,7 +28,9 @@ impl<'a> Volume<'a> {
     fn change<T>(&mut self, operation: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let trusted = self.trusted;
         let result = self.writer().map(drop).and_then(|()| operation(self));
-        self.disk.finish(result).inspect_err(|_| self.trusted = trusted)
+        self.disk
+            .finish(result)
+            .inspect_err(|_| self.trusted = trusted)
     }
 
     /// Marks what files use before anything is allocated, so that a wrong map or a cross-link
@@ -42,14 +47,18 @@ impl<'a> Volume<'a> {
     /// The directory that would hold `path`, the name in it, and whatever has that name now.
     fn place<'p>(&mut self, path: &'p str) -> Result<(Entry, &'p str, Option<Entry>)> {
         let names = self.split(path);
-        let (name, above) = names.split_last().ok_or_else(|| FsError::IsDirectory("/".into()))?;
+        let (name, above) = names
+            .split_last()
+            .ok_or_else(|| FsError::IsDirectory("/".into()))?;
         if above.len() >= Self::MAX_DEPTH {
             return Err(FsError::BadValue(alloc::format!(
                 "directories may nest {} deep at most",
                 Self::MAX_DEPTH
             )));
         }
-        let directory = self.descend(above)?.ok_or_else(|| FsError::NotFound(above.join("/")))?;
+        let directory = self
+            .descend(above)?
+            .ok_or_else(|| FsError::NotFound(above.join("/")))?;
         let existing = self.child(&directory, name)?;
         Ok((directory, name, existing))
     }
@@ -59,7 +68,11 @@ impl<'a> Volume<'a> {
         // A file whose descriptor is unreadable can still be removed.
         let protected = entry.path.is_empty() && entry.is_dir
             || writer.is_protected(disk, entry.node).unwrap_or(false);
-        if protected { Err(FsError::Protected(entry.path.clone())) } else { Ok(()) }
+        if protected {
+            Err(FsError::Protected(entry.path.clone()))
+        } else {
+            Ok(())
+        }
     }
 
     fn unlink(&mut self, entry: &Entry) -> Result<()> {
@@ -80,7 +93,13 @@ impl<'a> Volume<'a> {
                 None => volume.protect()?,
             }
             let (writer, disk) = volume.writer()?;
-            writer.create(disk, directory.node, &writer.spelling(name), data, attributes)
+            writer.create(
+                disk,
+                directory.node,
+                &writer.spelling(name),
+                data,
+                attributes,
+            )
         })
     }
 
@@ -131,7 +150,9 @@ impl<'a> Volume<'a> {
                     .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
             };
             if entry.is_dir && (entry.path.is_empty() || inside(&directory.path)) {
-                return Err(FsError::BadValue("a directory cannot be moved into itself".into()));
+                return Err(FsError::BadValue(
+                    "a directory cannot be moved into itself".into(),
+                ));
             }
             volume.protect()?;
             let (writer, disk) = volume.writer()?;
@@ -156,8 +177,10 @@ impl<'a> Volume<'a> {
         self.change(|volume| {
             let mut audit = Audit::new(Repair::None);
             volume.system.check(&mut volume.disk, &mut audit)?;
-            if let Some(error) =
-                audit.findings.iter().find(|finding| finding.severity == Severity::Error)
+            if let Some(error) = audit
+                .findings
+                .iter()
+                .find(|finding| finding.severity == Severity::Error)
             {
                 return Err(damaged!("the volume must be repaired first: {error}"));
             }
@@ -175,7 +198,11 @@ impl<'a> Volume<'a> {
             audit.attempt("", result);
             Ok(())
         };
-        if repair == Repair::None { run(self) } else { self.change(run) }?;
+        if repair == Repair::None {
+            run(self)
+        } else {
+            self.change(run)
+        }?;
         Ok(audit.findings)
     }
 }

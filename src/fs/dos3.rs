@@ -56,8 +56,11 @@ struct Lists {
 impl Dos3 {
     fn fitting(disk: &mut Sectors<'_>, kind: FileSystem) -> Option<Self> {
         let per_track = if kind == FileSystem::Dos32 { 13 } else { 16 };
-        let dos =
-            Self { kind, per_track, tracks: u32::from(disk.geometry.cylinders).min(MOST_TRACKS) };
+        let dos = Self {
+            kind,
+            per_track,
+            tracks: u32::from(disk.geometry.cylinders).min(MOST_TRACKS),
+        };
         disk.order = dos.order();
         (disk.geometry.medium == Medium::Apple
             && u32::from(disk.geometry.track.sectors) == per_track)
@@ -70,7 +73,11 @@ impl Dos3 {
         let shaped = u32::from(vtoc[SECTORS]) == dos.per_track
             && (18..=MOST_TRACKS).contains(&vtoc[TRACKS].into());
         let linked = matches!(dos.link(&vtoc[1..]), Ok(Some(_)));
-        let tracks = if shaped { vtoc[TRACKS].into() } else { dos.tracks };
+        let tracks = if shaped {
+            vtoc[TRACKS].into()
+        } else {
+            dos.tracks
+        };
         (proof == Proof::None
             || linked && (shaped || proof == Proof::Some && vtoc[0x27] == PAIRS as u8))
             .then_some(Self { tracks, ..dos })
@@ -92,7 +99,11 @@ impl Dos3 {
         }
         disk.write(VTOC_TRACK * dos.per_track, &vtoc)?;
         (1..=last).try_for_each(|sector| {
-            let next = if sector > 1 { [0, track, sector - 1] } else { [0; 3] };
+            let next = if sector > 1 {
+                [0, track, sector - 1]
+            } else {
+                [0; 3]
+            };
             disk.write(VTOC_TRACK * dos.per_track + u32::from(sector), &next)
         })
     }
@@ -132,7 +143,11 @@ impl Dos3 {
             }
             seen.push(number);
             let sector = disk.read(number)?;
-            next = if visit(number, &sector)? { self.link(&sector[1..])? } else { None };
+            next = if visit(number, &sector)? {
+                self.link(&sector[1..])?
+            } else {
+                None
+            };
         }
         Ok(())
     }
@@ -149,7 +164,12 @@ impl Dos3 {
                 .try_for_each(|pair| self.link(pair).map(|sector| file.data.push(sector)))?;
             Ok(true)
         });
-        file.data.truncate(file.data.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
+        file.data.truncate(
+            file.data
+                .iter()
+                .rposition(Option::is_some)
+                .map_or(0, |last| last + 1),
+        );
         result
     }
 
@@ -164,15 +184,19 @@ impl Dos3 {
         for unit in 0..units {
             // The top bit is the highest sector, and 1 means free.
             let bits = big_endian(&vtoc[MAP + 4 * (unit / self.per_track) as usize..][..4]);
-            map.set(unit..unit + 1, bits >> (32 - self.per_track + unit % self.per_track) & 1 == 0);
+            map.set(
+                unit..unit + 1,
+                bits >> (32 - self.per_track + unit % self.per_track) & 1 == 0,
+            );
         }
         Ok(map)
     }
 }
 
 fn gather(disk: &mut Sectors<'_>, sectors: &[Option<u32>]) -> Result<Vec<u8>> {
-    let read =
-        sectors.iter().map(|sector| sector.map_or(Ok([0; SECTOR]), |number| disk.read(number)));
+    let read = sectors
+        .iter()
+        .map(|sector| sector.map_or(Ok([0; SECTOR]), |number| disk.read(number)));
     Ok(read.collect::<Result<Vec<_>>>()?.concat())
 }
 
@@ -187,7 +211,9 @@ fn header(
         BINARY => 4,
         _ => return Ok(None),
     };
-    let Some(&Some(first)) = file.data.first() else { return Ok(Some((0..0, None))) };
+    let Some(&Some(first)) = file.data.first() else {
+        return Ok(Some((0..0, None)));
+    };
     let first = disk.read(first)?;
     let length = little_endian(&first[start - 2..start]) as usize;
     if start + length > file.data.len() * SECTOR {
@@ -196,7 +222,10 @@ fn header(
             file.data.len() * SECTOR - start
         ));
     }
-    Ok(Some((start..start + length, (kind == BINARY).then(|| little_endian(&first[..2]) as u16))))
+    Ok(Some((
+        start..start + length,
+        (kind == BINARY).then(|| little_endian(&first[..2]) as u16),
+    )))
 }
 
 fn contents(disk: &mut Sectors<'_>, kind: u8, file: &Lists) -> Result<Vec<u8>> {
@@ -205,9 +234,15 @@ fn contents(disk: &mut Sectors<'_>, kind: u8, file: &Lists) -> Result<Vec<u8>> {
     }
     let mut bytes = gather(disk, &file.data)?;
     // Holes, or data in a sector after the first zero, mean random access: then all of it counts.
-    let end = bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len());
+    let end = bytes
+        .iter()
+        .position(|&byte| byte == 0)
+        .unwrap_or(bytes.len());
     let sequential = file.data.iter().all(Option::is_some)
-        && bytes.iter().skip((end / SECTOR + 1) * SECTOR).all(|&byte| byte == 0);
+        && bytes
+            .iter()
+            .skip((end / SECTOR + 1) * SECTOR)
+            .all(|&byte| byte == 0);
     if kind == TEXT && sequential {
         bytes.truncate(end);
     }
@@ -222,13 +257,19 @@ impl System for Dos3 {
     fn order(&self) -> Order {
         Order::Apple {
             per_track: self.per_track as u8,
-            skew: if self.per_track == 16 { Skew::Dos } else { Skew::Physical },
+            skew: if self.per_track == 16 {
+                Skew::Dos
+            } else {
+                Skew::Physical
+            },
         }
     }
 
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
-        let (map, details) =
-            (self.map(disk)?, vec![("volume", format!("{}", self.vtoc(disk)?[6]))]);
+        let (map, details) = (
+            self.map(disk)?,
+            vec![("volume", format!("{}", self.vtoc(disk)?[6]))],
+        );
         Ok(Summary {
             label: None,
             total: u64::from(map.units) * 256,
@@ -247,7 +288,11 @@ impl System for Dos3 {
                     DELETED => {}
                     _ => children.push(Child::file(
                         padded_name(&entry[3..33], 0x7F),
-                        Node { parent, slot, id: 0 },
+                        Node {
+                            parent,
+                            slot,
+                            id: 0,
+                        },
                     )),
                 }
             }
@@ -292,20 +337,39 @@ impl System for Dos3 {
             catalog.push(number);
             Ok(true)
         });
-        audit.attempt("", followed.and(self.list(disk, Node::default(), &mut children)));
+        audit.attempt(
+            "",
+            followed.and(self.list(disk, Node::default(), &mut children)),
+        );
         audit.claim("", catalog.iter().map(single));
         for Child { name, node, .. } in children {
             let (entry, mut file) = (Self::entry(disk, node)?, Lists::default());
             audit.name(&name, 0, name.clone());
             let followed = self.read_lists(disk, &entry, &mut file);
-            audit.claim(&name, file.lists.iter().chain(file.data.iter().flatten()).map(single));
-            audit.attempt(&name, followed.and_then(|()| header(disk, entry[2] & 0x7F, &file)));
-            if !file.data.iter().flatten().all(|sector| disk.holds(&single(sector))) {
+            audit.claim(
+                &name,
+                file.lists
+                    .iter()
+                    .chain(file.data.iter().flatten())
+                    .map(single),
+            );
+            audit.attempt(
+                &name,
+                followed.and_then(|()| header(disk, entry[2] & 0x7F, &file)),
+            );
+            if !file
+                .data
+                .iter()
+                .flatten()
+                .all(|sector| disk.holds(&single(sector)))
+            {
                 audit.error(&name, "part of it is past the end of the image file");
             }
         }
         // DOS itself is on tracks 0 to 2.
-        audit.compare(&mut map, |sector| matches!(sector / self.per_track, 0..=2 | VTOC_TRACK));
+        audit.compare(&mut map, |sector| {
+            matches!(sector / self.per_track, 0..=2 | VTOC_TRACK)
+        });
         Ok(())
     }
 }

@@ -80,7 +80,8 @@ pub(super) fn push_extent(extents: &mut Vec<Range<u32>>, sectors: Range<u32>) {
 /// Extents that cover these runs of sectors.
 pub(super) fn extents(runs: impl IntoIterator<Item = Range<u32>>) -> Vec<Range<u32>> {
     let mut extents = Vec::new();
-    runs.into_iter().for_each(|run| push_extent(&mut extents, run));
+    runs.into_iter()
+        .for_each(|run| push_extent(&mut extents, run));
     extents
 }
 
@@ -135,30 +136,44 @@ impl Attributes {
         let stray = given
             .into_iter()
             .find(|(what, given)| *given && !allowed.iter().any(|word| what.contains(word)));
-        stray.map_or(Ok(()), |(what, _)| Err(FsError::Unsupported { system, what }))
+        stray.map_or(Ok(()), |(what, _)| {
+            Err(FsError::Unsupported { system, what })
+        })
     }
 
     /// Applies `set` and `clear` to a byte whose flags have these names.
     pub(super) fn apply_flags(&self, byte: u8, names: &[(&str, u8)]) -> Result<u8, FsError> {
         let mask = |list: &[String]| {
-            list.iter()
-                .try_fold(0, |mask, name| Ok::<_, FsError>(mask | choose("flag", name, names)?))
+            list.iter().try_fold(0, |mask, name| {
+                Ok::<_, FsError>(mask | choose("flag", name, names)?)
+            })
         };
         Ok((byte | mask(&self.set)?) & !mask(&self.clear)?)
     }
 
     /// The type's code, if one was given.
     pub(super) fn type_code(&self, names: &[(&str, u8)]) -> Result<Option<u8>, FsError> {
-        self.file_type.as_ref().map(|name| choose("type", name, names)).transpose()
+        self.file_type
+            .as_ref()
+            .map(|name| choose("type", name, names))
+            .transpose()
     }
 }
 
 fn choose(what: &str, name: &str, names: &[(&str, u8)]) -> Result<u8, FsError> {
-    let found = names.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    let found = names
+        .iter()
+        .find(|(known, _)| known.eq_ignore_ascii_case(name));
     found.map(|&(_, code)| code).ok_or_else(|| {
         let known: Vec<_> = names.iter().map(|&(known, _)| known).collect();
-        let known = if known.is_empty() { "none".into() } else { known.join(", ") };
-        FsError::BadValue(alloc::format!("no {what} is called \"{name}\"; this system has {known}"))
+        let known = if known.is_empty() {
+            "none".into()
+        } else {
+            known.join(", ")
+        };
+        FsError::BadValue(alloc::format!(
+            "no {what} is called \"{name}\"; this system has {known}"
+        ))
     })
 }
 
@@ -170,8 +185,13 @@ pub(super) fn type_name(code: u8, names: &[(&str, u8)]) -> String {
 
 /// Flags as letters, from the top bit down, with `-` for those that are clear.
 pub(super) fn flag_letters(byte: u8, letters: &str) -> String {
-    let shown = letters.chars().enumerate().filter(|&(_, letter)| letter != ' ');
-    shown.map(|(bit, letter)| if byte << bit & 0x80 != 0 { letter } else { '-' }).collect()
+    let shown = letters
+        .chars()
+        .enumerate()
+        .filter(|&(_, letter)| letter != ' ');
+    shown
+        .map(|(bit, letter)| if byte << bit & 0x80 != 0 { letter } else { '-' })
+        .collect()
 }
 
 /// A stored name without its padding.
@@ -184,7 +204,10 @@ pub(super) fn padded_name(bytes: &[u8], mask: u8) -> String {
 /// `text` padded with spaces. It must be ASCII and fit.
 pub(super) fn pad(field: &mut [u8], text: &str, high_bit: u8) {
     let bytes = text.bytes().chain(core::iter::repeat(b' '));
-    field.iter_mut().zip(bytes).for_each(|(to, byte)| *to = byte | high_bit);
+    field
+        .iter_mut()
+        .zip(bytes)
+        .for_each(|(to, byte)| *to = byte | high_bit);
 }
 
 /// How to make a new volume.

@@ -88,9 +88,10 @@ fn date(bytes: &[u8]) -> Option<Timestamp> {
 impl ProDos {
     fn order_for(disk: &Sectors<'_>) -> Option<Order> {
         match disk.geometry.medium {
-            Medium::Apple if disk.geometry.track.sectors == 16 => {
-                Some(Order::Apple { per_track: 16, skew: Skew::ProDos })
-            }
+            Medium::Apple if disk.geometry.track.sectors == 16 => Some(Order::Apple {
+                per_track: 16,
+                skew: Skew::ProDos,
+            }),
             Medium::HardDisk => Some(Order::LINEAR),
             _ => None,
         }
@@ -112,20 +113,33 @@ impl ProDos {
     pub fn format(disk: &mut Sectors<'_>, options: &FormatOptions) -> Result<()> {
         const MAP: u32 = 6;
         disk.order = Self::order_for(disk).ok_or(FsError::WrongSystem(FileSystem::ProDos))?;
-        let label = options.label.as_deref().unwrap_or("DISK").to_ascii_uppercase();
-        let legal = label.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'.');
+        let label = options
+            .label
+            .as_deref()
+            .unwrap_or("DISK")
+            .to_ascii_uppercase();
+        let legal = label
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'.');
         if !legal || label.len() > 15 || !label.starts_with(|c: char| c.is_ascii_alphabetic()) {
             return Err(FsError::BadValue(
                 "a ProDOS volume name is a letter and up to 14 letters, digits and dots".into(),
             ));
         }
-        let blocks = (disk.geometry.stored_bytes.unwrap_or_else(|| disk.geometry.bytes())
+        let blocks = (disk
+            .geometry
+            .stored_bytes
+            .unwrap_or_else(|| disk.geometry.bytes())
             / BLOCK as u64)
             .min(0xFFFF) as u32;
         for number in ROOT..MAP {
             let mut block = vec![0; BLOCK];
             block[0] = if number == ROOT { 0 } else { number as u8 - 1 };
-            block[2] = if number + 1 == MAP { 0 } else { number as u8 + 1 };
+            block[2] = if number + 1 == MAP {
+                0
+            } else {
+                number as u8 + 1
+            };
             if number == ROOT {
                 block[4] = 0xF0 | label.len() as u8;
                 block[5..5 + label.len()].copy_from_slice(label.as_bytes());
@@ -145,7 +159,10 @@ impl ProDos {
         }
         let map_blocks = blocks.div_ceil(8 * BLOCK as u32);
         let map = Bitmap::fresh(map_blocks as usize * BLOCK, blocks, MAP + map_blocks);
-        disk.write_all(2 * MAP.., &map.bytes.iter().map(|byte| !byte).collect::<Vec<_>>())
+        disk.write_all(
+            2 * MAP..,
+            &map.bytes.iter().map(|byte| !byte).collect::<Vec<_>>(),
+        )
     }
 
     fn block(&self, disk: &mut Sectors<'_>, number: u32) -> Result<Vec<u8>> {
@@ -157,7 +174,10 @@ impl ProDos {
 
     fn map(&self, disk: &mut Sectors<'_>) -> Result<Bitmap> {
         let free = disk.read_bytes(2 * self.map_block.., self.blocks.div_ceil(8) as usize)?;
-        Ok(Bitmap::new(free.into_iter().map(|byte| !byte).collect(), self.blocks))
+        Ok(Bitmap::new(
+            free.into_iter().map(|byte| !byte).collect(),
+            self.blocks,
+        ))
     }
 
     fn entry(&self, disk: &mut Sectors<'_>, node: Node) -> Result<Vec<u8>> {
@@ -180,11 +200,21 @@ impl ProDos {
             } else if !blocks.insert(number) {
                 return Err(damaged!("the directory loops back to block {number}"));
             }
-            let entries = (0..).zip(block[4..].chunks_exact(ENTRY)).skip((number == key).into());
+            let entries = (0..)
+                .zip(block[4..].chunks_exact(ENTRY))
+                .skip((number == key).into());
             children.extend(entries.filter(|(_, entry)| entry[0] >> 4 != 0).map(
                 |(slot, entry)| {
-                    let node = Node { parent: number, slot, id: word(entry, 0x11) };
-                    Child { name: name_in(entry), node, is_dir: entry[0] >> 4 == DIRECTORY }
+                    let node = Node {
+                        parent: number,
+                        slot,
+                        id: word(entry, 0x11),
+                    };
+                    Child {
+                        name: name_in(entry),
+                        node,
+                        is_dir: entry[0] >> 4 == DIRECTORY,
+                    }
                 },
             ));
             number = word(&block, 2);
@@ -197,7 +227,11 @@ impl ProDos {
         let (storage, key) = (entry[0] >> 4, word(entry, 0x11));
         if storage != EXTENDED {
             return Ok((
-                Fork { storage, key, size: little_endian(&entry[0x15..0x18]) as usize },
+                Fork {
+                    storage,
+                    key,
+                    size: little_endian(&entry[0x15..0x18]) as usize,
+                },
                 None,
             ));
         }
@@ -273,11 +307,17 @@ impl ProDos {
             .into_iter()
             .flatten()
             .try_for_each(|fork| self.locate(disk, fork, &mut found));
-        let blocks = found.index.into_iter().chain(found.data.into_iter().map(|(_, block)| block));
+        let blocks = found
+            .index
+            .into_iter()
+            .chain(found.data.into_iter().map(|(_, block)| block));
         let blocks: Vec<u32> = blocks.chain(resource.map(|_| node.id)).collect();
         audit.claim(path, blocks.iter().map(|&block| block..block + 1));
         located?;
-        if !blocks.iter().all(|block| disk.holds(&(2 * block..2 * block + 2))) {
+        if !blocks
+            .iter()
+            .all(|block| disk.holds(&(2 * block..2 * block + 2)))
+        {
             audit.error(path, "part of it is past the end of the image file");
         }
         if blocks.len() != word(&entry, 0x13) as usize {
@@ -304,7 +344,10 @@ impl System for ProDos {
     }
 
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
-        let (label, free) = (name_in(&self.block(disk, ROOT)?[4..]), self.map(disk)?.free());
+        let (label, free) = (
+            name_in(&self.block(disk, ROOT)?[4..]),
+            self.map(disk)?.free(),
+        );
         Ok(Summary {
             label: Some(label),
             total: u64::from(self.blocks) * 512,
@@ -314,7 +357,10 @@ impl System for ProDos {
     }
 
     fn root(&self) -> Node {
-        Node { id: ROOT, ..Node::default() }
+        Node {
+            id: ROOT,
+            ..Node::default()
+        }
     }
 
     fn list(
@@ -345,7 +391,12 @@ impl System for ProDos {
             flags: flag_letters(entry[0x1E], "dnb  iwr"),
             modified: date(&entry[0x21..]),
             load_address: (entry[0x10] == BINARY).then_some(auxiliary),
-            extents: extents(found.data.iter().map(|&(_, block)| 2 * block..2 * block + 2)),
+            extents: extents(
+                found
+                    .data
+                    .iter()
+                    .map(|&(_, block)| 2 * block..2 * block + 2),
+            ),
             details,
             ..Metadata::default()
         })
@@ -359,12 +410,23 @@ impl System for ProDos {
             ((_, Some(fork)), Part::ResourceFork) | ((fork, _), _) => fork,
         };
         self.locate(disk, fork, &mut found)?;
-        let allocated = found.data.last().map_or(0, |(place, _)| (place + 1) * BLOCK);
-        let mut bytes =
-            vec![0; if part == Part::Raw { allocated.max(fork.size) } else { fork.size }];
+        let allocated = found
+            .data
+            .last()
+            .map_or(0, |(place, _)| (place + 1) * BLOCK);
+        let mut bytes = vec![
+            0;
+            if part == Part::Raw {
+                allocated.max(fork.size)
+            } else {
+                fork.size
+            }
+        ];
         for (place, number) in found.data {
             if let Some(rest @ [_, ..]) = bytes.get_mut(place * BLOCK..) {
-                rest.iter_mut().zip(self.block(disk, number)?).for_each(|(to, from)| *to = from);
+                rest.iter_mut()
+                    .zip(self.block(disk, number)?)
+                    .for_each(|(to, from)| *to = from);
             }
         }
         Ok(bytes)
@@ -375,12 +437,18 @@ impl System for ProDos {
         audit.begin("block", self.blocks);
         audit.claim(
             "",
-            [0..ROOT, self.map_block..self.map_block + self.blocks.div_ceil(8 * BLOCK as u32)],
+            [
+                0..ROOT,
+                self.map_block..self.map_block + self.blocks.div_ceil(8 * BLOCK as u32),
+            ],
         );
         let (mut stack, mut visits) = (vec![(String::new(), ROOT, 0)], 0);
         while let Some((path, key, depth)) = stack.pop() {
             if audit.is_owned(key) {
-                audit.error(&path, format!("the directory's block, {key}, is already in use"));
+                audit.error(
+                    &path,
+                    format!("the directory's block, {key}, is already in use"),
+                );
                 continue;
             }
             let (mut blocks, mut children) = (BTreeSet::new(), Vec::new());
@@ -399,7 +467,11 @@ impl System for ProDos {
                 );
             }
             for Child { name, node, is_dir } in children {
-                let child = if path.is_empty() { name.clone() } else { format!("{path}/{name}") };
+                let child = if path.is_empty() {
+                    name.clone()
+                } else {
+                    format!("{path}/{name}")
+                };
                 audit.name(&child, key, name);
                 if is_dir {
                     stack.push((child, node.id, depth + 1));

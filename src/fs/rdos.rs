@@ -61,7 +61,9 @@ impl DirEntry {
 
     fn set_name(&mut self, name: &str) -> Result<()> {
         if !(1..=TYPE).contains(&name.len())
-            || !name.bytes().all(|byte| (0x20..0x7F).contains(&byte) && byte != b'"')
+            || !name
+                .bytes()
+                .all(|byte| (0x20..0x7F).contains(&byte) && byte != b'"')
         {
             return Err(FsError::IllegalName {
                 name: name.into(),
@@ -88,7 +90,11 @@ impl Rdos {
             FileSystem::Rdos3 => (TrackShape::APPLE_16, 13, Skew::Physical),
             _ => (TrackShape::APPLE_16, 16, Skew::ProDos),
         };
-        let rdos = Self { kind, per_track, skew };
+        let rdos = Self {
+            kind,
+            per_track,
+            skew,
+        };
         disk.order = rdos.order();
         (disk.geometry.medium == Medium::Apple && disk.geometry.track == shape).then_some(rdos)
     }
@@ -97,14 +103,19 @@ impl Rdos {
         let mut rdos = Self::fitting(disk, kind)?;
         // The catalog's first sector is in the same place in every order.
         let first = rdos.entry(disk, 0).ok()?;
-        let named = first.0[..TYPE].iter().all(|byte| (0xA0..0xE0).contains(byte))
+        let named = first.0[..TYPE]
+            .iter()
+            .all(|byte| (0xA0..0xE0).contains(byte))
             && ["RDOS", "SSI "].iter().any(|w| first.name().contains(w));
         if proof != Proof::None && !(named && first.sectors() == (0..2 * u32::from(rdos.per_track)))
         {
             return None;
         }
         let mut has = |place: RdosHeading| {
-            disk.order = Order::Apple { per_track: 13, skew: place.skew };
+            disk.order = Order::Apple {
+                per_track: 13,
+                skew: place.skew,
+            };
             disk.read(u32::from(13 * place.track + place.sector))
                 .is_ok_and(|sector| place.is_in(&sector))
         };
@@ -150,12 +161,18 @@ impl Rdos {
 
     fn entry(&self, disk: &mut Sectors<'_>, slot: usize) -> Result<DirEntry> {
         Ok(DirEntry(
-            disk.read(u32::from(self.per_track) + slot as u32 / 8)?.as_chunks().0[slot % 8],
+            disk.read(u32::from(self.per_track) + slot as u32 / 8)?
+                .as_chunks()
+                .0[slot % 8],
         ))
     }
 
     fn store(&self, disk: &mut Sectors<'_>, slot: usize, entry: &DirEntry) -> Result<()> {
-        disk.patch(u32::from(self.per_track) + slot as u32 / 8, slot % 8 * 32, &entry.0)
+        disk.patch(
+            u32::from(self.per_track) + slot as u32 / 8,
+            slot % 8 * 32,
+            &entry.0,
+        )
     }
 
     /// The entries before the end of the catalog, deleted ones too, as far as they can be read.
@@ -196,7 +213,10 @@ impl Rdos {
             }
         }
         text.truncate(
-            text.iter().position(|&byte| byte == 0).unwrap_or(text.len()).min(entry.word(LENGTH)),
+            text.iter()
+                .position(|&byte| byte == 0)
+                .unwrap_or(text.len())
+                .min(entry.word(LENGTH)),
         );
         Ok(text)
     }
@@ -208,7 +228,10 @@ impl System for Rdos {
     }
 
     fn order(&self) -> Order {
-        Order::Apple { per_track: self.per_track, skew: self.skew }
+        Order::Apple {
+            per_track: self.per_track,
+            skew: self.skew,
+        }
     }
 
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
@@ -233,7 +256,10 @@ impl System for Rdos {
 
     fn list(&self, disk: &mut Sectors<'_>, _: Node, children: &mut Vec<Child>) -> Result<()> {
         let (entries, result) = self.catalog(disk);
-        let live = entries.iter().enumerate().filter(|(_, entry)| entry.is_live());
+        let live = entries
+            .iter()
+            .enumerate()
+            .filter(|(_, entry)| entry.is_live());
         children.extend(live.map(|(slot, entry)| Child::file(entry.name(), Node::slot(slot))));
         result
     }
@@ -273,8 +299,11 @@ impl System for Rdos {
         }
         let (entries, result) = self.catalog(disk);
         audit.begin("sector", self.total());
-        for (slot, mut entry) in
-            entries.iter().copied().enumerate().filter(|(_, entry)| entry.is_live())
+        for (slot, mut entry) in entries
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|(_, entry)| entry.is_live())
         {
             let (path, room) = (entry.name(), entry.sectors().len() * SECTOR);
             audit.name(&path, 0, path.clone());
@@ -303,20 +332,30 @@ impl System for Rdos {
             if entry.sectors().any(|sector| audit.is_owned(sector)) {
                 audit.warning(
                     "",
-                    format!("a deleted slot at sector {} overlaps a file", entry.sectors().start),
+                    format!(
+                        "a deleted slot at sector {} overlaps a file",
+                        entry.sectors().start
+                    ),
                 );
             }
         }
-        if entries.last().is_some_and(|last| last.sectors().end < self.end(&entries)) {
+        if entries
+            .last()
+            .is_some_and(|last| last.sectors().end < self.end(&entries))
+        {
             audit.warning("", "the catalog is not in the order of its sectors");
         }
         let in_slot = |sector: &u32| entries.iter().any(|entry| entry.sectors().contains(sector));
-        let between: Vec<u32> =
-            (0..self.end(&entries).min(self.total())).filter(|sector| !in_slot(sector)).collect();
+        let between: Vec<u32> = (0..self.end(&entries).min(self.total()))
+            .filter(|sector| !in_slot(sector))
+            .collect();
         if let Some(first) = between.first() {
             audit.warning(
                 "",
-                format!("{} sectors from sector {first} on are in no slot", between.len()),
+                format!(
+                    "{} sectors from sector {first} on are in no slot",
+                    between.len()
+                ),
             );
         }
         result
@@ -339,37 +378,49 @@ impl Writer for Rdos {
         let mut entry = DirEntry([0; 32]);
         entry.set_name(name)?;
         entry.0[TYPE] =
-            with.type_code(&TYPES)?.unwrap_or(if with.text { TEXT } else { b'B' | 0x80 });
+            with.type_code(&TYPES)?
+                .unwrap_or(if with.text { TEXT } else { b'B' | 0x80 });
         // Where RDOS itself has each type.
         entry.set_word(
             LOAD,
-            [0x0801, 0x2000, 0xB100]
-                [TYPES.iter().position(|&(_, code)| code == entry.0[TYPE]).unwrap_or(1)],
+            [0x0801, 0x2000, 0xB100][TYPES
+                .iter()
+                .position(|&(_, code)| code == entry.0[TYPE])
+                .unwrap_or(1)],
         );
         entry.apply(self.kind, with)?;
         let is_text = entry.0[TYPE] == TEXT;
         if data.len() > LONGEST {
             return Err(FsError::TooLarge(LONGEST as u64));
         } else if is_text && data.contains(&0) {
-            return Err(FsError::BadValue("an RDOS text file cannot hold a zero byte".into()));
+            return Err(FsError::BadValue(
+                "an RDOS text file cannot hold a zero byte".into(),
+            ));
         }
-        let count = (data.len() + usize::from(is_text)).div_ceil(SECTOR).clamp(1, 255);
+        let count = (data.len() + usize::from(is_text))
+            .div_ceil(SECTOR)
+            .clamp(1, 255);
 
         let entries = self.whole_catalog(disk)?;
         let is_clear = |slot: &DirEntry| {
-            let overlaps =
-                |other: &DirEntry| other.sectors().any(|sector| slot.sectors().contains(&sector));
+            let overlaps = |other: &DirEntry| {
+                other
+                    .sectors()
+                    .any(|sector| slot.sectors().contains(&sector))
+            };
             slot.sectors().end <= self.total()
-                && !entries.iter().any(|other| other.is_live() && overlaps(other))
+                && !entries
+                    .iter()
+                    .any(|other| other.is_live() && overlaps(other))
         };
         let reused = entries.iter().position(|slot| {
             !slot.is_live() && usize::from(slot.0[COUNT]) >= count && is_clear(slot)
         });
         let slot = reused.unwrap_or(entries.len());
-        let sectors = reused
-            .map_or(self.end(&entries)..self.end(&entries) + count as u32, |slot| {
-                entries[slot].sectors()
-            });
+        let sectors = reused.map_or(
+            self.end(&entries)..self.end(&entries) + count as u32,
+            |slot| entries[slot].sectors(),
+        );
         if slot == self.slots() {
             return Err(FsError::DirectoryFull);
         } else if sectors.end > self.total() {

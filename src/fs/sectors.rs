@@ -58,10 +58,19 @@ impl<'a> Sectors<'a> {
 
     /// Bytes before a track, in the order of the image file.
     fn track_start(&self, cylinder: Cylinder, Side(side): Side) -> u64 {
-        let Geometry { sides, track, cylinder0, .. } = self.geometry;
+        let Geometry {
+            sides,
+            track,
+            cylinder0,
+            ..
+        } = self.geometry;
         let before = u64::from(cylinder.0) * u64::from(sides) + u64::from(side);
         let odd = before.min(sides.into());
-        cylinder0.iter().take(odd as usize).map(|shape| shape.bytes()).sum::<u64>()
+        cylinder0
+            .iter()
+            .take(odd as usize)
+            .map(|shape| shape.bytes())
+            .sum::<u64>()
             + (before - odd) * track.bytes()
     }
 
@@ -72,20 +81,35 @@ impl<'a> Sectors<'a> {
             Some(beyond) => sides + beyond.checked_div(self.geometry.track.bytes())?,
             None => (byte >= self.geometry.cylinder0[0].bytes()).into(),
         };
-        let (cylinder, side) =
-            (Cylinder(u16::try_from(number / sides).ok()?), Side((number % sides) as u8));
-        let (shape, within) =
-            (self.geometry.shape(cylinder, side), byte - self.track_start(cylinder, side));
-        let sector =
-            shape.first.checked_add(u8::try_from(within.checked_div(shape.size.into())?).ok()?)?;
-        Some((SectorAddress { cylinder, side, sector }, (within % u64::from(shape.size)) as usize))
+        let (cylinder, side) = (
+            Cylinder(u16::try_from(number / sides).ok()?),
+            Side((number % sides) as u8),
+        );
+        let (shape, within) = (
+            self.geometry.shape(cylinder, side),
+            byte - self.track_start(cylinder, side),
+        );
+        let sector = shape
+            .first
+            .checked_add(u8::try_from(within.checked_div(shape.size.into())?).ok()?)?;
+        Some((
+            SectorAddress {
+                cylinder,
+                side,
+                sector,
+            },
+            (within % u64::from(shape.size)) as usize,
+        ))
     }
 
     /// The physical sector that holds byte `offset` of a logical one, and the byte's place in it.
     fn locate(&self, number: u32, offset: usize) -> Result<(SectorAddress, usize)> {
         let byte = u64::from(number) * SECTOR as u64 + offset as u64;
         let apple = |(track, sector)| {
-            Some((SectorAddress::new(u16::try_from(track).ok()?, 0, sector), offset))
+            Some((
+                SectorAddress::new(u16::try_from(track).ok()?, 0, sector),
+                offset,
+            ))
         };
         let found = match self.order {
             Order::Linear { first_cylinder } => {
@@ -116,13 +140,17 @@ impl<'a> Sectors<'a> {
     }
 
     fn in_file(&self, at: SectorAddress) -> bool {
-        self.geometry.stored_bytes.is_none_or(|stored| self.end_of(at) <= stored)
+        self.geometry
+            .stored_bytes
+            .is_none_or(|stored| self.end_of(at) <= stored)
     }
 
     /// Whether the image holds all of these sectors.
     pub fn holds(&self, sectors: &Range<u32>) -> bool {
         sectors.is_empty()
-            || self.locate(sectors.end - 1, SECTOR - 1).is_ok_and(|(at, _)| self.in_file(at))
+            || self
+                .locate(sectors.end - 1, SECTOR - 1)
+                .is_ok_and(|(at, _)| self.in_file(at))
     }
 
     fn physical(&mut self, at: SectorAddress) -> Result<&[u8]> {
@@ -138,7 +166,11 @@ impl<'a> Sectors<'a> {
         let size = usize::from(self.geometry.shape(at.cylinder, at.side).size);
         let read = self.cache.entry(at).or_insert_with(|| {
             let data = self.device.read(at)?;
-            if data.len() == size { Ok(data) } else { Err(SectorError::new(at, Fault::WrongSize)) }
+            if data.len() == size {
+                Ok(data)
+            } else {
+                Err(SectorError::new(at, Fault::WrongSize))
+            }
         });
         read.as_deref().map_err(|error| error.clone().into())
     }
@@ -189,7 +221,11 @@ impl<'a> Sectors<'a> {
             let (at, within) = self.locate(number, done)?;
             let size = usize::from(self.geometry.shape(at.cylinder, at.side).size);
             let shared = size > SECTOR && (self.in_file(at) || self.pending.contains_key(&at));
-            let mut sector = if shared { self.physical(at)?.to_vec() } else { vec![0; size] };
+            let mut sector = if shared {
+                self.physical(at)?.to_vec()
+            } else {
+                vec![0; size]
+            };
             let count = (size - within).min(SECTOR - done);
             sector[within..within + count].copy_from_slice(&data[done..done + count]);
             self.pending.insert(at, sector);
@@ -204,7 +240,10 @@ impl<'a> Sectors<'a> {
         numbers: impl IntoIterator<Item = u32>,
         bytes: &[u8],
     ) -> Result<()> {
-        bytes.chunks(SECTOR).zip(numbers).try_for_each(|(chunk, number)| self.write(number, chunk))
+        bytes
+            .chunks(SECTOR)
+            .zip(numbers)
+            .try_for_each(|(chunk, number)| self.write(number, chunk))
     }
 
     /// Changes part of a sector.
@@ -219,11 +258,17 @@ impl<'a> Sectors<'a> {
         let pending = core::mem::take(&mut self.pending);
         let value = result?;
         for (at, data) in pending {
-            if self.cache.remove(&at).is_none_or(|old| old.as_ref() != Ok(&data)) {
+            if self
+                .cache
+                .remove(&at)
+                .is_none_or(|old| old.as_ref() != Ok(&data))
+            {
                 self.device.write(at, &data)?;
             }
-            self.geometry.stored_bytes =
-                self.geometry.stored_bytes.map(|stored| stored.max(self.end_of(at)));
+            self.geometry.stored_bytes = self
+                .geometry
+                .stored_bytes
+                .map(|stored| stored.max(self.end_of(at)));
             if self.cache.len() < CACHE {
                 self.cache.insert(at, Ok(data));
             }

@@ -20,7 +20,10 @@ pub(super) struct Node {
 
 impl Node {
     pub fn slot(slot: usize) -> Self {
-        Self { slot: slot as u32, ..Self::default() }
+        Self {
+            slot: slot as u32,
+            ..Self::default()
+        }
     }
 }
 
@@ -32,7 +35,11 @@ pub(super) struct Child {
 
 impl Child {
     pub fn file(name: String, node: Node) -> Self {
-        Self { name, node, is_dir: false }
+        Self {
+            name,
+            node,
+            is_dir: false,
+        }
     }
 }
 
@@ -115,7 +122,10 @@ pub(super) trait Writer: System {
         _data: &[u8],
         _with: &Attributes,
     ) -> Result<()> {
-        Err(FsError::Unsupported { system: self.kind(), what: "appending" })
+        Err(FsError::Unsupported {
+            system: self.kind(),
+            what: "appending",
+        })
     }
 
     fn make_directory(
@@ -125,11 +135,17 @@ pub(super) trait Writer: System {
         _name: &str,
         _with: &Attributes,
     ) -> Result<()> {
-        Err(FsError::Unsupported { system: self.kind(), what: "a directory" })
+        Err(FsError::Unsupported {
+            system: self.kind(),
+            what: "a directory",
+        })
     }
 
     /// Called only on a volume with no errors.
     fn defragment(&self, _disk: &mut Sectors<'_>) -> Result<()> {
-        Err(FsError::Unsupported { system: self.kind(), what: "defragmenting" })
+        Err(FsError::Unsupported {
+            system: self.kind(),
+            what: "defragmenting",
+        })
     }
 }

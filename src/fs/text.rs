@@ -10,7 +10,10 @@ const PADDING: u8 = 0x1A;
 
 impl FileSystem {
     fn has_high_bit_text(self) -> bool {
-        matches!(self, Self::Dos32 | Self::Dos33 | Self::Rdos32 | Self::Rdos3 | Self::Rdos33)
+        matches!(
+            self,
+            Self::Dos32 | Self::Dos33 | Self::Rdos32 | Self::Rdos3 | Self::Rdos33
+        )
     }
 
     fn is_seven_bit(self) -> bool {
@@ -25,7 +28,10 @@ impl FileSystem {
             .rposition(|&byte| byte != PADDING && byte != 0)
             .map_or(0, |last| last + 1);
         let mask = if self.is_seven_bit() { 0x7F } else { 0xFF };
-        let text: String = contents[..end].iter().map(|&byte| char::from(byte & mask)).collect();
+        let text: String = contents[..end]
+            .iter()
+            .map(|&byte| char::from(byte & mask))
+            .collect();
         text.replace("\r\n", "\n").replace('\r', "\n")
     }
 
@@ -35,13 +41,18 @@ impl FileSystem {
         let text = crate::text::decode(host).replace('\n', "\r");
         let high_bit = if self.has_high_bit_text() { 0x80 } else { 0 };
         let convert = |(index, character): (usize, char)| {
-            let byte =
-                u8::try_from(character).ok().filter(|byte| byte.is_ascii() || !self.is_seven_bit());
+            let byte = u8::try_from(character)
+                .ok()
+                .filter(|byte| byte.is_ascii() || !self.is_seven_bit());
             let line = || 1 + text[..index].matches('\r').count();
-            byte.map(|byte| byte | high_bit).ok_or_else(|| match character {
-                char::REPLACEMENT_CHARACTER => FsError::NotUnicode { line: line() },
-                _ => FsError::NotText { line: line(), character },
-            })
+            byte.map(|byte| byte | high_bit)
+                .ok_or_else(|| match character {
+                    char::REPLACEMENT_CHARACTER => FsError::NotUnicode { line: line() },
+                    _ => FsError::NotText {
+                        line: line(),
+                        character,
+                    },
+                })
         };
         text.char_indices().map(convert).collect()
     }

@@ -36,7 +36,13 @@ impl Timestamp {
     pub fn new(year: u16, month: u8, day: u8, hour: u8, minute: u8) -> Option<Self> {
         let date = (FIRST_YEAR..=LAST_YEAR).contains(&year) && (1..=12).contains(&month);
         let real = date && (1..=days_in(year, month)).contains(&day) && hour < 24 && minute < 60;
-        real.then_some(Self { year, month, day, hour, minute })
+        real.then_some(Self {
+            year,
+            month,
+            day,
+            hour,
+            minute,
+        })
     }
 
     /// From seconds since 1970, taken as UTC.
@@ -48,13 +54,21 @@ impl Timestamp {
             days = rest.unwrap_or(days);
             rest.is_none()
         })?;
-        Self::new(year, month, days as u8 + 1, (minutes / 60) as u8, (minutes % 60) as u8)
+        Self::new(
+            year,
+            month,
+            days as u8 + 1,
+            (minutes / 60) as u8,
+            (minutes % 60) as u8,
+        )
     }
 
     /// Seconds since 1970, taking it as UTC.
     pub fn to_unix(self) -> i64 {
         let earlier = months().take_while(|&month| month < (self.year, self.month));
-        let days: i64 = earlier.map(|(year, month)| i64::from(days_in(year, month))).sum();
+        let days: i64 = earlier
+            .map(|(year, month)| i64::from(days_in(year, month)))
+            .sum();
         let hours = (days + i64::from(self.day) - 1 - DAYS_TO_1970) * 24 + i64::from(self.hour);
         (hours * 60 + i64::from(self.minute)) * 60
     }
@@ -62,7 +76,13 @@ impl Timestamp {
 
 impl fmt::Display for Timestamp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { year, month, day, hour, minute } = self;
+        let Self {
+            year,
+            month,
+            day,
+            hour,
+            minute,
+        } = self;
         write!(f, "{year}-{month:02}-{day:02} {hour:02}:{minute:02}")
     }
 }
@@ -80,7 +100,10 @@ mod tests {
         ];
         for (seconds, (year, month, day, hour, minute)) in known {
             let stamp = Timestamp::new(year, month, day, hour, minute).unwrap();
-            assert_eq!((stamp.to_unix(), Timestamp::from_unix(seconds)), (seconds, Some(stamp)));
+            assert_eq!(
+                (stamp.to_unix(), Timestamp::from_unix(seconds)),
+                (seconds, Some(stamp))
+            );
         }
         assert_eq!(Timestamp::new(1900, 2, 29, 0, 0), None);
     }

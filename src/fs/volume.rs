@@ -75,7 +75,11 @@ impl<'a> Volume<'a> {
                 .ok_or(FsError::NoFileSystem)?,
         };
         disk.order = system.order();
-        Ok(Self { disk, system, trusted: false })
+        Ok(Self {
+            disk,
+            system,
+            trusted: false,
+        })
     }
 
     /// Writes an empty volume on a device whose tracks are formatted. It holds no operating system.
@@ -94,9 +98,15 @@ impl<'a> Volume<'a> {
             });
         }
         if options.label.is_some()
-            && !matches!(kind, FileSystem::Os9 | FileSystem::Oasis | FileSystem::ProDos)
+            && !matches!(
+                kind,
+                FileSystem::Os9 | FileSystem::Oasis | FileSystem::ProDos
+            )
         {
-            return Err(FsError::Unsupported { system: kind, what: "a volume name" });
+            return Err(FsError::Unsupported {
+                system: kind,
+                what: "a volume name",
+            });
         }
         let result = match kind {
             FileSystem::Decb => Decb::format(&mut disk),
@@ -110,7 +120,11 @@ impl<'a> Volume<'a> {
         };
         disk.finish(result)?;
         let system = open(&mut disk, kind, Proof::None).ok_or(FsError::WrongSystem(kind))?;
-        Ok(Self { disk, system, trusted: true })
+        Ok(Self {
+            disk,
+            system,
+            trusted: true,
+        })
     }
 
     /// The file system.
@@ -176,17 +190,32 @@ impl<'a> Volume<'a> {
         let result = if !directory.is_dir {
             Err(FsError::NotDirectory(directory.path.clone()))
         } else if !visited.insert(directory.node.id) {
-            Err(damaged!("this directory was reached before by another path"))
+            Err(damaged!(
+                "this directory was reached before by another path"
+            ))
         } else if directory.depth >= Self::MAX_DEPTH {
-            Err(damaged!("directories nest more than {} deep", Self::MAX_DEPTH))
+            Err(damaged!(
+                "directories nest more than {} deep",
+                Self::MAX_DEPTH
+            ))
         } else {
-            self.system.list(&mut self.disk, directory.node, &mut children)
+            self.system
+                .list(&mut self.disk, directory.node, &mut children)
         };
         damage.extend(result.err().map(|error| (directory.path.clone(), error)));
         let entry = |Child { name, node, is_dir }| {
-            let path =
-                if is_root { String::clone(&name) } else { format!("{}/{name}", directory.path) };
-            Entry { path, name, depth: directory.depth + usize::from(!is_root), is_dir, node }
+            let path = if is_root {
+                String::clone(&name)
+            } else {
+                format!("{}/{name}", directory.path)
+            };
+            Entry {
+                path,
+                name,
+                depth: directory.depth + usize::from(!is_root),
+                is_dir,
+                node,
+            }
         };
         children.into_iter().rev().map(entry).collect()
     }
@@ -195,9 +224,10 @@ impl<'a> Volume<'a> {
     pub(super) fn split<'p>(&self, path: &'p str) -> Vec<&'p str> {
         match path {
             "" | "/" => Vec::new(),
-            _ if self.file_system().has_directories() => {
-                path.split('/').filter(|name| !matches!(*name, "" | ".")).collect()
-            }
+            _ if self.file_system().has_directories() => path
+                .split('/')
+                .filter(|name| !matches!(*name, "" | "."))
+                .collect(),
             _ => vec![path],
         }
     }
@@ -207,14 +237,17 @@ impl<'a> Volume<'a> {
     /// Case is ignored when only one name fits. Among entries of the same name, `NAME~2` is the second.
     pub fn find(&mut self, path: &str) -> Result<Entry> {
         let names = self.split(path);
-        self.descend(&names)?.ok_or_else(|| FsError::NotFound(path.into()))
+        self.descend(&names)?
+            .ok_or_else(|| FsError::NotFound(path.into()))
     }
 
     pub(super) fn descend(&mut self, names: &[&str]) -> Result<Option<Entry>> {
-        names.iter().try_fold(Some(self.root()), |directory, name| match directory {
-            Some(directory) => self.child(&directory, name),
-            None => Ok(None),
-        })
+        names
+            .iter()
+            .try_fold(Some(self.root()), |directory, name| match directory {
+                Some(directory) => self.child(&directory, name),
+                None => Ok(None),
+            })
     }
 
     pub(super) fn child(&mut self, directory: &Entry, name: &str) -> Result<Option<Entry>> {
@@ -229,14 +262,19 @@ impl<'a> Volume<'a> {
             return Ok(Some(entry.clone()));
         }
         let spelling = self.system.spelling(name);
-        let mut alike = entries.iter().filter(|entry| entry.name.eq_ignore_ascii_case(&spelling));
+        let mut alike = entries
+            .iter()
+            .filter(|entry| entry.name.eq_ignore_ascii_case(&spelling));
         match alike.next() {
             Some(first) if alike.any(|other| other.name != first.name) => {
                 Err(FsError::Ambiguous(name.into()))
             }
             Some(first) => Ok(Some(first.clone())),
             // It could be in the part that cannot be read.
-            None => damage.into_iter().next().map_or(Ok(None), |(_, error)| Err(error)),
+            None => damage
+                .into_iter()
+                .next()
+                .map_or(Ok(None), |(_, error)| Err(error)),
         }
     }
 
@@ -252,7 +290,8 @@ impl<'a> Volume<'a> {
     pub fn inspect(&mut self, entry: &Entry) -> Result<Metadata> {
         let mut metadata = self.metadata(entry)?;
         if !entry.is_dir {
-            self.system.inspect(&mut self.disk, entry.node, &mut metadata)?;
+            self.system
+                .inspect(&mut self.disk, entry.node, &mut metadata)?;
         }
         Ok(metadata)
     }

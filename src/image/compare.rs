@@ -10,7 +10,10 @@ use crate::sector::{Cylinder, Geometry, Medium, Sector, SectorId, Side, TrackSha
 
 /// The result of saving `disk` as `bytes`, which load as `reloaded`.
 pub(super) fn saved(disk: &Disk, bytes: Vec<u8>, format: Format, reloaded: Option<&Disk>) -> Saved {
-    let mut saved = Saved { bytes, ..Saved::default() };
+    let mut saved = Saved {
+        bytes,
+        ..Saved::default()
+    };
     let (cylinders, sides) = disk.extent();
     let apple = disk.medium() == Medium::Apple;
     let tracks: Vec<_> = Geometry::new(disk.medium(), cylinders, sides, TrackShape::COCO)
@@ -18,8 +21,10 @@ pub(super) fn saved(disk: &Disk, bytes: Vec<u8>, format: Format, reloaded: Optio
         .map(|(cylinder, side)| (cylinder, side, disk.sectors(cylinder, side)))
         .collect();
     // Unformatted cylinders at the end are only room to grow.
-    let used =
-        tracks.iter().rposition(|(.., sectors)| !sectors.is_empty()).map_or(0, |last| last + 1);
+    let used = tracks
+        .iter()
+        .rposition(|(.., sectors)| !sectors.is_empty())
+        .map_or(0, |last| last + 1);
     let (mut reordered, mut renumbered) = (false, false);
     for (cylinder, side, before) in &tracks[..used] {
         let mut after = reloaded.map_or(Vec::new(), |copy| copy.sectors(*cylinder, *side));
@@ -31,13 +36,20 @@ pub(super) fn saved(disk: &Disk, bytes: Vec<u8>, format: Format, reloaded: Optio
             }
         }
         reordered |= !is_rotation(before, &after);
-        let lost =
-            differences(before, after).map(|what| Loss { cylinder: *cylinder, side: *side, what });
+        let lost = differences(before, after).map(|what| Loss {
+            cylinder: *cylinder,
+            side: *side,
+            what,
+        });
         saved.losses.extend(lost);
     }
     if let (Some(before), Some(after)) = (disk.apple(), reloaded.and_then(Disk::apple)) {
         for quarter in before.unkept_quarters(after) {
-            let what = format!("what is recorded at track {}.{:02}", quarter / 4, quarter % 4 * 25);
+            let what = format!(
+                "what is recorded at track {}.{:02}",
+                quarter / 4,
+                quarter % 4 * 25
+            );
             saved.losses.push(Loss {
                 cylinder: Cylinder((quarter / 4).into()),
                 side: Side(0),
@@ -47,12 +59,23 @@ pub(super) fn saved(disk: &Disk, bytes: Vec<u8>, format: Format, reloaded: Optio
     }
 
     let mut note = |applies: bool, what: &str| {
-        saved.notes.extend(applies.then(|| format!("{format} does not store {what}")));
+        saved
+            .notes
+            .extend(applies.then(|| format!("{format} does not store {what}")));
     };
     let from = disk.format().map_or(Detail::Cells, Detail::of);
-    note(from > Detail::Order && Detail::of(format) <= Detail::Order, "gaps");
-    note(from == Detail::Cells && matches!(format, Format::Nib | Format::Nb2), "sync lengths");
-    note(reordered && Detail::of(format) == Detail::Sectors, "the order of sectors on a track");
+    note(
+        from > Detail::Order && Detail::of(format) <= Detail::Order,
+        "gaps",
+    );
+    note(
+        from == Detail::Cells && matches!(format, Format::Nib | Format::Nb2),
+        "sync lengths",
+    );
+    note(
+        reordered && Detail::of(format) == Detail::Sectors,
+        "the order of sectors on a track",
+    );
     note(renumbered, "the volume number");
     note(
         disk.is_write_protected() && reloaded.is_some_and(|d| !d.is_write_protected()),
@@ -85,7 +108,10 @@ fn is_rotation(before: &[Sector], after: &[Sector]) -> bool {
     let numbers = |sectors: &[Sector]| sectors.iter().map(|s| s.id.sector).collect::<Vec<_>>();
     let (before, after) = (numbers(before), numbers(after));
     before.is_empty()
-        || [&after[..], &after[..]].concat().windows(before.len()).any(|w| w == before)
+        || [&after[..], &after[..]]
+            .concat()
+            .windows(before.len())
+            .any(|w| w == before)
 }
 
 /// What a track has lost, in a few words.
@@ -97,13 +123,16 @@ fn differences(before: &[Sector], mut after: Vec<Sector>) -> Option<String> {
             None => unmatched.push(sector),
         }
     }
-    let mut lost: Vec<String> =
-        unmatched.iter().map(|sector| describe(sector, before, &after)).collect();
+    let mut lost: Vec<String> = unmatched
+        .iter()
+        .map(|sector| describe(sector, before, &after))
+        .collect();
     if before.is_empty() && !after.is_empty() {
         lost.push("the absence of any sector".into());
     } else {
-        let invented =
-            after.iter().filter(|new| before.iter().all(|old| old.id.sector != new.id.sector));
+        let invented = after
+            .iter()
+            .filter(|new| before.iter().all(|old| old.id.sector != new.id.sector));
         lost.extend(invented.map(|new| format!("the absence of sector {}", new.id.sector)));
     }
     match &lost[..] {
@@ -116,9 +145,17 @@ fn differences(before: &[Sector], mut after: Vec<Sector>) -> Option<String> {
 }
 
 fn describe(sector: &Sector, track: &[Sector], spare: &[Sector]) -> String {
-    let SectorId { track: cylinder, side, sector: number, .. } = sector.id;
+    let SectorId {
+        track: cylinder,
+        side,
+        sector: number,
+        ..
+    } = sector.id;
     let copy = spare.iter().find(|copy| copy.id.sector == number);
-    let twins = track.iter().filter(|other| other.id.sector == number).count();
+    let twins = track
+        .iter()
+        .filter(|other| other.id.sector == number)
+        .count();
     let what = match copy {
         _ if !sector.id_ok => "the bad ID CRC".into(),
         None if twins > 1 => "the second copy".into(),

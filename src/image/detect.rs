@@ -38,7 +38,11 @@ const FOREIGN: [(&[u8], &str, &str); 22] = [
     (b"CAPS", "an IPF image", CONVERT),
     (b"EXTENDED CPC DSK", "an Amstrad CPC image", CONVERT),
     (b"MV - CPC", "an Amstrad CPC image", CONVERT),
-    (b"MOOF", "a Macintosh MOOF image", "no controller here reads such disks"),
+    (
+        b"MOOF",
+        "a Macintosh MOOF image",
+        "no controller here reads such disks",
+    ),
     (b"%PDF-", "a PDF document", NO_IMAGE),
     (b"\x89PNG", "a PNG picture", NO_IMAGE),
     (b"\x7FELF", "an ELF program", NO_IMAGE),
@@ -52,7 +56,10 @@ pub(super) fn format(
     // A plain image begins with some file's contents, which can be anything.
     let plain = bytes.len().is_multiple_of(256) && probe::has_files(bytes);
     if !plain {
-        if let Some(&(_, format)) = SIGNATURES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        if let Some(&(_, format)) = SIGNATURES
+            .iter()
+            .find(|(magic, _)| bytes.starts_with(magic))
+        {
             return Ok(format);
         }
         if let Some(&(_, kind, advice)) =

@@ -51,11 +51,17 @@ pub enum LoadError {
 
 impl LoadError {
     pub(crate) fn malformed(format: Format, cause: impl Into<String>) -> Self {
-        Self::Malformed { format, cause: cause.into() }
+        Self::Malformed {
+            format,
+            cause: cause.into(),
+        }
     }
 
     pub(crate) fn unsupported(format: Format, feature: impl Into<String>) -> Self {
-        Self::Unsupported { format, feature: feature.into() }
+        Self::Unsupported {
+            format,
+            feature: feature.into(),
+        }
     }
 }
 
@@ -73,7 +79,11 @@ pub struct Loss {
 
 impl fmt::Display for Loss {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "track {} side {}: {}", self.cylinder, self.side, self.what)
+        write!(
+            f,
+            "track {} side {}: {}",
+            self.cylinder, self.side, self.what
+        )
     }
 }
 

@@ -117,18 +117,33 @@ pub fn save(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
         return Ok(saved);
     }
     let holds_all = |&format: &Format| save_lossy(disk, format).is_ok_and(|s| s.losses.is_empty());
-    let instead = Some(Format::Dmk).filter(holds_all).unwrap_or(exact_format(disk));
-    Err(SaveError::WouldLose { format, losses: saved.losses, instead })
+    let instead = Some(Format::Dmk)
+        .filter(holds_all)
+        .unwrap_or(exact_format(disk));
+    Err(SaveError::WouldLose {
+        format,
+        losses: saved.losses,
+        instead,
+    })
 }
 
 /// Saves as much of a disk as the container can hold, and lists the rest.
 pub fn save_lossy(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
-    let source = disk.source.as_deref().filter(|source| source.format == format);
+    let source = disk
+        .source
+        .as_deref()
+        .filter(|source| source.format == format);
     if let Some(source) = source.filter(|_| !disk.is_changed()) {
-        return Ok(Saved { bytes: source.bytes.clone(), ..Saved::default() });
+        return Ok(Saved {
+            bytes: source.bytes.clone(),
+            ..Saved::default()
+        });
     }
-    let wrong_medium =
-        SaveError::WrongMedium { format, medium: disk.medium(), instead: exact_format(disk) };
+    let wrong_medium = SaveError::WrongMedium {
+        format,
+        medium: disk.medium(),
+        instead: exact_format(disk),
+    };
     let bytes = match (&disk.surface, format) {
         (Surface::Ibm(_), Format::Jvc) => return Ok(ibm::jvc::save(disk, source)),
         (Surface::Ibm(_), Format::Vdk | Format::Sdf) if disk.medium() != Medium::FiveInch => {
@@ -155,9 +170,15 @@ pub fn save_lossy(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
 }
 
 fn reload(bytes: &[u8], format: Format) -> Option<Disk> {
-    match load(bytes, &LoadOptions { format: Some(format), ..LoadOptions::default() })
-        .ok()?
-        .contents
+    match load(
+        bytes,
+        &LoadOptions {
+            format: Some(format),
+            ..LoadOptions::default()
+        },
+    )
+    .ok()?
+    .contents
     {
         Contents::Floppy(disk) => Some(disk),
         Contents::HardDisk(_) => None,
@@ -166,7 +187,11 @@ fn reload(bytes: &[u8], format: Format) -> Option<Disk> {
 
 /// A container that keeps every cell of the disk.
 pub(crate) fn exact_format(disk: &Disk) -> Format {
-    if disk.medium() == Medium::Apple { Format::Woz2 } else { Format::Hfe3 }
+    if disk.medium() == Medium::Apple {
+        Format::Woz2
+    } else {
+        Format::Hfe3
+    }
 }
 
 /// A loaded disk.
@@ -188,7 +213,11 @@ impl Disk {
     /// The image file, in the container that the disk came from. A disk that began blank is saved
     /// as DMK or WOZ 2.
     pub fn to_bytes(&self) -> Result<Vec<u8>, SaveError> {
-        let fresh = if self.medium() == Medium::Apple { Format::Woz2 } else { Format::Dmk };
+        let fresh = if self.medium() == Medium::Apple {
+            Format::Woz2
+        } else {
+            Format::Dmk
+        };
         Ok(save(self, self.format().unwrap_or(fresh))?.bytes)
     }
 }

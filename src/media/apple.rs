@@ -36,7 +36,10 @@ pub(crate) struct AppleSurface {
 
 impl Default for AppleSurface {
     fn default() -> Self {
-        Self { map: vec![UNMAPPED; QUARTERS.into()], slots: Vec::new() }
+        Self {
+            map: vec![UNMAPPED; QUARTERS.into()],
+            slots: Vec::new(),
+        }
     }
 }
 
@@ -48,8 +51,14 @@ pub(crate) fn quarter_of(track: Cylinder) -> u8 {
 impl AppleSurface {
     /// Tracks and a map as a WOZ file has them.
     pub fn mapped(map: Vec<u8>, tracks: Vec<Option<Track>>) -> Self {
-        let slot = |track: Option<Track>| Slot { track: track.map(Arc::new), ..Slot::default() };
-        Self { map, slots: tracks.into_iter().map(slot).collect() }
+        let slot = |track: Option<Track>| Slot {
+            track: track.map(Arc::new),
+            ..Slot::default()
+        };
+        Self {
+            map,
+            slots: tracks.into_iter().map(slot).collect(),
+        }
     }
 
     pub fn set_sectors(&mut self, track: Cylinder, sectors: Vec<Sector>) {
@@ -64,7 +73,10 @@ impl AppleSurface {
     #[inline]
     pub fn index(&self, quarter: u8) -> Option<u8> {
         let index = *self.map.get(usize::from(quarter))?;
-        let slot = self.slots.get(usize::from(index)).filter(|_| index < QUARTERS)?;
+        let slot = self
+            .slots
+            .get(usize::from(index))
+            .filter(|_| index < QUARTERS)?;
         (slot.stored.is_some() || slot.track.is_some()).then_some(index)
     }
 
@@ -78,13 +90,18 @@ impl AppleSurface {
         let index = self.index(quarter).unwrap_or_else(|| {
             self.map.resize(QUARTERS.into(), UNMAPPED);
             let empty: Vec<u8> = (0..QUARTERS).filter(|&q| self.index(q).is_none()).collect();
-            empty.iter().for_each(|&q| self.map[usize::from(q)] = UNMAPPED);
-            let free = (0..QUARTERS).find(|index| !self.map.contains(index)).unwrap_or(0);
+            empty
+                .iter()
+                .for_each(|&q| self.map[usize::from(q)] = UNMAPPED);
+            let free = (0..QUARTERS)
+                .find(|index| !self.map.contains(index))
+                .unwrap_or(0);
             empty
                 .iter()
                 .filter(|q| q.abs_diff(quarter) <= 1)
                 .for_each(|&q| self.map[usize::from(q)] = free);
-            self.slots.resize(self.slots.len().max(usize::from(free) + 1), Slot::default());
+            self.slots
+                .resize(self.slots.len().max(usize::from(free) + 1), Slot::default());
             self.slots[usize::from(free)] = Slot::default();
             free
         });
@@ -110,18 +127,30 @@ impl AppleSurface {
     pub fn unkept_quarters(&self, copy: &Self) -> Vec<u8> {
         let between = |surface: &Self, quarter: u8| {
             let index = surface.index(quarter);
-            index.is_some() && (0..QUARTERS).step_by(4).all(|whole| surface.index(whole) != index)
+            index.is_some()
+                && (0..QUARTERS)
+                    .step_by(4)
+                    .all(|whole| surface.index(whole) != index)
         };
         let first = |&quarter: &u8| quarter == 0 || self.index(quarter - 1) != self.index(quarter);
-        (0..QUARTERS).filter(first).filter(|&q| between(self, q) && !between(copy, q)).collect()
+        (0..QUARTERS)
+            .filter(first)
+            .filter(|&q| between(self, q) && !between(copy, q))
+            .collect()
     }
 
     pub fn sectors(&self, track: Cylinder) -> Vec<Sector> {
         match self.slot(quarter_of(track)) {
-            Some(Slot { stored: Some(stored), .. }) => stored.to_vec(),
-            Some(Slot { track: Some(track), .. }) => {
-                nibble::fields(&track.bits()).into_iter().map(|field| field.sector).collect()
-            }
+            Some(Slot {
+                stored: Some(stored),
+                ..
+            }) => stored.to_vec(),
+            Some(Slot {
+                track: Some(track), ..
+            }) => nibble::fields(&track.bits())
+                .into_iter()
+                .map(|field| field.sector)
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -130,7 +159,10 @@ impl AppleSurface {
     pub fn track(&self, quarter: u8) -> Option<Cow<'_, Track>> {
         let slot = self.slot(quarter)?;
         slot.track.as_deref().map(Cow::Borrowed).or_else(|| {
-            let sectors = slot.stored.as_deref().filter(|sectors| sectors.len() <= 16)?;
+            let sectors = slot
+                .stored
+                .as_deref()
+                .filter(|sectors| sectors.len() <= 16)?;
             let nibbles = NibbleLayout::standard(sectors.first()?.encoding).nibbles(sectors);
             Track::new(layout::cells(nibbles), Track::STANDARD).map(Cow::Owned)
         })
@@ -173,12 +205,20 @@ impl AppleSurface {
             slot.track = None;
         } else if let Some(old) = &slot.track {
             let mut cells = old.bits().into_owned();
-            let Some(field) = nibble::fields(&cells).into_iter().nth(index) else { return };
+            let Some(field) = nibble::fields(&cells).into_iter().nth(index) else {
+                return;
+            };
             let new = layout::cells(layout::rewritten_field(field.sector.encoding, data));
             (0..new.len())
                 .for_each(|at| cells.put(field.address.end + 24 + at, new.get(at).into(), 1));
-            let timing = if old.is_flux() { Track::STANDARD } else { old.timing() };
-            slot.track = Track::new(cells, timing).map(Arc::new).or(slot.track.take());
+            let timing = if old.is_flux() {
+                Track::STANDARD
+            } else {
+                old.timing()
+            };
+            slot.track = Track::new(cells, timing)
+                .map(Arc::new)
+                .or(slot.track.take());
         }
     }
 }

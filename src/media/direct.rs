@@ -22,7 +22,12 @@ pub struct Direct {
 impl Direct {
     /// Takes the geometry from the disk.
     pub fn new(disk: Disk) -> Self {
-        Self { geometry: disk.geometry(), disk, decoded: None, sectors: Vec::new() }
+        Self {
+            geometry: disk.geometry(),
+            disk,
+            decoded: None,
+            sectors: Vec::new(),
+        }
     }
 
     /// The disk, with all that was written.
@@ -38,8 +43,11 @@ impl Direct {
         }
         let encoding = self.geometry.shape(at.cylinder, at.side).encoding;
         let named = |sector: &Sector| {
-            (u16::from(sector.id.track), sector.id.sector, sector.encoding)
-                == (at.cylinder.0, at.sector, encoding)
+            (
+                u16::from(sector.id.track),
+                sector.id.sector,
+                sector.encoding,
+            ) == (at.cylinder.0, at.sector, encoding)
         };
         match Sector::best(&self.sectors, named) {
             Some((index, sector)) if sector.id_ok => Ok(index),
@@ -63,7 +71,11 @@ impl SectorDevice for Direct {
             Some(_) if sector.is_deleted() => Fault::Deleted,
             Some(data) => return Ok(data.clone()),
         };
-        Err(SectorError { at, fault, data: sector.data.clone() })
+        Err(SectorError {
+            at,
+            fault,
+            data: sector.data.clone(),
+        })
     }
 
     fn write(&mut self, at: SectorAddress, data: &[u8]) -> Result<(), SectorError> {

@@ -37,7 +37,8 @@ pub(crate) enum Surface {
 impl core::fmt::Debug for Disk {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         let mut disk = f.debug_struct("Disk");
-        disk.field("medium", &self.medium()).field("source", &self.source);
+        disk.field("medium", &self.medium())
+            .field("source", &self.source);
         disk.field("write_protected", &self.write_protected)
             .field("modified", &self.modified)
             .finish_non_exhaustive()

@@ -8,7 +8,12 @@ use crate::sector::{
     Encoding, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError, TrackShape,
 };
 
-const SHAPE: TrackShape = TrackShape { encoding: Encoding::Mfm, sectors: 256, first: 0, size: 256 };
+const SHAPE: TrackShape = TrackShape {
+    encoding: Encoding::Mfm,
+    sectors: 256,
+    first: 0,
+    size: 256,
+};
 
 /// A file of consecutive 256-byte sectors: a hard disk, or an 800 KB ProDOS volume.
 ///
@@ -33,15 +38,33 @@ impl HardDisk {
 
     /// `sectors` sectors of zeros, or `None` above the 160 MiB limit.
     pub fn blank(sectors: u32) -> Option<Self> {
-        let length = (sectors as usize).checked_mul(256).filter(|&n| n <= Self::MAX_BYTES)?;
-        Some(Self::new(Format::Jvc, alloc::vec![0; length], 0..length, length))
+        let length = (sectors as usize)
+            .checked_mul(256)
+            .filter(|&n| n <= Self::MAX_BYTES)?;
+        Some(Self::new(
+            Format::Jvc,
+            alloc::vec![0; length],
+            0..length,
+            length,
+        ))
     }
 
     /// `data` must lie within `bytes`. It can grow only if nothing follows it.
     pub(crate) fn new(format: Format, bytes: Vec<u8>, data: Range<usize>, capacity: usize) -> Self {
-        let most = if data.end == bytes.len() { capacity.min(Self::MAX_BYTES) } else { 0 };
+        let most = if data.end == bytes.len() {
+            capacity.min(Self::MAX_BYTES)
+        } else {
+            0
+        };
         let capacity = most.max(data.len());
-        Self { bytes, data, capacity, format, write_protected: false, modified: false }
+        Self {
+            bytes,
+            data,
+            capacity,
+            format,
+            write_protected: false,
+            modified: false,
+        }
     }
 
     /// The container that it was loaded from.
@@ -78,7 +101,10 @@ impl SectorDevice for HardDisk {
     fn geometry(&self) -> Geometry {
         let cylinders = self.capacity.div_ceil(1 << 16) as u16;
         let stored_bytes = Some(self.data.len() as u64);
-        Geometry { stored_bytes, ..Geometry::new(Medium::HardDisk, cylinders, 1, SHAPE) }
+        Geometry {
+            stored_bytes,
+            ..Geometry::new(Medium::HardDisk, cylinders, 1, SHAPE)
+        }
     }
 
     fn read(&mut self, at: SectorAddress) -> Result<Vec<u8>, SectorError> {

@@ -45,7 +45,11 @@ impl IbmSurface {
     pub fn new(medium: Medium) -> Self {
         let fast = matches!(medium, Medium::EightInch | Medium::HighDensity);
         let medium = if fast { medium } else { Medium::FiveInch };
-        Self { medium, two_sided: false, cylinders: Vec::new() }
+        Self {
+            medium,
+            two_sided: false,
+            cylinders: Vec::new(),
+        }
     }
 
     pub fn medium(&self) -> Medium {
@@ -53,7 +57,10 @@ impl IbmSurface {
     }
 
     pub fn extent(&self) -> (u16, u8) {
-        (self.cylinders.len().min(MAX_CYLINDERS.into()) as u16, 1 + u8::from(self.two_sided))
+        (
+            self.cylinders.len().min(MAX_CYLINDERS.into()) as u16,
+            1 + u8::from(self.two_sided),
+        )
     }
 
     /// Makes the disk reach this track, formatted or not.
@@ -62,17 +69,25 @@ impl IbmSurface {
     }
 
     pub fn set_sectors(&mut self, cylinder: Cylinder, side: Side, track: StoredTrack) {
-        *self.slot_mut(cylinder, side) = Slot { stored: Some(Arc::new(track)), ..Slot::default() };
+        *self.slot_mut(cylinder, side) = Slot {
+            stored: Some(Arc::new(track)),
+            ..Slot::default()
+        };
     }
 
     pub fn set_cells(&mut self, cylinder: Cylinder, side: Side, cells: Cells) {
         let cells = cells.has_flux().then(|| Arc::new(cells.into()));
-        *self.slot_mut(cylinder, side) = Slot { cells, ..Slot::default() };
+        *self.slot_mut(cylinder, side) = Slot {
+            cells,
+            ..Slot::default()
+        };
     }
 
     #[inline]
     fn slot(&self, cylinder: Cylinder, side: Side) -> Option<&Slot> {
-        self.cylinders.get(usize::from(cylinder.0))?.get(usize::from(side.0))
+        self.cylinders
+            .get(usize::from(cylinder.0))?
+            .get(usize::from(side.0))
     }
 
     fn slot_mut(&mut self, cylinder: Cylinder, side: Side) -> &mut Slot {
@@ -94,10 +109,16 @@ impl IbmSurface {
 
     pub fn sectors(&self, cylinder: Cylinder, side: Side) -> Vec<Sector> {
         match self.slot(cylinder, side) {
-            Some(Slot { stored: Some(stored), .. }) => stored.sectors.clone(),
-            Some(Slot { cells: Some(track), .. }) => {
-                ibm::fields(track).into_iter().map(|field| field.sector).collect()
-            }
+            Some(Slot {
+                stored: Some(stored),
+                ..
+            }) => stored.sectors.clone(),
+            Some(Slot {
+                cells: Some(track), ..
+            }) => ibm::fields(track)
+                .into_iter()
+                .map(|field| field.sector)
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -107,7 +128,9 @@ impl IbmSurface {
         let slot = self.slot(cylinder, side)?;
         slot.cells.as_deref().map(Cow::Borrowed).or_else(|| {
             let StoredTrack { gaps, sectors } = slot.stored.as_deref()?;
-            Some(Cow::Owned(gaps.lay_out(sectors, nominal_cells(self.medium))))
+            Some(Cow::Owned(
+                gaps.lay_out(sectors, nominal_cells(self.medium)),
+            ))
         })
     }
 
@@ -128,7 +151,10 @@ impl IbmSurface {
         self.lay_out(cylinder, side);
         let slot = self.slot_mut(cylinder, side);
         (slot.stored, slot.changed) = (None, true);
-        Arc::make_mut(slot.cells.get_or_insert_with(|| Arc::new(Cells::blank(len).into())))
+        Arc::make_mut(
+            slot.cells
+                .get_or_insert_with(|| Arc::new(Cells::blank(len).into())),
+        )
     }
 
     /// Replaces the data field of a track's `index`th sector.
@@ -148,7 +174,9 @@ impl IbmSurface {
 
 /// Writes a data field where Write Sector would.
 fn rewrite_cells(track: &mut Track, index: usize, data: &[u8]) {
-    let Some(field) = ibm::fields(track).into_iter().nth(index) else { return };
+    let Some(field) = ibm::fields(track).into_iter().nth(index) else {
+        return;
+    };
     let density = field.density();
     let mut writer = Writer::new(density, 0);
     writer.run(Run(density.pick(6, 12), 0));

@@ -106,7 +106,13 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn new(format: Format, bytes: &[u8]) -> Self {
-        Self { format, bytes: bytes.to_vec(), data_offset: 0, track0_padding: 0, attributes: false }
+        Self {
+            format,
+            bytes: bytes.to_vec(),
+            data_offset: 0,
+            track0_padding: 0,
+            attributes: false,
+        }
     }
 }
 

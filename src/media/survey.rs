@@ -14,9 +14,18 @@ pub(super) fn geometry(disk: &Disk, declared: Option<Geometry>) -> Geometry {
     if geometry.medium == Medium::Apple {
         // Only the code is in question: RDOS leaves address fields out, and track 0 can have both.
         let sample = geometry.tracks().skip(1).chain(geometry.tracks().take(1));
-        let code = commonest(sample.filter_map(shape_at).take(3).map(|(.., shape)| shape.encoding));
+        let code = commonest(
+            sample
+                .filter_map(shape_at)
+                .take(3)
+                .map(|(.., shape)| shape.encoding),
+        );
         let thirteen = code == Some(Encoding::FiveAndThree);
-        let track = if thirteen { TrackShape::APPLE_13 } else { TrackShape::APPLE_16 };
+        let track = if thirteen {
+            TrackShape::APPLE_13
+        } else {
+            TrackShape::APPLE_16
+        };
         return Geometry::new(Medium::Apple, cylinders, 1, track);
     }
 
@@ -48,14 +57,23 @@ fn shape(sectors: &[Sector]) -> Option<TrackShape> {
     let readable = || sectors.iter().filter(|sector| sector.id_ok);
     let kind = |sector: &Sector| (sector.encoding, sector.size() as u16);
     let (encoding, size) = commonest(readable().map(kind))?;
-    let mut numbers: Vec<u8> =
-        readable().filter(|s| kind(s) == (encoding, size)).map(|s| s.id.sector).collect();
+    let mut numbers: Vec<u8> = readable()
+        .filter(|s| kind(s) == (encoding, size))
+        .map(|s| s.id.sector)
+        .collect();
     numbers.sort_unstable();
     numbers.dedup();
     // A stray high number, as copy protection adds, is not part of the run.
     let first = *numbers.first()?;
-    let last = numbers.iter().rfind(|&&n| usize::from(n - first) < 2 * numbers.len())?;
-    Some(TrackShape { encoding, sectors: u16::from(last - first) + 1, first, size })
+    let last = numbers
+        .iter()
+        .rfind(|&&n| usize::from(n - first) < 2 * numbers.len())?;
+    Some(TrackShape {
+        encoding,
+        sectors: u16::from(last - first) + 1,
+        first,
+        size,
+    })
 }
 
 pub(crate) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
@@ -63,5 +81,8 @@ pub(crate) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
     for item in items {
         *counts.entry(item).or_insert(0usize) += 1;
     }
-    counts.into_iter().max_by_key(|&(_, count)| count).map(|(item, _)| item)
+    counts
+        .into_iter()
+        .max_by_key(|&(_, count)| count)
+        .map(|(item, _)| item)
 }

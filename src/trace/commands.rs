@@ -37,7 +37,9 @@ pub(super) struct Stretch {
 impl Stretch {
     fn push(&mut self, board: Board, timed: Timed) {
         let running = self.end.is_none()
-            && self.command.is_some_and(|command| command.kind() != Kind::ForceInterrupt);
+            && self
+                .command
+                .is_some_and(|command| command.kind() != Kind::ForceInterrupt);
         let (access, is_read) = match timed.event.action {
             Action::Read(address, value) => (board.register(address, value), true),
             Action::Write(address, value) => (board.register(address, value), false),
@@ -129,6 +131,8 @@ pub(super) fn stretches(
                 return Some(Ok(finished));
             }
         }
-        Some(core::mem::take(&mut current)).filter(|last| !last.steps.is_empty()).map(Ok)
+        Some(core::mem::take(&mut current))
+            .filter(|last| !last.steps.is_empty())
+            .map(Ok)
     })
 }

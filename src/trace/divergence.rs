@@ -64,7 +64,11 @@ impl fmt::Display for Divergence {
             self.time.as_secs_f64(),
             self.difference
         )?;
-        writeln!(f, "  expected  {}\n  actual    {}", self.expected, self.actual)?;
+        writeln!(
+            f,
+            "  expected  {}\n  actual    {}",
+            self.expected, self.actual
+        )?;
         if let Some(command) = &self.command {
             writeln!(f, "  command   {command}")?;
         }
@@ -73,7 +77,15 @@ impl fmt::Display for Divergence {
         }
         match self.drive {
             None => writeln!(f, "  drive     none selected")?,
-            Some(DriveState { cylinder, quarter, side, angle, motor, loaded, .. }) => {
+            Some(DriveState {
+                cylinder,
+                quarter,
+                side,
+                angle,
+                motor,
+                loaded,
+                ..
+            }) => {
                 let fraction = ["", ".25", ".5", ".75"][usize::from(quarter & 3)];
                 write!(
                     f,

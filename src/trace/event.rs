@@ -21,8 +21,15 @@ pub(super) enum Signal {
 }
 
 impl Signal {
-    pub const ALL: [Self; 7] =
-        [Self::Drq, Self::Intrq, Self::Halt, Self::Nmi, Self::Index, Self::Ready, Self::NmiAck];
+    pub const ALL: [Self; 7] = [
+        Self::Drq,
+        Self::Intrq,
+        Self::Halt,
+        Self::Nmi,
+        Self::Index,
+        Self::Ready,
+        Self::NmiAck,
+    ];
 
     /// Its name in a text log.
     pub fn name(self) -> &'static str {
@@ -86,6 +93,9 @@ pub(super) fn timed<E>(
         if let Action::Clock(clock) = event.action {
             timebase.set_clock(event.cycle, clock);
         }
-        Ok(Timed { at: timebase.instant(event.cycle), event })
+        Ok(Timed {
+            at: timebase.instant(event.cycle),
+            event,
+        })
     })
 }

@@ -43,15 +43,20 @@ pub(super) fn run(
             ((), Some(expected.clone()))
         });
 
-        match (expected, (!tap.events.is_empty()).then(|| tap.events.remove(0))) {
+        match (
+            expected,
+            (!tap.events.is_empty()).then(|| tap.events.remove(0)),
+        ) {
             (_, Some(actual)) if (actual.cycle, &actual.action) == (cycle, expected) => {
                 replay.passed(&timed, 0)
             }
             (&Action::Read(address, value), Some(actual))
                 if let Action::Read(_, found) = actual.action =>
             {
-                let ((difference, expected), (_, actual)) =
-                    (replay.describe(address, value), replay.describe(address, found));
+                let ((difference, expected), (_, actual)) = (
+                    replay.describe(address, value),
+                    replay.describe(address, found),
+                );
                 replay.diverge(&timed, difference, expected, actual);
             }
             (_, actual) => {

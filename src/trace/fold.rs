@@ -76,9 +76,12 @@ fn longest_loop(steps: &[(u64, Action)]) -> (usize, usize) {
         if best.1 > 1 && body.is_multiple_of(best.0) && best.0 * best.1 >= 2 * body {
             continue;
         }
-        let passes =
-            1 + steps.iter().zip(&steps[body..]).take_while(|(a, b)| alike(&a.1, &b.1)).count()
-                / body;
+        let passes = 1 + steps
+            .iter()
+            .zip(&steps[body..])
+            .take_while(|(a, b)| alike(&a.1, &b.1))
+            .count()
+            / body;
         if passes >= FEWEST_PASSES && body * passes > best.0 * best.1 {
             best = (body, passes);
         }
@@ -88,7 +91,10 @@ fn longest_loop(steps: &[(u64, Action)]) -> (usize, usize) {
 
 /// One step, over all its passes.
 fn step(passes: &[&(u64, Action)]) -> String {
-    let after = spell(&passes.iter().map(|(after, _)| *after).collect::<Vec<_>>(), false);
+    let after = spell(
+        &passes.iter().map(|(after, _)| *after).collect::<Vec<_>>(),
+        false,
+    );
     let value = |(_, action): &&(u64, Action)| match action {
         Action::Read(_, value) | Action::Write(_, value) => u64::from(*value),
         _ => 0,

@@ -48,11 +48,18 @@ pub struct DiskRef {
 impl DiskRef {
     /// Whether `image` is the file that was recorded, as far as the trace says.
     pub fn matches(&self, image: &[u8]) -> bool {
-        self.sha256.is_empty() || self.sha256.eq_ignore_ascii_case(&hex(&Sha256::digest(image)))
+        self.sha256.is_empty()
+            || self
+                .sha256
+                .eq_ignore_ascii_case(&hex(&Sha256::digest(image)))
     }
 
     pub(super) fn of(name: String, image: &[u8]) -> Self {
-        Self { name, sha256: hex(&Sha256::digest(image)), ..Self::default() }
+        Self {
+            name,
+            sha256: hex(&Sha256::digest(image)),
+            ..Self::default()
+        }
     }
 }
 
@@ -129,7 +136,16 @@ pub(super) struct Header {
 impl Header {
     pub fn new(origin: Origin, board: Board, clock: Clock) -> Self {
         let (disks, drives, state) = Default::default();
-        Self { origin, board, clock, two_mhz: false, ready_wired: false, disks, drives, state }
+        Self {
+            origin,
+            board,
+            clock,
+            two_mhz: false,
+            ready_wired: false,
+            disks,
+            drives,
+            state,
+        }
     }
 
     /// The disk with that index, protected as it was in the recording.
@@ -138,7 +154,10 @@ impl Header {
             .disks
             .get(index)
             .ok_or_else(|| TraceError::Header(format!("there is no disk {index}")))?;
-        let disk = supplied.get(index).cloned().or(named.blank.map(Disk::blank));
+        let disk = supplied
+            .get(index)
+            .cloned()
+            .or(named.blank.map(Disk::blank));
         let mut disk = disk.ok_or_else(|| TraceError::MissingDisk(named.name.clone()))?;
         disk.set_write_protected(named.write_protected);
         Ok(disk)
@@ -146,10 +165,17 @@ impl Header {
 
     /// The card as the recording began, counting cycles of `clock`.
     pub fn card(&self, supplied: &[Disk], clock: Clock) -> Result<AnyCard, TraceError> {
-        let mut card =
-            if self.state.is_empty() { self.fresh_card(clock) } else { self.restored_card()? };
+        let mut card = if self.state.is_empty() {
+            self.fresh_card(clock)
+        } else {
+            self.restored_card()?
+        };
         for setup in &self.drives {
-            let Some(disk) = setup.disk.map(|index| self.disk(index, supplied)).transpose()? else {
+            let Some(disk) = setup
+                .disk
+                .map(|index| self.disk(index, supplied))
+                .transpose()?
+            else {
                 continue;
             };
             if self.state.is_empty() {
@@ -176,8 +202,9 @@ impl Header {
                 });
             } else if let Some(controller) = card.wd179x_mut() {
                 controller.set_drive(0, setup.drive, Some(setup.spec.unwrap_or_default()));
-                controller
-                    .with_drive(0, setup.drive, |drive, _| drive.set_cylinder(setup.cylinder));
+                controller.with_drive(0, setup.drive, |drive, _| {
+                    drive.set_cylinder(setup.cylinder)
+                });
             }
         }
         if let Some(controller) = card.wd179x_mut().filter(|_| self.two_mhz) {
@@ -188,8 +215,10 @@ impl Header {
 
     fn restored_card(&self) -> Result<AnyCard, TraceError> {
         let digits: Vec<u32> = self.state.chars().filter_map(|c| c.to_digit(16)).collect();
-        let bytes: Vec<u8> =
-            digits.chunks_exact(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect();
+        let bytes: Vec<u8> = digits
+            .chunks_exact(2)
+            .map(|pair| (pair[0] << 4 | pair[1]) as u8)
+            .collect();
         let card =
             snapshot::restore(&bytes).map_err(|error| TraceError::Header(format!("{error}")))?;
         if Board::of(&card) == self.board {

@@ -60,7 +60,8 @@ impl<R: BufRead> Lines<R> {
                 .position(|&byte| byte == b'\n' || byte == b'\r')
                 .unwrap_or(buffer.len());
             let end = buffer.get(length).copied();
-            self.bytes.extend(&buffer[..length.min(LONGEST - self.bytes.len())]);
+            self.bytes
+                .extend(&buffer[..length.min(LONGEST - self.bytes.len())]);
             self.input.consume(length + usize::from(end.is_some()));
             if end.is_some() || length == 0 {
                 return Ok(end);
@@ -75,7 +76,11 @@ impl<R: BufRead> Lines<R> {
                 Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),
                 result => result?,
             }
-            let unit = if big_endian { u16::from_be_bytes(pair) } else { u16::from_le_bytes(pair) };
+            let unit = if big_endian {
+                u16::from_be_bytes(pair)
+            } else {
+                u16::from_le_bytes(pair)
+            };
             match char::from_u32(unit.into()).unwrap_or(char::REPLACEMENT_CHARACTER) {
                 end @ ('\n' | '\r') => return Ok(Some(end as u8)),
                 _ if self.bytes.len() >= LONGEST => {}

@@ -43,7 +43,11 @@ pub(super) fn open<'a>(mut lines: Lines<impl BufRead + 'a>) -> Result<Trace<'a>,
         two_mhz: false,
         ready_wired: false,
         // Nothing in a log shows spin-up, and the index edges say when the disk is turning.
-        spec: DriveSpec { spin_up_us: 0, index_pulse_us: 2000, ..DriveSpec::default() },
+        spec: DriveSpec {
+            spin_up_us: 0,
+            index_pulse_us: 2000,
+            ..DriveSpec::default()
+        },
         cylinder: Cylinder(0),
         disk: None,
         write_protected: false,
@@ -52,16 +56,23 @@ pub(super) fn open<'a>(mut lines: Lines<impl BufRead + 'a>) -> Result<Trace<'a>,
         if !lines.advance()? {
             return Err(TraceError::Empty);
         }
-        let syntax = |cause| TraceError::Syntax { line: lines.number, cause };
+        let syntax = |cause| TraceError::Syntax {
+            line: lines.number,
+            cause,
+        };
         if let Some(event) = parse(&lines.text).map_err(syntax)? {
             break event;
         }
         if let Some((key, value)) = lines.text.trim().trim_start_matches('#').split_once(':') {
-            facts.learn(&key.trim().to_ascii_lowercase(), value.trim()).map_err(syntax)?;
+            facts
+                .learn(&key.trim().to_ascii_lowercase(), value.trim())
+                .map_err(syntax)?;
         }
     };
-    let on_apple =
-        matches!(first.1, Action::Read(0xC000..0xC100, _) | Action::Write(0xC000..0xC100, _));
+    let on_apple = matches!(
+        first.1,
+        Action::Read(0xC000..0xC100, _) | Action::Write(0xC000..0xC100, _)
+    );
     let header = facts.into_header(on_apple);
 
     let (hertz, _) = header.clock.into();
@@ -90,38 +101,59 @@ pub(super) fn open<'a>(mut lines: Lines<impl BufRead + 'a>) -> Result<Trace<'a>,
             if on_apple && matches!(action, Action::Write(..)) {
                 store = Some((latest, reached));
             }
-            return Ok(Some(Event { cycle: reached, action, line: lines.number }));
+            return Ok(Some(Event {
+                cycle: reached,
+                action,
+                line: lines.number,
+            }));
         }
         if !lines.advance()? {
             return Ok(None);
         }
-        next =
-            parse(&lines.text).map_err(|cause| TraceError::Syntax { line: lines.number, cause })?;
+        next = parse(&lines.text).map_err(|cause| TraceError::Syntax {
+            line: lines.number,
+            cause,
+        })?;
     };
-    Ok(Trace { header, events: Box::new(core::iter::from_fn(move || read().transpose())) })
+    Ok(Trace {
+        header,
+        events: Box::new(core::iter::from_fn(move || read().transpose())),
+    })
 }
 
 /// A line's time in nanoseconds and its action, if it has one.
 fn parse(line: &str) -> Result<Option<(u64, Action)>, String> {
     if let Some(comment) = line.trim_start().strip_prefix('#') {
-        let remark =
-            comment.trim().strip_prefix('@').and_then(|rest| rest.split_once(char::is_whitespace));
+        let remark = comment
+            .trim()
+            .strip_prefix('@')
+            .and_then(|rest| rest.split_once(char::is_whitespace));
         return Ok(remark.and_then(|(time, text)| {
             Some((time.parse().ok()?, Action::Note(text.trim().into())))
         }));
     }
-    let mut words = line.split_whitespace().take_while(|word| !word.starts_with('#'));
-    let Some(time) = words.next() else { return Ok(None) };
+    let mut words = line
+        .split_whitespace()
+        .take_while(|word| !word.starts_with('#'));
+    let Some(time) = words.next() else {
+        return Ok(None);
+    };
     // Old editors end a file with control-Z.
     if time == "\x1A" {
         return Ok(None);
     }
-    let time = time.parse().map_err(|_| format!("{} is not a time in nanoseconds", quote(time)))?;
+    let time = time
+        .parse()
+        .map_err(|_| format!("{} is not a time in nanoseconds", quote(time)))?;
     let kind = words.next().ok_or("a time with nothing after it")?;
     let mut number = |what: &str, most: u16| {
-        let word = words.next().ok_or_else(|| format!("the {what} is missing"))?;
-        let digits =
-            ["$", "0x", "0X"].iter().find_map(|prefix| word.strip_prefix(prefix)).unwrap_or(word);
+        let word = words
+            .next()
+            .ok_or_else(|| format!("the {what} is missing"))?;
+        let digits = ["$", "0x", "0X"]
+            .iter()
+            .find_map(|prefix| word.strip_prefix(prefix))
+            .unwrap_or(word);
         u16::from_str_radix(digits, 16)
             .ok()
             .filter(|&n| n <= most)
@@ -133,7 +165,11 @@ fn parse(line: &str) -> Result<Option<(u64, Action)>, String> {
     } else if is("W") {
         Action::Write(number("address", 0xFFFF)?, number("value", 0xFF)? as u8)
     } else if is("DISK") {
-        if number("level", 1)? == 1 { Action::Insert(0, 0) } else { Action::Eject(0) }
+        if number("level", 1)? == 1 {
+            Action::Insert(0, 0)
+        } else {
+            Action::Eject(0)
+        }
     } else {
         let signal = Signal::ALL.into_iter().find(|signal| is(signal.name()));
         Action::Line(
@@ -191,16 +227,21 @@ impl Facts {
                 let rpm = words()
                     .zip(words().skip(1))
                     .find_map(|(figure, unit)| figure.parse().ok().filter(|_| unit == "rpm"));
-                (self.spec.cylinders, self.spec.rpm) =
-                    (tracks.unwrap_or(self.spec.cylinders), rpm.unwrap_or(self.spec.rpm));
+                (self.spec.cylinders, self.spec.rpm) = (
+                    tracks.unwrap_or(self.spec.cylinders),
+                    rpm.unwrap_or(self.spec.rpm),
+                );
                 self.spec.sides = if lower.contains("single-sided") { 1 } else { 2 };
             }
             "disk-before-mfi" => {}
             _ if key.starts_with("disk-before") && !lower.starts_with("none") => {
                 let (name, hash) = value.split_at(lower.rfind("sha256").unwrap_or(value.len()));
                 let sha256 = hash.split_whitespace().nth(1).unwrap_or_default().into();
-                self.disk =
-                    Some(DiskRef { name: name.trim().into(), sha256, ..DiskRef::default() });
+                self.disk = Some(DiskRef {
+                    name: name.trim().into(),
+                    sha256,
+                    ..DiskRef::default()
+                });
             }
             _ => {}
         }
@@ -208,8 +249,11 @@ impl Facts {
     }
 
     fn into_header(self, on_apple: bool) -> Header {
-        let guess =
-            if on_apple { Board::DiskII(Sequencer::Sixteen) } else { Board::Coco(self.chip) };
+        let guess = if on_apple {
+            Board::DiskII(Sequencer::Sixteen)
+        } else {
+            Board::Coco(self.chip)
+        };
         let board = self.board.unwrap_or(guess).with_chip(self.chip);
         let apple = matches!(board, Board::DiskII(_));
         let clock = self.cpu.filter(|_| !self.scripted).unwrap_or(if apple {
@@ -217,7 +261,10 @@ impl Facts {
         } else {
             Clock::NANOSECONDS
         });
-        let disk = self.disk.map(|disk| DiskRef { write_protected: self.write_protected, ..disk });
+        let disk = self.disk.map(|disk| DiskRef {
+            write_protected: self.write_protected,
+            ..disk
+        });
         let drive = DriveSetup {
             drive: 0,
             disk: disk.as_ref().map(|_| 0),

@@ -160,6 +160,8 @@ impl<'a> Trace<'a> {
 
 impl core::fmt::Debug for Trace<'_> {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Trace").field("header", &self.header).finish_non_exhaustive()
+        f.debug_struct("Trace")
+            .field("header", &self.header)
+            .finish_non_exhaustive()
     }
 }

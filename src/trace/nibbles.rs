@@ -22,7 +22,12 @@ pub(super) struct Field {
 impl Field {
     /// Volume, track and sector.
     pub fn address(&self) -> Option<[u8; 3]> {
-        let values: Vec<u8> = self.nibbles.iter().skip(3).map(|&(value, _)| value).collect();
+        let values: Vec<u8> = self
+            .nibbles
+            .iter()
+            .skip(3)
+            .map(|&(value, _)| value)
+            .collect();
         values
             .first_chunk()
             .filter(|_| self.is_address)
@@ -60,7 +65,8 @@ impl Framer {
 
     /// Whether a poll at `cycle` goes on from the last without a break.
     pub fn continues(&self, cycle: u64) -> bool {
-        self.last_poll.is_some_and(|(last, _)| cycle - last <= PAUSE)
+        self.last_poll
+            .is_some_and(|(last, _)| cycle - last <= PAUSE)
     }
 
     /// Takes an event, and gives the field that it ends, if any.
@@ -70,7 +76,9 @@ impl Framer {
             return None;
         };
         let (cycle, is_poll) = (timed.event.cycle, self.is_poll(&timed.event.action));
-        let broken = (!is_poll || !self.continues(cycle)).then(|| self.finish()).flatten();
+        let broken = (!is_poll || !self.continues(cycle))
+            .then(|| self.finish())
+            .flatten();
         match address & 15 {
             switch @ (0xC | 0xD) => self.q6 = switch == 0xD,
             switch @ (0xE | 0xF) => self.q7 = switch == 0xF,
@@ -106,6 +114,9 @@ impl Framer {
 
     pub fn finish(&mut self) -> Option<Field> {
         let nibbles = core::mem::take(&mut self.recent);
-        self.field.take().map(|(is_address, _)| Field { is_address, nibbles })
+        self.field.take().map(|(is_address, _)| Field {
+            is_address,
+            nibbles,
+        })
     }
 }

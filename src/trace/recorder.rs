@@ -23,19 +23,38 @@ pub(super) struct Tap {
 
 impl Tap {
     pub fn new(card: &impl Card, cycle: u64) -> Self {
-        Self { events: Vec::new(), lines: card.lines(), cycle }
+        Self {
+            events: Vec::new(),
+            lines: card.lines(),
+            cycle,
+        }
     }
 
     fn note(&mut self, action: Action) {
-        self.events.push(Event { cycle: self.cycle, action, line: 0 });
+        self.events.push(Event {
+            cycle: self.cycle,
+            action,
+            line: 0,
+        });
     }
 
     fn note_edges(&mut self, lines: Lines) {
-        let levels = |Lines { drq, intrq, halt, nmi }| {
-            [(Signal::Drq, drq), (Signal::Intrq, intrq), (Signal::Halt, halt), (Signal::Nmi, nmi)]
+        let levels = |Lines {
+                          drq,
+                          intrq,
+                          halt,
+                          nmi,
+                      }| {
+            [
+                (Signal::Drq, drq),
+                (Signal::Intrq, intrq),
+                (Signal::Halt, halt),
+                (Signal::Nmi, nmi),
+            ]
         };
-        for (old, (signal, level)) in
-            levels(core::mem::replace(&mut self.lines, lines)).into_iter().zip(levels(lines))
+        for (old, (signal, level)) in levels(core::mem::replace(&mut self.lines, lines))
+            .into_iter()
+            .zip(levels(lines))
         {
             if old.1 != level {
                 self.note(Action::Line(signal, level));
@@ -86,18 +105,28 @@ impl Recording {
     /// Each disk as it was when recording began or it was inserted, with the image file that replay
     /// will need. A blank disk's is empty.
     pub fn disks(&self) -> impl Iterator<Item = (&DiskRef, &[u8])> {
-        self.header.disks.iter().zip(self.images.iter().map(Vec::as_slice))
+        self.header
+            .disks
+            .iter()
+            .zip(self.images.iter().map(Vec::as_slice))
     }
 
     /// Sets the file name under which replay looks for one of the [`disks`](Self::disks).
     pub fn name_disk(&mut self, index: usize, name: &str) {
-        self.header.disks.get_mut(index).into_iter().for_each(|disk| disk.name = name.into());
+        self.header
+            .disks
+            .get_mut(index)
+            .into_iter()
+            .for_each(|disk| disk.name = name.into());
     }
 
     fn add(&mut self, disk: &Disk) -> usize {
         // Replay is exact only if the file gives back every cell.
         let exact = image::exact_format(disk);
-        let format = disk.format().filter(|_| !disk.is_changed()).unwrap_or(exact);
+        let format = disk
+            .format()
+            .filter(|_| !disk.is_changed())
+            .unwrap_or(exact);
         let blank = (disk.format().is_none() && !disk.is_changed()).then(|| disk.medium());
         let image = image::save_lossy(disk, format)
             .ok()
@@ -105,10 +134,19 @@ impl Recording {
             .unwrap_or_default()
             .bytes;
         let named = match blank {
-            None => DiskRef::of(format!("disk{}.{}", self.images.len(), format.name()), &image),
-            Some(_) => DiskRef { blank, ..DiskRef::default() },
+            None => DiskRef::of(
+                format!("disk{}.{}", self.images.len(), format.name()),
+                &image,
+            ),
+            Some(_) => DiskRef {
+                blank,
+                ..DiskRef::default()
+            },
         };
-        self.header.disks.push(DiskRef { write_protected: disk.is_write_protected(), ..named });
+        self.header.disks.push(DiskRef {
+            write_protected: disk.is_write_protected(),
+            ..named
+        });
         self.images.push(image);
         self.images.len() - 1
     }
@@ -116,7 +154,11 @@ impl Recording {
     /// The start of a recording of `card`.
     fn of(mut card: AnyCard) -> Self {
         let header = Header::new(Origin::Hubring, Board::of(&card), card.clock());
-        let mut recording = Self { header, steps: String::new(), images: Vec::new() };
+        let mut recording = Self {
+            header,
+            steps: String::new(),
+            images: Vec::new(),
+        };
         let mut disks = Vec::new();
         for drive in 0..DRIVES {
             let disk = card.disk(drive).map(|disk| recording.add(disk));
@@ -134,7 +176,11 @@ impl Recording {
                 });
             }
         }
-        if !recording.header.card(&disks, card.clock()).is_ok_and(|fresh| fresh == card) {
+        if !recording
+            .header
+            .card(&disks, card.clock())
+            .is_ok_and(|fresh| fresh == card)
+        {
             (0..DRIVES).for_each(|drive| drop(card.swap_unnoticed(drive, None)));
             recording.header.state = hex(&snapshot::save(&card));
         }
@@ -159,7 +205,10 @@ pub struct Recorder<C> {
 impl<C: Card> Recorder<C> {
     /// Wraps a card, with recording off.
     pub fn new(card: C) -> Self {
-        Self { card, session: None }
+        Self {
+            card,
+            session: None,
+        }
     }
 
     /// Starts a recording at `cycle`, in place of any under way. The card can be in mid-command.
@@ -168,17 +217,28 @@ impl<C: Card> Recorder<C> {
         C: Clone + Into<AnyCard>,
     {
         self.card.advance(cycle);
-        let (tap, recording) =
-            (Tap::new(&self.card, cycle), Recording::of(self.card.clone().into()));
-        self.session = Some(Box::new(Session { tap, folder: Folder::default(), recording }));
+        let (tap, recording) = (
+            Tap::new(&self.card, cycle),
+            Recording::of(self.card.clone().into()),
+        );
+        self.session = Some(Box::new(Session {
+            tap,
+            folder: Folder::default(),
+            recording,
+        }));
     }
 
     /// Ends the recording at `cycle`, if there is one.
     pub fn stop(&mut self, cycle: u64) -> Option<Recording> {
         self.session.as_ref()?;
         self.record(cycle, |_, _| ((), Some(Action::End)));
-        let Session { folder, recording, .. } = *self.session.take()?;
-        Some(Recording { steps: folder.finish(), ..recording })
+        let Session {
+            folder, recording, ..
+        } = *self.session.take()?;
+        Some(Recording {
+            steps: folder.finish(),
+            ..recording
+        })
     }
 
     /// The card.
@@ -193,14 +253,24 @@ impl<C: Card> Recorder<C> {
 
     #[inline(always)]
     fn act<T>(&mut self, cycle: u64, act: impl FnOnce(&mut C, u64) -> (T, Option<Action>)) -> T {
-        if self.session.is_none() { act(&mut self.card, cycle).0 } else { self.record(cycle, act) }
+        if self.session.is_none() {
+            act(&mut self.card, cycle).0
+        } else {
+            self.record(cycle, act)
+        }
     }
 
     #[cold]
     fn record<T>(&mut self, cycle: u64, act: impl FnOnce(&mut C, u64) -> (T, Option<Action>)) -> T {
-        let Some(session) = &mut self.session else { return act(&mut self.card, cycle).0 };
+        let Some(session) = &mut self.session else {
+            return act(&mut self.card, cycle).0;
+        };
         let result = session.tap.act(&mut self.card, cycle, act);
-        session.tap.events.drain(..).for_each(|event| session.folder.push(event));
+        session
+            .tap
+            .events
+            .drain(..)
+            .for_each(|event| session.folder.push(event));
         result
     }
 }
@@ -226,7 +296,10 @@ impl<C: Card> Card for Recorder<C> {
     #[inline]
     fn write(&mut self, cycle: u64, address: u16, value: u8) {
         self.act(cycle, |card, cycle| {
-            (card.write(cycle, address, value), Some(Action::Write(address, value)))
+            (
+                card.write(cycle, address, value),
+                Some(Action::Write(address, value)),
+            )
         });
     }
 
@@ -251,7 +324,9 @@ impl<C: Card> Card for Recorder<C> {
     }
 
     fn reset(&mut self, cycle: u64) {
-        self.act(cycle, |card, cycle| (card.reset(cycle), Some(Action::Reset)));
+        self.act(cycle, |card, cycle| {
+            (card.reset(cycle), Some(Action::Reset))
+        });
     }
 
     fn clock(&self) -> Clock {
@@ -259,7 +334,9 @@ impl<C: Card> Card for Recorder<C> {
     }
 
     fn set_clock(&mut self, cycle: u64, clock: Clock) {
-        self.act(cycle, |card, cycle| (card.set_clock(cycle, clock), Some(Action::Clock(clock))));
+        self.act(cycle, |card, cycle| {
+            (card.set_clock(cycle, clock), Some(Action::Clock(clock)))
+        });
     }
 
     fn insert(
@@ -268,17 +345,25 @@ impl<C: Card> Card for Recorder<C> {
         drive: usize,
         disk: Disk,
     ) -> Result<Option<Disk>, NoSuchDrive> {
-        let index = self.session.as_mut().map_or(0, |session| session.recording.add(&disk));
+        let index = self
+            .session
+            .as_mut()
+            .map_or(0, |session| session.recording.add(&disk));
         self.act(cycle, |card, cycle| {
             let result = card.insert(cycle, drive, disk);
-            let action = result.is_ok().then_some(Action::Insert(drive as u8, index as u32));
+            let action = result
+                .is_ok()
+                .then_some(Action::Insert(drive as u8, index as u32));
             (result, action)
         })
     }
 
     fn eject(&mut self, cycle: u64, drive: usize) -> Option<Disk> {
         self.act(cycle, |card, cycle| {
-            (card.eject(cycle, drive), (drive < DRIVES).then_some(Action::Eject(drive as u8)))
+            (
+                card.eject(cycle, drive),
+                (drive < DRIVES).then_some(Action::Eject(drive as u8)),
+            )
         })
     }
 

@@ -95,16 +95,24 @@ pub(super) fn replay(
 ) -> Result<Outcome, TraceError> {
     let (apple, Trace { mut header, events }) = (trace.is_disk_ii(), trace);
     let recorded_board = header.board;
-    header.board = options.chip.map_or(header.board, |chip| header.board.with_chip(chip));
+    header.board = options
+        .chip
+        .map_or(header.board, |chip| header.board.with_chip(chip));
     if let Some(extra) = disks.get(header.disks.len()) {
         header.drives.push(DriveSetup {
             drive: 0,
             disk: Some(header.disks.len()),
-            ..header.drives.iter().find(|d| d.drive == 0).cloned().unwrap_or_default()
+            ..header
+                .drives
+                .iter()
+                .find(|d| d.drive == 0)
+                .cloned()
+                .unwrap_or_default()
         });
-        header
-            .disks
-            .push(DiskRef { write_protected: extra.is_write_protected(), ..DiskRef::default() });
+        header.disks.push(DiskRef {
+            write_protected: extra.is_write_protected(),
+            ..DiskRef::default()
+        });
     }
     let exact =
         header.origin == Origin::Hubring && !options.paced && header.board == recorded_board;
@@ -113,11 +121,19 @@ pub(super) fn replay(
             "it begins in mid-run, so it can only be replayed exactly".into(),
         ));
     }
-    let clock = if exact || apple { header.clock } else { Clock::NANOSECONDS };
+    let clock = if exact || apple {
+        header.clock
+    } else {
+        Clock::NANOSECONDS
+    };
     let card = header.card(disks, clock)?;
     let events = timed(header.clock, events);
     let in_drive = core::array::from_fn(|drive| {
-        header.drives.iter().rfind(|setup| setup.drive == drive)?.disk
+        header
+            .drives
+            .iter()
+            .rfind(|setup| setup.drive == drive)?
+            .disk
     });
     let mut replay = Replay {
         outcome: Outcome {
@@ -157,8 +173,11 @@ impl Replay<'_> {
     }
 
     pub fn is_over(&self) -> bool {
-        let limit =
-            if self.options.keep_going && !self.outcome.exact { MOST_DIVERGENCES } else { 1 };
+        let limit = if self.options.keep_going && !self.outcome.exact {
+            MOST_DIVERGENCES
+        } else {
+            1
+        };
         self.outcome.divergences.len() >= limit
     }
 
@@ -194,8 +213,15 @@ impl Replay<'_> {
     /// The disk that an `Insert` names. One that was in a drive before keeps what was written to it.
     pub fn disk_for(&mut self, drive: u8, index: u32) -> Result<Disk, TraceError> {
         let index = index as usize;
-        self.in_drive.get_mut(usize::from(drive)).into_iter().for_each(|slot| *slot = Some(index));
-        match self.removed.iter().position(|&(removed, _)| removed == index) {
+        self.in_drive
+            .get_mut(usize::from(drive))
+            .into_iter()
+            .for_each(|slot| *slot = Some(index));
+        match self
+            .removed
+            .iter()
+            .position(|&(removed, _)| removed == index)
+        {
             Some(at) => Ok(self.removed.swap_remove(at).1),
             None => self.header.disk(index, self.supplied),
         }
@@ -214,7 +240,10 @@ impl Replay<'_> {
                     .map_err(|error| TraceError::Header(format!("{error}")))?;
             }
             Action::Eject(drive) => {
-                let index = self.in_drive.get_mut(usize::from(drive)).and_then(Option::take);
+                let index = self
+                    .in_drive
+                    .get_mut(usize::from(drive))
+                    .and_then(Option::take);
                 let disk = self.card().eject(now, drive.into());
                 self.removed.extend(index.zip(disk));
             }
@@ -228,7 +257,9 @@ impl Replay<'_> {
     pub fn describe(&self, address: u16, value: u8) -> (Difference, String) {
         match self.header.board.register(address, value) {
             Some((Register::Command, status)) => {
-                let command = self.command.map_or(Command::new(0), |(command, ..)| command);
+                let command = self
+                    .command
+                    .map_or(Command::new(0), |(command, ..)| command);
                 (
                     Difference::Status,
                     format!("status {}", Status::from_bits_retain(status).named(command)),
@@ -237,9 +268,10 @@ impl Replay<'_> {
             Some((Register::Track, track)) => {
                 (Difference::Register, format!("track register {track:02X}"))
             }
-            Some((Register::Sector, sector)) => {
-                (Difference::Register, format!("sector register {sector:02X}"))
-            }
+            Some((Register::Sector, sector)) => (
+                Difference::Register,
+                format!("sector register {sector:02X}"),
+            ),
             Some((Register::Data, data)) => (Difference::Data, format!("data {data:02X}")),
             None => (Difference::Data, format!("data {value:02X}")),
         }
@@ -261,9 +293,15 @@ impl Replay<'_> {
             .filter_map(|drive| self.outcome.card.drive_state(now, drive))
             .find(|state| state.selected);
         let past = |(timed, repeats): &(Timed, u64)| {
-            let more =
-                if *repeats > 0 { format!(", and {repeats} more times") } else { String::new() };
-            format!("line {}, {}: {}{more}", timed.event.line, timed.at, timed.event.action)
+            let more = if *repeats > 0 {
+                format!(", and {repeats} more times")
+            } else {
+                String::new()
+            };
+            format!(
+                "line {}, {}: {}{more}",
+                timed.event.line, timed.at, timed.event.action
+            )
         };
         self.outcome.divergences.push(Divergence {
             difference,

@@ -55,8 +55,10 @@ enum Step {
 
 /// A value as RON, on one line.
 pub(super) fn spell(value: &impl Serialize) -> String {
-    let config =
-        ron::ser::PrettyConfig::new().depth_limit(0).compact_structs(true).compact_arrays(true);
+    let config = ron::ser::PrettyConfig::new()
+        .depth_limit(0)
+        .compact_structs(true)
+        .compact_arrays(true);
     ron::ser::to_string_pretty(value, config).unwrap_or_default()
 }
 
@@ -65,10 +67,18 @@ pub(super) fn opening(header: &Header) -> String {
     let list = |items: Vec<String>| {
         format!(
             "[\n{}    ]",
-            items.iter().map(|item| format!("        {item},\n")).collect::<String>()
+            items
+                .iter()
+                .map(|item| format!("        {item},\n"))
+                .collect::<String>()
         )
     };
-    let state: Vec<_> = header.state.as_bytes().chunks(96).map(String::from_utf8_lossy).collect();
+    let state: Vec<_> = header
+        .state
+        .as_bytes()
+        .chunks(96)
+        .map(String::from_utf8_lossy)
+        .collect();
     let fields = [
         ("version", VERSION.to_string(), true),
         ("origin", spell(&header.origin), true),
@@ -76,9 +86,21 @@ pub(super) fn opening(header: &Header) -> String {
         ("clock", spell(&header.clock), true),
         ("two_mhz", "true".into(), header.two_mhz),
         ("ready_wired", "true".into(), header.ready_wired),
-        ("disks", list(header.disks.iter().map(spell).collect()), !header.disks.is_empty()),
-        ("drives", list(header.drives.iter().map(spell).collect()), !header.drives.is_empty()),
-        ("state", format!("\"\n        {}\"", state.join("\n        ")), !state.is_empty()),
+        (
+            "disks",
+            list(header.disks.iter().map(spell).collect()),
+            !header.disks.is_empty(),
+        ),
+        (
+            "drives",
+            list(header.drives.iter().map(spell).collect()),
+            !header.drives.is_empty(),
+        ),
+        (
+            "state",
+            format!("\"\n        {}\"", state.join("\n        ")),
+            !state.is_empty(),
+        ),
     ];
     let shown = fields
         .iter()
@@ -123,7 +145,10 @@ pub(super) fn open<'a>(text: &str) -> Result<Trace<'a>, TraceError> {
     for raw in steps {
         let source = raw.trim().get_ron();
         let start = source.as_ptr().addr() - text.as_ptr().addr();
-        line += text[offset..start].bytes().filter(|&byte| byte == b'\n').count() as u64;
+        line += text[offset..start]
+            .bytes()
+            .filter(|&byte| byte == b'\n')
+            .count() as u64;
         offset = start;
         let (passes, body) = match ron::from_str(source).map_err(|error| syntax(line, error))? {
             Step::Repeat(passes, body) => (passes, body),
@@ -145,10 +170,26 @@ pub(super) fn open<'a>(text: &str) -> Result<Trace<'a>, TraceError> {
     let events = loops.into_iter().flatten().map(move |step| {
         let (line, after, action) = step?;
         cycle = cycle.saturating_add(after);
-        Ok(Event { cycle, action, line })
+        Ok(Event {
+            cycle,
+            action,
+            line,
+        })
     });
-    let header = Header { origin, board, clock, two_mhz, ready_wired, disks, drives, state };
-    Ok(Trace { header, events: Box::new(events) })
+    let header = Header {
+        origin,
+        board,
+        clock,
+        two_mhz,
+        ready_wired,
+        disks,
+        drives,
+        state,
+    };
+    Ok(Trace {
+        header,
+        events: Box::new(events),
+    })
 }
 
 struct Loop {
@@ -171,7 +212,10 @@ impl Iterator for Loop {
         Some(
             unfolded
                 .map(|(after, action)| (self.line, after, action))
-                .map_err(|cause| TraceError::Syntax { line: self.line, cause }),
+                .map_err(|cause| TraceError::Syntax {
+                    line: self.line,
+                    cause,
+                }),
         )
     }
 }

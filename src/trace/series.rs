@@ -67,7 +67,11 @@ impl Series {
                 .ok()
                 .zip(count.parse().ok().filter(|&count| count > 0));
             let (value, left) = parsed.ok_or(item)?;
-            *cursor = Cursor { offset: list.len() - rest.len() + item.len(), value, left };
+            *cursor = Cursor {
+                offset: list.len() - rest.len() + item.len(),
+                value,
+                left,
+            };
         }
         cursor.left -= 1;
         Ok(cursor.value)
@@ -77,8 +81,9 @@ impl Series {
 /// The shortest spelling that this module knows for `numbers`, of which there is at least one.
 pub(super) fn spell(numbers: &[u64], bytes: bool) -> String {
     let repeats = |&period: &usize| numbers.iter().zip(&numbers[period..]).all(|(a, b)| a == b);
-    let pattern =
-        &numbers[..(1..=PATTERN.min(numbers.len() / 2)).find(repeats).unwrap_or(numbers.len())];
+    let pattern = &numbers[..(1..=PATTERN.min(numbers.len() / 2))
+        .find(repeats)
+        .unwrap_or(numbers.len())];
     let mut text = String::new();
     // Writing to a string cannot fail.
     let _ = match pattern {
@@ -98,7 +103,11 @@ fn write_list(text: &mut String, numbers: &[u64], bytes: bool) -> fmt::Result {
             0 => "",
             _ => " ",
         });
-        if bytes { write!(text, "{:02X}", run[0]) } else { write!(text, "{}", run[0]) }?;
+        if bytes {
+            write!(text, "{:02X}", run[0])
+        } else {
+            write!(text, "{}", run[0])
+        }?;
         if run.len() > 1 {
             write!(text, "*{}", run.len())?;
         }

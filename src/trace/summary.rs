@@ -14,7 +14,12 @@ use crate::wd179x::{Kind, Register};
 pub(super) fn write(trace: Trace<'_>, mut out: impl Write) -> Result<(), TraceError> {
     let (board, events) = (trace.header.board, timed(trace.header.clock, trace.events));
     let mut line = |at: &Timed, text: &str| {
-        writeln!(out, "{:>14}  line {:<8} {text}", format!("{}", at.at), at.event.line)
+        writeln!(
+            out,
+            "{:>14}  line {:<8} {text}",
+            format!("{}", at.at),
+            at.event.line
+        )
     };
     if matches!(board, Board::DiskII(_)) {
         let mut summary = DiskII::default();
@@ -25,7 +30,10 @@ pub(super) fn write(trace: Trace<'_>, mut out: impl Write) -> Result<(), TraceEr
                 .push(&timed)
                 .iter()
                 .try_for_each(|field| line(&field.nibbles[0].1, &describe_field(field)))?;
-            summary.describe(&timed, framer.q7).iter().try_for_each(|text| line(&timed, text))?;
+            summary
+                .describe(&timed, framer.q7)
+                .iter()
+                .try_for_each(|text| line(&timed, text))?;
         }
         return Ok(framer
             .finish()
@@ -93,7 +101,11 @@ fn describe_command(stretch: &Stretch, registers: &mut [Option<u8>; 4]) -> Optio
         None if command.kind() != Kind::ForceInterrupt => text += ", unfinished",
         None => {}
     }
-    text.extend(stretch.status.map(|status| format!(", status {}", status.named(command))));
+    text.extend(
+        stretch
+            .status
+            .map(|status| format!(", status {}", status.named(command))),
+    );
     Some(text)
 }
 
@@ -125,7 +137,10 @@ impl DiskII {
         };
         self.stores += u64::from(writing && matches!(timed.event.action, Action::Write(..)));
         if !writing && self.stores > 0 {
-            return Some(format!("wrote {} nibbles", core::mem::take(&mut self.stores)));
+            return Some(format!(
+                "wrote {} nibbles",
+                core::mem::take(&mut self.stores)
+            ));
         }
         let (switch, on) = (usize::from(address >> 1 & 7), address & 1 != 0);
         if core::mem::replace(self.switches.get_mut(switch)?, on) == on {

@@ -6,18 +6,35 @@ use super::event::{Action, Signal, timed};
 use super::{Trace, TraceError};
 use crate::wd179x::Register;
 
-const SWITCHES: [&str; 8] = ["PHASE0", "PHASE1", "PHASE2", "PHASE3", "MOTOR", "DRIVE2", "Q6", "Q7"];
+const SWITCHES: [&str; 8] = [
+    "PHASE0", "PHASE1", "PHASE2", "PHASE3", "MOTOR", "DRIVE2", "Q6", "Q7",
+];
 
 pub(super) fn write(trace: Trace<'_>, mut out: impl Write) -> Result<(), TraceError> {
     let (apple, board) = (trace.is_disk_ii(), trace.header.board);
-    writeln!(out, "$version hubring $end\n$timescale 1 ns $end\n$scope module card $end")?;
+    writeln!(
+        out,
+        "$version hubring $end\n$timescale 1 ns $end\n$scope module card $end"
+    )?;
     writeln!(
         out,
         "$var wire 16 A ADDRESS $end\n$var wire 8 D DATA $end\n$var event 1 R READ $end\n$var event 1 W WRITE $end"
     )?;
-    for signal in Signal::ALL.into_iter().filter(|&signal| !apple || signal == Signal::Index) {
-        let kind = if signal == Signal::NmiAck { "event" } else { "wire" };
-        writeln!(out, "$var {kind} 1 s{} {} $end", signal as u8, signal.name())?;
+    for signal in Signal::ALL
+        .into_iter()
+        .filter(|&signal| !apple || signal == Signal::Index)
+    {
+        let kind = if signal == Signal::NmiAck {
+            "event"
+        } else {
+            "wire"
+        };
+        writeln!(
+            out,
+            "$var {kind} 1 s{} {} $end",
+            signal as u8,
+            signal.name()
+        )?;
     }
     writeln!(out, "$var event 1 I INDEX_EDGE $end")?;
     if apple {
@@ -48,13 +65,21 @@ pub(super) fn write(trace: Trace<'_>, mut out: impl Write) -> Result<(), TraceEr
                     "{}s{}{}",
                     u8::from(level),
                     signal as u8,
-                    if level && signal == Signal::Index { "\n1I" } else { "" }
+                    if level && signal == Signal::Index {
+                        "\n1I"
+                    } else {
+                        ""
+                    }
                 )?;
                 continue;
             }
             _ => continue,
         };
-        writeln!(out, "b{address:b} A\nb{value:b} D\n1{}", if is_write { 'W' } else { 'R' })?;
+        writeln!(
+            out,
+            "b{address:b} A\nb{value:b} D\n1{}",
+            if is_write { 'W' } else { 'R' }
+        )?;
         match board.register(address, value) {
             Some((Register::Command, value)) => {
                 writeln!(out, "b{value:b} {}", if is_write { 'C' } else { 'S' })?

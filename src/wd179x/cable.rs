@@ -57,7 +57,11 @@ pub(super) struct Cable {
 impl Cable {
     pub fn new() -> Self {
         let drives = core::array::from_fn(|_| Some(Drive::new(DriveSpec::default())));
-        Self { pins: Pins::empty(), sso: false, drives }
+        Self {
+            pins: Pins::empty(),
+            sso: false,
+            drives,
+        }
     }
 
     pub fn set_pins(&mut self, now: Instant, pins: Pins) {
@@ -69,7 +73,11 @@ impl Cable {
 
     #[inline]
     pub fn density(&self) -> Density {
-        if self.pins.contains(Pins::SINGLE_DENSITY) { Density::Single } else { Density::Double }
+        if self.pins.contains(Pins::SINGLE_DENSITY) {
+            Density::Single
+        } else {
+            Density::Double
+        }
     }
 
     /// The selected drive's number, or one that no drive has.
@@ -104,7 +112,8 @@ impl Cable {
     }
 
     pub fn track0(&self) -> bool {
-        self.drive().is_some_and(|drive| drive.cylinder() == Cylinder(0))
+        self.drive()
+            .is_some_and(|drive| drive.cylinder() == Cylinder(0))
     }
 
     pub fn protected(&self) -> bool {
@@ -115,7 +124,11 @@ impl Cable {
     #[inline]
     pub fn track(&self) -> Option<&Track> {
         let drive = self.drive()?;
-        drive.disk.as_ref()?.ibm()?.laid(drive.cylinder(), drive.head(self.side_select()))
+        drive
+            .disk
+            .as_ref()?
+            .ibm()?
+            .laid(drive.cylinder(), drive.head(self.side_select()))
     }
 
     pub fn lay_out(&mut self) {
@@ -134,7 +147,10 @@ impl Cable {
         let select = self.side_select();
         let drive = self.drive_mut()?;
         let (cylinder, side) = (drive.cylinder(), drive.head(select));
-        let disk = drive.disk.as_mut().filter(|disk| !(writing && disk.is_write_protected()))?;
+        let disk = drive
+            .disk
+            .as_mut()
+            .filter(|disk| !(writing && disk.is_write_protected()))?;
         disk.modified |= writing && disk.ibm().is_some();
         Some((disk.ibm_mut()?, cylinder, side))
     }

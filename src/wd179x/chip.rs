@@ -63,7 +63,12 @@ const FD179X: Variant = Variant {
     register_delay: 4,
     trailer: 0xFF,
 };
-const WD279X: Variant = Variant { write_fault: false, register_delay: 16, trailer: 0xFE, ..FD179X };
+const WD279X: Variant = Variant {
+    write_fault: false,
+    register_delay: 16,
+    trailer: 0xFE,
+    ..FD179X
+};
 const WD177X: Variant = Variant {
     head_load: false,
     write_fault: false,

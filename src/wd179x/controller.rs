@@ -80,7 +80,10 @@ impl Controller {
 
     /// Sets the pins that a cartridge has. Replay may have taken over two others.
     pub(crate) fn set_latched_pins(&mut self, cycle: u64, pins: Pins) {
-        self.set_pins(cycle, pins | self.pins() & (Pins::READY_LOW | Pins::TWO_MHZ));
+        self.set_pins(
+            cycle,
+            pins | self.pins() & (Pins::READY_LOW | Pins::TWO_MHZ),
+        );
     }
 
     fn change_pins(&mut self, cycle: u64, pins: Pins) {
@@ -183,7 +186,11 @@ impl Controller {
     /// Nearly every event is the next byte of a read, which needs none of the general machinery.
     #[inline(never)]
     fn run(&mut self, cycle: u64) {
-        match self.fdc.stream().and_then(|due| self.timebase.quick_cycle(due)) {
+        match self
+            .fdc
+            .stream()
+            .and_then(|due| self.timebase.quick_cycle(due))
+        {
             Some(wake) if wake > cycle => self.wake = wake,
             _ => self.run_plainly(cycle),
         }
@@ -254,8 +261,10 @@ impl Controller {
     /// Exchanges a drive's disk behind the chip's back, to take it out of a snapshot or put it back.
     #[cfg(feature = "std")]
     pub(crate) fn swap_unnoticed(&mut self, drive: usize, disk: Option<Disk>) -> Option<Disk> {
-        let old =
-            core::mem::replace(&mut self.fdc.cable.drives.get_mut(drive)?.as_mut()?.disk, disk);
+        let old = core::mem::replace(
+            &mut self.fdc.cable.drives.get_mut(drive)?.as_mut()?.disk,
+            disk,
+        );
         self.fdc.cable.lay_out();
         old
     }
@@ -326,7 +335,12 @@ impl Card for Controller {
 
     #[inline]
     fn lines(&self) -> Lines {
-        Lines { drq: self.fdc.drq(), intrq: self.fdc.intrq(), halt: false, nmi: false }
+        Lines {
+            drq: self.fdc.drq(),
+            intrq: self.fdc.intrq(),
+            halt: false,
+            nmi: false,
+        }
     }
 
     fn reset(&mut self, cycle: u64) {
@@ -350,7 +364,10 @@ impl Card for Controller {
         disk: Disk,
     ) -> Result<Option<Disk>, NoSuchDrive> {
         if self.drive(drive).is_none() {
-            return Err(NoSuchDrive { drive, disk: Box::new(disk) });
+            return Err(NoSuchDrive {
+                drive,
+                disk: Box::new(disk),
+            });
         }
         // Two steps, so that READY falls when one disk replaces another.
         let old = self.eject(cycle, drive);
@@ -367,7 +384,10 @@ impl Card for Controller {
     }
 
     fn mark_saved(&mut self, drive: usize) {
-        if let Some(Some(Drive { disk: Some(disk), .. })) = self.fdc.cable.drives.get_mut(drive) {
+        if let Some(Some(Drive {
+            disk: Some(disk), ..
+        })) = self.fdc.cable.drives.get_mut(drive)
+        {
             disk.modified = false;
         }
     }
@@ -401,10 +421,21 @@ struct Unchecked {
 impl TryFrom<Unchecked> for Controller {
     type Error = &'static str;
 
-    fn try_from(Unchecked { version, timebase, fdc }: Unchecked) -> Result<Self, Self::Error> {
+    fn try_from(
+        Unchecked {
+            version,
+            timebase,
+            fdc,
+        }: Unchecked,
+    ) -> Result<Self, Self::Error> {
         let wake = timebase.cycle(fdc.next_due());
         fdc.is_sound()
-            .then_some(Self { version, wake, timebase, fdc })
+            .then_some(Self {
+                version,
+                wake,
+                timebase,
+                fdc,
+            })
             .ok_or("the chip is in an impossible state")
     }
 }

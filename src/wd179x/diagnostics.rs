@@ -30,14 +30,23 @@ impl Fdc {
     #[cold]
     pub fn lose_byte(&mut self, index: u16) {
         self.latched |= Status::LOST_DATA;
-        self.overrun.get_or_insert(Overrun { index, deadline: self.now });
+        self.overrun.get_or_insert(Overrun {
+            index,
+            deadline: self.now,
+        });
     }
 
     /// The host served DRQ at `now`, or with `None` never did.
     #[cold]
     pub fn describe_overrun(&mut self, now: Option<Instant>) {
-        let Some(Overrun { index, deadline }) = self.overrun.take() else { return };
-        let verb = if self.command.kind().writes() { "supplied" } else { "taken" };
+        let Some(Overrun { index, deadline }) = self.overrun.take() else {
+            return;
+        };
+        let verb = if self.command.kind().writes() {
+            "supplied"
+        } else {
+            "taken"
+        };
         warn!(
             "{deadline}: lost data: byte {index} of {} was {}",
             match self.command.kind() {
@@ -57,7 +66,10 @@ impl Fdc {
         match command.kind() {
             Kind::Seek => debug!("{now}: {command} from track {track} to {}", self.data),
             Kind::ReadSector | Kind::WriteSector => {
-                debug!("{now}: {command}, track {track} sector {}", self.sector.value);
+                debug!(
+                    "{now}: {command}, track {track} sector {}",
+                    self.sector.value
+                );
             }
             _ => debug!("{now}: {command}"),
         }
@@ -70,7 +82,11 @@ impl Fdc {
 
     pub fn describe_end(&mut self) {
         self.describe_overrun(None);
-        debug!("{}: done, status {}", self.now, self.status(self.now).named(self.command));
+        debug!(
+            "{}: done, status {}",
+            self.now,
+            self.status(self.now).named(self.command)
+        );
     }
 
     fn why_no_pulses(&self) -> &'static str {
@@ -87,10 +103,17 @@ impl Fdc {
         let (now, track) = (self.now, self.track.value);
         match self.command.kind() {
             Kind::ReadSector | Kind::WriteSector => {
-                warn!("{now}: sector {} not found; {}", self.sector.value, self.what_is_there());
+                warn!(
+                    "{now}: sector {} not found; {}",
+                    self.sector.value,
+                    self.what_is_there()
+                );
             }
             Kind::ReadAddress => warn!("{now}: no ID field found; {}", self.what_is_there()),
-            _ => warn!("{now}: seek error on track {track}; {}", self.what_is_there()),
+            _ => warn!(
+                "{now}: seek error on track {track}; {}",
+                self.what_is_there()
+            ),
         }
     }
 
@@ -98,7 +121,11 @@ impl Fdc {
         let fields = self.cable.track().map(ibm::fields).unwrap_or_default();
         let sectors: Vec<&Sector> = fields.iter().map(|field| &field.sector).collect();
         let density = self.cable.density();
-        let readable = || sectors.iter().filter(|sector| Density::of(sector.encoding) == density);
+        let readable = || {
+            sectors
+                .iter()
+                .filter(|sector| Density::of(sector.encoding) == density)
+        };
         let here = || readable().filter(|sector| sector.id.track == self.track.value);
         let named = here().find(|sector| sector.id.sector == self.sector.value);
         match (sectors.first(), named) {
@@ -119,7 +146,10 @@ impl Fdc {
             _ if self.latched.contains(Status::CRC_ERROR) => "its ID field has a bad CRC".into(),
             (_, Some(sector)) if sector.data.is_none() => "it has no data field".into(),
             (_, Some(sector)) => format!("its ID field says side {}", sector.id.side),
-            _ => format!("this track has {}", ranges(here().map(|sector| sector.id.sector))),
+            _ => format!(
+                "this track has {}",
+                ranges(here().map(|sector| sector.id.sector))
+            ),
         }
     }
 }

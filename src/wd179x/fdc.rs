@@ -77,11 +77,19 @@ pub(super) struct Slow {
 
 impl Slow {
     fn read(self, now: Instant) -> u8 {
-        if now < self.until { self.stale } else { self.value }
+        if now < self.until {
+            self.stale
+        } else {
+            self.value
+        }
     }
 
     fn write(&mut self, now: Instant, delay: Span, value: u8) {
-        *self = Self { value, stale: self.read(now), until: now + delay };
+        *self = Self {
+            value,
+            stale: self.read(now),
+            until: now + delay,
+        };
     }
 }
 
@@ -150,7 +158,10 @@ impl Fdc {
             now: Instant(0),
             command: Command::new(0x03),
             track: Slow::default(),
-            sector: Slow { value: 1, ..Slow::default() },
+            sector: Slow {
+                value: 1,
+                ..Slow::default()
+            },
             data: 0,
             latched: Status::empty(),
             type1_status: true,
@@ -184,7 +195,12 @@ impl Fdc {
     pub fn is_sound(&self) -> bool {
         // Each value is bounded before anything is computed from it.
         self.separator.is_sound()
-            && self.span <= if self.is_gate_open() { 16 } else { 2 * self.separator.len() }
+            && self.span
+                <= if self.is_gate_open() {
+                    16
+                } else {
+                    2 * self.separator.len()
+                }
             && self.field.len() == FIELD_BYTES
             && self.length <= 1024
             && (self.phase != Phase::ReadByte || self.count < self.length)
@@ -195,10 +211,16 @@ impl Fdc {
     }
 
     fn is_in_step(&self) -> bool {
-        let turning = self.cable.drive().is_some_and(|drive| drive.is_turning(self.now));
+        let turning = self
+            .cable
+            .drive()
+            .is_some_and(|drive| drive.is_turning(self.now));
         (turning || self.separator.lock == Lock::Free)
-            && [Instant::NEVER, self.separator.time(self.separator.cell + self.span)]
-                .contains(&self.due)
+            && [
+                Instant::NEVER,
+                self.separator.time(self.separator.cell + self.span),
+            ]
+            .contains(&self.due)
     }
 
     /// A time that the data sheet gives for a 1 MHz clock.
@@ -233,7 +255,9 @@ impl Fdc {
 
     pub fn is_busy(&self) -> bool {
         !matches!(self.phase, Phase::Idle)
-            || self.pending.is_some_and(|(command, _)| command.kind() != Kind::ForceInterrupt)
+            || self
+                .pending
+                .is_some_and(|(command, _)| command.kind() != Kind::ForceInterrupt)
     }
 
     pub fn peek(&self, now: Instant, register: Register) -> u8 {
@@ -253,7 +277,10 @@ impl Fdc {
             status.set(Status::WRITE_PROTECT, self.cable.protected());
             status.set(Status::HEAD_LOADED, now >= self.head_ready() && self.hld());
             status.set(Status::TRACK_0, self.cable.track0());
-            status.set(Status::INDEX, self.cable.drive().is_some_and(|drive| drive.index(now)));
+            status.set(
+                Status::INDEX,
+                self.cable.drive().is_some_and(|drive| drive.index(now)),
+            );
         } else {
             status.set(Status::DRQ, self.drq());
         }
@@ -283,7 +310,10 @@ impl Fdc {
         self.acknowledge();
         self.armed = Command::empty();
         if let Some((replaced, _)) = self.pending.take() {
-            debug!("{}: {replaced} had not started when {command} replaced it", self.now);
+            debug!(
+                "{}: {replaced} had not started when {command} replaced it",
+                self.now
+            );
         }
         if command.kind() == Kind::ForceInterrupt {
             self.pending = Some((command, self.now + self.density_micros(16)));
@@ -291,7 +321,10 @@ impl Fdc {
             let delay = self.density_micros(self.chip.variant().command_delay);
             self.pending = Some((command, self.now + delay));
         } else {
-            warn!("{}: {command} ignored: {} is still running", self.now, self.command);
+            warn!(
+                "{}: {command} ignored: {} is still running",
+                self.now, self.command
+            );
         }
         self.watch_index();
     }
@@ -299,7 +332,10 @@ impl Fdc {
     /// MR rises: a Restore runs, whatever READY says.
     pub fn reset(&mut self) {
         self.stop();
-        self.sector = Slow { value: 1, ..Slow::default() };
+        self.sector = Slow {
+            value: 1,
+            ..Slow::default()
+        };
         (self.requests, self.cable.sso) = (Requests::empty(), false);
         (self.armed, self.pending) = (Command::empty(), None);
         self.start(Command::new(0x03));
@@ -315,7 +351,11 @@ impl Fdc {
         self.type1_status = command.kind().is_type1();
         (self.latched, self.overrun) = (Status::empty(), None);
         self.requests -= Requests::DRQ;
-        if self.type1_status { self.start_type1() } else { self.start_transfer() }
+        if self.type1_status {
+            self.start_type1()
+        } else {
+            self.start_transfer()
+        }
     }
 
     /// Ends the command with these status bits and an interrupt.
@@ -414,7 +454,10 @@ impl Fdc {
         if !wanted {
             self.index_due = Instant::NEVER;
         } else if self.index_due == Instant::NEVER {
-            self.index_due = self.cable.drive().map_or(Instant::NEVER, |d| d.next_index(self.now));
+            self.index_due = self
+                .cable
+                .drive()
+                .map_or(Instant::NEVER, |d| d.next_index(self.now));
         }
         self.other_due = self.earliest_other();
     }

@@ -9,7 +9,9 @@ use crate::encoding::ibm::Density;
 use crate::encoding::ibm::code::{BYTE, SYNC_A1, SYNC_C2, decode};
 
 /// Four zero bits and an FM mark: ID, the four data marks, and index.
-const FM_MARKS: [u32; 6] = [0xAA_F57E, 0xAA_F56A, 0xAA_F56B, 0xAA_F56E, 0xAA_F56F, 0xAA_F77A];
+const FM_MARKS: [u32; 6] = [
+    0xAA_F57E, 0xAA_F56A, 0xAA_F56B, 0xAA_F56E, 0xAA_F56F, 0xAA_F77A,
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Framer {
@@ -24,7 +26,12 @@ pub(super) struct Framer {
 
 impl Default for Framer {
     fn default() -> Self {
-        Self { cells: 0, bits: 0, count: 0, since_sync: u8::MAX }
+        Self {
+            cells: 0,
+            bits: 0,
+            count: 0,
+            since_sync: u8::MAX,
+        }
     }
 }
 
@@ -95,7 +102,10 @@ mod tests {
                 w.byte(0xFE);
             });
             let [high, low] = first.to_be_bytes();
-            assert!(bytes.ends_with(&[high, low, 0xA1, 0xA1, 0xFE]), "{late} late: {bytes:02X?}");
+            assert!(
+                bytes.ends_with(&[high, low, 0xA1, 0xA1, 0xFE]),
+                "{late} late: {bytes:02X?}"
+            );
         }
     }
 
@@ -110,7 +120,11 @@ mod tests {
 
     #[test]
     fn data_29_is_a_false_sync() {
-        let bytes = read(0, |w| [0x29, 0x11, 0x22, 0x33].into_iter().for_each(|byte| w.byte(byte)));
+        let bytes = read(0, |w| {
+            [0x29, 0x11, 0x22, 0x33]
+                .into_iter()
+                .for_each(|byte| w.byte(byte))
+        });
         assert_eq!(bytes[5..], [0x00, 0x14, 0x66, 0x4C, 0xC4]);
     }
 }

@@ -17,12 +17,20 @@ impl Fdc {
 
     pub fn set_hld(&mut self, high: bool) {
         let high = high && self.chip.variant().head_load;
-        self.head_loaded = if high { self.head_loaded.min(self.now) } else { Instant::NEVER };
+        self.head_loaded = if high {
+            self.head_loaded.min(self.now)
+        } else {
+            Instant::NEVER
+        };
     }
 
     /// When HLT is high.
     pub fn head_ready(&self) -> Instant {
-        if self.hld() { self.head_loaded + self.head_load_time } else { Instant(0) }
+        if self.hld() {
+            self.head_loaded + self.head_load_time
+        } else {
+            Instant(0)
+        }
     }
 
     /// Raises HLD, then waits for the head to settle if asked to, and for HLT.
@@ -63,7 +71,9 @@ impl Fdc {
     pub fn lock_on(&mut self, writing: bool) {
         let (now, stride) = (self.now, self.cable.density().stride());
         let turning = self.cable.drive().filter(|drive| drive.is_ready(now));
-        let period = turning.map_or(DriveSpec::default(), |drive| drive.spec()).period();
+        let period = turning
+            .map_or(DriveSpec::default(), |drive| drive.spec())
+            .period();
         let mfm_cells = (period.0 / self.micros(2).0) as u32;
         let Some(angle) = turning.map(|drive| drive.angle(now)) else {
             self.separator = Separator::new(now, Span(0), period, Lock::Free, mfm_cells / stride);
@@ -87,22 +97,30 @@ impl Fdc {
             return;
         };
         let same_rate = Separator::capture(track.len(), len) == Some(1);
-        let mut cells = if same_rate { track.cells().clone() } else { Cells::default() };
+        let mut cells = if same_rate {
+            track.cells().clone()
+        } else {
+            Cells::default()
+        };
         cells.resize(len);
         *track = Track::from(cells);
     }
 
     #[inline]
     pub fn lane(&self) -> Option<Lane<'_>> {
-        let Lock::Track { stride } = self.separator.lock else { return None };
+        let Lock::Track { stride } = self.separator.lock else {
+            return None;
+        };
         Some(self.cable.track()?.lane(stride))
     }
 
     /// The next 64 cells.
     pub fn window(&self) -> u64 {
         let at = self.separator.cell;
-        self.lane()
-            .map_or_else(|| noise(self.noise_seed, self.separator.time(at).0), |l| l.window(at))
+        self.lane().map_or_else(
+            || noise(self.noise_seed, self.separator.time(at).0),
+            |l| l.window(at),
+        )
     }
 
     /// Decodes the rest of the field, from the separator's position on.
@@ -153,7 +171,10 @@ impl Fdc {
 
     /// Cells of the current stretch that have passed.
     fn elapsed(&self) -> u32 {
-        self.separator.cell_at(self.now).saturating_sub(self.separator.cell).min(self.span)
+        self.separator
+            .cell_at(self.now)
+            .saturating_sub(self.separator.cell)
+            .min(self.span)
     }
 
     /// What has passed the head stays written, even part of a byte.
@@ -189,7 +210,10 @@ impl Fdc {
         if self.phase == Phase::ReadByte {
             self.decode_ahead();
         }
-        self.ready_due = self.cable.drive().map_or(Instant::NEVER, |d| d.next_ready(self.now));
+        self.ready_due = self
+            .cable
+            .drive()
+            .map_or(Instant::NEVER, |d| d.next_ready(self.now));
         self.index_due = Instant::NEVER;
         self.sense();
         result
@@ -198,8 +222,15 @@ impl Fdc {
     /// Acts on READY and WF.
     pub fn sense(&mut self) {
         let ready = self.cable.ready(self.now);
-        let condition = if ready { Command::ON_READY } else { Command::ON_NOT_READY };
-        self.raise_if(Requests::INTRQ, ready != self.was_ready && self.armed.contains(condition));
+        let condition = if ready {
+            Command::ON_READY
+        } else {
+            Command::ON_NOT_READY
+        };
+        self.raise_if(
+            Requests::INTRQ,
+            ready != self.was_ready && self.armed.contains(condition),
+        );
         self.was_ready = ready;
         if self.is_gate_open() && self.has_write_fault() {
             self.finish(Status::WRITE_FAULT);

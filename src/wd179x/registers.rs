@@ -72,7 +72,16 @@ impl Status {
             _ => ["DRQ", "lost data", "record not found", "deleted mark"],
         };
         let [one, two, four, five] = names;
-        let names = ["busy", one, two, "CRC error", four, five, "write protect", "not ready"];
+        let names = [
+            "busy",
+            one,
+            two,
+            "CRC error",
+            four,
+            five,
+            "write protect",
+            "not ready",
+        ];
         fmt::from_fn(move |f| {
             write!(f, "{:02X}", self.bits())?;
             let mut separator = " (";
@@ -129,7 +138,10 @@ pub(crate) enum Kind {
 
 impl Kind {
     pub fn is_type1(self) -> bool {
-        matches!(self, Self::Restore | Self::Seek | Self::Step | Self::StepIn | Self::StepOut)
+        matches!(
+            self,
+            Self::Restore | Self::Seek | Self::Step | Self::StepIn | Self::StepOut
+        )
     }
 
     pub fn writes(self) -> bool {

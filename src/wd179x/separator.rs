@@ -37,7 +37,14 @@ impl Separator {
     pub fn new(now: Instant, angle: Span, period: Span, lock: Lock, len: u32) -> Self {
         let turn_start = Instant(now.0.saturating_sub(angle.0));
         let cell_time = (period.0 << 32).div_ceil(len.into());
-        let mut separator = Self { lock, cell: 0, turn_start, period, len, cell_time };
+        let mut separator = Self {
+            lock,
+            cell: 0,
+            turn_start,
+            period,
+            len,
+            cell_time,
+        };
         separator.cell = separator.cell_at(now);
         separator.cell += u32::from(separator.time(separator.cell) < now);
         separator

@@ -28,7 +28,11 @@ impl Fdc {
     /// One pass through the flow chart's loop.
     pub fn step(&mut self, stepped: bool) {
         let seeking = matches!(self.command.kind(), Kind::Restore | Kind::Seek);
-        if if seeking { self.track.value == self.data } else { stepped } {
+        if if seeking {
+            self.track.value == self.data
+        } else {
+            stepped
+        } {
             return self.arrive(stepped);
         }
         if seeking {
@@ -36,7 +40,9 @@ impl Fdc {
         }
         if seeking || self.command.contains(Command::UPDATE_TRACK) {
             self.track.value =
-                self.track.value.wrapping_add_signed(if self.inward { 1 } else { -1 });
+                self.track
+                    .value
+                    .wrapping_add_signed(if self.inward { 1 } else { -1 });
         }
         if !self.inward && self.cable.track0() {
             self.track.value = 0;
@@ -45,7 +51,11 @@ impl Fdc {
         if let Some(drive) = self.cable.drive_mut() {
             drive.step(self.inward);
         }
-        let times = if self.cable.pins.contains(Pins::TEST) { TEST_STEP } else { STEP };
+        let times = if self.cable.pins.contains(Pins::TEST) {
+            TEST_STEP
+        } else {
+            STEP
+        };
         let time = times[usize::from((self.command & Command::STEP_RATE).bits())];
         self.wait(Phase::Step { stepped: true }, self.micros(time));
     }
@@ -54,7 +64,10 @@ impl Fdc {
         if self.command.contains(Command::VERIFY) {
             self.load_head(true);
         } else {
-            self.wait(Phase::Finish, self.micros(if stepped { 0 } else { NO_STEP }));
+            self.wait(
+                Phase::Finish,
+                self.micros(if stepped { 0 } else { NO_STEP }),
+            );
         }
     }
 }

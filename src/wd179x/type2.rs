@@ -27,7 +27,12 @@ impl Fdc {
 
     /// Every time-out counts index pulses. The data sheet's chart gives Read Address one more.
     pub fn is_out_of_time(&self) -> bool {
-        self.index_count >= if self.command.kind() == Kind::ReadAddress { 6 } else { 5 }
+        self.index_count
+            >= if self.command.kind() == Kind::ReadAddress {
+                6
+            } else {
+                5
+            }
     }
 
     pub fn give_up(&mut self) {
@@ -43,10 +48,17 @@ impl Fdc {
         self.separator.pass(0);
         let (density, from) = (self.cable.density(), self.separator.cell);
         let until = from + self.separator.len() + Mark::span(density);
-        match self.lane().and_then(|lane| lane.find(density, from, until, |mark| mark == ID_MARK)) {
+        match self
+            .lane()
+            .and_then(|lane| lane.find(density, from, until, |mark| mark == ID_MARK))
+        {
             Some(mark) => {
                 self.separator.pass(mark.end - from);
-                let bytes = if self.command.kind() == Kind::ReadAddress { 0 } else { ID_BYTES };
+                let bytes = if self.command.kind() == Kind::ReadAddress {
+                    0
+                } else {
+                    ID_BYTES
+                };
                 self.wait_cells(Phase::Search, bytes as u32 * BYTE);
             }
             None => self.wait_for(Phase::Search),
@@ -65,12 +77,17 @@ impl Fdc {
         }
         self.separator.pass(self.span);
         let [track, side, sector, size_code, ..] = id;
-        trace!("{}: ID field: track {track}, side {side}, sector {sector}", self.now);
+        trace!(
+            "{}: ID field: track {track}, side {side}, sector {sector}",
+            self.now
+        );
         let wanted = kind.is_type1() || sector == self.sector.value && self.accepts_side(side);
         if track != self.track.value || !wanted {
             return self.search();
         }
-        let good = Crc::after_mark(self.cable.density(), ID_MARK).over(&id).is_good();
+        let good = Crc::after_mark(self.cable.density(), ID_MARK)
+            .over(&id)
+            .is_good();
         self.latched.set(Status::CRC_ERROR, !good);
         match kind {
             _ if !good => self.search(),
@@ -115,7 +132,9 @@ impl Fdc {
 
     pub fn data_mark(&mut self, mark: Option<u8>) {
         self.separator.pass(self.span);
-        let Some(mark) = mark else { return self.search() };
+        let Some(mark) = mark else {
+            return self.search();
+        };
         // The bit stays for the rest of a multi-sector read, as beebjit saw on a WD1772.
         if mark & 0x02 == 0 {
             self.latched |= Status::DELETED;
@@ -154,7 +173,11 @@ impl Fdc {
             self.wait_cells(Phase::ReadByte, BYTE);
         } else {
             // Read Address lingers for a byte, so that the host can take the last one first.
-            let bytes = if self.command.kind() == Kind::ReadAddress { 1 } else { 2 };
+            let bytes = if self.command.kind() == Kind::ReadAddress {
+                1
+            } else {
+                2
+            };
             self.wait_cells(Phase::ReadEnd, bytes * BYTE);
         }
     }
@@ -216,7 +239,11 @@ impl Fdc {
     pub fn open_gate(&mut self) {
         self.separator.pass(self.span);
         (self.count, self.span, self.last_bit) = (0, 0, false);
-        if self.has_write_fault() { self.finish(Status::WRITE_FAULT) } else { self.write_byte() }
+        if self.has_write_fault() {
+            self.finish(Status::WRITE_FAULT)
+        } else {
+            self.write_byte()
+        }
     }
 
     /// Sends the next of: zeros, syncs, the mark, the data, the CRC and the trailer.
@@ -245,8 +272,15 @@ impl Fdc {
 
     fn send_data_mark(&mut self, density: Density) {
         let deleted = self.command.contains(Command::DELETED_MARK);
-        let mark = if deleted { Sector::DELETED_MARK } else { Sector::NORMAL_MARK };
-        let word = density.pick(code::with_clock(mark, FM_MARK_CLOCK), density.encode(mark, true));
+        let mark = if deleted {
+            Sector::DELETED_MARK
+        } else {
+            Sector::NORMAL_MARK
+        };
+        let word = density.pick(
+            code::with_clock(mark, FM_MARK_CLOCK),
+            density.encode(mark, true),
+        );
         self.crc = Crc::after_mark(density, mark);
         self.send(Phase::WriteByte, word);
     }

@@ -17,8 +17,12 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
 /// A desk with as much of the repository as the examples use.
 fn checkout() -> Desk {
     let desk = Desk::new();
-    for path in
-        [files(&repo("samples"), ""), files(&repo("traces"), ""), vec![repo("README.md")]].concat()
+    for path in [
+        files(&repo("samples"), ""),
+        files(&repo("traces"), ""),
+        vec![repo("README.md")],
+    ]
+    .concat()
     {
         let copy = desk.0.path().join(path.strip_prefix(repo("")).unwrap());
         std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
@@ -40,21 +44,31 @@ fn every_command_shown_works() {
     };
     let commands: Vec<_> = shown.lines().filter_map(ours).collect();
     assert!(commands.len() > 10);
-    commands.iter().for_each(|arguments| drop(desk.ok(arguments)));
-    assert!(desk.read("disk.svg") == read(repo("docs/disk.svg")), "docs/disk.svg is stale");
+    commands
+        .iter()
+        .for_each(|arguments| drop(desk.ok(arguments)));
+    assert!(
+        desk.read("disk.svg") == read(repo("docs/disk.svg")),
+        "docs/disk.svg is stale"
+    );
 }
 
 #[test]
 fn every_layout_and_trace_shown_works() {
     let desk = checkout();
-    let [ibm, apple] = &blocks("docs/formats.md", "ron")[..] else { panic!() };
+    let [ibm, apple] = &blocks("docs/formats.md", "ron")[..] else {
+        panic!()
+    };
     for (layout, image) in [(ibm, "a.dmk"), (apple, "a.woz")] {
         // With old Macintosh line ends, a comment must still end at its line.
         desk.write("layout.ron", layout.replace('\n', "\r"));
         desk.ok(&format!("format {image} --layout layout.ron"));
         desk.ok(&format!("tracks {image} --expect layout.ron"));
     }
-    for trace in [&blocks("docs/traces.md", "ron")[0], &blocks("docs/traces.md", "text")[1]] {
+    for trace in [
+        &blocks("docs/traces.md", "ron")[0],
+        &blocks("docs/traces.md", "text")[1],
+    ] {
         desk.write("shown", trace);
         desk.ok("replay shown");
     }

@@ -34,15 +34,20 @@ fn the_name_and_padding_do_not_matter() {
 #[test]
 fn what_is_not_an_image_is_named() {
     let desk = Desk::new();
-    for (start, words) in
-        [(&b"PK\x03\x04"[..], "zip"), (b"\x1F\x8B\x08\0", "gzip"), (b"SCP\x19", "SuperCard")]
-    {
+    for (start, words) in [
+        (&b"PK\x03\x04"[..], "zip"),
+        (b"\x1F\x8B\x08\0", "gzip"),
+        (b"SCP\x19", "SuperCard"),
+    ] {
         desk.write("x.dsk", [start, &crate::common::pattern(1, 5000)].concat());
         desk.refuses("x.dsk", "ls x.dsk", words);
     }
     desk.write("x.dsk", "");
     desk.refuses("x.dsk", "ls x.dsk", "empty");
-    fs::File::create(desk.path("huge.dsk")).unwrap().set_len(1 << 32).unwrap();
+    fs::File::create(desk.path("huge.dsk"))
+        .unwrap()
+        .set_len(1 << 32)
+        .unwrap();
     assert!(desk.run(2, "ls huge.dsk").1.contains("160"));
 }
 
@@ -65,7 +70,15 @@ fn saving_keeps_links_and_permissions() {
     symlink("hello.dsk", desk.path("link.dsk")).unwrap();
     desk.ok("put link.dsk note.txt");
     assert!(desk.path("link.dsk").is_symlink() && desk.paths("hello.dsk").len() == 4);
-    assert_eq!(desk.path("hello.dsk").metadata().unwrap().permissions().mode() & 0o777, 0o640);
+    assert_eq!(
+        desk.path("hello.dsk")
+            .metadata()
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o777,
+        0o640
+    );
 }
 
 /// A limit on file size ends the command in mid-save, or with the signal ignored is a full disk.
@@ -75,7 +88,13 @@ fn a_save_that_dies_or_runs_out_of_room_leaves_the_old_image() {
     let desk = Desk::new();
     let before = desk.read("hello.dsk");
     let full = desk.shell("trap '' XFSZ; ulimit -f 50; hubring put hello.dsk note.txt");
-    assert_eq!((full.status.code(), desk.0.path().read_dir().unwrap().count()), (Some(2), 3));
+    assert_eq!(
+        (
+            full.status.code(),
+            desk.0.path().read_dir().unwrap().count()
+        ),
+        (Some(2), 3)
+    );
     let killed = desk.shell("ulimit -c 0; ulimit -f 50; exec hubring put hello.dsk note.txt");
     assert_eq!(killed.status.code(), None);
     assert!(desk.read("hello.dsk") == before);

@@ -59,11 +59,18 @@ impl Desk {
     #[track_caller]
     fn run(&self, status: i32, arguments: &str) -> (String, String) {
         let mut command = assert_cmd::Command::new(HUBRING);
-        let output =
-            command.current_dir(self.0.path()).args(arguments.split(' ')).output().unwrap();
+        let output = command
+            .current_dir(self.0.path())
+            .args(arguments.split(' '))
+            .output()
+            .unwrap();
         let [out, err] =
             [output.stdout, output.stderr].map(|text| String::from_utf8_lossy(&text).into_owned());
-        assert_eq!(output.status.code(), Some(status), "{arguments}: {out}{err}");
+        assert_eq!(
+            output.status.code(),
+            Some(status),
+            "{arguments}: {out}{err}"
+        );
         (out, err)
     }
 

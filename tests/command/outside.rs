@@ -21,7 +21,10 @@ fn the_corpus_and_its_traces_pass_their_own_checks() {
         succeeds(&desk, &format!("'{}' '{HUBRING}'", shared(tool).display()));
     }
     let [ibm, apple] = ["filesystems/corpus", "apple/corpus"].map(shared);
-    succeeds(&desk, &format!("hubring verify '{}' '{}'", ibm.display(), apple.display()));
+    succeeds(
+        &desk,
+        &format!("hubring verify '{}' '{}'", ibm.display(), apple.display()),
+    );
 }
 
 #[test]
@@ -57,9 +60,11 @@ fn a_cut_or_scrambled_image_gets_an_answer() {
         };
         let name = Path::new("x").with_extension(path.extension().unwrap());
         let name = name.to_str().unwrap();
-        for bytes in
-            [whole[..whole.len() * 3 / 5].to_vec(), scrambled(13, 3000), scrambled(97, usize::MAX)]
-        {
+        for bytes in [
+            whole[..whole.len() * 3 / 5].to_vec(),
+            scrambled(13, 3000),
+            scrambled(97, usize::MAX),
+        ] {
             desk.write(name, bytes);
             let command = commands.next().unwrap().replace('X', name);
             let output = desk.shell(&format!("ulimit -d 524288; hubring {command} > /dev/null"));
@@ -81,8 +86,14 @@ fn imgtool_reads_our_files_and_we_read_its() {
         desk.ok("put x.dsk data OURS.BIN");
         succeeds(&desk, &format!("imgtool get {format} x.dsk OURS.BIN back"));
         assert!(desk.read("back") == pattern(5, 9000), "{system}");
-        succeeds(&desk, &format!("imgtool put {format} x.dsk data THEIRS.BIN"));
-        assert!(desk.shell("hubring cat x.dsk THEIRS.BIN").stdout == pattern(5, 9000), "{system}");
+        succeeds(
+            &desk,
+            &format!("imgtool put {format} x.dsk data THEIRS.BIN"),
+        );
+        assert!(
+            desk.shell("hubring cat x.dsk THEIRS.BIN").stdout == pattern(5, 9000),
+            "{system}"
+        );
     }
 }
 
@@ -99,7 +110,10 @@ fn floptool_finds_our_sectors_on_tracks_that_we_formatted() {
         desk.ok(&format!("format {image} --fs {system}"));
         desk.ok(&format!("put {image} data DATA"));
         desk.ok(&format!("convert {image} {ours}"));
-        succeeds(&desk, &format!("floptool flopconvert {theirs} {plain} {image} theirs"));
+        succeeds(
+            &desk,
+            &format!("floptool flopconvert {theirs} {plain} {image} theirs"),
+        );
         assert!(desk.read("theirs").starts_with(&desk.read(ours)), "{image}");
     }
 }
@@ -108,10 +122,15 @@ fn floptool_finds_our_sectors_on_tracks_that_we_formatted() {
 #[ignore = "needs MAME"]
 fn what_the_recorder_logs_in_mame_replays() {
     let desk = Desk::new();
-    for (machine, image, copy) in [("coco", "hello.dsk", "a.dmk"), ("apple", "hello.do", "a.woz")] {
+    for (machine, image, copy) in [
+        ("coco", "hello.dsk", "a.dmk"),
+        ("apple", "hello.do", "a.woz"),
+    ] {
         desk.ok(&format!("convert {image} {copy}"));
-        let (script, rom) =
-            (repo("hw-tests/mame.py"), repo(&format!("hw-tests/bin/{machine}-boot.bin")));
+        let (script, rom) = (
+            repo("hw-tests/mame.py"),
+            repo(&format!("hw-tests/bin/{machine}-boot.bin")),
+        );
         succeeds(
             &desk,
             &format!(

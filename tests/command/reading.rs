@@ -10,16 +10,25 @@ const GRANULES: usize = DIRECTORY - 256;
 #[test]
 fn extract_gives_the_same_files_either_way_and_on_any_chip() {
     let desk = Desk::new();
-    assert_eq!(desk.paths("hello.dsk"), ["HELLO.BIN", "README.TXT", "TRACKS.BAS"]);
-    for (folder, options) in [("a", "--via direct"), ("b", "--chip wd2797"), ("c", "--chip fd1791")]
-    {
+    assert_eq!(
+        desk.paths("hello.dsk"),
+        ["HELLO.BIN", "README.TXT", "TRACKS.BAS"]
+    );
+    for (folder, options) in [
+        ("a", "--via direct"),
+        ("b", "--chip wd2797"),
+        ("c", "--chip fd1791"),
+    ] {
         desk.ok(&format!("extract hello.dsk {folder} {options}"));
         assert_eq!(
             desk.read(&format!("{folder}/HELLO.BIN")),
             include_bytes!("../../hw-tests/bin/coco-hello.bin")
         );
     }
-    assert_eq!(desk.ok("cat --text hello.dsk readme.txt"), desk.ok("cat --text hello.do README"));
+    assert_eq!(
+        desk.ok("cat --text hello.dsk readme.txt"),
+        desk.ok("cat --text hello.do README")
+    );
     assert!(desk.run(0, "ls hello.dsk --stats").1.contains("commands"));
     assert!(desk.ok("info hello.dsk HELLO.BIN").contains("3000"));
 }
@@ -40,7 +49,9 @@ fn a_damaged_file_does_not_hide_the_others() {
 fn names_from_a_disk_stay_names() {
     let desk = Desk::new();
     let mut image = desk.read("hello.dsk");
-    for (entry, name) in [b"../../X    ", b"A\x1B[2J\"  <& ", b"A\x1B[2J\"  <& "].iter().enumerate()
+    for (entry, name) in [b"../../X    ", b"A\x1B[2J\"  <& ", b"A\x1B[2J\"  <& "]
+        .iter()
+        .enumerate()
     {
         image[DIRECTORY + 32 * entry..][..11].copy_from_slice(*name);
     }
@@ -55,7 +66,10 @@ fn names_from_a_disk_stay_names() {
 #[test]
 fn verbose_says_why_a_sector_was_not_found() {
     let (_, err) = Desk::new().run(1, "sector hello.dsk 0 0 19 -v");
-    assert!(err.contains("sector 19 not found; this track has 1-18"), "{err}");
+    assert!(
+        err.contains("sector 19 not found; this track has 1-18"),
+        "{err}"
+    );
 }
 
 #[test]
@@ -75,12 +89,18 @@ fn a_sector_is_read_and_written_by_address_or_number() {
     desk.write("data", pattern(3, 256));
     desk.ok("sector hello.dsk 2 0 5 --write data");
     assert_eq!(desk.read("hello.dsk")[40 * 256..][..256], pattern(3, 256));
-    assert_eq!(desk.shell("hubring sector hello.dsk 40").stdout, pattern(3, 256));
+    assert_eq!(
+        desk.shell("hubring sector hello.dsk 40").stdout,
+        pattern(3, 256)
+    );
 }
 
 #[test]
 fn help_has_examples_and_shells_have_completions() {
     let desk = Desk::new();
-    assert!(desk.ok("extract --help").contains("hubring extract game.dsk out"));
+    assert!(
+        desk.ok("extract --help")
+            .contains("hubring extract game.dsk out")
+    );
     assert!(desk.ok("completions bash").contains("interleave"));
 }

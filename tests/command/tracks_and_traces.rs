@@ -11,8 +11,13 @@ fn a_skip_factor_shows_in_the_order_and_is_validated() {
     desk.ok("format a.dmk --fs decb");
     desk.ok("format b.dmk --fs decb --skip 0");
     // The order that the real DSKINI left in its recording.
-    let dskini = [1, 12, 5, 16, 9, 2, 13, 6, 17, 10, 3, 14, 7, 18, 11, 4, 15, 8];
-    assert_eq!(desk.json("tracks a.dmk")["tracks"][34]["order"], json!(dskini));
+    let dskini = [
+        1, 12, 5, 16, 9, 2, 13, 6, 17, 10, 3, 14, 7, 18, 11, 4, 15, 8,
+    ];
+    assert_eq!(
+        desk.json("tracks a.dmk")["tracks"][34]["order"],
+        json!(dskini)
+    );
     assert_eq!(
         desk.json("tracks b.dmk")["tracks"][0]["order"],
         json!((1..=18).collect::<Vec<_>>())
@@ -37,7 +42,10 @@ fn the_best_skip_for_loadm_is_the_one_that_the_rom_uses() {
     let desk = Desk::new();
     desk.write("loadm.ron", read(repo("traces/disk-basic/loadm.ron")));
     desk.write("files.dmk", read(repo("traces/disks/files.dmk")));
-    assert_eq!(desk.json("interleave --trace loadm.ron --disk files.dmk")["best"], 4);
+    assert_eq!(
+        desk.json("interleave --trace loadm.ron --disk files.dmk")["best"],
+        4
+    );
     // A slot is 10.9 ms, so 25 ms of work needs three of them passed over.
     assert_eq!(desk.json("interleave --delay 25")["best"], 3);
 }
@@ -57,7 +65,11 @@ fn a_recorded_change_replays_to_the_same_disk_and_fails_on_another() {
     desk.ok("format new.dmk --fs decb --record format.ron");
     assert!(desk.shell("hubring replay - < format.ron").status.success());
     desk.ok("replay format.ron --vcd format.vcd");
-    assert!(String::from_utf8(desk.read("format.vcd")).unwrap().contains("$enddefinitions"));
+    assert!(
+        String::from_utf8(desk.read("format.vcd"))
+            .unwrap()
+            .contains("$enddefinitions")
+    );
 }
 
 #[test]

@@ -28,7 +28,10 @@ fn each_writable_system_takes_a_file_through_its_life() {
             desk.paths(image),
             ["NEW.TXT", "RDOS DATA DISK"][..if system.starts_with("rdos") { 2 } else { 1 }]
         );
-        assert_eq!(desk.ok(&format!("cat --text {image} NEW.TXT")), "one\ntwo\n");
+        assert_eq!(
+            desk.ok(&format!("cat --text {image} NEW.TXT")),
+            "one\ntwo\n"
+        );
         desk.ok(&format!("put {image} data DATA.BIN"));
         assert!(
             desk.shell(&format!("hubring cat {image} DATA.BIN")).stdout == pattern(1, 254 * 128),
@@ -58,10 +61,23 @@ fn folders_go_in_and_come_out_with_their_times() {
     desk.ok("defrag os9.dsk");
     assert_eq!(
         desk.paths("os9.dsk"),
-        ["USR", "USR/ME", "USR/src", "USR/src/deep", "USR/src/deep/file"]
+        [
+            "USR",
+            "USR/ME",
+            "USR/src",
+            "USR/src/deep",
+            "USR/src/deep/file"
+        ]
     );
     desk.ok("extract os9.dsk out");
-    assert_eq!(desk.path("out/USR/src/deep/file").metadata().unwrap().modified().unwrap(), time);
+    assert_eq!(
+        desk.path("out/USR/src/deep/file")
+            .metadata()
+            .unwrap()
+            .modified()
+            .unwrap(),
+        time
+    );
     desk.refuses("os9.dsk", "rm os9.dsk USR", "not empty");
     desk.ok("rm -r os9.dsk USR");
     assert!(desk.paths("os9.dsk").is_empty());
@@ -70,13 +86,21 @@ fn folders_go_in_and_come_out_with_their_times() {
 #[test]
 fn host_text_is_taken_in_any_spelling() {
     let desk = Desk::new();
-    for text in [&b"a\r\nb\r\n"[..], b"\xEF\xBB\xBFa\nb\n", b"\xFF\xFEa\0\n\0b\0\n\0"] {
+    for text in [
+        &b"a\r\nb\r\n"[..],
+        b"\xEF\xBB\xBFa\nb\n",
+        b"\xFF\xFEa\0\n\0b\0\n\0",
+    ] {
         desk.write("text", text);
         desk.ok("put hello.dsk text T.TXT --text");
         assert_eq!(desk.ok("cat hello.dsk T.TXT"), "a\rb\r");
     }
     desk.write("text", b"a\ncaf\xE9\n");
-    desk.refuses("hello.dsk", "put hello.dsk text T.TXT --text", "line 2 is not UTF-8");
+    desk.refuses(
+        "hello.dsk",
+        "put hello.dsk text T.TXT --text",
+        "line 2 is not UTF-8",
+    );
 }
 
 #[test]
@@ -85,12 +109,23 @@ fn a_refused_change_leaves_the_image_as_it_was() {
     desk.write("big", vec![1; 200_000]);
     desk.refuses("hello.dsk", "put hello.dsk big", "full");
     desk.refuses("hello.dsk", "put hello.dsk note.txt big /", "full");
-    desk.refuses("hello.dsk", "put hello.dsk note.txt MUCHTOOLONG.TXT", "name");
-    desk.refuses("hello.dsk", "put -n hello.dsk note.txt README.TXT", "exists");
+    desk.refuses(
+        "hello.dsk",
+        "put hello.dsk note.txt MUCHTOOLONG.TXT",
+        "name",
+    );
+    desk.refuses(
+        "hello.dsk",
+        "put -n hello.dsk note.txt README.TXT",
+        "exists",
+    );
     desk.refuses("hello.dsk", "rm hello.dsk README.TXT MISSING", "MISSING");
     desk.refuses("hello.dsk", "format hello.dsk --fs os9", "--force");
     desk.ok("convert hello.dsk locked.dmk");
-    desk.write("locked.dmk", [&[0xFF], &desk.read("locked.dmk")[1..]].concat());
+    desk.write(
+        "locked.dmk",
+        [&[0xFF], &desk.read("locked.dmk")[1..]].concat(),
+    );
     desk.refuses("locked.dmk", "rm locked.dmk README.TXT", "protected");
 }
 
@@ -104,7 +139,11 @@ fn a_write_that_would_run_into_the_next_sector_is_refused() {
     woz[59] = 28;
     desk.write("dense.woz", woz);
     desk.write("data", pattern(1, 256));
-    desk.refuses("dense.woz", "sector dense.woz 2 0 5 --write data", "sector 6");
+    desk.refuses(
+        "dense.woz",
+        "sector dense.woz 2 0 5 --write data",
+        "sector 6",
+    );
     desk.ok("sector dense.woz 2 0 5 --write data --via direct");
     desk.ok("verify --strict dense.woz");
 }
@@ -141,5 +180,9 @@ fn convert_loses_nothing_unless_told_to() {
     desk.ok("format odd.dmk --layout odd.ron --tracks 3");
     desk.refuses("odd.dmk", "convert odd.dmk odd.dsk", "DMK can");
     assert!(!desk.path("odd.dsk").exists());
-    assert!(desk.run(0, "convert odd.dmk odd.dsk --lossy").1.contains("lost"));
+    assert!(
+        desk.run(0, "convert odd.dmk odd.dsk --lossy")
+            .1
+            .contains("lost")
+    );
 }

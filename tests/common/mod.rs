@@ -20,7 +20,11 @@ pub fn shared(path: &str) -> PathBuf {
 pub fn read(path: impl AsRef<Path>) -> Vec<u8> {
     let bytes =
         std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.as_ref().display()));
-    if path.as_ref().extension().is_none_or(|extension| extension != "xz") {
+    if path
+        .as_ref()
+        .extension()
+        .is_none_or(|extension| extension != "xz")
+    {
         return bytes;
     }
     let mut unpacked = Vec::new();
@@ -31,8 +35,19 @@ pub fn read(path: impl AsRef<Path>) -> Vec<u8> {
 /// The files under a folder whose names end a certain way, sorted. There must be some.
 pub fn files(folder: &Path, ending: &str) -> Vec<PathBuf> {
     fn walk(folder: &Path) -> Vec<PathBuf> {
-        let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
-        paths.flat_map(|path| if path.is_dir() { walk(&path) } else { vec![path] }).collect()
+        let paths = folder
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
+        paths
+            .flat_map(|path| {
+                if path.is_dir() {
+                    walk(&path)
+                } else {
+                    vec![path]
+                }
+            })
+            .collect()
     }
     let mut paths = walk(folder);
     paths.retain(|path| path.to_string_lossy().ends_with(ending));
@@ -47,7 +62,8 @@ pub fn corpus() -> Vec<PathBuf> {
         .into_iter()
         .flat_map(|folder| files(&shared(folder), ""));
     all.filter(|path| {
-        path.extension().is_some_and(|extension| extension != "tsv" && extension != "md")
+        path.extension()
+            .is_some_and(|extension| extension != "tsv" && extension != "md")
     })
     .collect()
 }

@@ -41,7 +41,10 @@ fn all_17_skip_factors_give_the_roms_orders() {
         let track = &analysis::tracks(&formatted(layout, 1, 1), None)[0];
         assert_eq!(
             track.order(),
-            order.split_whitespace().map(|number| number.parse().unwrap()).collect::<Vec<u8>>()
+            order
+                .split_whitespace()
+                .map(|number| number.parse().unwrap())
+                .collect::<Vec<u8>>()
         );
         assert_eq!(track.skip, Some(skip));
     }
@@ -53,20 +56,28 @@ fn each_known_formatter_is_recognised_even_after_a_rewrite() {
         let mut driver = driver(formatted(layout.clone(), 2, 1));
         if layout.name() != "nitros9-20" {
             driver
-                .write(SectorAddress::new(1, 0, 1), &vec![1; driver.geometry().track.size.into()])
+                .write(
+                    SectorAddress::new(1, 0, 1),
+                    &vec![1; driver.geometry().track.size.into()],
+                )
                 .unwrap();
         }
         let track = &analysis::tracks(&disk_in(&driver), Some(&layout))[1];
         assert_eq!(track.formatter, Some(layout.name()));
         assert_eq!(
-            track.findings.iter().find(|finding| finding.severity == Severity::Error),
+            track
+                .findings
+                .iter()
+                .find(|finding| finding.severity == Severity::Error),
             None,
             "{}",
             layout.name()
         );
         assert_eq!(
             track.index_mark,
-            ["os9-", "ibm-"].iter().any(|family| layout.name().starts_with(family))
+            ["os9-", "ibm-"]
+                .iter()
+                .any(|family| layout.name().starts_with(family))
         );
     }
 }
@@ -92,17 +103,27 @@ fn gaps_and_skew_are_measured_and_held_to_a_layout() {
         ),
         (60, 10, 22, 12, 40, 0xFA)
     );
-    assert!(track.findings.iter().all(|finding| finding.problem == Problem::OddMark));
+    assert!(
+        track
+            .findings
+            .iter()
+            .all(|finding| finding.problem == Problem::OddMark)
+    );
 
     let mut near = Layout::DSKINI;
     near.gaps.gap3 = Run(26, 0x4E);
     let findings = &analysis::tracks(&patterned(), Some(&near.into()))[0].findings;
     assert_eq!(
-        findings.iter().map(|finding| &*finding.message).collect::<Vec<_>>(),
+        findings
+            .iter()
+            .map(|finding| &*finding.message)
+            .collect::<Vec<_>>(),
         ["gap 3 with the next sync of sector 1 is 32, expected 34"]
     );
     assert!(
-        !analysis::tracks(&patterned(), Some(&NibbleLayout::DOS33.into()))[0].findings.is_empty()
+        !analysis::tracks(&patterned(), Some(&NibbleLayout::DOS33.into()))[0]
+            .findings
+            .is_empty()
     );
 }
 
@@ -113,14 +134,25 @@ fn each_kind_of_fault_is_found() {
     let cut = |mut bytes: Vec<u8>, by: usize| bytes.drain(..bytes.len() - by).collect::<Vec<u8>>();
     let cases = [
         (
-            [id_field([0, 0, 1, 1], &[1, 1]), data_field(0xFB, &[0; 256], &[0xF7])].concat(),
+            [
+                id_field([0, 0, 1, 1], &[1, 1]),
+                data_field(0xFB, &[0; 256], &[0xF7]),
+            ]
+            .concat(),
             vec![BadId],
         ),
         (
-            [id_field([0, 0, 1, 1], &[0xF7]), data_field(0xFB, &[0; 256], &[1, 1])].concat(),
+            [
+                id_field([0, 0, 1, 1], &[0xF7]),
+                data_field(0xFB, &[0; 256], &[1, 1]),
+            ]
+            .concat(),
             vec![BadData],
         ),
-        ([id_field([0, 0, 1, 1], &[0xF7]), vec![0x4E; 99]].concat(), vec![NoData]),
+        (
+            [id_field([0, 0, 1, 1], &[0xF7]), vec![0x4E; 99]].concat(),
+            vec![NoData],
+        ),
         (sector([0, 0, 1, 1], 0xF8, 0), vec![OddMark]),
         (good(2), vec![Missing, Duplicate]),
         (sector([9, 0, 1, 1], 0xFB, 0), vec![Misnumbered]),
@@ -133,7 +165,10 @@ fn each_kind_of_fault_is_found() {
         let mut rig = Rig::new(Chip::Wd1793, Some(patterned()));
         rig.format(0x4E, &[first, (2..=18).flat_map(good).collect()].concat());
         assert_eq!(
-            problems(&rig.disk(), 0).into_iter().map(|(_, problem)| problem).collect::<Vec<_>>(),
+            problems(&rig.disk(), 0)
+                .into_iter()
+                .map(|(_, problem)| problem)
+                .collect::<Vec<_>>(),
             expected
         );
     }
@@ -159,7 +194,9 @@ fn a_delay_needs_enough_slots_to_pass() {
     // A slot is 10.8 ms, and the gap after a sector is worth about 1.
     for (millis, best) in [(5, 1), (25, 3), (50, 5)] {
         assert_eq!(
-            interleave::sequential(&patterned(), Duration::from_millis(millis)).unwrap().best,
+            interleave::sequential(&patterned(), Duration::from_millis(millis))
+                .unwrap()
+                .best,
             best
         );
     }
@@ -169,7 +206,9 @@ fn a_delay_needs_enough_slots_to_pass() {
 
 #[test]
 fn loadm_is_as_fast_at_each_skip_as_the_real_rom_was() {
-    let observed = [7.186, 7.354, 7.122, 7.067, 2.408, 2.808, 3.121, 3.489, 3.911];
+    let observed = [
+        7.186, 7.354, 7.122, 7.067, 2.408, 2.808, 3.121, 3.489, 3.911,
+    ];
     let comparison = interleave::replayed(
         &load(&read(repo("traces/disks/files.dmk"))),
         &read(repo("traces/disk-basic/loadm.ron")),
@@ -201,7 +240,9 @@ fn planted_faults_are_found_and_clean_disks_have_no_error() {
     for (disk, cylinder, expected) in planted {
         let found = problems(disk, cylinder);
         assert!(
-            expected.iter().all(|problem| found.iter().any(|(_, other)| other == problem)),
+            expected
+                .iter()
+                .all(|problem| found.iter().any(|(_, other)| other == problem)),
             "{cylinder}: {found:?}"
         );
     }
@@ -211,15 +252,27 @@ fn planted_faults_are_found_and_clean_disks_have_no_error() {
             .filter(|track| track.findings.iter().any(|f| f.severity == Severity::Error));
         tracks.map(|track| track.cylinder.0).collect::<Vec<_>>()
     };
-    assert_eq!((faulty(&odd), faulty(&damaged)), (vec![30, 31, 32, 33, 34], vec![10, 11, 12, 13]));
+    assert_eq!(
+        (faulty(&odd), faulty(&damaged)),
+        (vec![30, 31, 32, 33, 34], vec![10, 11, 12, 13])
+    );
 
-    let flawed = ["/protected/", "/blank/", "gen-odd-tracks", "damaged-blank", "rdos32-epidemic"];
+    let flawed = [
+        "/protected/",
+        "/blank/",
+        "gen-odd-tracks",
+        "damaged-blank",
+        "rdos32-epidemic",
+    ];
     let disks = corpus()
         .into_iter()
         .filter_map(|path| Some((faulty(&Disk::from_bytes(&read(&path)).ok()?), path)));
     let wrong: Vec<_> = disks
         .filter(|(errors, path)| {
-            !errors.is_empty() && !flawed.iter().any(|name| path.to_string_lossy().contains(name))
+            !errors.is_empty()
+                && !flawed
+                    .iter()
+                    .any(|name| path.to_string_lossy().contains(name))
         })
         .collect();
     assert!(wrong.is_empty(), "{wrong:?}");

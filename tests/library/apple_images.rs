@@ -19,8 +19,12 @@ fn load_as(bytes: &[u8], format: Format) -> Disk {
 
 /// Track 0's cells of a patterned DOS disk.
 fn track0() -> Vec<bool> {
-    let file = image::save(&load(&pattern(0, 143_360)), Format::Woz2).unwrap().bytes;
-    (0..50_304).map(|cell| file[1536 + cell / 8] << (cell % 8) & 0x80 != 0).collect()
+    let file = image::save(&load(&pattern(0, 143_360)), Format::Woz2)
+        .unwrap()
+        .bytes;
+    (0..50_304)
+        .map(|cell| file[1536 + cell / 8] << (cell % 8) & 0x80 != 0)
+        .collect()
 }
 
 #[test]
@@ -46,7 +50,9 @@ fn every_container_keeps_the_sectors_and_takes_a_write() {
         for sector in [0, 7, 12] {
             let devices: [&mut dyn SectorDevice; 2] = [&mut driver, &mut expected];
             devices.into_iter().for_each(|device| {
-                device.write(SectorAddress::new(9, 0, sector), &pattern(5, 256)).unwrap()
+                device
+                    .write(SectorAddress::new(9, 0, sector), &pattern(5, 256))
+                    .unwrap()
             });
         }
         let changed = disk_in(&driver).to_bytes().unwrap();
@@ -62,12 +68,16 @@ fn every_container_keeps_the_sectors_and_takes_a_write() {
 fn bug_11_woz_files_of_any_size_load() {
     let mut long = track0();
     long.resize(57_348, true);
-    for tracks in
-        [vec![(vec![0], long)], (0..140).map(|quarter| (vec![quarter], track0())).collect()]
-    {
+    for tracks in [
+        vec![(vec![0], long)],
+        (0..140).map(|quarter| (vec![quarter], track0())).collect(),
+    ] {
         let disk = load(&woz(&tracks, 32));
         assert_eq!(
-            (disk.medium(), driver(disk).read(SectorAddress::new(0, 0, 0)).unwrap()),
+            (
+                disk.medium(),
+                driver(disk).read(SectorAddress::new(0, 0, 0)).unwrap()
+            ),
             (Medium::Apple, pattern(0, 256))
         );
     }
@@ -78,7 +88,9 @@ fn bug_12_a_write_changes_its_256_bytes_and_no_others() {
     for (format, offset) in [(Format::Do, 0x3E00), (Format::Po, 0x3100)] {
         let mut bytes = pattern(0, 143_360);
         let mut driver = driver(load_as(&bytes, format));
-        driver.write(SectorAddress::new(3, 0, 2), &[0x5A; 256]).unwrap();
+        driver
+            .write(SectorAddress::new(3, 0, 2), &[0x5A; 256])
+            .unwrap();
         bytes[offset..offset + 256].fill(0x5A);
         assert!(disk_in(&driver).to_bytes().unwrap() == bytes);
     }
@@ -90,14 +102,19 @@ fn bug_12_a_2mg_header_states_the_order() {
     let mut file = b"2IMGtest\x40\0\x01\0\x01\0\0\0\0\0\0\0\x18\x01\0\0\x40\0\0\0".to_vec();
     file.resize(64, 0);
     file.extend(read(shared("apple/corpus/dos/system-master-1983.po")));
-    assert_eq!(paths(&mut Volume::open(&mut driver(load(&file)), None).unwrap()).len(), 19);
+    assert_eq!(
+        paths(&mut Volume::open(&mut driver(load(&file)), None).unwrap()).len(),
+        19
+    );
 }
 
 #[test]
 fn the_order_of_a_dsk_is_found_from_its_file_system() {
     for system in [FileSystem::Dos33, FileSystem::ProDos, FileSystem::Rdos33] {
         for format in [Format::Do, Format::Po, Format::Img] {
-            let bytes = image::save(empty_volume(system).disk(), format).unwrap().bytes;
+            let bytes = image::save(empty_volume(system).disk(), format)
+                .unwrap()
+                .bytes;
             assert_eq!(load(&bytes).format(), Some(format), "{system}");
         }
     }
@@ -108,9 +125,16 @@ fn saving_a_woz_keeps_its_other_chunks_and_any_bit_timing_takes_a_write() {
     const EXTRA: &[u8] = b"META\x08\0\0\0side\tA\t\nXYZW\x02\0\0\0hi";
     for timing in [32, 30] {
         let mut driver = driver(load(
-            &[&woz(&[(vec![0, 1], track0())], timing), EXTRA, b"WRIT\0\0\0\0"].concat(),
+            &[
+                &woz(&[(vec![0, 1], track0())], timing),
+                EXTRA,
+                b"WRIT\0\0\0\0",
+            ]
+            .concat(),
         ));
-        driver.write(SectorAddress::new(0, 0, 3), &[7; 256]).unwrap();
+        driver
+            .write(SectorAddress::new(0, 0, 3), &[7; 256])
+            .unwrap();
         let saved = disk_in(&driver).to_bytes().unwrap();
         let loaded = image::load(&saved, &LoadOptions::default()).unwrap();
         assert!(saved.ends_with(EXTRA) && loaded.notes.is_empty());
@@ -127,7 +151,11 @@ fn saving_a_woz_keeps_its_other_chunks_and_any_bit_timing_takes_a_write() {
 #[test]
 fn what_a_sector_image_cannot_hold_is_refused() {
     let refusal = |disk: &Disk, format| match image::save(disk, format) {
-        Err(SaveError::WouldLose { losses, instead: Format::Woz2, .. }) => losses[0].to_string(),
+        Err(SaveError::WouldLose {
+            losses,
+            instead: Format::Woz2,
+            ..
+        }) => losses[0].to_string(),
         other => panic!("{:?}", other.map(|saved| saved.notes)),
     };
     assert!(
@@ -139,6 +167,9 @@ fn what_a_sector_image_cannot_hold_is_refused() {
             .contains("the missing data field")
     );
     let half_track = load(&woz(&[(vec![0], track0()), (vec![2], track0())], 32));
-    assert_eq!(refusal(&half_track, Format::Nib), "track 0 side 0: what is recorded at track 0.50");
+    assert_eq!(
+        refusal(&half_track, Format::Nib),
+        "track 0 side 0: what is recorded at track 0.50"
+    );
     assert_eq!(half_track.sectors(Cylinder(0), Side(0)).len(), 16);
 }

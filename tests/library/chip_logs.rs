@@ -37,7 +37,10 @@ fn step_at(log: &str, line: u64) -> (String, usize) {
         .filter(|text| !text.starts_with("result") && !text.starts_with("no INTRQ"))
         .collect();
     let name = *steps.last().unwrap();
-    (name.into(), steps.iter().filter(|&&other| other == name).count())
+    (
+        name.into(),
+        steps.iter().filter(|&&other| other == name).count(),
+    )
 }
 
 #[test]
@@ -50,8 +53,19 @@ fn every_chip_log_replays_but_for_its_waivers() {
     options.keep_going = true;
     let (mut clean, mut commands, mut waived, mut used) = (0, 0, 0, BTreeSet::new());
     for path in &logs {
-        let name = path.file_name().unwrap().to_str().unwrap().trim_end_matches(".trace.xz");
-        let chip = path.parent().unwrap().file_name().unwrap().to_str().unwrap();
+        let name = path
+            .file_name()
+            .unwrap()
+            .to_str()
+            .unwrap()
+            .trim_end_matches(".trace.xz");
+        let chip = path
+            .parent()
+            .unwrap()
+            .file_name()
+            .unwrap()
+            .to_str()
+            .unwrap();
         let log = String::from_utf8(read(path)).unwrap();
         let outcome = Trace::open(log.as_bytes())
             .unwrap()
@@ -72,9 +86,14 @@ fn every_chip_log_replays_but_for_its_waivers() {
         let mut changed_sectors = 0;
         for (index, waiver) in waivers.iter().enumerate().filter(applies) {
             assert!(!waiver.ours.is_empty() && !waiver.evidence.is_empty());
-            let nth = if waiver.nth.is_empty() { &[1] } else { &waiver.nth[..] };
+            let nth = if waiver.nth.is_empty() {
+                &[1]
+            } else {
+                &waiver.nth[..]
+            };
             allowed.extend(
-                nth.iter().map(|&nth| ((waiver.step.clone(), nth), waiver.differences.clone())),
+                nth.iter()
+                    .map(|&nth| ((waiver.step.clone(), nth), waiver.differences.clone())),
             );
             changed_sectors += usize::from(waiver.changes_disk);
             used.insert(index);
@@ -82,11 +101,20 @@ fn every_chip_log_replays_but_for_its_waivers() {
         assert_eq!(found, allowed, "{chip}/{name}");
 
         let after = path.with_file_name(format!("{name}.after.dmk.xz"));
-        let expected = if after.exists() { load(&read(after)) } else { disk.clone() };
-        let (ours, theirs) =
-            (sectors(outcome.card.disk(0).unwrap()).concat(), sectors(&expected).concat());
+        let expected = if after.exists() {
+            load(&read(after))
+        } else {
+            disk.clone()
+        };
+        let (ours, theirs) = (
+            sectors(outcome.card.disk(0).unwrap()).concat(),
+            sectors(&expected).concat(),
+        );
         assert_eq!(
-            (ours.len(), ours.iter().zip(&theirs).filter(|(a, b)| a != b).count()),
+            (
+                ours.len(),
+                ours.iter().zip(&theirs).filter(|(a, b)| a != b).count()
+            ),
             (theirs.len(), changed_sectors),
             "{chip}/{name}"
         );
@@ -103,7 +131,10 @@ fn every_chip_log_replays_but_for_its_waivers() {
     );
     let docs = String::from_utf8(read(repo("docs/accuracy.md"))).unwrap();
     assert!(
-        docs.split_whitespace().collect::<Vec<_>>().join(" ").contains(&counts),
+        docs.split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+            .contains(&counts),
         "docs/accuracy.md should say: {counts}"
     );
 }
@@ -118,9 +149,11 @@ fn read_track_agrees_with_mame_from_each_mark_to_the_next_false_sync() {
         u8::from_str_radix(line.split_once(&format!(" R {DATA:04X} "))?.1, 16).ok()
     });
     let theirs: Vec<u8> = bytes.take(6250).collect();
-    let (ours, _) =
-        Rig::new(Default::default(), Some(load(&read(shared("mame/traces/disks/chip.dmk.xz")))))
-            .input(0xE0);
+    let (ours, _) = Rig::new(
+        Default::default(),
+        Some(load(&read(shared("mame/traces/disks/chip.dmk.xz")))),
+    )
+    .input(0xE0);
     let after_marks = |track: &[u8]| {
         let starts = (0..track.len() - 3)
             .filter(|&at| matches!(track[at..at + 3], [0xA1, 0xA1, 0xFE | 0xFB]));

@@ -45,7 +45,10 @@ impl Apple {
 
     fn nibble(&mut self, after: u64) -> u8 {
         let waits = [after].into_iter().chain([7; 1000]);
-        waits.map(|wait| self.access(wait, 0xC)).find(|&value| value >= 0x80).unwrap()
+        waits
+            .map(|wait| self.access(wait, 0xC))
+            .find(|&value| value >= 0x80)
+            .unwrap()
     }
 }
 
@@ -141,10 +144,16 @@ fn bug_5_a_sync_nibble_is_held_longer() {
 
 #[test]
 fn bug_6_the_angle_survives_tracks_of_different_lengths() {
-    let length =
-        |half_track: usize| if half_track % 2 == 1 { 51_024 } else { 49_300 + 37 * half_track };
-    let tracks: Vec<_> =
-        (0..35).map(|track| (vec![4 * track], vec![true; length(2 * track)])).collect();
+    let length = |half_track: usize| {
+        if half_track % 2 == 1 {
+            51_024
+        } else {
+            49_300 + 37 * half_track
+        }
+    };
+    let tracks: Vec<_> = (0..35)
+        .map(|track| (vec![4 * track], vec![true; length(2 * track)]))
+        .collect();
     let mut apple = Apple::new(load(&woz(&tracks, 32)));
     apple.access(0, 9);
     // The head arrives 50 cycles after the phase changes.
@@ -157,7 +166,10 @@ fn bug_6_the_angle_survives_tracks_of_different_lengths() {
     apple.now += 50;
     assert_eq!(apple.quarter(0), 136);
     let angle = apple.card.drive_state(apple.now, 0).unwrap().angle;
-    assert!((angle - turns.fract()).abs() < 1.0 / 51_000.0, "{angle} against {turns}");
+    assert!(
+        (angle - turns.fract()).abs() < 1.0 / 51_000.0,
+        "{angle} against {turns}"
+    );
 }
 
 #[test]
@@ -199,19 +211,35 @@ fn bug_10_an_empty_drive_hisses_and_a_missing_one_does_not() {
 
 #[test]
 fn stores_32_36_and_40_cycles_apart_add_zero_cells() {
-    let written = [(0xFF, 2), (0xFF, 2), (0xD5, 0), (0xAA, 1), (0x96, 2), (0xEB, 0), (0xFF, 0)];
+    let written = [
+        (0xFF, 2),
+        (0xFF, 2),
+        (0xD5, 0),
+        (0xAA, 1),
+        (0x96, 2),
+        (0xEB, 0),
+        (0xFF, 0),
+    ];
     let mut apple = Apple::new(Disk::blank(Medium::Apple));
     apple.sequence(&[9, 0xD], 100);
     for (index, (nibble, zeros)) in written.into_iter().enumerate() {
-        apple.card.write(apple.now, if index == 0 { 0xC0EF } else { 0xC0ED }, nibble);
+        apple
+            .card
+            .write(apple.now, if index == 0 { 0xC0EF } else { 0xC0ED }, nibble);
         apple.access(4, 0xC);
         apple.now += 28 + 4 * zeros as u64;
     }
     apple.access(0, 0xE);
     let file = apple.card.disk(0).unwrap().to_bytes().unwrap();
-    let (track, expected) =
-        (cells(file[1536..].iter().map(|&byte| (byte, 0))), cells(written.into_iter().take(6)));
-    assert!(track.windows(expected.len()).any(|window| window == expected));
+    let (track, expected) = (
+        cells(file[1536..].iter().map(|&byte| (byte, 0))),
+        cells(written.into_iter().take(6)),
+    );
+    assert!(
+        track
+            .windows(expected.len())
+            .any(|window| window == expected)
+    );
 }
 
 #[test]

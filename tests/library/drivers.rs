@@ -15,7 +15,8 @@ use crate::support::*;
 
 fn wd_drivers(chip: Chip, disk: Option<&Disk>, geometry: Geometry) -> Vec<Driver<AnyCard>> {
     let loaded = |mut card: AnyCard| {
-        disk.into_iter().for_each(|disk| drop(card.insert(0, 0, disk.clone()).unwrap()));
+        disk.into_iter()
+            .for_each(|disk| drop(card.insert(0, 0, disk.clone()).unwrap()));
         card
     };
     let mut drivers = vec![Driver::general(
@@ -43,7 +44,10 @@ fn every_driver_formats_writes_and_reads_on_every_chip() {
             for (seed, at) in geometry.addresses().enumerate().step_by(7) {
                 driver.write(at, &pattern(seed, 256)).unwrap();
                 assert_eq!(driver.read(at).unwrap(), pattern(seed, 256));
-                assert_eq!(Direct::new(disk_in(&driver)).read(at).unwrap(), pattern(seed, 256));
+                assert_eq!(
+                    Direct::new(disk_in(&driver)).read(at).unwrap(),
+                    pattern(seed, 256)
+                );
             }
             assert_eq!(driver.stats().retries, 0, "{chip}");
         }
@@ -53,20 +57,31 @@ fn every_driver_formats_writes_and_reads_on_every_chip() {
 #[test]
 fn faults_are_named_after_each_drivers_own_retries() {
     let mut rig = Rig::new(Chip::Wd1793, Some(patterned()));
-    let bad_data =
-        [rig::id_field([0, 0, 2, 1], &[0xF7]), rig::data_field(0xFB, &[2; 256], &[0, 0])].concat();
+    let bad_data = [
+        rig::id_field([0, 0, 2, 1], &[0xF7]),
+        rig::data_field(0xFB, &[2; 256], &[0, 0]),
+    ]
+    .concat();
     rig.format(
         0x4E,
-        &[rig::sector([0, 0, 1, 1], 0xF8, 1), bad_data, rig::id_field([0, 0, 3, 1], &[0, 0])]
-            .concat(),
+        &[
+            rig::sector([0, 0, 1, 1], 0xF8, 1),
+            bad_data,
+            rig::id_field([0, 0, 3, 1], &[0, 0]),
+        ]
+        .concat(),
     );
     let mut disk = rig.disk();
     disk.set_write_protected(true);
-    for (mut driver, retries) in
-        wd_drivers(Chip::Wd1793, Some(&disk), disk.geometry()).into_iter().zip([2, 4, 8])
+    for (mut driver, retries) in wd_drivers(Chip::Wd1793, Some(&disk), disk.geometry())
+        .into_iter()
+        .zip([2, 4, 8])
     {
         assert_eq!(
-            (driver.read(SectorAddress::new(0, 0, 4)).unwrap_err().fault, driver.stats().retries),
+            (
+                driver.read(SectorAddress::new(0, 0, 4)).unwrap_err().fault,
+                driver.stats().retries
+            ),
             (Fault::NotFound, retries)
         );
         for sector in 1..=3 {
@@ -74,11 +89,17 @@ fn faults_are_named_after_each_drivers_own_retries() {
             assert_eq!(driver.read(at), Direct::new(disk.clone()).read(at));
         }
         assert_eq!(
-            driver.write(SectorAddress::new(1, 0, 1), &[0; 256]).unwrap_err().fault,
+            driver
+                .write(SectorAddress::new(1, 0, 1), &[0; 256])
+                .unwrap_err()
+                .fault,
             Fault::WriteProtected
         );
         assert_eq!(
-            driver.write(SectorAddress::new(1, 0, 1), &[0; 255]).unwrap_err().fault,
+            driver
+                .write(SectorAddress::new(1, 0, 1), &[0; 255])
+                .unwrap_err()
+                .fault,
             Fault::WrongSize
         );
     }
@@ -88,24 +109,47 @@ fn faults_are_named_after_each_drivers_own_retries() {
 fn an_empty_drive_is_an_error_and_no_hang() {
     let geometry = Geometry::new(Medium::FiveInch, 35, 1, TrackShape::COCO);
     for mut driver in wd_drivers(Chip::Wd1793, None, geometry) {
-        assert_eq!(driver.read(SectorAddress::new(3, 0, 1)).unwrap_err().fault, Fault::NotReady);
+        assert_eq!(
+            driver.read(SectorAddress::new(3, 0, 1)).unwrap_err().fault,
+            Fault::NotReady
+        );
     }
     let card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
-    let mut rwts = Driver::rwts(card, Geometry::new(Medium::Apple, 35, 1, TrackShape::APPLE_16));
-    assert_eq!(rwts.read(SectorAddress::new(3, 0, 1)).unwrap_err().fault, Fault::NotFound);
+    let mut rwts = Driver::rwts(
+        card,
+        Geometry::new(Medium::Apple, 35, 1, TrackShape::APPLE_16),
+    );
+    assert_eq!(
+        rwts.read(SectorAddress::new(3, 0, 1)).unwrap_err().fault,
+        Fault::NotFound
+    );
 }
 
 #[test]
 fn rwts_formats_writes_and_reads_every_layout() {
     for known in hubring::layout::DiskLayout::known() {
-        let hubring::layout::DiskLayout::Apple(layout) = known else { continue };
+        let hubring::layout::DiskLayout::Apple(layout) = known else {
+            continue;
+        };
         let mut driver = driver(formatted(layout.clone(), 3, 1));
-        let fresh = driver.read(SectorAddress::new(1, 0, 5)).map_err(|error| error.fault);
-        assert_eq!(fresh, if layout.data_fields { Ok(vec![0; 256]) } else { Err(Fault::NoData) });
+        let fresh = driver
+            .read(SectorAddress::new(1, 0, 5))
+            .map_err(|error| error.fault);
+        assert_eq!(
+            fresh,
+            if layout.data_fields {
+                Ok(vec![0; 256])
+            } else {
+                Err(Fault::NoData)
+            }
+        );
         let addresses = || {
             (0..3)
                 .flat_map(|track| {
-                    layout.order.iter().map(move |&sector| SectorAddress::new(track, 0, sector))
+                    layout
+                        .order
+                        .iter()
+                        .map(move |&sector| SectorAddress::new(track, 0, sector))
                 })
                 .enumerate()
         };
@@ -128,7 +172,9 @@ fn the_13_sector_table_reads_13_sector_disks() {
     let mut card = diskii::Controller::new(diskii::Sequencer::Thirteen, Clock::APPLE_NTSC);
     card.insert(0, 0, disk.clone()).unwrap();
     assert_eq!(
-        Driver::rwts(card, disk.geometry()).read(SectorAddress::new(2, 0, 1)).unwrap(),
+        Driver::rwts(card, disk.geometry())
+            .read(SectorAddress::new(2, 0, 1))
+            .unwrap(),
         pattern(0, 28 * 256)[27 * 256..]
     );
 }
@@ -143,7 +189,10 @@ fn rwts_finds_its_way_from_an_unknown_track() {
     card.reset(cycle);
     let mut second = Driver::rwts(card, disk.geometry());
     second.pause(Clock::APPLE_NTSC.duration(cycle + 2_000_000));
-    assert_eq!(second.read(SectorAddress::new(3, 0, 0)).unwrap(), pattern(0, 49 * 256)[48 * 256..]);
+    assert_eq!(
+        second.read(SectorAddress::new(3, 0, 0)).unwrap(),
+        pattern(0, 49 * 256)[48 * 256..]
+    );
     assert_eq!(second.stats().retries, 1);
 }
 

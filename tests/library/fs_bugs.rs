@@ -27,7 +27,10 @@ fn bug_1_both_file_systems_of_a_disk_are_reported() {
 
     let mut device = Direct::new(load(&bytes));
     let mut volume = Volume::open(&mut device, None).unwrap();
-    assert_eq!((volume.file_system(), volume.others()), (FileSystem::Os9, vec![FileSystem::Decb]));
+    assert_eq!(
+        (volume.file_system(), volume.others()),
+        (FileSystem::Os9, vec![FileSystem::Decb])
+    );
     let mut volume = Volume::open(&mut device, Some(FileSystem::Decb)).unwrap();
     assert_eq!(
         (paths(&mut volume), contents(&mut volume, "BOOT.BAS")),
@@ -84,22 +87,36 @@ fn bugs_4_and_5_a_headerless_os9_disk() {
 fn bug_7_a_short_track_0_in_either_convention() {
     let disk = load(&corpus_bytes("os9/gen-fm-track0.imd"));
     let mut direct = Direct::new(disk.clone());
-    let packed: Vec<u8> =
-        direct.geometry().addresses().flat_map(|at| direct.read(at).unwrap()).collect();
+    let packed: Vec<u8> = direct
+        .geometry()
+        .addresses()
+        .flat_map(|at| direct.read(at).unwrap())
+        .collect();
     let padded = [&packed[..2560], &[0; 6 * 256], &packed[2560..]].concat();
     assert_eq!(packed.len(), 1274 * 256);
     let everything = |device: &mut dyn SectorDevice| {
         let mut volume = Volume::open(device, None).unwrap();
-        let files =
-            volume.list(&volume.root(), true).entries.into_iter().filter(|entry| !entry.is_dir);
-        files.map(|entry| contents(&mut volume, &entry.path)).collect::<Vec<_>>()
+        let files = volume
+            .list(&volume.root(), true)
+            .entries
+            .into_iter()
+            .filter(|entry| !entry.is_dir);
+        files
+            .map(|entry| contents(&mut volume, &entry.path))
+            .collect::<Vec<_>>()
     };
     let expected = everything(&mut driver(disk));
-    for raw in
-        [&packed[..], &padded, &packed[..200_000 / 256 * 256], &padded[..200_000 / 256 * 256]]
-    {
+    for raw in [
+        &packed[..],
+        &padded,
+        &packed[..200_000 / 256 * 256],
+        &padded[..200_000 / 256 * 256],
+    ] {
         let mut driver = driver(load(raw));
-        assert_eq!(driver.read(SectorAddress::new(0, 1, 0)).unwrap(), packed[2560..][..256]);
+        assert_eq!(
+            driver.read(SectorAddress::new(0, 1, 0)).unwrap(),
+            packed[2560..][..256]
+        );
         assert!(expected.len() == 4 && everything(&mut driver) == expected);
     }
 }
@@ -114,7 +131,10 @@ fn bug_8_a_hard_disk_formats() {
             .unwrap(),
         []
     );
-    assert_eq!(disk.as_bytes()[..11], [0, 0xFD, 0xE8, 18, 0x1F, 0xBD, 0, 1, 0, 0, 33]);
+    assert_eq!(
+        disk.as_bytes()[..11],
+        [0, 0xFD, 0xE8, 18, 0x1F, 0xBD, 0, 1, 0, 0, 33]
+    );
 }
 
 #[test]
@@ -126,7 +146,10 @@ fn bug_9_a_new_map_is_one_run() {
         (bytes[0x10], &bytes[4..6], &bytes[10 * 256..11 * 256]),
         (0x02, &[0, 79][..], &[0xE5; 256][..])
     );
-    assert_eq!(bytes[256..512], [&[0xFF, 0xC0][..], &[0; 76], &[0x03], &[0xFF; 177]].concat());
+    assert_eq!(
+        bytes[256..512],
+        [&[0xFF, 0xC0][..], &[0; 76], &[0x03], &[0xFF; 177]].concat()
+    );
 }
 
 #[test]
@@ -135,10 +158,14 @@ fn a_full_disk_or_a_49th_segment_changes_nothing_and_defrag_helps() {
     let mut volume = Volume::open(&mut device, None).unwrap();
     let count = (0..)
         .take_while(|number| {
-            volume.put(&format!("f{number}"), b"x", &Attributes::default()).is_ok()
+            volume
+                .put(&format!("f{number}"), b"x", &Attributes::default())
+                .is_ok()
         })
         .count();
-    (0..count).step_by(2).for_each(|number| remove(&mut volume, &format!("f{number}")));
+    (0..count)
+        .step_by(2)
+        .for_each(|number| remove(&mut volume, &format!("f{number}")));
     let before = device.disk().to_bytes().unwrap();
     let mut volume = Volume::open(&mut device, None).unwrap();
     assert_eq!(
@@ -156,7 +183,10 @@ fn a_full_disk_or_a_49th_segment_changes_nothing_and_defrag_helps() {
     put(&mut volume, "big", &pattern(1, 40_000));
     let entry = volume.find("big").unwrap();
     assert_eq!(
-        (volume.metadata(&entry).unwrap().extents.len(), volume.check(Repair::None).unwrap()),
+        (
+            volume.metadata(&entry).unwrap().extents.len(),
+            volume.check(Repair::None).unwrap()
+        ),
         (1, vec![])
     );
 }
@@ -168,7 +198,10 @@ fn two_sided_os9_and_interleaved_oasis_disks_match_their_lists() {
         let list = String::from_utf8(corpus_bytes(&format!("{name}.files.tsv"))).unwrap();
         through_controller(name, |volume| {
             for row in list.lines().map(|row| row.split('\t').collect::<Vec<_>>()) {
-                assert_eq!(format!("{:x}", Sha256::digest(contents(volume, row[0]))), row[2]);
+                assert_eq!(
+                    format!("{:x}", Sha256::digest(contents(volume, row[0]))),
+                    row[2]
+                );
             }
         });
     }
@@ -180,7 +213,11 @@ fn an_oasis_entry_goes_where_its_hash_says() {
     through_controller("oasis/usersgroup1.img", |volume| {
         put(volume, "HELLO.TXT", b"HELLO\r");
         assert!(
-            volume.read_sector(2 + 3).unwrap().windows(16).any(|name| name == b"HELLO   TXT     ")
+            volume
+                .read_sector(2 + 3)
+                .unwrap()
+                .windows(16)
+                .any(|name| name == b"HELLO   TXT     ")
         );
     });
 }

@@ -16,7 +16,14 @@ fn two_files(system: FileSystem) -> Direct {
 }
 
 /// What to change, part of the finding, its grade, and the repair that mends it.
-type Case = (u32, usize, &'static [u8], &'static str, Severity, Option<Repair>);
+type Case = (
+    u32,
+    usize,
+    &'static [u8],
+    &'static str,
+    Severity,
+    Option<Repair>,
+);
 
 fn run(system: FileSystem, cases: &[Case]) {
     for &(sector, offset, bytes, message, severity, mended_by) in cases {
@@ -25,7 +32,9 @@ fn run(system: FileSystem, cases: &[Case]) {
         patch(&mut volume, sector, offset, bytes);
         let findings = volume.check(Repair::None).unwrap();
         assert!(
-            findings.iter().any(|f| f.message.contains(message) && f.severity == severity),
+            findings
+                .iter()
+                .any(|f| f.message.contains(message) && f.severity == severity),
             "{message}: {findings:?}"
         );
         for repair in [Repair::Safe, Repair::Reclaim] {
@@ -91,7 +100,9 @@ fn rbf() {
 fn oasis() {
     let mut device = two_files(FileSystem::Oasis);
     let mut volume = Volume::open(&mut device, None).unwrap();
-    let home = (2..16).find(|&sector| volume.read_sector(sector).unwrap()[1] == b'A').unwrap();
+    let home = (2..16)
+        .find(|&sector| volume.read_sector(sector).unwrap()[1] == b'A')
+        .unwrap();
     run(
         FileSystem::Oasis,
         &[
@@ -128,27 +139,51 @@ fn dos_and_prodos_are_checked_and_never_written() {
     const PRODOS_FILE: &[u8] = b"\x11A..............\x04\x07\0\x01\0";
     let cases: [(FileSystem, u32, usize, &[u8], &str); 5] = [
         (FileSystem::Dos33, 17 * 16 + 3, 1, &[17, 9], "loops back"),
-        (FileSystem::Dos33, 17 * 16 + 15, 11, DOS_FILE, "off the disk"),
-        (FileSystem::Dos32, 17 * 13, 0x38 + 4 * 17, &[0xFF], "free in the map"),
+        (
+            FileSystem::Dos33,
+            17 * 16 + 15,
+            11,
+            DOS_FILE,
+            "off the disk",
+        ),
+        (
+            FileSystem::Dos32,
+            17 * 13,
+            0x38 + 4 * 17,
+            &[0xFF],
+            "free in the map",
+        ),
         (FileSystem::ProDos, 8, 2, &[3], "loops back"),
         (FileSystem::ProDos, 4, 43, PRODOS_FILE, "free in the map"),
     ];
     for (system, sector, offset, bytes, message) in cases {
         let mut device = empty_volume(system);
         let mut volume = Volume::open(&mut device, None).unwrap();
-        assert_eq!((volume.file_system(), volume.check(Repair::None).unwrap()), (system, vec![]));
+        assert_eq!(
+            (volume.file_system(), volume.check(Repair::None).unwrap()),
+            (system, vec![])
+        );
         patch(&mut volume, sector, offset, bytes);
         let findings = volume.check(Repair::None).unwrap();
-        assert!(findings.iter().any(|finding| finding.message.contains(message)), "{findings:?}");
-        assert!(matches!(volume.check(Repair::Safe), Err(FsError::Unsupported { .. })));
+        assert!(
+            findings
+                .iter()
+                .any(|finding| finding.message.contains(message)),
+            "{findings:?}"
+        );
+        assert!(matches!(
+            volume.check(Repair::Safe),
+            Err(FsError::Unsupported { .. })
+        ));
     }
 }
 
 #[test]
 fn boot_tracks_are_never_reclaimed() {
-    for (system, sector, offset, used) in
-        [(FileSystem::Decb, 307, 66, &[0xC9; 2][..]), (FileSystem::Os9, 1, 76, &[0x0F, 0xFF, 0xFF])]
-    {
+    for (system, sector, offset, used) in [
+        (FileSystem::Decb, 307, 66, &[0xC9; 2][..]),
+        (FileSystem::Os9, 1, 76, &[0x0F, 0xFF, 0xFF]),
+    ] {
         let mut device = two_files(system);
         let mut volume = Volume::open(&mut device, None).unwrap();
         patch(&mut volume, 612, 0, b"OS");
@@ -172,11 +207,19 @@ fn a_wrong_map_or_a_cross_link_costs_no_other_file_its_data() {
     ];
     for (system, sector, offset, bytes) in cases {
         let mut device = two_files(system);
-        patch(&mut Volume::open(&mut device, None).unwrap(), sector, offset, bytes);
+        patch(
+            &mut Volume::open(&mut device, None).unwrap(),
+            sector,
+            offset,
+            bytes,
+        );
         let mut volume = Volume::open(&mut device, None).unwrap();
         put(&mut volume, "A", &pattern(3, 30_000));
         assert_eq!(
-            (contents(&mut volume, "B"), volume.check(Repair::None).unwrap()),
+            (
+                contents(&mut volume, "B"),
+                volume.check(Repair::None).unwrap()
+            ),
             (pattern(2, 254), vec![])
         );
     }
@@ -196,7 +239,10 @@ fn a_file_beyond_a_short_image_is_an_error_and_not_filler() {
             .contains("past the end of the image file")
     );
     assert_eq!(
-        (contents(&mut volume, "A"), volume.check(Repair::None).unwrap().len()),
+        (
+            contents(&mut volume, "A"),
+            volume.check(Repair::None).unwrap().len()
+        ),
         (pattern(1, 5080), 1)
     );
 }
@@ -205,11 +251,14 @@ fn a_file_beyond_a_short_image_is_an_error_and_not_filler() {
 #[ignore = "needs the corpus"]
 fn real_disks_have_only_their_known_errors() {
     let mut faulty = Vec::new();
-    for path in
-        corpus().into_iter().filter(|path| !path.starts_with(shared("apple/corpus/protected")))
+    for path in corpus()
+        .into_iter()
+        .filter(|path| !path.starts_with(shared("apple/corpus/protected")))
     {
         let mut device = device(&read(&path));
-        let Ok(mut volume) = Volume::open(&mut *device, None) else { continue };
+        let Ok(mut volume) = Volume::open(&mut *device, None) else {
+            continue;
+        };
         assert_eq!(volume.others(), [], "{path:?}");
         let errors: Vec<_> = volume
             .check(Repair::None)
@@ -218,7 +267,11 @@ fn real_disks_have_only_their_known_errors() {
             .filter(|finding| finding.severity == Severity::Error)
             .collect();
         faulty.extend(errors.first().map(|first| {
-            format!("{} {} {first}", path.file_name().unwrap().display(), errors.len())
+            format!(
+                "{} {} {first}",
+                path.file_name().unwrap().display(),
+                errors.len()
+            )
         }));
     }
     let known = [

@@ -43,7 +43,8 @@ fn predict(
     path: impl Fn(u8) -> String,
 ) -> Option<Model> {
     let has_parent = |model: &Model, path: &str| {
-        path.rsplit_once('/').is_none_or(|(parent, _)| model.get(parent) == Some(&None))
+        path.rsplit_once('/')
+            .is_none_or(|(parent, _)| model.get(parent) == Some(&None))
     };
     let grows = matches!(system, FileSystem::Decb | FileSystem::Os9);
     match *op {
@@ -56,10 +57,15 @@ fn predict(
             }
             model.insert(path(name), Some(data));
         }
-        Op::Append(name, size) if grows => {
-            model.get_mut(&path(name))?.as_mut()?.extend(pattern(size, size))
-        }
-        Op::Remove(name) if !model.keys().any(|other| other.starts_with(&(path(name) + "/"))) => {
+        Op::Append(name, size) if grows => model
+            .get_mut(&path(name))?
+            .as_mut()?
+            .extend(pattern(size, size)),
+        Op::Remove(name)
+            if !model
+                .keys()
+                .any(|other| other.starts_with(&(path(name) + "/"))) =>
+        {
             drop(model.remove(&path(name))?)
         }
         Op::Rename(from, to)
@@ -75,7 +81,10 @@ fn predict(
                     .filter(|rest| rest.is_empty() || rest.starts_with('/'))
                     .map_or(path.clone(), |rest| to.clone() + rest)
             };
-            model = model.into_iter().map(|(path, data)| (moved(path), data)).collect();
+            model = model
+                .into_iter()
+                .map(|(path, data)| (moved(path), data))
+                .collect();
         }
         Op::MakeDirectory(name)
             if system == FileSystem::Os9
@@ -94,7 +103,10 @@ fn run(device: &mut dyn SectorDevice, system: FileSystem, ops: &[Op]) {
     let path = |name: u8| match name {
         _ if system != FileSystem::Os9 || name < 3 => format!("F{name}"),
         3 => "F0/F3".into(),
-        _ => format!("{}F{name}", ["", "F0/", "F1/", "F0/F3/"][usize::from(name % 4)]),
+        _ => format!(
+            "{}F{name}",
+            ["", "F0/", "F1/", "F0/F3/"][usize::from(name % 4)]
+        ),
     };
     let (mut model, none) = (Model::new(), Attributes::default());
     let empty = Volume::open(device, None).unwrap().summary().unwrap().free;
@@ -103,10 +115,12 @@ fn run(device: &mut dyn SectorDevice, system: FileSystem, ops: &[Op]) {
         let result = match *op {
             Op::Put(name, size) => volume.put(&path(name), &pattern(size, size), &none),
             Op::Append(name, size) => volume.append(&path(name), &pattern(size, size), &none),
-            Op::Remove(name) => volume.find(&path(name)).and_then(|entry| volume.remove(&entry)),
-            Op::Rename(from, to) => {
-                volume.find(&path(from)).and_then(|entry| volume.rename(&entry, &path(to)))
-            }
+            Op::Remove(name) => volume
+                .find(&path(name))
+                .and_then(|entry| volume.remove(&entry)),
+            Op::Rename(from, to) => volume
+                .find(&path(from))
+                .and_then(|entry| volume.rename(&entry, &path(to))),
             Op::MakeDirectory(name) => volume.make_directory(&path(name), &none),
             Op::Defragment => volume.defragment(),
         };
@@ -118,8 +132,11 @@ fn run(device: &mut dyn SectorDevice, system: FileSystem, ops: &[Op]) {
                     Op::Put(..) | Op::Append(..) | Op::MakeDirectory(_) | Op::Rename(..)
                 ) =>
             {
-                let size =
-                    if let Op::Put(_, size) | Op::Append(_, size) = op { *size as u64 } else { 0 };
+                let size = if let Op::Put(_, size) | Op::Append(_, size) = op {
+                    *size as u64
+                } else {
+                    0
+                };
                 // RDOS's free space is in separate slots.
                 assert!(
                     system.name().starts_with("rdos")
@@ -141,14 +158,20 @@ fn run(device: &mut dyn SectorDevice, system: FileSystem, ops: &[Op]) {
             .filter(|entry| entry.path != "RDOS DATA DISK");
         let found: Model = entries
             .map(|entry| {
-                (entry.path.clone(), (!entry.is_dir).then(|| contents(&mut volume, &entry.path)))
+                (
+                    entry.path.clone(),
+                    (!entry.is_dir).then(|| contents(&mut volume, &entry.path)),
+                )
             })
             .collect();
         assert!(found == model, "after {op:?}");
         assert_eq!(volume.check(Repair::None).unwrap(), [], "after {op:?}");
     }
     let mut volume = Volume::open(device, None).unwrap();
-    model.keys().rev().for_each(|path| remove(&mut volume, path));
+    model
+        .keys()
+        .rev()
+        .for_each(|path| remove(&mut volume, path));
     // A directory never shrinks.
     assert!(
         empty - volume.summary().unwrap().free <= if system == FileSystem::Os9 { 2048 } else { 0 }

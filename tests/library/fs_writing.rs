@@ -27,7 +27,10 @@ fn disk_basic_allocates_the_nearest_track() {
     let mut volume = Volume::open(&mut device, None).unwrap();
     let order: Vec<_> = (0..10)
         .map(|file| {
-            (put(&mut volume, &format!("F{file}"), &[]), granules(&mut volume, &format!("F{file}")))
+            (
+                put(&mut volume, &format!("F{file}"), &[]),
+                granules(&mut volume, &format!("F{file}")),
+            )
                 .1
         })
         .collect();
@@ -65,16 +68,30 @@ fn a_disk_basic_binary_shows_its_segments() {
     put(
         &mut volume,
         "game/bin",
-        &[0, 0, 2, 0x40, 0, 1, 2, 0, 0, 1, 0x50, 0, 3, 0xFF, 0, 0, 0x40, 1],
+        &[
+            0, 0, 2, 0x40, 0, 1, 2, 0, 0, 1, 0x50, 0, 3, 0xFF, 0, 0, 0x40, 1,
+        ],
     );
     let entry = volume.find("GAME.BIN").unwrap();
     let metadata = volume.inspect(&entry).unwrap();
-    let details: Vec<_> = metadata.details.iter().skip(1).map(|(_, value)| &**value).collect();
+    let details: Vec<_> = metadata
+        .details
+        .iter()
+        .skip(1)
+        .map(|(_, value)| &**value)
+        .collect();
     assert_eq!(
-        (metadata.file_type.as_deref(), &*metadata.flags, metadata.load_address),
+        (
+            metadata.file_type.as_deref(),
+            &*metadata.flags,
+            metadata.load_address
+        ),
         (Some("binary"), "B", Some(0x4000))
     );
-    assert_eq!(details, ["$4000-$4001, 2 bytes", "$5000-$5000, 1 bytes", "$4001"]);
+    assert_eq!(
+        details,
+        ["$4000-$4001, 2 bytes", "$5000-$5000, 1 bytes", "$4001"]
+    );
 }
 
 /// Repeats what was typed into the real ROM, and compares the FAT and the directory.
@@ -100,15 +117,26 @@ fn disk_basic_runs_give_the_roms_fat_and_directory() {
                 .for_each(|size| put(volume, &format!("M{size}.BIN"), &vec![0; size]));
             put(volume, "TOK.BAS", b"\xFF\0\x08\x26\x07\0\x0A\x82\0\0\0");
             put(volume, "ASC.BAS", b"\r10 REM\r");
-            [("DEMPTY", 0), ("D256", 256), ("D2304", 2304)].into_iter().for_each(|(name, size)| {
-                volume.put(&format!("{name}.DAT"), &vec![0; size], &direct()).unwrap()
-            });
+            [("DEMPTY", 0), ("D256", 256), ("D2304", 2304)]
+                .into_iter()
+                .for_each(|(name, size)| {
+                    volume
+                        .put(&format!("{name}.DAT"), &vec![0; size], &direct())
+                        .unwrap()
+                });
         }),
         ("many-files", |volume| {
             (1..=68).for_each(|number| {
-                put(volume, &format!("F{number}.DAT"), format!(" {number} \r").as_bytes())
+                put(
+                    volume,
+                    &format!("F{number}.DAT"),
+                    format!(" {number} \r").as_bytes(),
+                )
             });
-            assert_eq!(volume.put("F69.DAT", &[], &Attributes::default()), Err(FsError::DiskFull));
+            assert_eq!(
+                volume.put("F69.DAT", &[], &Attributes::default()),
+                Err(FsError::DiskFull)
+            );
         }),
         ("one-big-file", |volume| data(volume, "BIG", 68 * 2304)),
         ("three-granule-files", |volume| {
@@ -116,14 +144,20 @@ fn disk_basic_runs_give_the_roms_fat_and_directory() {
         }),
         ("extend", |volume| {
             (1..=24).for_each(|number| data(volume, &format!("F{number}"), 0));
-            (1..=20).chain([22, 23]).for_each(|number| remove(volume, &format!("F{number}.DAT")));
+            (1..=20)
+                .chain([22, 23])
+                .for_each(|number| remove(volume, &format!("F{number}.DAT")));
             ["F21.DAT", "F24.DAT"]
                 .into_iter()
                 .for_each(|name| volume.append(name, &[0; 63 * 256], &direct()).unwrap());
         }),
         ("kill-reuse", |volume| {
-            ["A", "B", "C"].into_iter().for_each(|name| data(volume, name, 2400));
-            ["A.DAT", "B.DAT"].into_iter().for_each(|name| remove(volume, name));
+            ["A", "B", "C"]
+                .into_iter()
+                .for_each(|name| data(volume, name, 2400));
+            ["A.DAT", "B.DAT"]
+                .into_iter()
+                .for_each(|name| remove(volume, name));
             data(volume, "D", 10);
         }),
     ];
@@ -142,14 +176,19 @@ fn disk_basic_runs_give_the_roms_fat_and_directory() {
 
 #[test]
 fn rbf_works_on_every_kind_of_disk_through_its_controller() {
-    let short_track0 = DiskLayout::Ibm { tracks: Layout::OS9_MFM, track0: vec![Layout::OS9_FM] };
+    let short_track0 = DiskLayout::Ibm {
+        tracks: Layout::OS9_MFM,
+        track0: vec![Layout::OS9_FM],
+    };
     let disks = [
         formatted(short_track0, 40, 2),
         formatted(Layout::OS9_FM, 40, 1),
         formatted(Layout::NITROS9, 80, 2),
         formatted(NibbleLayout::DOS33, 35, 1),
     ];
-    for (disk, format) in disks.into_iter().zip([Format::Jvc, Format::Jvc, Format::Jvc, Format::Do])
+    for (disk, format) in disks
+        .into_iter()
+        .zip([Format::Jvc, Format::Jvc, Format::Jvc, Format::Do])
     {
         let mut driver = driver(disk);
         put(
@@ -158,7 +197,10 @@ fn rbf_works_on_every_kind_of_disk_through_its_controller() {
             &pattern(1, 30_000),
         );
         let bytes = image::save(&disk_in(&driver), format).unwrap().bytes;
-        assert_eq!((bytes.len() % 256, load(&bytes).geometry()), (0, disk_in(&driver).geometry()));
+        assert_eq!(
+            (bytes.len() % 256, load(&bytes).geometry()),
+            (0, disk_in(&driver).geometry())
+        );
         let mut device = device(&bytes);
         let mut volume = Volume::open(&mut *device, None).unwrap();
         assert!(
@@ -184,7 +226,11 @@ fn rbf_logical_sectors_go_up_to_32768_bytes() {
         let entry = volume.find("big").unwrap();
         let metadata = volume.metadata(&entry).unwrap();
         assert_eq!(
-            (metadata.owner.as_deref(), metadata.modified, &*metadata.flags),
+            (
+                metadata.owner.as_deref(),
+                metadata.modified,
+                &*metadata.flags
+            ),
             (Some("2.3"), attributes.modified, "----r-wr")
         );
         assert!(
@@ -201,7 +247,12 @@ fn rbf_frees_a_hard_linked_file_with_its_last_name() {
     let free = volume.summary().unwrap().free;
     put(&mut volume, "a", &pattern(1, 1000));
     // A second entry for the descriptor at LSN 10, and a longer root.
-    patch(&mut volume, 3, 96, &[&[b'b' | 0x80][..], &[0; 30], &[10]].concat());
+    patch(
+        &mut volume,
+        3,
+        96,
+        &[&[b'b' | 0x80][..], &[0; 30], &[10]].concat(),
+    );
     patch(&mut volume, 2, 12, &[128]);
     assert!(
         volume.check(Repair::Safe).unwrap()[0]
@@ -219,8 +270,10 @@ fn rbf_frees_a_hard_linked_file_with_its_last_name() {
 
 #[test]
 fn oasis_has_six_formats_and_honours_protection() {
-    let layout =
-        DiskLayout::Ibm { tracks: Layout::IBM_SYSTEM_34, track0: vec![Layout::IBM_3740; 2] };
+    let layout = DiskLayout::Ibm {
+        tracks: Layout::IBM_SYSTEM_34,
+        track0: vec![Layout::IBM_3740; 2],
+    };
     let mut driver = driver(formatted(layout, 77, 2));
     let mut volume =
         Volume::format(&mut driver, FileSystem::Oasis, &FormatOptions::default()).unwrap();
@@ -234,24 +287,41 @@ fn oasis_has_six_formats_and_honours_protection() {
         ("keyed", 2048),
     ] {
         let attributes = with(|a| {
-            (a.file_type, a.owner, a.modified) =
-                (Some(format.into()), Some(6), Timestamp::new(1984, 12, 31, 23, 59))
+            (a.file_type, a.owner, a.modified) = (
+                Some(format.into()),
+                Some(6),
+                Timestamp::new(1984, 12, 31, 23, 59),
+            )
         });
-        volume.put(&format[..5], &pattern(1, 1100), &attributes).unwrap();
+        volume
+            .put(&format[..5], &pattern(1, 1100), &attributes)
+            .unwrap();
         let entry = volume.find(&format[..5]).unwrap();
-        let (metadata, data) =
-            (volume.metadata(&entry).unwrap(), volume.read(&entry, Part::Contents).unwrap());
+        let (metadata, data) = (
+            volume.metadata(&entry).unwrap(),
+            volume.read(&entry, Part::Contents).unwrap(),
+        );
         assert_eq!(
-            (metadata.file_type, metadata.owner.as_deref(), metadata.modified, data.len()),
+            (
+                metadata.file_type,
+                metadata.owner.as_deref(),
+                metadata.modified,
+                data.len()
+            ),
             (attributes.file_type, Some("6"), attributes.modified, size)
         );
         assert!(data.starts_with(&pattern(1, 1100)));
-        volume.set_attributes(&entry, &with(|a| a.set = vec!["delete-protect".into()])).unwrap();
+        volume
+            .set_attributes(&entry, &with(|a| a.set = vec!["delete-protect".into()]))
+            .unwrap();
         assert!(matches!(volume.remove(&entry), Err(FsError::Protected(_))));
     }
     assert_eq!(volume.check(Repair::None).unwrap(), []);
     let raw = image::save(&disk_in(&driver), Format::Jvc).unwrap().bytes;
-    assert_eq!((raw.len(), load(&raw).geometry()), (3978 * 256, disk_in(&driver).geometry()));
+    assert_eq!(
+        (raw.len(), load(&raw).geometry()),
+        (3978 * 256, disk_in(&driver).geometry())
+    );
 }
 
 #[test]
@@ -261,11 +331,15 @@ fn rdos_reuses_the_first_deleted_slot_that_is_large_enough() {
     [("A", 256), ("B", 2560), ("C", 5000)]
         .into_iter()
         .for_each(|(name, size)| put(&mut volume, name, &vec![1; size]));
-    ["A", "B"].into_iter().for_each(|name| remove(&mut volume, name));
+    ["A", "B"]
+        .into_iter()
+        .for_each(|name| remove(&mut volume, name));
     volume
         .put(
             "NOTE",
-            &FileSystem::Rdos32.text_from_host(&b"hi\n".repeat(100)).unwrap(),
+            &FileSystem::Rdos32
+                .text_from_host(&b"hi\n".repeat(100))
+                .unwrap(),
             &with(|a| a.text = true),
         )
         .unwrap();
@@ -301,18 +375,31 @@ fn a_refused_change_writes_nothing() {
         assert_eq!(volume.check(Repair::None).unwrap(), []);
         let before = device.disk().to_bytes().unwrap();
         let mut volume = Volume::open(&mut device, None).unwrap();
-        assert_eq!(volume.put("MORE", b"x", &Attributes::default()), Err(FsError::DirectoryFull));
-        assert!(volume.put("F1", &vec![0; 400_000], &Attributes::default()).is_err());
+        assert_eq!(
+            volume.put("MORE", b"x", &Attributes::default()),
+            Err(FsError::DirectoryFull)
+        );
+        assert!(
+            volume
+                .put("F1", &vec![0; 400_000], &Attributes::default())
+                .is_err()
+        );
         assert!(device.disk().to_bytes().unwrap() == before);
     }
 }
 
 #[test]
 fn text_converts_both_ways() {
-    let utf16: Vec<u8> = "\u{FEFF}A\r\nB\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> = "\u{FEFF}A\r\nB\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     for host in [&b"A\nB\n"[..], b"\xEF\xBB\xBFA\r\nB\r\n", b"A\rB\r", &utf16] {
         assert_eq!(FileSystem::Os9.text_from_host(host).unwrap(), b"A\rB\r");
-        assert_eq!(FileSystem::Dos33.text_from_host(host).unwrap(), b"\xC1\x8D\xC2\x8D");
+        assert_eq!(
+            FileSystem::Dos33.text_from_host(host).unwrap(),
+            b"\xC1\x8D\xC2\x8D"
+        );
     }
     assert_eq!(
         (
@@ -323,6 +410,9 @@ fn text_converts_both_ways() {
     );
     assert_eq!(
         FileSystem::Decb.text_from_host("a\n€".as_bytes()),
-        Err(FsError::NotText { line: 2, character: '€' })
+        Err(FsError::NotText {
+            line: 2,
+            character: '€'
+        })
     );
 }

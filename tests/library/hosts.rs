@@ -49,7 +49,10 @@ impl Setting {
 
 /// Runs half a second at a time until the screen shows `text`, or time is up.
 fn until(text: &str, seconds: u32, mut run: impl FnMut() -> String) -> String {
-    (0..2 * seconds).map(|_| run()).find(|screen| screen.contains(text)).unwrap_or_else(run)
+    (0..2 * seconds)
+        .map(|_| run())
+        .find(|screen| screen.contains(text))
+        .unwrap_or_else(run)
 }
 
 /// Boots a disk, and if the program asks for a scratch disk, goes on with `setting`.
@@ -91,7 +94,10 @@ fn on_apple(disk: &str, setting: Option<Setting>, seconds: u32) -> String {
 /// Each case on a screen, with its value and verdict.
 fn results(screen: &str) -> BTreeMap<String, String> {
     let words: Vec<_> = screen.split_whitespace().collect();
-    words.chunks_exact(3).map(|case| (case[0].into(), case[1..].join(" "))).collect()
+    words
+        .chunks_exact(3)
+        .map(|case| (case[0].into(), case[1..].join(" ")))
+        .collect()
 }
 
 /// The table's column for hubring.
@@ -101,14 +107,22 @@ fn stated() -> BTreeMap<String, String> {
         .lines()
         .filter(|line| line.starts_with("| `") && line.split('|').count() == 8)
         .map(|line| line.rsplit('|').collect::<Vec<_>>());
-    rows.map(|row| (row[row.len() - 2].trim_matches([' ', '`']).into(), row[3].trim().into()))
-        .collect()
+    rows.map(|row| {
+        (
+            row[row.len() - 2].trim_matches([' ', '`']).into(),
+            row[3].trim().into(),
+        )
+    })
+    .collect()
 }
 
 #[test]
 fn the_samples_are_what_the_generator_makes() {
     for name in ["hello.dsk", "hello.do"] {
-        assert!(read(repo("samples").join(name)) == DISKS[name], "{name} is stale");
+        assert!(
+            read(repo("samples").join(name)) == DISKS[name],
+            "{name} is stale"
+        );
     }
 }
 
@@ -126,21 +140,48 @@ fn every_case_passes_with_the_value_in_the_table() {
         on_apple("apple-tests.do", Some(RIGHT), 120),
     ];
     let found: BTreeMap<_, _> = screens.iter().flat_map(|screen| results(screen)).collect();
-    assert!(found.values().all(|result| result.ends_with(" OK")), "{found:#?}");
+    assert!(
+        found.values().all(|result| result.ends_with(" OK")),
+        "{found:#?}"
+    );
     assert_eq!(found, stated());
 }
 
 #[test]
 fn every_case_fails_under_some_wrong_setting() {
     let wrong = [
-        Setting { chip: Chip::Wd2797, sequencer: Sequencer::Thirteen, ..RIGHT },
-        Setting { protected: true, ..RIGHT },
-        Setting { connected: false, ..RIGHT },
-        Setting { rpm: 360, percent: 50, ..RIGHT },
-        Setting { percent: 1200, ..RIGHT },
-        Setting { chip: Chip::Wd1791, ..RIGHT },
+        Setting {
+            chip: Chip::Wd2797,
+            sequencer: Sequencer::Thirteen,
+            ..RIGHT
+        },
+        Setting {
+            protected: true,
+            ..RIGHT
+        },
+        Setting {
+            connected: false,
+            ..RIGHT
+        },
+        Setting {
+            rpm: 360,
+            percent: 50,
+            ..RIGHT
+        },
+        Setting {
+            percent: 1200,
+            ..RIGHT
+        },
+        Setting {
+            chip: Chip::Wd1791,
+            ..RIGHT
+        },
     ];
-    let mut screens = vec![on_coco("coco-exercise.dsk", Some(Setting { rpm: 360, ..RIGHT }), 1500)];
+    let mut screens = vec![on_coco(
+        "coco-exercise.dsk",
+        Some(Setting { rpm: 360, ..RIGHT }),
+        1500,
+    )];
     for setting in wrong {
         screens.push(on_coco("coco-tests.dsk", Some(setting), 300));
         screens.push(on_apple("apple-tests.do", Some(setting), 120));

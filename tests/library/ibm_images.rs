@@ -12,11 +12,19 @@ use crate::support::*;
 
 fn shape(bytes: &[u8]) -> (u16, u8, u16, u16) {
     let geometry = load(bytes).geometry();
-    (geometry.cylinders, geometry.sides, geometry.track.sectors, geometry.track.size)
+    (
+        geometry.cylinders,
+        geometry.sides,
+        geometry.track.sectors,
+        geometry.track.size,
+    )
 }
 
 fn notes(bytes: &[u8]) -> String {
-    image::load(bytes, &LoadOptions::default()).unwrap().notes.join("; ")
+    image::load(bytes, &LoadOptions::default())
+        .unwrap()
+        .notes
+        .join("; ")
 }
 
 /// A patterned image whose LSN 0 says two sides of 18 sectors.
@@ -50,9 +58,14 @@ fn os9_image(total: usize) -> Vec<u8> {
 /// Track 0 has a deleted mark, a bad CRC and a missing sector.
 fn flawed() -> Disk {
     let mut rig = Rig::new(Chip::Wd1793, Some(patterned()));
-    let bad = [id_field([0, 0, 2, 1], &[0xF7]), data_field(0xFB, &[2; 256], &[0, 0])].concat();
-    let rest: Vec<u8> =
-        (3..18).flat_map(|number| sector([0, 0, number, 1], 0xFB, number)).collect();
+    let bad = [
+        id_field([0, 0, 2, 1], &[0xF7]),
+        data_field(0xFB, &[2; 256], &[0, 0]),
+    ]
+    .concat();
+    let rest: Vec<u8> = (3..18)
+        .flat_map(|number| sector([0, 0, number, 1], 0xFB, number))
+        .collect();
     rig.format(0x4E, &[sector([0, 0, 1, 1], 0xF8, 1), bad, rest].concat());
     rig.disk()
 }
@@ -63,8 +76,13 @@ fn bug_19_geometry_comes_from_an_os9_volume_and_saving_adds_no_header() {
     let mut bytes = os9_image(1440);
     assert_eq!(shape(&bytes), (40, 2, 18, 256));
     let mut driver = driver(load(&bytes));
-    assert_eq!(driver.read(SectorAddress::new(0, 1, 1)).unwrap(), bytes[4608..][..256]);
-    driver.write(SectorAddress::new(1, 0, 2), &[9; 256]).unwrap();
+    assert_eq!(
+        driver.read(SectorAddress::new(0, 1, 1)).unwrap(),
+        bytes[4608..][..256]
+    );
+    driver
+        .write(SectorAddress::new(1, 0, 2), &[9; 256])
+        .unwrap();
     bytes[37 * 256..][..256].fill(9);
     assert!(disk_in(&driver).to_bytes().unwrap() == bytes);
 }
@@ -82,14 +100,19 @@ fn bug_19_twenty_sectors_fit_and_thirty_are_an_error() {
             .eq(bytes[2..].iter().copied())
     );
     let error = Disk::from_bytes(&[&[0x1E, 1][..], &[0; 409_600]].concat()).unwrap_err();
-    assert!(error.to_string().contains("30 sectors of 256 bytes"), "{error}");
+    assert!(
+        error.to_string().contains("30 sectors of 256 bytes"),
+        "{error}"
+    );
 }
 
 #[test]
 fn bug_19_a_header_of_zeros_is_an_error() {
-    for (header, cause) in
-        [(&[0][..], "0 sectors"), (&[0x12, 0], "0 sides"), (&[0x12, 1, 4], "size code 4")]
-    {
+    for (header, cause) in [
+        (&[0][..], "0 sectors"),
+        (&[0x12, 0], "0 sides"),
+        (&[0x12, 1, 4], "size code 4"),
+    ] {
         for fill in [0x00, 0xFF] {
             let error = Disk::from_bytes(&[header, &[fill; 161_280]].concat()).unwrap_err();
             assert!(
@@ -104,10 +127,18 @@ fn bug_19_a_header_of_zeros_is_an_error() {
 fn bug_19_a_short_file_keeps_its_last_sectors_and_grows_as_needed() {
     let bytes = pattern(0, 79_104);
     let mut driver = driver(load(&bytes));
-    assert_eq!(driver.read(SectorAddress::new(17, 0, 3)).unwrap(), bytes[79_104 - 256..]);
-    assert_eq!(driver.read(SectorAddress::new(17, 0, 4)).unwrap(), [0xFF; 256]);
+    assert_eq!(
+        driver.read(SectorAddress::new(17, 0, 3)).unwrap(),
+        bytes[79_104 - 256..]
+    );
+    assert_eq!(
+        driver.read(SectorAddress::new(17, 0, 4)).unwrap(),
+        [0xFF; 256]
+    );
     assert!(notes(&bytes).contains("321 sectors"));
-    driver.write(SectorAddress::new(20, 0, 18), &[1; 256]).unwrap();
+    driver
+        .write(SectorAddress::new(20, 0, 18), &[1; 256])
+        .unwrap();
     let saved = disk_in(&driver).to_bytes().unwrap();
     assert!(saved.len() == 21 * 4608 && saved.starts_with(&bytes) && saved.ends_with(&[1; 256]));
 }
@@ -150,7 +181,10 @@ fn guesses_are_reported_and_can_be_overridden() {
         panic!()
     };
     assert_eq!((disk.geometry().cylinders, disk.geometry().sides), (40, 2));
-    assert_eq!(Disk::from_bytes(&vec![0; 2 << 20]).unwrap_err(), LoadError::NotAFloppy);
+    assert_eq!(
+        Disk::from_bytes(&vec![0; 2 << 20]).unwrap_err(),
+        LoadError::NotAFloppy
+    );
 }
 
 #[test]
@@ -163,10 +197,24 @@ fn jvc_attribute_bytes_load_and_save() {
             .flat_map(|attribute| [&[attribute][..], &[0x33; 256]].concat()),
     );
     let mut driver = driver(load(&bytes));
-    let faults =
-        [1, 2, 3, 4].map(|sector| driver.read(SectorAddress::new(0, 0, sector)).unwrap_err().fault);
-    assert_eq!(faults, [Fault::BadData, Fault::NotFound, Fault::BadId, Fault::Deleted]);
-    driver.write(SectorAddress::new(0, 0, 1), &[0x33; 256]).unwrap();
+    let faults = [1, 2, 3, 4].map(|sector| {
+        driver
+            .read(SectorAddress::new(0, 0, sector))
+            .unwrap_err()
+            .fault
+    });
+    assert_eq!(
+        faults,
+        [
+            Fault::BadData,
+            Fault::NotFound,
+            Fault::BadId,
+            Fault::Deleted
+        ]
+    );
+    driver
+        .write(SectorAddress::new(0, 0, 1), &[0x33; 256])
+        .unwrap();
     bytes[5] = 0;
     assert!(disk_in(&driver).to_bytes().unwrap() == bytes);
 }
@@ -174,12 +222,20 @@ fn jvc_attribute_bytes_load_and_save() {
 #[test]
 fn every_container_keeps_what_it_can_hold_and_takes_a_write() {
     use Format::*;
-    let mixed = DiskLayout::Ibm { tracks: Layout::OS9_MFM, track0: vec![Layout::OS9_FM] };
-    let eight_inch =
-        DiskLayout::Ibm { tracks: Layout::IBM_SYSTEM_34, track0: vec![Layout::IBM_3740; 2] };
+    let mixed = DiskLayout::Ibm {
+        tracks: Layout::OS9_MFM,
+        track0: vec![Layout::OS9_FM],
+    };
+    let eight_inch = DiskLayout::Ibm {
+        tracks: Layout::IBM_SYSTEM_34,
+        track0: vec![Layout::IBM_3740; 2],
+    };
     let cases: [(Disk, &[Format]); 5] = [
         (patterned(), &[Jvc, Vdk, Dmk, Sdf, Imd, Hfe, Hfe3]),
-        (load(&os9_image(1440)), &[Jvc, Vdk, Dmk, Sdf, Imd, Hfe, Hfe3]),
+        (
+            load(&os9_image(1440)),
+            &[Jvc, Vdk, Dmk, Sdf, Imd, Hfe, Hfe3],
+        ),
         (flawed(), &[Dmk, Sdf, Imd, Hfe, Hfe3]),
         (formatted(mixed, 3, 2), &[Dmk, Sdf, Imd, Hfe, Hfe3]),
         (formatted(eight_inch, 3, 2), &[Dmk, Imd, Hfe, Hfe3]),
@@ -187,7 +243,12 @@ fn every_container_keeps_what_it_can_hold_and_takes_a_write() {
     for (original, holders) in cases {
         for format in Format::all() {
             let saved = image::save(&original, format);
-            assert_eq!(saved.is_ok(), holders.contains(&format), "{format}: {:?}", saved.err());
+            assert_eq!(
+                saved.is_ok(),
+                holders.contains(&format),
+                "{format}: {:?}",
+                saved.err()
+            );
             let Ok(saved) = saved else { continue };
             let disk = load(&saved.bytes);
             assert!(
@@ -199,8 +260,14 @@ fn every_container_keeps_what_it_can_hold_and_takes_a_write() {
 
             let (mut driver, mut expected) = (driver(disk.clone()), Direct::new(disk));
             for at in [SectorAddress::new(0, 0, 5), SectorAddress::new(2, 0, 1)] {
-                let data = pattern(9, expected.geometry().shape(at.cylinder, at.side).size.into());
-                assert_eq!((driver.write(at, &data), expected.write(at, &data)), (Ok(()), Ok(())));
+                let data = pattern(
+                    9,
+                    expected.geometry().shape(at.cylinder, at.side).size.into(),
+                );
+                assert_eq!(
+                    (driver.write(at, &data), expected.write(at, &data)),
+                    (Ok(()), Ok(()))
+                );
             }
             let changed = disk_in(&driver).to_bytes().unwrap();
             assert!(
@@ -217,16 +284,30 @@ fn a_refusal_names_the_track_the_loss_and_a_way_out() {
     let error = flawed().to_bytes().unwrap_err();
     let expected = "JVC cannot hold track 0 side 0: the F8 data mark of sector 1, the bad data CRC of sector 2, the absence of sector 18; DMK can";
     assert_eq!(error.to_string(), expected);
-    assert!(matches!(error, SaveError::WouldLose { instead: Format::Dmk, .. }));
+    assert!(matches!(
+        error,
+        SaveError::WouldLose {
+            instead: Format::Dmk,
+            ..
+        }
+    ));
     let lossy = image::save_lossy(&flawed(), Format::Jvc).unwrap();
-    assert_eq!((lossy.losses.len(), &lossy.bytes[256..512]), (1, &[2; 256][..]));
+    assert_eq!(
+        (lossy.losses.len(), &lossy.bytes[256..512]),
+        (1, &[2; 256][..])
+    );
 
     let mut unusual = Layout::DSKINI;
     unusual.skip = 7;
-    let notes = image::save(&formatted(unusual, 35, 1), Format::Jvc).unwrap().notes;
+    let notes = image::save(&formatted(unusual, 35, 1), Format::Jvc)
+        .unwrap()
+        .notes;
     assert_eq!(
         notes,
-        ["JVC does not store gaps", "JVC does not store the order of sectors on a track"]
+        [
+            "JVC does not store gaps",
+            "JVC does not store the order of sectors on a track"
+        ]
     );
 }
 
@@ -237,8 +318,14 @@ fn dmk_and_sdf_tables_are_as_the_descriptions_work_them_out() {
         image::save(&disk, Format::Dmk).unwrap().bytes,
         image::save(&disk, Format::Sdf).unwrap().bytes,
     );
-    assert_eq!((dmk.len(), &dmk[16..22]), (224_016, &[0xAB, 0x80, 0xFD, 0x81, 0x4F, 0x83][..]));
-    assert_eq!((sdf.len(), &sdf[520..528]), (233_472, &[0x2C, 1, 0x58, 1, 0, 0, 1, 1][..]));
+    assert_eq!(
+        (dmk.len(), &dmk[16..22]),
+        (224_016, &[0xAB, 0x80, 0xFD, 0x81, 0x4F, 0x83][..])
+    );
+    assert_eq!(
+        (sdf.len(), &sdf[520..528]),
+        (233_472, &[0x2C, 1, 0x58, 1, 0, 0, 1, 1][..])
+    );
 }
 
 #[test]
@@ -260,7 +347,9 @@ fn bug_20_dmk_pointers_follow_a_reformat() {
         let (used, rest) = pointers.split_at(count.into());
         assert!(
             used.is_sorted()
-                && used.iter().all(|pointer| dmk[16 + (pointer ^ 0x8000)] == 0xFE)
+                && used
+                    .iter()
+                    .all(|pointer| dmk[16 + (pointer ^ 0x8000)] == 0xFE)
                 && rest.iter().all(|&pointer| pointer == 0)
         );
     }
@@ -285,18 +374,26 @@ fn a_dmk_is_mended_where_it_can_be() {
     dmk[144 + 338 + 40] = 0x14;
     dmk[16 + 36..16 + 38].copy_from_slice(&[0x90, 0x80]);
     dmk.truncate(16 + 34 * 6400);
-    assert_eq!(load(&dmk).sectors(Cylinder(0), Side(0)), patterned().sectors(Cylinder(0), Side(0)));
     assert_eq!(
-        notes(&dmk).split("; ").map(|note| &note[..10]).collect::<Vec<_>>(),
+        load(&dmk).sectors(Cylinder(0), Side(0)),
+        patterned().sectors(Cylinder(0), Side(0))
+    );
+    assert_eq!(
+        notes(&dmk)
+            .split("; ")
+            .map(|note| &note[..10])
+            .collect::<Vec<_>>(),
         ["1 tracks a", "1 ID point", "1 data mar"]
     );
 }
 
 #[test]
 fn other_files_are_named_for_what_they_are() {
-    for (start, kind) in
-        [(&b"PK\x03\x04"[..], "zip"), (b"\x1F\x8B\x08", "gzip"), (b"TD\0", "Teledisk")]
-    {
+    for (start, kind) in [
+        (&b"PK\x03\x04"[..], "zip"),
+        (b"\x1F\x8B\x08", "gzip"),
+        (b"TD\0", "Teledisk"),
+    ] {
         let error = Disk::from_bytes(&[start, &[0; 161_280]].concat()).unwrap_err();
         assert!(matches!(error, LoadError::Foreign { .. }) && error.to_string().contains(kind));
     }
@@ -323,8 +420,11 @@ fn other_peoples_containers_give_their_hashes() {
         ("flex-mixed-density.sdf", FLEX),
     ] {
         let mut driver = driver(load(&corpus_bytes(&format!("containers/{name}"))));
-        let data: Vec<u8> =
-            driver.geometry().addresses().flat_map(|at| driver.read(at).unwrap()).collect();
+        let data: Vec<u8> = driver
+            .geometry()
+            .addresses()
+            .flat_map(|at| driver.read(at).unwrap())
+            .collect();
         assert_eq!(format!("{:x}", Sha256::digest(data)), hash, "{name}");
     }
     assert!(
@@ -338,7 +438,9 @@ fn other_peoples_containers_give_their_hashes() {
 fn every_real_floppy_saves_as_it_was_and_survives_a_write_and_a_conversion() {
     for path in corpus() {
         let bytes = read(&path);
-        let Ok(mut disk) = Disk::from_bytes(&bytes) else { continue };
+        let Ok(mut disk) = Disk::from_bytes(&bytes) else {
+            continue;
+        };
         assert!(disk.to_bytes().unwrap() == bytes, "{path:?}");
         let holders = if disk.medium() == Medium::Apple {
             &[Format::Woz2][..]
@@ -358,8 +460,9 @@ fn every_real_floppy_saves_as_it_was_and_survives_a_write_and_a_conversion() {
         let overruns = bytes.starts_with(b"WOZ2") && bytes[59] < 32;
         if let Some(data) = driver.read(at).ok().filter(|_| !overruns) {
             driver.write(at, &data).unwrap();
-            let saved =
-                disk_in(&driver).to_bytes().unwrap_or_else(|error| panic!("{path:?}: {error}"));
+            let saved = disk_in(&driver)
+                .to_bytes()
+                .unwrap_or_else(|error| panic!("{path:?}: {error}"));
             assert!(sectors(&load(&saved)) == sectors(&disk), "{path:?}");
         }
     }

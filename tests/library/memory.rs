@@ -17,7 +17,11 @@ fn transfer(card: &mut coco::Cartridge, now: &mut u64, command: u8) -> usize {
         card.advance(due);
         if card.lines().drq {
             moved += 1;
-            if command == 0xA0 { card.write(due, 0xFF4B, 0x5A) } else { _ = card.read(due, 0xFF4B) }
+            if command == 0xA0 {
+                card.write(due, 0xFF4B, 0x5A)
+            } else {
+                _ = card.read(due, 0xFF4B)
+            }
         }
     }
     assert_eq!(card.read(*now, 0xFF48), 0);
@@ -45,7 +49,9 @@ fn a_disk_ii_allocates_nothing_on_a_track_that_it_has_used() {
     card.insert(0, 0, load(&pattern(1, 143_360))).unwrap();
     card.write(0, 0xC0E9, 0);
     let mut turn = |start: u64| {
-        let marks = (0..30_000).filter(|poll| card.read(start + 7 * poll, 0xC0EC) == 0xD5).count();
+        let marks = (0..30_000)
+            .filter(|poll| card.read(start + 7 * poll, 0xC0EC) == 0xD5)
+            .count();
         card.write(start + 220_000, 0xC0EF, 0xFF);
         card.read(start + 220_400, 0xC0EE);
         assert!(marks >= 30);
@@ -60,10 +66,18 @@ fn a_720_kb_disk_takes_under_4_mb_and_its_clone_almost_nothing() {
     let used = measure(|| {
         let mut driver = driver(load(&image));
         assert_eq!(
-            driver.geometry().addresses().filter(|&at| driver.read(at).is_ok()).count(),
+            driver
+                .geometry()
+                .addresses()
+                .filter(|&at| driver.read(at).is_ok())
+                .count(),
             2880
         );
         assert!(measure(|| drop(driver.card().clone())).bytes_total < 20_000);
     });
-    assert!((737_280..4_000_000).contains(&used.bytes_max), "{}", used.bytes_max);
+    assert!(
+        (737_280..4_000_000).contains(&used.bytes_max),
+        "{}",
+        used.bytes_max
+    );
 }

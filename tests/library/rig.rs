@@ -27,7 +27,8 @@ impl Rig {
         let mut spec = DriveSpec::default();
         spec.spin_up_us = 0;
         card.set_drive(0, 0, Some(spec));
-        disk.into_iter().for_each(|disk| drop(card.insert(0, 0, disk).unwrap()));
+        disk.into_iter()
+            .for_each(|disk| drop(card.insert(0, 0, disk).unwrap()));
         let mut rig = Self {
             card,
             now: 0,
@@ -43,9 +44,12 @@ impl Rig {
     fn look(&mut self) {
         let lines = self.card.lines();
         let old = std::mem::replace(&mut self.lines, lines);
-        self.drqs.extend((lines.drq && !old.drq).then_some(self.now));
-        self.intrqs.extend((lines.intrq && !old.intrq).then_some(self.now));
-        self.nmis.extend((lines.nmi && !old.nmi).then_some(self.now));
+        self.drqs
+            .extend((lines.drq && !old.drq).then_some(self.now));
+        self.intrqs
+            .extend((lines.intrq && !old.intrq).then_some(self.now));
+        self.nmis
+            .extend((lines.nmi && !old.nmi).then_some(self.now));
     }
 
     pub fn read(&mut self, address: u16) -> u8 {
@@ -85,13 +89,19 @@ impl Rig {
 
     /// Waits for the next DRQ; false if the command ends first.
     pub fn drq(&mut self) -> bool {
-        assert!(self.until(10_000_000, |lines| lines.drq || lines.intrq), "the command hangs");
+        assert!(
+            self.until(10_000_000, |lines| lines.drq || lines.intrq),
+            "the command hangs"
+        );
         !self.lines.intrq
     }
 
     /// Waits for INTRQ, and reads the status.
     pub fn status(&mut self) -> u8 {
-        assert!(self.until(10_000_000, |lines| lines.intrq), "the command hangs");
+        assert!(
+            self.until(10_000_000, |lines| lines.intrq),
+            "the command hangs"
+        );
         self.read(COMMAND)
     }
 
@@ -102,7 +112,9 @@ impl Rig {
     }
 
     pub fn take(&mut self, count: usize) -> Vec<u8> {
-        std::iter::from_fn(|| self.drq().then(|| self.read(DATA))).take(count).collect()
+        std::iter::from_fn(|| self.drq().then(|| self.read(DATA)))
+            .take(count)
+            .collect()
     }
 
     pub fn give(&mut self, bytes: impl IntoIterator<Item = u8>) {
@@ -136,7 +148,10 @@ impl Rig {
         assert_eq!(
             self.output(
                 0xF0,
-                [gap; 32].into_iter().chain(bytes.iter().copied()).chain(std::iter::repeat(gap))
+                [gap; 32]
+                    .into_iter()
+                    .chain(bytes.iter().copied())
+                    .chain(std::iter::repeat(gap))
             ),
             0
         );
@@ -149,15 +164,33 @@ impl Rig {
 
 /// Write Track's bytes for an MFM ID field. The CRC code `F7` ends a good one.
 pub fn id_field(id: [u8; 4], crc: &[u8]) -> Vec<u8> {
-    [&[0; 8][..], &[0xF5, 0xF5, 0xF5, 0xFE], &id, crc, &[0x4E; 22]].concat()
+    [
+        &[0; 8][..],
+        &[0xF5, 0xF5, 0xF5, 0xFE],
+        &id,
+        crc,
+        &[0x4E; 22],
+    ]
+    .concat()
 }
 
 pub fn data_field(mark: u8, data: &[u8], crc: &[u8]) -> Vec<u8> {
-    [&[0; 12][..], &[0xF5, 0xF5, 0xF5, mark], data, crc, &[0x4E; 24]].concat()
+    [
+        &[0; 12][..],
+        &[0xF5, 0xF5, 0xF5, mark],
+        data,
+        crc,
+        &[0x4E; 24],
+    ]
+    .concat()
 }
 
 pub fn sector(id: [u8; 4], mark: u8, fill: u8) -> Vec<u8> {
-    [id_field(id, &[0xF7]), data_field(mark, &vec![fill; 128 << (id[3] & 3)], &[0xF7])].concat()
+    [
+        id_field(id, &[0xF7]),
+        data_field(mark, &vec![fill; 128 << (id[3] & 3)], &[0xF7]),
+    ]
+    .concat()
 }
 
 pub fn fm_sector(id: [u8; 4], mark: u8, fill: u8) -> Vec<u8> {

@@ -11,7 +11,11 @@ use crate::wd_properties::{Op, cards, ops, perform};
 
 fn with_good_crc(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes.truncate(bytes.len() - 4);
-    bytes.extend(crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(&bytes).to_le_bytes());
+    bytes.extend(
+        crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC)
+            .checksum(&bytes)
+            .to_le_bytes(),
+    );
     bytes
 }
 
@@ -19,10 +23,19 @@ fn with_good_crc(mut bytes: Vec<u8>) -> Vec<u8> {
 fn damage_and_newer_versions_are_errors() {
     let good = snapshot::save(&coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC).into());
     let changed = |at: usize| [&good[..at], &[good[at] ^ 0x40], &good[at + 1..]].concat();
-    assert_eq!(snapshot::restore(&changed(0)), Err(SnapshotError::NotASnapshot));
-    assert_eq!(snapshot::restore(&changed(8)), Err(SnapshotError::Newer(0x41)));
+    assert_eq!(
+        snapshot::restore(&changed(0)),
+        Err(SnapshotError::NotASnapshot)
+    );
+    assert_eq!(
+        snapshot::restore(&changed(8)),
+        Err(SnapshotError::Newer(0x41))
+    );
     assert_eq!(snapshot::restore(&changed(40)), Err(SnapshotError::Damaged));
-    assert_eq!(snapshot::restore(&with_good_crc(changed(10))), Err(SnapshotError::Impossible));
+    assert_eq!(
+        snapshot::restore(&with_good_crc(changed(10))),
+        Err(SnapshotError::Impossible)
+    );
     assert!((0..good.len()).all(|length| snapshot::restore(&good[..length]).is_err()));
 }
 
@@ -32,7 +45,10 @@ fn any_serde_format_carries_the_state_and_its_version() {
     card.insert(0, 0, Disk::blank(Medium::FiveInch)).unwrap();
     card.reset(50);
     let json = serde_json::to_string(&card).unwrap();
-    assert_eq!(serde_json::from_str::<coco::Cartridge>(&json).unwrap(), card);
+    assert_eq!(
+        serde_json::from_str::<coco::Cartridge>(&json).unwrap(),
+        card
+    );
     assert!(
         serde_json::from_str::<coco::Cartridge>(&json.replacen(
             "\"version\":1",
@@ -56,9 +72,10 @@ fn any_number_in_the_state_can_be_forged_to_its_extreme() {
                 .enumerate()
                 .flat_map(|(index, item)| below((index.to_string(), item)))
                 .collect(),
-            Value::Object(fields) => {
-                fields.iter().flat_map(|(key, field)| below((key.clone(), field))).collect()
-            }
+            Value::Object(fields) => fields
+                .iter()
+                .flat_map(|(key, field)| below((key.clone(), field)))
+                .collect(),
             _ => Vec::new(),
         }
     }
@@ -69,12 +86,22 @@ fn any_number_in_the_state_can_be_forged_to_its_extreme() {
                 diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC).into(),
                 Medium::Apple,
             ),
-            _ => (coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC).into(), Medium::FiveInch),
+            _ => (
+                coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC).into(),
+                Medium::FiveInch,
+            ),
         };
         card.insert(0, 0, Disk::blank(medium)).unwrap();
-        let traffic = [Op::Write(0, 0x29), Op::Write(8, command), Op::Read(9), Op::Serve(40, 0x4E)];
+        let traffic = [
+            Op::Write(0, 0x29),
+            Op::Write(8, command),
+            Op::Read(9),
+            Op::Serve(40, 0x4E),
+        ];
         let mut now = 0;
-        traffic.iter().for_each(|op| drop(perform(&mut card, &mut now, op)));
+        traffic
+            .iter()
+            .for_each(|op| drop(perform(&mut card, &mut now, op)));
         let mut state = serde_json::to_value(&card).unwrap();
         for path in numbers(&state, String::new()) {
             for extreme in [0, 0xFF, 0xFFFF, u32::MAX.into(), u64::MAX] {
@@ -102,7 +129,10 @@ fn version_1_snapshots_go_on_as_they_did() {
         panic!()
     };
     let mut now = 0;
-    assert_eq!(perform(&mut coco, &mut now, &Op::Serve(156, 0)).0, pattern(7, 256)[100..]);
+    assert_eq!(
+        perform(&mut coco, &mut now, &Op::Serve(156, 0)).0,
+        pattern(7, 256)[100..]
+    );
     assert!(coco.disk(0).unwrap().is_modified());
 
     let mut apple =

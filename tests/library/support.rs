@@ -11,7 +11,12 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::common::{pattern, read, shared};
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1793), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1793),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn load(bytes: &[u8]) -> Disk {
@@ -29,7 +34,10 @@ pub fn corpus_bytes(name: &str) -> Vec<u8> {
 
 /// An image's sectors, with no controller.
 pub fn device(bytes: &[u8]) -> Box<dyn SectorDevice> {
-    match image::load(bytes, &LoadOptions::default()).unwrap().contents {
+    match image::load(bytes, &LoadOptions::default())
+        .unwrap()
+        .contents
+    {
         Contents::Floppy(disk) => Box::new(Direct::new(disk)),
         Contents::HardDisk(disk) => Box::new(disk),
     }
@@ -42,7 +50,11 @@ fn driver_for(disk: Disk, geometry: Geometry) -> Driver<AnyCard> {
         return Driver::rwts(card.into(), geometry);
     }
     let mut card = Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
-    card.set_drive(0, 0, Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders)));
+    card.set_drive(
+        0,
+        0,
+        Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders)),
+    );
     card.insert(0, 0, disk).unwrap();
     Driver::general(card.into(), Chip::Wd1793, geometry)
 }
@@ -106,7 +118,12 @@ pub fn remove(volume: &mut Volume<'_>, path: &str) {
 }
 
 pub fn paths(volume: &mut Volume<'_>) -> Vec<String> {
-    volume.list(&volume.root(), true).entries.into_iter().map(|entry| entry.path).collect()
+    volume
+        .list(&volume.root(), true)
+        .entries
+        .into_iter()
+        .map(|entry| entry.path)
+        .collect()
 }
 
 /// Changes some bytes of a volume's sector.
@@ -123,9 +140,10 @@ pub fn hfe(cells: &[bool]) -> Vec<u8> {
     file[512..516]
         .copy_from_slice(&[[2, 0], ((cells.len() / 8 * 2) as u16).to_le_bytes()].concat());
     for block in cells.chunks(2048) {
-        let bytes = block
-            .chunks(8)
-            .map(|byte| byte.iter().rfold(0, |byte, &cell| byte << 1 | u8::from(cell)));
+        let bytes = block.chunks(8).map(|byte| {
+            byte.iter()
+                .rfold(0, |byte, &cell| byte << 1 | u8::from(cell))
+        });
         file.extend(bytes.chain(std::iter::repeat(0)).take(512));
     }
     file
@@ -139,13 +157,18 @@ pub fn woz(tracks: &[(Vec<usize>, Vec<bool>)], timing: u8) -> Vec<u8> {
     file.extend(b"TMAP\xA0\0\0\0".iter().chain(&[0xFF; 160]).chain(b"TRKS"));
     file.resize(1536, 0);
     for (index, (quarters, cells)) in tracks.iter().enumerate() {
-        quarters.iter().for_each(|quarter| file[88 + quarter] = index as u8);
+        quarters
+            .iter()
+            .for_each(|quarter| file[88 + quarter] = index as u8);
         let (start, blocks) = (file.len() / 512, cells.len().div_ceil(4096));
         let entry =
             [start as u32 | (blocks as u32) << 16, cells.len() as u32].map(u32::to_le_bytes);
         file[256 + 8 * index..][..8].copy_from_slice(entry.as_flattened());
         file.extend(cells.chunks(8).map(|byte| {
-            byte.iter().zip((0..8).rev()).map(|(&cell, bit)| u8::from(cell) << bit).sum::<u8>()
+            byte.iter()
+                .zip((0..8).rev())
+                .map(|(&cell, bit)| u8::from(cell) << bit)
+                .sum::<u8>()
         }));
         file.resize((start + blocks) * 512, 0);
     }

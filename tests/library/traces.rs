@@ -15,11 +15,16 @@ fn disk(name: &str) -> Disk {
 }
 
 fn replay(text: &[u8], disks: &[Disk]) -> Result<Vec<Divergence>, TraceError> {
-    Ok(Trace::open(text)?.replay(disks, &ReplayOptions::default())?.divergences)
+    Ok(Trace::open(text)?
+        .replay(disks, &ReplayOptions::default())?
+        .divergences)
 }
 
 fn first(text: &str, disk: Disk) -> Divergence {
-    replay(text.as_bytes(), &[disk]).unwrap().pop().expect("a divergence")
+    replay(text.as_bytes(), &[disk])
+        .unwrap()
+        .pop()
+        .expect("a divergence")
 }
 
 /// A short log in MAME's manner: Read Address on `chip.dmk`, with times scaled by `percent`.
@@ -35,7 +40,10 @@ fn log(percent: u64) -> String {
         .into_iter()
         .zip((201_444..).step_by(32))
         .map(|(byte, time)| (time, format!("R FF4B {byte}")));
-    let events = events.map(|(time, text)| (time, text.to_owned())).into_iter().chain(bytes);
+    let events = events
+        .map(|(time, text)| (time, text.to_owned()))
+        .into_iter()
+        .chain(bytes);
     let ending =
         [(201_640, "NMIACK 1"), (201_700, "R FF48 00")].map(|(time, text)| (time, text.to_owned()));
     "# chip: WD1773\n".to_owned()
@@ -72,13 +80,26 @@ fn every_curated_trace_replays() {
 
 #[test]
 fn replay_fails_at_the_right_place() {
-    assert_eq!(replay(log(100).as_bytes(), &[disk("chip.dmk")]).unwrap(), []);
+    assert_eq!(
+        replay(log(100).as_bytes(), &[disk("chip.dmk")]).unwrap(),
+        []
+    );
     let cases = [
-        (log(100).replace("R FF4B FA", "R FF4B FB"), "chip.dmk", (Difference::Data, 11)),
-        (log(100).replace("R FF48 00", "R FF48 08"), "chip.dmk", (Difference::Status, 14)),
+        (
+            log(100).replace("R FF4B FA", "R FF4B FB"),
+            "chip.dmk",
+            (Difference::Data, 11),
+        ),
+        (
+            log(100).replace("R FF48 00", "R FF48 08"),
+            "chip.dmk",
+            (Difference::Status, 14),
+        ),
         (log(105), "chip.dmk", (Difference::Speed, 4)),
         (
-            log(100).replace("201640000", "251640000").replace("201700000", "251700000"),
+            log(100)
+                .replace("201640000", "251640000")
+                .replace("201700000", "251700000"),
             "chip.dmk",
             (Difference::Duration, 13),
         ),
@@ -86,9 +107,17 @@ fn replay_fails_at_the_right_place() {
     ];
     for (text, name, expected) in cases {
         let divergence = first(&text, disk(name));
-        assert_eq!((divergence.difference, divergence.line), expected, "{divergence}");
+        assert_eq!(
+            (divergence.difference, divergence.line),
+            expected,
+            "{divergence}"
+        );
     }
-    let report = first(&log(100).replace("R FF48 00", "R FF48 18"), disk("chip.dmk")).to_string();
+    let report = first(
+        &log(100).replace("R FF48 00", "R FF48 18"),
+        disk("chip.dmk"),
+    )
+    .to_string();
     for part in [
         "line 14, at 0.201700 s",
         "18 (record not found, CRC error)",
@@ -104,7 +133,12 @@ fn replay_fails_at_the_right_place() {
 #[test]
 fn a_curated_trace_fails_on_a_changed_byte_on_either_controller() {
     for (path, name, from, to) in [
-        ("disk-basic/dir.ron", "files.dmk", "41 54*2 45", "41 54*2 46"),
+        (
+            "disk-basic/dir.ron",
+            "files.dmk",
+            "41 54*2 45",
+            "41 54*2 46",
+        ),
         ("disk-ii/read-protected.ron", "apple.woz", " DE ", " DF "),
     ] {
         let text = String::from_utf8(read(repo("traces").join(path))).unwrap();
@@ -120,7 +154,10 @@ fn a_curated_trace_fails_on_a_changed_byte_on_either_controller() {
 fn how_a_log_is_spelt_changes_nothing() {
     let text = log(100).replace("R FF4B FA", "R FF4B FB");
     let utf16 = |bytes: fn(u16) -> [u8; 2], mark: &str| {
-        (mark.to_owned() + &text).encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+        (mark.to_owned() + &text)
+            .encode_utf16()
+            .flat_map(bytes)
+            .collect::<Vec<u8>>()
     };
     let plain = [
         text.replace('\n', "\r\n"),
@@ -142,7 +179,10 @@ fn how_a_log_is_spelt_changes_nothing() {
     for variant in plain.map(String::into_bytes).into_iter().chain(wide) {
         assert_eq!(replay(&variant, &[disk("chip.dmk")]).unwrap(), expected);
     }
-    assert_eq!(first(&text.replace('\n', "\n\n"), disk("chip.dmk")).line, 21);
+    assert_eq!(
+        first(&text.replace('\n', "\n\n"), disk("chip.dmk")).line,
+        21
+    );
 }
 
 #[test]
@@ -153,12 +193,18 @@ fn a_bad_line_is_named() {
         ("Q FF4B FA", "not R, W or a signal"),
         ("R FF4B FA\n5 R FF48 00", "goes back"),
     ] {
-        let error = replay(log(100).replace("R FF4B FA", bad).as_bytes(), &[disk("chip.dmk")])
-            .unwrap_err()
-            .to_string();
+        let error = replay(
+            log(100).replace("R FF4B FA", bad).as_bytes(),
+            &[disk("chip.dmk")],
+        )
+        .unwrap_err()
+        .to_string();
         assert!(
-            error.starts_with(if bad.contains('\n') { "line 12" } else { "line 11" })
-                && error.contains(cause),
+            error.starts_with(if bad.contains('\n') {
+                "line 12"
+            } else {
+                "line 11"
+            }) && error.contains(cause),
             "{error}"
         );
     }
@@ -175,12 +221,18 @@ fn a_bad_line_is_named() {
         replay(ron(1, "R(\"x\", 2, 1)").as_bytes(), &[]),
         Err(TraceError::Syntax { line: 3, .. })
     ));
-    assert!(matches!(replay(ron(2, "Later(1)").as_bytes(), &[]), Err(TraceError::Newer(2))));
+    assert!(matches!(
+        replay(ron(2, "Later(1)").as_bytes(), &[]),
+        Err(TraceError::Newer(2))
+    ));
     assert!(matches!(
         replay(ron(1, "Repeat(99999999999, [R(0, 2, 1)])").as_bytes(), &[]),
         Err(TraceError::TooLarge)
     ));
-    assert!(matches!(replay(b"# only a header\n", &[]), Err(TraceError::Empty)));
+    assert!(matches!(
+        replay(b"# only a header\n", &[]),
+        Err(TraceError::Empty)
+    ));
 }
 
 #[test]
@@ -192,25 +244,49 @@ fn an_exact_replay_notices_one_cycle() {
     driver.read(SectorAddress::new(2, 0, 1)).unwrap();
     let (mut card, cycle) = driver.into_card();
     let text = card.stop(cycle).unwrap().to_ron();
-    assert!(text.lines().count() < 100 && !text.contains("state:"), "{text}");
+    assert!(
+        text.lines().count() < 100 && !text.contains("state:"),
+        "{text}"
+    );
     assert_eq!(replay(text.as_bytes(), &[patterned()]).unwrap(), []);
 
-    let (line, step) = (1..).zip(text.lines()).find(|(_, step)| step.contains("Intrq, 1")).unwrap();
-    let after: u64 =
-        step.trim().trim_start_matches("Line(").split(',').next().unwrap().parse().unwrap();
+    let (line, step) = (1..)
+        .zip(text.lines())
+        .find(|(_, step)| step.contains("Intrq, 1"))
+        .unwrap();
+    let after: u64 = step
+        .trim()
+        .trim_start_matches("Line(")
+        .split(',')
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap();
     for wrong in [after - 1, after + 1] {
-        let divergence =
-            first(&text.replacen(step, &format!("Line({wrong}, Intrq, 1),"), 1), patterned());
-        assert_eq!((divergence.difference, divergence.line), (Difference::Line, line));
+        let divergence = first(
+            &text.replacen(step, &format!("Line({wrong}, Intrq, 1),"), 1),
+            patterned(),
+        );
+        assert_eq!(
+            (divergence.difference, divergence.line),
+            (Difference::Line, line)
+        );
     }
 }
 
 #[test]
 fn the_summary_and_the_waveform() {
     let (mut summary, mut vcd) = (Vec::new(), Vec::new());
-    Trace::open(log(100).as_bytes()).unwrap().write_summary(&mut summary).unwrap();
+    Trace::open(log(100).as_bytes())
+        .unwrap()
+        .write_summary(&mut summary)
+        .unwrap();
     assert_eq!(
-        String::from_utf8(summary).unwrap().split_whitespace().collect::<Vec<_>>().join(" "),
+        String::from_utf8(summary)
+            .unwrap()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" "),
         "0.200100 s line 5 C0 Read Address, 6 bytes, 1.540 ms, status 00"
     );
     Trace::open((log(100) + "# @999999999 $end $dumpoff\n").as_bytes())
@@ -238,9 +314,16 @@ fn a_disk_basic_log_converted_to_ron_replays_the_same() {
                 .map(|named| load(&read(shared(&format!("mame/traces/{}.xz", named.name)))))
                 .collect();
             let outcome = trace.replay(&disks, &ReplayOptions::default()).unwrap();
-            (outcome.divergences, outcome.events, outcome.card.disk(0).map(sectors))
+            (
+                outcome.divergences,
+                outcome.events,
+                outcome.card.disk(0).map(sectors),
+            )
         };
-        assert!(run(&ron) == run(&log) && ron.len() * 10 < log.len(), "{path:?}");
+        assert!(
+            run(&ron) == run(&log) && ron.len() * 10 < log.len(),
+            "{path:?}"
+        );
     }
 }
 

@@ -8,7 +8,9 @@ use crate::rig::*;
 use crate::support::{hfe, load, patterned};
 
 fn rigs() -> impl Iterator<Item = Rig> {
-    HEADLINE.into_iter().map(|chip| Rig::new(chip, Some(patterned())))
+    HEADLINE
+        .into_iter()
+        .map(|chip| Rig::new(chip, Some(patterned())))
 }
 
 fn first_sector() -> Vec<u8> {
@@ -30,7 +32,10 @@ fn bug_1_halt_is_released_in_either_density() {
             assert_eq!(rig.take(256).len(), 256);
             assert!(rig.card.lines().halt);
             assert_eq!((rig.status(), rig.nmis.len()), (0, nmis));
-            assert!(!rig.card.lines().halt, "bit 7 stays clear once INTRQ has gone");
+            assert!(
+                !rig.card.lines().halt,
+                "bit 7 stays clear once INTRQ has gone"
+            );
         }
     }
 }
@@ -72,14 +77,20 @@ fn bug_4_force_interrupt_keeps_the_pending_byte() {
         rig.start(0x80);
         assert!(rig.drq());
         rig.start(0xD0);
-        assert_eq!((rig.read(COMMAND), rig.read(DATA)), (0x02, first_sector()[0]));
+        assert_eq!(
+            (rig.read(COMMAND), rig.read(DATA)),
+            (0x02, first_sector()[0])
+        );
     }
 }
 
 #[test]
 fn bug_4_an_fm_mark_needs_zeros_before_it() {
-    let byte =
-        |byte: u8| (0..8).fold(0xAAAA, |word, bit| word | u16::from(byte >> bit & 1) << (2 * bit));
+    let byte = |byte: u8| {
+        (0..8).fold(0xAAAA, |word, bit| {
+            word | u16::from(byte >> bit & 1) << (2 * bit)
+        })
+    };
     let mut words = vec![byte(0xFF); 3125];
     words[100] = 0xF57E;
     words[200..208].copy_from_slice(&[
@@ -136,14 +147,20 @@ fn bug_7_an_unread_last_byte_is_not_lost() {
         rig.wait(65);
         data.extend(rig.take(usize::MAX));
         assert_eq!(rig.status(), 0x04);
-        assert_eq!(data, [&first_sector()[..99], &first_sector()[100..]].concat());
+        assert_eq!(
+            data,
+            [&first_sector()[..99], &first_sector()[100..]].concat()
+        );
     }
 }
 
 #[test]
 fn bug_8_a_write_asks_for_exactly_its_bytes() {
     for mut rig in rigs() {
-        assert_eq!((rig.output(0xA0, std::iter::repeat(0x55)), rig.drqs.len()), (0, 256));
+        assert_eq!(
+            (rig.output(0xA0, std::iter::repeat(0x55)), rig.drqs.len()),
+            (0, 256)
+        );
     }
 }
 
@@ -165,7 +182,10 @@ fn bug_10_a_late_byte_is_written_as_zero() {
         let expected = [&[0x55][..], &[0; 255]].concat();
         assert_eq!(rig.read_sector(1), (expected.clone(), 0));
         let (track, _) = rig.input(0xE0);
-        let data = track.windows(256).position(|window| window == expected).unwrap();
+        let data = track
+            .windows(256)
+            .position(|window| window == expected)
+            .unwrap();
         assert_eq!(track[data + 256..][..2], [0xA1, 0x45]);
     }
 }
@@ -185,7 +205,10 @@ fn bug_11_write_track_waits_long_enough_for_nitros9() {
                 .chain(std::iter::repeat(0x4E)),
         );
         assert_eq!(rig.status(), 0);
-        assert_eq!([0x80, 0x8A, 0x82].map(|command| rig.input(command).1), [0, 0, 0x10]);
+        assert_eq!(
+            [0x80, 0x8A, 0x82].map(|command| rig.input(command).1),
+            [0, 0, 0x10]
+        );
     }
 }
 
@@ -195,7 +218,10 @@ fn bug_12_read_address_shows_any_id() {
         for (crc, status) in [([0x20, 0x2B], 0x00), ([0x20, 0x2C], 0x08)] {
             rig.format(0x4E, &id_field([5, 0, 3, 1], &crc));
             rig.write(TRACK, 9);
-            assert_eq!(rig.input(0xC0), ([&[5, 0, 3, 1][..], &crc].concat(), status));
+            assert_eq!(
+                rig.input(0xC0),
+                ([&[5, 0, 3, 1][..], &crc].concat(), status)
+            );
             assert_eq!((rig.read(SECTOR), rig.read(TRACK)), (5, 9));
         }
     }
@@ -231,8 +257,14 @@ fn bug_14_read_track_mangles_the_first_sync_and_nothing_else() {
 #[test]
 fn bug_15_crc_bytes_go_through_the_crc() {
     for mut rig in rigs() {
-        rig.format(0x4E, &[0, 0, 0xF5, 0xF5, 0xF5, 0xFE, 0xE2, 0xF7, 0x03, 0xF7]);
-        assert_eq!(rig.input(0xC0), (vec![0xE2, 0x6A, 0xF5, 0x03, 0x30, 0x63], 0));
+        rig.format(
+            0x4E,
+            &[0, 0, 0xF5, 0xF5, 0xF5, 0xFE, 0xE2, 0xF7, 0x03, 0xF7],
+        );
+        assert_eq!(
+            rig.input(0xC0),
+            (vec![0xE2, 0x6A, 0xF5, 0x03, 0x30, 0x63], 0)
+        );
     }
 }
 
@@ -244,7 +276,10 @@ fn bug_16_an_interrupted_write_stays_on_the_disk() {
         rig.give([0x55; 100]);
         rig.start(0xD0);
         let (data, status) = rig.read_sector(1);
-        assert_eq!((&data[..98], &data[99..], status), (&[0x55; 98][..], &[0xFF; 157][..], 0x08));
+        assert_eq!(
+            (&data[..98], &data[99..], status),
+            (&[0x55; 98][..], &[0xFF; 157][..], 0x08)
+        );
 
         rig.start(0xA0);
         rig.give([0x66; 256]);
@@ -277,10 +312,16 @@ fn bug_17_a_search_counts_index_pulses() {
 
 #[test]
 fn bug_18_data_is_never_taken_for_an_id() {
-    let sector: Vec<u8> =
-        [0x00, 0x29, 0xA1, 0xA1, 0xA1, 0xFE, 0, 0, 2, 1].into_iter().cycle().take(256).collect();
+    let sector: Vec<u8> = [0x00, 0x29, 0xA1, 0xA1, 0xA1, 0xFE, 0, 0, 2, 1]
+        .into_iter()
+        .cycle()
+        .take(256)
+        .collect();
     for chip in HEADLINE {
         let mut rig = Rig::new(chip, Some(load(&sector.repeat(630))));
-        assert_eq!((rig.input(0x90), rig.read(SECTOR)), ((sector.repeat(18), 0x10), 0x13));
+        assert_eq!(
+            (rig.input(0x90), rig.read(SECTOR)),
+            ((sector.repeat(18), 0x10), 0x13)
+        );
     }
 }

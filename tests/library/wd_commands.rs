@@ -57,7 +57,10 @@ fn step_rates_follow_the_clock_and_the_test_pin() {
             let mut fdc = bare(Chip::Wd1793, DriveSpec::default(), patterned(), pins);
             fdc.write(0, 3, 10);
             let (_, end) = times(&mut fdc, 0, 0x10 | rate);
-            assert!((10 * step..10 * step + 40).contains(&end), "{pins:?} {rate}: {end}");
+            assert!(
+                (10 * step..10 * step + 40).contains(&end),
+                "{pins:?} {rate}: {end}"
+            );
         }
     }
 }
@@ -77,7 +80,11 @@ fn steps_keep_their_direction_and_update_on_request() {
         (0x60, 0, 0),
     ] {
         rig.run(command);
-        assert_eq!((rig.read(TRACK), cylinder(&mut rig)), (track, head), "after {command:02X}");
+        assert_eq!(
+            (rig.read(TRACK), cylinder(&mut rig)),
+            (track, head),
+            "after {command:02X}"
+        );
     }
 }
 
@@ -90,7 +97,14 @@ fn restore_is_quick_at_home_and_gives_up_after_255_steps() {
     rig.card.reset(rig.now);
     let began = rig.now;
     rig.status();
-    assert_eq!(((rig.now - began) / 10_000, rig.read(TRACK), rig.read(SECTOR)), (765, 0, 1));
+    assert_eq!(
+        (
+            (rig.now - began) / 10_000,
+            rig.read(TRACK),
+            rig.read(SECTOR)
+        ),
+        (765, 0, 1)
+    );
 }
 
 #[test]
@@ -129,7 +143,12 @@ fn the_head_unloads_after_15_idle_turns_and_then_nothing_is_due() {
 
 #[test]
 fn hlt_delays_transfers_but_not_plain_seeks() {
-    let mut fdc = bare(Chip::Wd1793, DriveSpec::default(), patterned(), Pins::empty());
+    let mut fdc = bare(
+        Chip::Wd1793,
+        DriveSpec::default(),
+        patterned(),
+        Pins::empty(),
+    );
     fdc.set_head_load_time(Duration::from_millis(50));
     assert_eq!(times(&mut fdc, 0, 0x08).1, 90);
     assert!(fdc.outputs().head_load && fdc.peek(100, 0) & 0x20 == 0);
@@ -146,13 +165,23 @@ fn bytes_come_at_the_rate_of_the_clock_and_density() {
     ];
     for (layout, pins, byte) in cases {
         let (size, disk) = (u64::from(layout.shape.size), formatted(layout, 1, 1));
-        let mut fdc = bare(Chip::Wd2793, DriveSpec::for_medium(disk.medium(), 1), disk, pins);
+        let mut fdc = bare(
+            Chip::Wd2793,
+            DriveSpec::for_medium(disk.medium(), 1),
+            disk,
+            pins,
+        );
         let (drqs, end) = times(&mut fdc, 0, 0x80);
         assert_eq!(drqs.len() as u64, size);
         assert!((end - drqs[0]).abs_diff((size + 1) * byte) <= 1);
         // From the first request, 2 bytes after the ID, to the end of the trailer.
         let (drqs, end) = times(&mut fdc, end + 100, 0xA0);
-        let bytes = size + if pins.contains(Pins::SINGLE_DENSITY) { 19 } else { 39 };
+        let bytes = size
+            + if pins.contains(Pins::SINGLE_DENSITY) {
+                19
+            } else {
+                39
+            };
         assert!((end - drqs[0]).abs_diff(bytes * byte) <= 1);
     }
 }
@@ -178,8 +207,16 @@ fn a_track_at_another_rate_cannot_be_read() {
 #[test]
 fn marks_sizes_and_faults_show_in_the_status() {
     let mut rig = rig();
-    let bad_data = [id_field([0, 0, 5, 0], &[0xF7]), data_field(0xFB, &[5; 128], &[0, 0])].concat();
-    let bad_id = [id_field([0, 0, 6, 0], &[0, 0]), data_field(0xFB, &[6; 128], &[0xF7])].concat();
+    let bad_data = [
+        id_field([0, 0, 5, 0], &[0xF7]),
+        data_field(0xFB, &[5; 128], &[0, 0]),
+    ]
+    .concat();
+    let bad_id = [
+        id_field([0, 0, 6, 0], &[0, 0]),
+        data_field(0xFB, &[6; 128], &[0xF7]),
+    ]
+    .concat();
     let no_data = [id_field([0, 0, 7, 1], &[0xF7]), vec![0x4E; 40]].concat();
     let marks = [
         sector([0, 0, 1, 0], 0xF8, 1),
@@ -201,7 +238,10 @@ fn marks_sizes_and_faults_show_in_the_status() {
     }
     rig.write(SECTOR, 2);
     let (data, status) = rig.input(0x90);
-    assert_eq!((data.len(), status, rig.read(SECTOR)), (256 + 512 + 1024 + 128, 0x28, 5));
+    assert_eq!(
+        (data.len(), status, rig.read(SECTOR)),
+        (256 + 512 + 1024 + 128, 0x28, 5)
+    );
 }
 
 #[test]
@@ -227,7 +267,10 @@ fn writes_take_the_mark_the_trailer_and_the_multiple_flag() {
         let mut rig = Rig::new(chip, Some(load(&[0; 161_280])));
         rig.write(SECTOR, 17);
         assert_eq!(
-            (rig.output(0xB1, [0x11; 256].into_iter().chain([0x22; 256])), rig.read(SECTOR)),
+            (
+                rig.output(0xB1, [0x11; 256].into_iter().chain([0x22; 256])),
+                rig.read(SECTOR)
+            ),
             (0x10, 19)
         );
         assert_eq!(
@@ -236,7 +279,11 @@ fn writes_take_the_mark_the_trailer_and_the_multiple_flag() {
         );
         let (track, _) = rig.input(0xE0);
         assert_eq!(
-            track[track.windows(256).position(|bytes| bytes == [0x11; 256]).unwrap() + 258],
+            track[track
+                .windows(256)
+                .position(|bytes| bytes == [0x11; 256])
+                .unwrap()
+                + 258],
             trailer
         );
     }
@@ -258,12 +305,19 @@ fn a_write_that_cannot_start_leaves_the_disk_alone() {
 
 #[test]
 fn write_track_with_dskinis_bytes_leaves_the_cells_of_the_sector_store() {
-    let order = [1, 12, 5, 16, 9, 2, 13, 6, 17, 10, 3, 14, 7, 18, 11, 4, 15, 8];
+    let order = [
+        1, 12, 5, 16, 9, 2, 13, 6, 17, 10, 3, 14, 7, 18, 11, 4, 15, 8,
+    ];
     let cells =
         |disk: &Disk| image::save(disk, Format::Hfe).unwrap().bytes[1024..][..25_088].to_vec();
     for chip in HEADLINE {
         let mut rig = Rig::new(chip, Some(Disk::blank(Medium::FiveInch)));
-        rig.format(0x4E, &order.map(|number| sector([0, 0, number, 1], 0xFB, 0xFF)).concat());
+        rig.format(
+            0x4E,
+            &order
+                .map(|number| sector([0, 0, number, 1], 0xFB, 0xFF))
+                .concat(),
+        );
         assert!(cells(&rig.disk()) == cells(&load(&[0xFF; 161_280])));
     }
 }
@@ -292,11 +346,19 @@ fn force_interrupt_conditions() {
     rig.read(COMMAND);
     assert!(!rig.until(1_000_000, |lines| lines.intrq));
 
-    let mut fdc = bare(Chip::Wd1793, DriveSpec::default(), patterned(), Pins::empty());
+    let mut fdc = bare(
+        Chip::Wd1793,
+        DriveSpec::default(),
+        patterned(),
+        Pins::empty(),
+    );
     fdc.write(0, 0, 0xD2);
     let disk = fdc.eject(100, 0).unwrap();
     assert_eq!((fdc.lines().intrq, fdc.read(200, 0) & 0x80), (true, 0x80));
-    assert_eq!((times(&mut fdc, 300, 0x80).1, fdc.read(400, 0)), (312, 0x80));
+    assert_eq!(
+        (times(&mut fdc, 300, 0x80).1, fdc.read(400, 0)),
+        (312, 0x80)
+    );
     fdc.write(500, 0, 0xD1);
     fdc.advance(600);
     assert!(!fdc.lines().intrq);
@@ -351,10 +413,17 @@ fn the_index_waits_for_spin_up() {
 
 #[test]
 fn write_fault_and_tg43_are_pins_of_the_bare_chip() {
-    for (chip, status) in [(Chip::Wd1793, 0x20), (Chip::Mb8877, 0x20), (Chip::Wd2793, 0x00)] {
+    for (chip, status) in [
+        (Chip::Wd1793, 0x20),
+        (Chip::Mb8877, 0x20),
+        (Chip::Wd2793, 0x00),
+    ] {
         let mut fdc = bare(chip, DriveSpec::default(), patterned(), Pins::WRITE_FAULT);
         let (_, end) = times(&mut fdc, 0, 0xA0);
-        assert_eq!((fdc.read(end, 0), fdc.outputs().track_above_43), (status, false));
+        assert_eq!(
+            (fdc.read(end, 0), fdc.outputs().track_above_43),
+            (status, false)
+        );
         fdc.write(end, 1, 44);
         times(&mut fdc, end + 100, 0xC0);
         assert!(fdc.outputs().track_above_43);
@@ -370,16 +439,21 @@ fn the_x791_and_x795_invert_the_bus() {
             if inverted { 0xFE } else { 0x01 },
             "{chip}"
         );
-        assert_eq!(Chip::from_name(&chip.to_string().to_lowercase()), Some(chip));
+        assert_eq!(
+            Chip::from_name(&chip.to_string().to_lowercase()),
+            Some(chip)
+        );
     }
 }
 
 #[test]
 fn the_dragon_takes_side_and_length_from_the_command() {
     let image = [&[18, 2][..], &pattern(0, 322_560)].concat();
-    for (command, start, length, status) in
-        [(0x88, 2, 256, 0x00), (0x8A, 2 + 4608, 256, 0x00), (0x80, 2, 512, 0x08)]
-    {
+    for (command, start, length, status) in [
+        (0x88, 2, 256, 0x00),
+        (0x8A, 2 + 4608, 256, 0x00),
+        (0x80, 2, 512, 0x08),
+    ] {
         let mut card = dragon::Cartridge::new(Chip::Wd2797, Clock::DRAGON);
         card.insert(0, 2, load(&image)).unwrap();
         card.write(0, 0xFF5F, 0x06);
@@ -391,7 +465,12 @@ fn the_dragon_takes_side_and_length_from_the_command() {
             data.extend(card.lines().drq.then(|| card.read(now, 0xFF43)));
         }
         assert_eq!(
-            (card.lines().nmi, data.len(), &data[..256], card.read(now, 0xFF40)),
+            (
+                card.lines().nmi,
+                data.len(),
+                &data[..256],
+                card.read(now, 0xFF40)
+            ),
             (false, length, &image[start..][..256], status)
         );
     }

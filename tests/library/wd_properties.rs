@@ -21,8 +21,10 @@ pub enum Op {
 
 pub fn ops() -> impl Strategy<Value = Vec<(u64, Op)>> {
     let command = prop::sample::select(
-        &[0x80, 0x88, 0x90, 0xA0, 0xA8, 0xB0, 0xC0, 0xE0, 0xF0, 0xD0, 0xD4, 0xD8, 0x14, 0x50, 0x00]
-            [..],
+        &[
+            0x80, 0x88, 0x90, 0xA0, 0xA8, 0xB0, 0xC0, 0xE0, 0xF0, 0xD0, 0xD4, 0xD8, 0x14, 0x50,
+            0x00,
+        ][..],
     );
     let op = prop_oneof![
         4 => (0..16u16).prop_map(Op::Read),
@@ -35,7 +37,10 @@ pub fn ops() -> impl Strategy<Value = Vec<(u64, Op)>> {
         1 => prop_oneof![Just(Op::Reset), any::<bool>().prop_map(Op::Speed)],
     ];
     prop::collection::vec(
-        (prop_oneof![3 => 0..60u64, 2 => 0..3000u64, 1 => 0..400_000u64], op),
+        (
+            prop_oneof![3 => 0..60u64, 2 => 0..3000u64, 1 => 0..400_000u64],
+            op,
+        ),
         1..60,
     )
 }
@@ -53,8 +58,16 @@ pub fn cards() -> impl Strategy<Value = AnyCard> {
                 0,
             ),
         };
-        card.insert(0, 0, if kind == 3 { load(&pattern(1, 143_360)) } else { patterned() })
-            .unwrap();
+        card.insert(
+            0,
+            0,
+            if kind == 3 {
+                load(&pattern(1, 143_360))
+            } else {
+                patterned()
+            },
+        )
+        .unwrap();
         card.write(0, address, value);
         card
     })
@@ -86,12 +99,21 @@ pub fn perform(card: &mut impl Card, now: &mut u64, op: &Op) -> (Vec<u8>, Lines)
         Op::Swap(drive, kind) => drop(card.insert(
             *now,
             drive,
-            Disk::blank(if kind == 2 { Medium::EightInch } else { Medium::Apple }),
+            Disk::blank(if kind == 2 {
+                Medium::EightInch
+            } else {
+                Medium::Apple
+            }),
         )),
         Op::Reset => card.reset(*now),
-        Op::Speed(fast) => {
-            card.set_clock(*now, if fast { Clock::COCO_NTSC_FAST } else { Clock::APPLE_NTSC })
-        }
+        Op::Speed(fast) => card.set_clock(
+            *now,
+            if fast {
+                Clock::COCO_NTSC_FAST
+            } else {
+                Clock::APPLE_NTSC
+            },
+        ),
     }
     card.advance(*now);
     (seen, card.lines())

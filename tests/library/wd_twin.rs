@@ -8,8 +8,17 @@ use crate::rig::*;
 use crate::support::{hfe, load, seeded};
 
 fn crc(bytes: &[u8]) -> u16 {
-    let bits = bytes.iter().flat_map(|byte| (0..8).map(move |bit| byte << bit & 0x80 != 0));
-    bits.fold(0xFFFF, |crc, bit| crc << 1 ^ if (crc & 0x8000 != 0) != bit { 0x1021 } else { 0 })
+    let bits = bytes
+        .iter()
+        .flat_map(|byte| (0..8).map(move |bit| byte << bit & 0x80 != 0));
+    bits.fold(0xFFFF, |crc, bit| {
+        crc << 1
+            ^ if (crc & 0x8000 != 0) != bit {
+                0x1021
+            } else {
+                0
+            }
+    })
 }
 
 /// A track in the chip's own cells: 2 µs in MFM, 4 µs in FM.
@@ -21,11 +30,15 @@ struct Track {
 
 impl Track {
     fn word(&mut self, word: u16) {
-        self.cells.extend((0..16).map(|bit| word << bit & 0x8000 != 0));
+        self.cells
+            .extend((0..16).map(|bit| word << bit & 0x8000 != 0));
     }
 
     fn bytes(&mut self, bytes: &[u8]) {
-        for bit in bytes.iter().flat_map(|byte| (0..8).map(move |bit| byte << bit & 0x80 != 0)) {
+        for bit in bytes
+            .iter()
+            .flat_map(|byte| (0..8).map(move |bit| byte << bit & 0x80 != 0))
+        {
             let clock = self.fm || !bit && self.cells.last() != Some(&true);
             self.cells.extend([clock, bit]);
         }
@@ -38,9 +51,9 @@ impl Track {
     fn field(&mut self, mark: u8, contents: &[u8], good: bool) {
         self.bytes(&[0; 6]);
         if self.fm {
-            self.word(
-                (0..8).fold(0xA02A, |word, bit| word | u16::from(mark >> bit & 1) << (2 * bit)),
-            );
+            self.word((0..8).fold(0xA02A, |word, bit| {
+                word | u16::from(mark >> bit & 1) << (2 * bit)
+            }));
         } else {
             (0..3).for_each(|_| self.word(0x4489));
             self.bytes(&[mark]);
@@ -67,7 +80,11 @@ impl Twin<'_> {
 
     fn bytes(&mut self, count: usize) -> Vec<u8> {
         (0..count)
-            .map(|_| (0..8).fold(0, |byte, _| byte << 1 | u8::from([self.cell(), self.cell()][1])))
+            .map(|_| {
+                (0..8).fold(0, |byte, _| {
+                    byte << 1 | u8::from([self.cell(), self.cell()][1])
+                })
+            })
             .collect()
     }
 
@@ -75,7 +92,9 @@ impl Twin<'_> {
         let (mut shift, mut seen) = (0_u64, 0);
         while self.at < until {
             (shift, seen) = (shift << 1 | u64::from(self.cell()), seen + 1);
-            let byte = (0..8).fold(0, |byte, bit| byte | ((shift >> (2 * bit) & 1) as u8) << bit);
+            let byte = (0..8).fold(0, |byte, bit| {
+                byte | ((shift >> (2 * bit) & 1) as u8) << bit
+            });
             let framed = if self.track.fm {
                 shift & 0xFF_AAAA == 0xAA_A02A
             } else {
@@ -95,8 +114,10 @@ impl Twin<'_> {
     /// Read Sector, or with `None` Read Address: the bytes and the status. Ends at the cell of INTRQ.
     fn run(&mut self, sector: Option<u8>) -> (Vec<u8>, u8) {
         let turn = self.track.cells.len();
-        let (deadline, mut status) =
-            ((self.at / turn + if sector.is_some() { 5 } else { 6 }) * turn, 0);
+        let (deadline, mut status) = (
+            (self.at / turn + if sector.is_some() { 5 } else { 6 }) * turn,
+            0,
+        );
         while self.mark(deadline, |mark| mark == 0xFE).is_some() {
             let id = self.bytes(6);
             if sector.is_none() {

@@ -16,7 +16,11 @@ fn main() -> std::io::Result<()> {
     for (number, disk) in hubring_fuzz::disks().iter().enumerate() {
         for format in Format::all() {
             if let Ok(saved) = image::save_lossy(disk, format) {
-                write("containers", format!("{number}.{}", format.name()), &saved.bytes)?;
+                write(
+                    "containers",
+                    format!("{number}.{}", format.name()),
+                    &saved.bytes,
+                )?;
             }
         }
         let apple = disk.medium() == Medium::Apple;
@@ -32,7 +36,11 @@ fn main() -> std::io::Result<()> {
         };
         drop(card.insert(0, 0, disk));
         card.write(0, if apple { 9 } else { 0 }, 0x29);
-        card.write(300_000, if apple { 15 } else { 8 }, [0x80, 0xA0, 0xE0, 0xF0][number % 4]);
+        card.write(
+            300_000,
+            if apple { 15 } else { 8 },
+            [0x80, 0xA0, 0xE0, 0xF0][number % 4],
+        );
         card.advance(460_000);
         let bytes = snapshot::save(&card);
         write("snapshots", number.to_string(), &bytes[..bytes.len() - 4])?;

@@ -69,7 +69,9 @@ impl Rm {
             let named = select::all_matching(&mut volume, &self.path)?;
             let (mut entries, Status::Done) = ls::expand(&mut volume, None, named, self.recursive)
             else {
-                return Err(Failure::new("a directory is damaged, so nothing was removed"));
+                return Err(Failure::new(
+                    "a directory is damaged, so nothing was removed",
+                ));
             };
             entries.sort_by_key(|entry| std::cmp::Reverse(entry.depth));
             for (index, entry) in entries.iter().enumerate() {
@@ -131,8 +133,10 @@ impl Mkdir {
         Session::change(&self.image, common, |session| {
             let mut volume = session.chosen_volume()?;
             for path in &self.path {
-                let above =
-                    path.match_indices('/').map(|(at, _)| &path[..at]).filter(|_| self.parents);
+                let above = path
+                    .match_indices('/')
+                    .map(|(at, _)| &path[..at])
+                    .filter(|_| self.parents);
                 for path in above.chain([path.as_str()]) {
                     if !(self.parents && volume.find(path).is_ok_and(|entry| entry.is_dir)) {
                         volume.make_directory(path, &attributes)?;
@@ -188,7 +192,10 @@ pub struct Defrag {
 impl Defrag {
     pub fn run(&self, common: &Common) -> Result {
         Session::change(&self.image, common, |session| {
-            Ok(session.chosen_volume()?.defragment().map(|()| Status::Done)?)
+            Ok(session
+                .chosen_volume()?
+                .defragment()
+                .map(|()| Status::Done)?)
         })
     }
 }

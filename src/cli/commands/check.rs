@@ -55,8 +55,11 @@ impl Check {
             out.json(&json!({"errors": errors, "warnings": warnings, "repaired": repaired, "findings": findings}))?;
         } else {
             findings.iter().try_for_each(|finding| out.line(finding))?;
-            let repairs =
-                if self.repair { format!(", {repaired} repaired") } else { String::new() };
+            let repairs = if self.repair {
+                format!(", {repaired} repaired")
+            } else {
+                String::new()
+            };
             out.line(format_args!(
                 "{}, {}{repairs}",
                 count(errors, "error"),
@@ -67,6 +70,14 @@ impl Check {
     }
 }
 
-fn to_json(Finding { severity, path, message, repair, .. }: &Finding) -> Value {
+fn to_json(
+    Finding {
+        severity,
+        path,
+        message,
+        repair,
+        ..
+    }: &Finding,
+) -> Value {
     json!({"severity": severity.to_string(), "path": path, "message": message, "repair": repair})
 }

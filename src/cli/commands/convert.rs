@@ -36,9 +36,9 @@ impl Convert {
         let target = |medium| {
             let named = image_file::container_for(&self.output, medium, source);
             // `.dsk` stands for several containers, so between two such names nothing changes.
-            let vague = named
-                .as_ref()
-                .map_or(true, |named| matches!(named, Format::Jvc | Format::Do | Format::Img));
+            let vague = named.as_ref().map_or(true, |named| {
+                matches!(named, Format::Jvc | Format::Do | Format::Img)
+            });
             self.to
                 .or(source.filter(|&s| same_extension && vague && (s.is_apple() || named.is_err())))
                 .map_or(named, Ok)
@@ -47,7 +47,10 @@ impl Convert {
             Contents::Floppy(disk) => {
                 let format = target(disk.medium())?;
                 let advise = |failure: Failure| {
-                    Failure::new(format_args!("{}; --lossy converts all the same", failure.message))
+                    Failure::new(format_args!(
+                        "{}; --lossy converts all the same",
+                        failure.message
+                    ))
                 };
                 let saved = image_file::encode(disk, format, self.lossy);
                 (

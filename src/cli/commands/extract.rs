@@ -63,7 +63,10 @@ impl Reader<'_> {
                 entry.path,
                 MOST_BYTES >> 20
             );
-            return Err(Failure { message, status: Status::Fault });
+            return Err(Failure {
+                message,
+                status: Status::Fault,
+            });
         }
         let as_text = |bytes: Vec<u8>| {
             if self.form.text {
@@ -92,7 +95,13 @@ impl Cat {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
             let mut volume = session.chosen_volume()?;
-            let (mut reader, mut status) = (Reader { form: &self.form, total: 0 }, Status::Done);
+            let (mut reader, mut status) = (
+                Reader {
+                    form: &self.form,
+                    total: 0,
+                },
+                Status::Done,
+            );
             let mut entries = select::all_matching(&mut volume, &self.path)?;
             if entries.iter().any(|entry| !entry.is_dir) {
                 entries.retain(|entry| !entry.is_dir);
@@ -128,7 +137,9 @@ impl Extract {
             named.retain(|_| root.is_none());
             let (entries, listed) = ls::expand(&mut volume, root.as_ref(), named, true);
             fs::create_dir_all(&self.dir).in_file(&self.dir)?;
-            Ok(self.extract(&mut volume, &entries, common, out)?.max(listed))
+            Ok(self
+                .extract(&mut volume, &entries, common, out)?
+                .max(listed))
         })
     }
 
@@ -139,17 +150,33 @@ impl Extract {
         common: &Common,
         out: &mut Out,
     ) -> Result {
-        let (mut reader, mut status) = (Reader { form: &self.form, total: 0 }, Status::Done);
+        let (mut reader, mut status) = (
+            Reader {
+                form: &self.form,
+                total: 0,
+            },
+            Status::Done,
+        );
         // The folders that lead to the current entry, each with its path on the disk.
         let mut folders = vec![(String::new(), self.dir.clone(), Names::default())];
         let (mut dated, mut report, mut files) = (Vec::new(), Vec::new(), 0);
         for entry in entries {
             let holds = |path: &str| {
-                entry.path.strip_suffix(&entry.name).and_then(|above| above.strip_suffix('/'))
+                entry
+                    .path
+                    .strip_suffix(&entry.name)
+                    .and_then(|above| above.strip_suffix('/'))
                     == Some(path)
             };
-            folders.truncate(1 + folders.iter().rposition(|(path, ..)| holds(path)).unwrap_or(0));
-            let Some((_, folder, names)) = folders.last_mut() else { break };
+            folders.truncate(
+                1 + folders
+                    .iter()
+                    .rposition(|(path, ..)| holds(path))
+                    .unwrap_or(0),
+            );
+            let Some((_, folder, names)) = folders.last_mut() else {
+                break;
+            };
             let target = folder.join(names.unique(&entry.name));
             let metadata = volume.metadata(entry).unwrap_or_default();
             let written = if entry.is_dir {
@@ -160,7 +187,9 @@ impl Extract {
             } else if is_same_file(&target, &self.image) {
                 return Err("this file would overwrite the image").in_file(&target);
             } else {
-                reader.read(volume, entry)?.map(|bytes| write(&target, &bytes, metadata.modified))
+                reader
+                    .read(volume, entry)?
+                    .map(|bytes| write(&target, &bytes, metadata.modified))
             };
             report.extend(common.json.then(|| match &written {
                 Ok(_) => json!({"path": entry.path, "file": target.to_string_lossy()}),
@@ -212,6 +241,13 @@ fn write(path: &Path, bytes: &[u8], modified: Option<Timestamp>) -> io::Result<(
 }
 
 fn system_time(time: Timestamp) -> SystemTime {
-    let (seconds, offset) = (time.to_unix(), Duration::from_secs(time.to_unix().unsigned_abs()));
-    if seconds < 0 { SystemTime::UNIX_EPOCH - offset } else { SystemTime::UNIX_EPOCH + offset }
+    let (seconds, offset) = (
+        time.to_unix(),
+        Duration::from_secs(time.to_unix().unsigned_abs()),
+    );
+    if seconds < 0 {
+        SystemTime::UNIX_EPOCH - offset
+    } else {
+        SystemTime::UNIX_EPOCH + offset
+    }
 }

@@ -49,10 +49,14 @@ pub fn load_layout(name: &Path) -> Result<DiskLayout> {
         Some(layout) => Ok(layout),
         None if name.exists() => DiskLayout::from_ron(&image_file::read(name)?).in_file(name),
         None => {
-            let known: Vec<_> =
-                DiskLayout::known().map(|layout| layout.name().to_owned()).collect();
-            Err(format!("no such file, and the known layouts are {}", known.join(", ")))
-                .in_file(name)
+            let known: Vec<_> = DiskLayout::known()
+                .map(|layout| layout.name().to_owned())
+                .collect();
+            Err(format!(
+                "no such file, and the known layouts are {}",
+                known.join(", ")
+            ))
+            .in_file(name)
         }
     }
 }
@@ -63,7 +67,10 @@ pub fn set_skip(layout: &mut DiskLayout, skip: u8) -> Result<()> {
         DiskLayout::Ibm { tracks, track0 }
             if u16::from(skip) + 2 <= tracks.shape.sectors.max(2) =>
         {
-            track0.iter_mut().chain([tracks]).for_each(|layout| layout.skip = skip);
+            track0
+                .iter_mut()
+                .chain([tracks])
+                .for_each(|layout| layout.skip = skip);
             Ok(())
         }
         DiskLayout::Ibm { tracks, .. } => Err(Failure::new(format_args!(
@@ -82,13 +89,20 @@ impl FormatArgs {
         if path.exists() && !self.force {
             return Err("it exists; --force overwrites it").in_file(path);
         }
-        let _lock = path.is_file().then(|| image_file::lock(path)).transpose().in_file(path)?;
+        let _lock = path
+            .is_file()
+            .then(|| image_file::lock(path))
+            .transpose()
+            .in_file(path)?;
         let bytes = if let Some(sectors) = self.hard_disk {
             self.hard_disk(sectors, common)
         } else {
             self.floppy(common)
         };
-        let bytes = bytes.map_err(|failure| Failure { status: Status::NothingDone, ..failure })?;
+        let bytes = bytes.map_err(|failure| Failure {
+            status: Status::NothingDone,
+            ..failure
+        })?;
         image_file::replace(path, &bytes, self.force).in_file(path)?;
         Ok(Status::Done)
     }
@@ -107,14 +121,24 @@ impl FormatArgs {
 
     fn hard_disk(&self, sectors: u32, common: &Common) -> Result<Vec<u8>> {
         let system = common.fs.filter(|system| {
-            matches!(system, FileSystem::Os9 | FileSystem::Oasis | FileSystem::ProDos)
+            matches!(
+                system,
+                FileSystem::Os9 | FileSystem::Oasis | FileSystem::ProDos
+            )
         });
         let system =
             system.ok_or_else(|| Failure::new("a hard disk needs --fs os9, oasis or prodos"))?;
-        let container = common
-            .container
-            .map_or_else(|| image_file::container_for(&self.image, Medium::HardDisk, None), Ok)?;
-        if container != if system == FileSystem::ProDos { Format::Po } else { Format::Jvc } {
+        let container = common.container.map_or_else(
+            || image_file::container_for(&self.image, Medium::HardDisk, None),
+            Ok,
+        )?;
+        if container
+            != if system == FileSystem::ProDos {
+                Format::Po
+            } else {
+                Format::Jvc
+            }
+        {
             return Err("a hard disk is plain sectors: name it .vhd, .dsk or .img, or for ProDOS .po or .hdv").in_file(&self.image);
         }
         let disk = HardDisk::blank(sectors)
@@ -122,7 +146,10 @@ impl FormatArgs {
             .in_file(&self.image)?;
         let mut session = Session::new(&self.image, Contents::HardDisk(disk), common)?;
         self.make_volume(&mut session, system, None)?;
-        Ok(session.hard_disk().map(|disk| disk.as_bytes().to_vec()).unwrap_or_default())
+        Ok(session
+            .hard_disk()
+            .map(|disk| disk.as_bytes().to_vec())
+            .unwrap_or_default())
     }
 
     fn floppy(&self, common: &Common) -> Result<Vec<u8>> {
@@ -130,49 +157,62 @@ impl FormatArgs {
             .container
             .or_else(|| image_file::container_named(&image_file::extension(&self.image)?, false));
         let (layout, usual_tracks) = self.layout(common, named)?;
-        let geometry =
-            layout.geometry(common.tracks.unwrap_or(usual_tracks), common.sides.unwrap_or(1));
+        let geometry = layout.geometry(
+            common.tracks.unwrap_or(usual_tracks),
+            common.sides.unwrap_or(1),
+        );
         if common.sides.is_some_and(|sides| sides != geometry.sides) {
             return Err(Failure::new("a Disk II has one head"));
         }
-        let container = common
-            .container
-            .map_or_else(|| image_file::container_for(&self.image, geometry.medium, None), Ok)?;
+        let container = common.container.map_or_else(
+            || image_file::container_for(&self.image, geometry.medium, None),
+            Ok,
+        )?;
         let mut bytes = Vec::new();
-        Session::driven(&self.image, Disk::blank(geometry.medium), geometry, common.fs, common)?
-            .run(|session| {
-                session
-                    .machine()
-                    .map_or(Ok(()), |machine| machine.format(&layout))
-                    .map_err(Failure::new)?;
-                let skip = if let DiskLayout::Ibm { tracks, .. } = &layout {
-                    Some(tracks.skip)
-                } else {
-                    None
-                };
-                common.fs.map_or(Ok(()), |system| self.make_volume(session, system, skip))?;
-                let saved = session
-                    .disk()
-                    .map(|disk| image_file::encode(disk, container, false))
-                    .transpose()?
-                    .unwrap_or_default();
-                if self.skip.is_some() {
-                    saved
-                        .notes
-                        .iter()
-                        .filter(|note| note.contains("order"))
-                        .for_each(crate::output::note);
-                }
-                bytes = saved.bytes;
-                Ok(Status::Done)
-            })?;
+        Session::driven(
+            &self.image,
+            Disk::blank(geometry.medium),
+            geometry,
+            common.fs,
+            common,
+        )?
+        .run(|session| {
+            session
+                .machine()
+                .map_or(Ok(()), |machine| machine.format(&layout))
+                .map_err(Failure::new)?;
+            let skip = if let DiskLayout::Ibm { tracks, .. } = &layout {
+                Some(tracks.skip)
+            } else {
+                None
+            };
+            common
+                .fs
+                .map_or(Ok(()), |system| self.make_volume(session, system, skip))?;
+            let saved = session
+                .disk()
+                .map(|disk| image_file::encode(disk, container, false))
+                .transpose()?
+                .unwrap_or_default();
+            if self.skip.is_some() {
+                saved
+                    .notes
+                    .iter()
+                    .filter(|note| note.contains("order"))
+                    .for_each(crate::output::note);
+            }
+            bytes = saved.bytes;
+            Ok(Status::Done)
+        })?;
         Ok(bytes)
     }
 
     /// The layout, and its usual number of tracks.
     fn layout(&self, common: &Common, container: Option<Format>) -> Result<(DiskLayout, u16)> {
-        let with_track0 =
-            |tracks, track0: &[Layout]| DiskLayout::Ibm { tracks, track0: track0.to_vec() };
+        let with_track0 = |tracks, track0: &[Layout]| DiskLayout::Ibm {
+            tracks,
+            track0: track0.to_vec(),
+        };
         // Only a container of nibbles or cells can keep altered marks.
         let keeps_marks = matches!(
             container,
@@ -229,8 +269,13 @@ impl FormatArgs {
                 );
             }
         }
-        self.skip.map_or(Ok(()), |skip| set_skip(&mut layout, skip))?;
-        let tracks = if layout.geometry(1, 1).medium == Medium::EightInch { 77 } else { 35 };
+        self.skip
+            .map_or(Ok(()), |skip| set_skip(&mut layout, skip))?;
+        let tracks = if layout.geometry(1, 1).medium == Medium::EightInch {
+            77
+        } else {
+            35
+        };
         Ok((layout, tracks))
     }
 }

@@ -28,16 +28,32 @@ impl Info {
         let (format, notes) = (image.format(), image.notes);
         Session::new(&self.image, image.contents, common)?.run(|session| match &self.path {
             Some(path) => files(&mut session.chosen_volume()?, path, common, out),
-            None => disk(session, format.map_or("", |format| format.name()), &notes, common, out),
+            None => disk(
+                session,
+                format.map_or("", |format| format.name()),
+                &notes,
+                common,
+                out,
+            ),
         })
     }
 }
 
 fn details(details: &[(&str, String)]) -> Value {
-    details.iter().map(|(label, value)| json!({"label": label, "value": value})).collect()
+    details
+        .iter()
+        .map(|(label, value)| json!({"label": label, "value": value}))
+        .collect()
 }
 
-fn shape(TrackShape { encoding, sectors, first, size }: TrackShape) -> Value {
+fn shape(
+    TrackShape {
+        encoding,
+        sectors,
+        first,
+        size,
+    }: TrackShape,
+) -> Value {
     json!({"encoding": encoding.to_string(), "sectors": sectors, "first_sector": first, "sector_size": size})
 }
 
@@ -58,8 +74,11 @@ fn disk(
         .iter_mut()
         .flat_map(|volume| [vec![volume.file_system()], volume.others()].concat())
         .collect();
-    let summary =
-        volume.as_mut().map(Volume::summary).transpose().inspect_err(|error| output::note(error));
+    let summary = volume
+        .as_mut()
+        .map(Volume::summary)
+        .transpose()
+        .inspect_err(|error| output::note(error));
     let status = Status::fault_if(summary.is_err());
     let summary = summary.ok().flatten();
     if common.json {
@@ -89,16 +108,31 @@ fn disk(
     )?;
     out.fact("geometry", geometry)?;
     out.fact("via", route)?;
-    let names: Vec<_> =
-        systems.iter().map(|system| format!("{system} ({})", system.name())).collect();
+    let names: Vec<_> = systems
+        .iter()
+        .map(|system| format!("{system} ({})", system.name()))
+        .collect();
     out.fact(
         "file system",
-        if names.is_empty() { "none found".into() } else { names.join(", and also ") },
+        if names.is_empty() {
+            "none found".into()
+        } else {
+            names.join(", and also ")
+        },
     )?;
     if let Some(summary) = summary {
-        summary.label.iter().try_for_each(|label| out.fact("label", label))?;
-        out.fact("space", format_args!("{} of {} bytes free", summary.free, summary.total))?;
-        summary.details.iter().try_for_each(|(label, value)| out.fact(label, value))?;
+        summary
+            .label
+            .iter()
+            .try_for_each(|label| out.fact("label", label))?;
+        out.fact(
+            "space",
+            format_args!("{} of {} bytes free", summary.free, summary.total),
+        )?;
+        summary
+            .details
+            .iter()
+            .try_for_each(|(label, value)| out.fact(label, value))?;
     }
     notes.iter().try_for_each(|note| out.fact("note", note))?;
     Ok(status)
@@ -107,8 +141,9 @@ fn disk(
 fn files(volume: &mut Volume<'_>, path: &str, common: &Common, out: &mut Out) -> Result {
     let mut objects = Vec::new();
     for (index, entry) in select::matching(volume, path)?.into_iter().enumerate() {
-        let metadata =
-            volume.inspect(&entry).map_err(|error| Failure::from(error).about(&entry.path))?;
+        let metadata = volume
+            .inspect(&entry)
+            .map_err(|error| Failure::from(error).about(&entry.path))?;
         let mut object = ls::to_json(&(entry, Ok(metadata.clone())));
         if common.json {
             object["extents"] = metadata
@@ -121,9 +156,21 @@ fn files(volume: &mut Volume<'_>, path: &str, common: &Common, out: &mut Out) ->
             continue;
         }
         (0..index.min(1)).try_for_each(|_| out.line(""))?;
-        for key in ["path", "kind", "size", "resource_size", "type", "flags", "owner", "modified"] {
-            let text =
-                |value: &Value| value.as_str().map_or_else(|| value.to_string(), String::from);
+        for key in [
+            "path",
+            "kind",
+            "size",
+            "resource_size",
+            "type",
+            "flags",
+            "owner",
+            "modified",
+        ] {
+            let text = |value: &Value| {
+                value
+                    .as_str()
+                    .map_or_else(|| value.to_string(), String::from)
+            };
             object
                 .get(key)
                 .into_iter()
@@ -139,10 +186,17 @@ fn files(volume: &mut Volume<'_>, path: &str, common: &Common, out: &mut Out) ->
             .filter(|run| !run.is_empty())
             .map(|run| format!("{}-{}", run.start, run.end - 1));
         out.fact("logical sectors", runs.collect::<Vec<_>>().join(", "))?;
-        metadata.details.iter().try_for_each(|(label, value)| out.fact(label, value))?;
+        metadata
+            .details
+            .iter()
+            .try_for_each(|(label, value)| out.fact(label, value))?;
     }
     if common.json {
-        out.json(&if path.contains(['*', '?']) { objects.into() } else { objects.swap_remove(0) })?;
+        out.json(&if path.contains(['*', '?']) {
+            objects.into()
+        } else {
+            objects.swap_remove(0)
+        })?;
     }
     Ok(Status::Done)
 }

@@ -36,8 +36,11 @@ pub struct Interleave {
 
 impl Interleave {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
-        let given =
-            self.disk.as_ref().map(|path| Image::load(path, common)?.floppy()).transpose()?;
+        let given = self
+            .disk
+            .as_ref()
+            .map(|path| Image::load(path, common)?.floppy())
+            .transpose()?;
         let compared = if let Some(path) = &self.trace {
             let text = image_file::read(path)?;
             let trace = Trace::open(&text[..]).in_file(path)?;
@@ -45,14 +48,19 @@ impl Interleave {
                 || replay::find_disks(&trace, path, &[], common).map(|(mut disks, _)| disks.pop()),
                 |disk| Ok(Some(disk)),
             )?;
-            common.record.iter().try_for_each(|file| replay::convert(&text, path, file))?;
+            common
+                .record
+                .iter()
+                .try_for_each(|file| replay::convert(&text, path, file))?;
             interleave::replayed(
                 &disk.ok_or_else(|| Failure::new("give the trace's disk with --disk"))?,
                 &text,
             )
         } else {
-            let (disk, delay) =
-                (given.map_or_else(|| blank(common), Ok)?, self.delay.unwrap_or_default());
+            let (disk, delay) = (
+                given.map_or_else(|| blank(common), Ok)?,
+                self.delay.unwrap_or_default(),
+            );
             if common.record.is_some() || common.stats {
                 record(
                     self.disk.as_deref().unwrap_or(Path::new("blank.dsk")),
@@ -64,11 +72,25 @@ impl Interleave {
             interleave::sequential(&disk, delay)
         };
         let comparison = compared.map_err(|error| {
-            let faulty =
-                matches!(error, InterleaveError::Sector(_) | InterleaveError::Diverged { .. });
-            let message =
-                error.to_string().lines().take(3).map(str::trim).collect::<Vec<_>>().join("; ");
-            Failure { message, status: if faulty { Status::Fault } else { Status::NothingDone } }
+            let faulty = matches!(
+                error,
+                InterleaveError::Sector(_) | InterleaveError::Diverged { .. }
+            );
+            let message = error
+                .to_string()
+                .lines()
+                .take(3)
+                .map(str::trim)
+                .collect::<Vec<_>>()
+                .join("; ");
+            Failure {
+                message,
+                status: if faulty {
+                    Status::Fault
+                } else {
+                    Status::NothingDone
+                },
+            }
         })?;
         if common.json {
             let row = |row: &Row| json!({"skip": row.skip, "seconds": row.time.as_secs_f64(), "turns_lost": row.turns_lost, "skew": row.skew});
@@ -93,9 +115,14 @@ fn blank(common: &Common) -> Result<Disk> {
 /// Runs the sequential workload once more on the disk as it is, for `--record` and `--stats`.
 fn record(path: &Path, disk: Disk, delay: Duration, common: &Common) -> Result {
     Session::new(path, Contents::Floppy(disk), common)?.run(|session| {
-        let Some(machine) = session.machine() else { return Ok(Status::Done) };
+        let Some(machine) = session.machine() else {
+            return Ok(Status::Done);
+        };
         let geometry = machine.geometry();
-        for at in geometry.addresses().take(4 * usize::from(geometry.track.sectors)) {
+        for at in geometry
+            .addresses()
+            .take(4 * usize::from(geometry.track.sectors))
+        {
             machine.read(at).map_err(Failure::new)?;
             machine.pause(delay);
         }
@@ -104,9 +131,17 @@ fn record(path: &Path, disk: Disk, delay: Duration, common: &Common) -> Result {
 }
 
 fn print(Comparison { best, rows, .. }: &Comparison, out: &mut Out) -> std::io::Result<()> {
-    let slowest =
-        rows.iter().map(|row| row.time).max().unwrap_or_default().max(Duration::from_nanos(1));
-    let named = if rows.iter().any(|row| row.skew.is_some()) { "skew" } else { "" };
+    let slowest = rows
+        .iter()
+        .map(|row| row.time)
+        .max()
+        .unwrap_or_default()
+        .max(Duration::from_nanos(1));
+    let named = if rows.iter().any(|row| row.skew.is_some()) {
+        "skew"
+    } else {
+        ""
+    };
     let row = |row: &Row| {
         let bar = "#".repeat((BAR * row.time.div_duration_f64(slowest)).round() as usize)
             + if row.skip == *best { " best" } else { "" };
@@ -118,6 +153,14 @@ fn print(Comparison { best, rows, .. }: &Comparison, out: &mut Out) -> std::io::
             bar,
         ]
     };
-    let heading = ["skip", named, "seconds", "turns lost"].map(String::from).to_vec();
-    out.table(&[heading].into_iter().chain(rows.iter().map(row)).collect::<Vec<_>>(), &[0, 2, 3])
+    let heading = ["skip", named, "seconds", "turns lost"]
+        .map(String::from)
+        .to_vec();
+    out.table(
+        &[heading]
+            .into_iter()
+            .chain(rows.iter().map(row))
+            .collect::<Vec<_>>(),
+        &[0, 2, 3],
+    )
 }

@@ -34,11 +34,17 @@ impl Ls {
             let mut named = select::matching(&mut volume, self.path.as_deref().unwrap_or(""))?;
             // A directory named alone stands for what is in it.
             let opened = named.pop_if(|entry| {
-                entry.is_dir && !self.path.as_ref().is_some_and(|path| path.contains(['*', '?']))
+                entry.is_dir
+                    && !self
+                        .path
+                        .as_ref()
+                        .is_some_and(|path| path.contains(['*', '?']))
             });
             let (entries, mut status) = expand(&mut volume, opened.as_ref(), named, self.recursive);
             if !self.long && !common.json {
-                entries.iter().try_for_each(|entry| out.line(shown_path(entry)))?;
+                entries
+                    .iter()
+                    .try_for_each(|entry| out.line(shown_path(entry)))?;
                 return Ok(status);
             }
             let described = describe(&mut volume, entries, &mut status);
@@ -48,9 +54,14 @@ impl Ls {
             }
             print_long(&described, out)?;
             let summary = volume.summary()?;
-            let files =
-                output::count(described.iter().filter(|(entry, _)| !entry.is_dir).count(), "file");
-            out.line(format_args!("{files}, {} of {} bytes free", summary.free, summary.total))?;
+            let files = output::count(
+                described.iter().filter(|(entry, _)| !entry.is_dir).count(),
+                "file",
+            );
+            out.line(format_args!(
+                "{files}, {} of {} bytes free",
+                summary.free, summary.total
+            ))?;
             Ok(status)
         })
     }
@@ -112,9 +123,19 @@ pub fn print_long(described: &[Described], out: &mut Out) -> std::io::Result<()>
             known.file_type.clone().unwrap_or_default(),
             known.flags.clone(),
             known.owner.clone().unwrap_or_default(),
-            known.modified.map(|time| time.to_string()).unwrap_or_default(),
-            known.load_address.map(|address| format!("${address:04X}")).unwrap_or_default(),
-            if metadata.is_ok() { known.size.to_string() } else { "?".into() },
+            known
+                .modified
+                .map(|time| time.to_string())
+                .unwrap_or_default(),
+            known
+                .load_address
+                .map(|address| format!("${address:04X}"))
+                .unwrap_or_default(),
+            if metadata.is_ok() {
+                known.size.to_string()
+            } else {
+                "?".into()
+            },
             shown_path(entry),
         ]
     };
@@ -130,9 +151,15 @@ pub fn to_json((entry, metadata): &Described) -> Value {
             ("size", json!(metadata.size)),
             ("resource_size", json!(metadata.resource_size)),
             ("type", json!(metadata.file_type)),
-            ("flags", json!(Some(&metadata.flags).filter(|flags| !flags.is_empty()))),
+            (
+                "flags",
+                json!(Some(&metadata.flags).filter(|flags| !flags.is_empty())),
+            ),
             ("owner", json!(metadata.owner)),
-            ("modified", json!(metadata.modified.map(|time| time.to_string()))),
+            (
+                "modified",
+                json!(metadata.modified.map(|time| time.to_string())),
+            ),
             ("load_address", json!(metadata.load_address)),
         ],
     };

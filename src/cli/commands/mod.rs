@@ -66,6 +66,8 @@ fn timestamp(time: SystemTime) -> Option<Timestamp> {
 
 /// The time to put on new things. `SOURCE_DATE_EPOCH` makes it repeatable.
 fn now() -> Option<Timestamp> {
-    let fixed = std::env::var("SOURCE_DATE_EPOCH").ok().and_then(|seconds| seconds.parse().ok());
+    let fixed = std::env::var("SOURCE_DATE_EPOCH")
+        .ok()
+        .and_then(|seconds| seconds.parse().ok());
     fixed.map_or_else(|| timestamp(SystemTime::now()), Timestamp::from_unix)
 }

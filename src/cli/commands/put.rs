@@ -42,7 +42,12 @@ pub struct Put {
 
 fn file_name(path: &Path) -> Result<String> {
     let absolute = path.canonicalize().in_file(path)?;
-    Ok(path.file_name().or(absolute.file_name()).unwrap_or_default().to_string_lossy().into())
+    Ok(path
+        .file_name()
+        .or(absolute.file_name())
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into())
 }
 
 impl Put {
@@ -50,7 +55,9 @@ impl Put {
         let (target, more) = self
             .path
             .split_last()
-            .map_or((String::new(), &[][..]), |(last, more)| (last.to_string_lossy().into(), more));
+            .map_or((String::new(), &[][..]), |(last, more)| {
+                (last.to_string_lossy().into(), more)
+            });
         Session::change(&self.image, common, |session| {
             let mut volume = session.chosen_volume()?;
             let directory = volume.find(&target).ok().filter(|entry| entry.is_dir);
@@ -90,8 +97,9 @@ impl Put {
         for item in WalkDir::new(folder).follow_links(true).sort_by_file_name() {
             let item = item.in_file(folder)?;
             let names = item.path().strip_prefix(folder).into_iter().flatten();
-            let path = names
-                .fold(path.to_owned(), |path, name| select::join(&path, &name.to_string_lossy()));
+            let path = names.fold(path.to_owned(), |path, name| {
+                select::join(&path, &name.to_string_lossy())
+            });
             if !item.file_type().is_dir() {
                 if item.file_type().is_file() && !image_file::is_same_file(item.path(), &self.image)
                 {
@@ -100,7 +108,9 @@ impl Put {
             } else if !volume.find(&path).is_ok_and(|entry| entry.is_dir) {
                 let mut attributes = hubring::fs::Attributes::default();
                 attributes.modified = super::now();
-                volume.make_directory(&path, &attributes).in_file(item.path())?;
+                volume
+                    .make_directory(&path, &attributes)
+                    .in_file(item.path())?;
             }
         }
         Ok(())
@@ -118,8 +128,11 @@ impl Put {
             data = volume.file_system().text_from_host(&data).in_file(host)?;
         }
         let mut attributes = self.attributes.attributes();
-        (attributes.record_length, attributes.key_length, attributes.text) =
-            (self.record_length, self.key_length, self.text);
+        (
+            attributes.record_length,
+            attributes.key_length,
+            attributes.text,
+        ) = (self.record_length, self.key_length, self.text);
         attributes.modified = host
             .metadata()
             .and_then(|metadata| metadata.modified())
@@ -127,8 +140,9 @@ impl Put {
 
         let existing = volume.find(path).ok();
         // Two host files can come to one name on the disk.
-        if let Some(entry) =
-            existing.as_ref().filter(|entry| self.no_clobber || written.contains(&entry.path))
+        if let Some(entry) = existing
+            .as_ref()
+            .filter(|entry| self.no_clobber || written.contains(&entry.path))
         {
             return Err(FsError::Exists(entry.path.clone())).in_file(host);
         }

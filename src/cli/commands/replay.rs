@@ -66,7 +66,9 @@ fn open(path: &Path) -> Result<Box<dyn BufRead>> {
 /// Writes a trace that is in memory as RON.
 pub fn convert(text: &[u8], path: &Path, file: &Path) -> Result<()> {
     let mut ron = Vec::new();
-    Trace::open(text).and_then(|trace| trace.write_ron(&mut ron)).in_file(path)?;
+    Trace::open(text)
+        .and_then(|trace| trace.write_ron(&mut ron))
+        .in_file(path)?;
     image_file::write_output(file, &ron, &[path])
 }
 
@@ -79,8 +81,10 @@ pub fn find_disks(
 ) -> Result<(Vec<Disk>, bool)> {
     // A trace is not trusted to name files outside its own surroundings.
     let beside = |named: &DiskRef| {
-        let name = Some(Path::new(&named.name))
-            .filter(|name| name.components().all(|part| matches!(part, Component::Normal(_))))?;
+        let name = Some(Path::new(&named.name)).filter(|name| {
+            name.components()
+                .all(|part| matches!(part, Component::Normal(_)))
+        })?;
         path.ancestors()
             .skip(1)
             .take(3)
@@ -104,7 +108,11 @@ pub fn find_disks(
             })?,
         };
         let bytes = image_file::read(&file)?;
-        disks.push(Image::parse(&file, &bytes, common).in_file(&file)?.floppy()?);
+        disks.push(
+            Image::parse(&file, &bytes, common)
+                .in_file(&file)?
+                .floppy()?,
+        );
         if !named.matches(&bytes) {
             output::note(format_args!(
                 "{} is not the file that was recorded: its SHA-256 should be {}",
@@ -154,22 +162,37 @@ impl Replay {
         options.seek_tolerance = self.seek_tolerance.unwrap_or(options.seek_tolerance);
         options.relative_tolerance = self
             .relative_tolerance
-            .map_or(options.relative_tolerance, |percent| f64::from(percent) / 100.0);
+            .map_or(options.relative_tolerance, |percent| {
+                f64::from(percent) / 100.0
+            });
         (options.keep_going, options.paced, options.chip) =
             (self.keep_going, self.paced, common.chip);
         let (disks, same_disks) = find_disks(&trace, &self.trace, &self.disk, common)?;
         let ours = *trace.origin() == Origin::Hubring;
-        let Outcome { divergences, exact, events, commands, card, .. } =
-            trace.replay(&disks, &options).in_file(&self.trace)?;
+        let Outcome {
+            divergences,
+            exact,
+            events,
+            commands,
+            card,
+            ..
+        } = trace.replay(&disks, &options).in_file(&self.trace)?;
 
         let agrees = divergences.is_empty() && (same_disks || !(ours && exact));
         if common.json {
             let divergences: Value = divergences.iter().map(to_json).collect();
             out.json(&json!({"agrees": agrees, "exact": exact, "same_disks": same_disks, "events": events, "commands": commands, "divergences": divergences}))?;
         } else if divergences.is_empty() {
-            let how = if exact { "exactly" } else { "at the recording's pace" };
-            let verdict =
-                if agrees { "no divergence" } else { "no divergence, but on another disk" };
+            let how = if exact {
+                "exactly"
+            } else {
+                "at the recording's pace"
+            };
+            let verdict = if agrees {
+                "no divergence"
+            } else {
+                "no divergence, but on another disk"
+            };
             out.line(format_args!(
                 "{}, {} replayed {how}: {verdict}",
                 count(events, "event"),
@@ -177,7 +200,10 @@ impl Replay {
             ))?;
         } else {
             divergences.iter().try_for_each(|divergence| {
-                divergence.to_string().lines().try_for_each(|line| out.line(line))
+                divergence
+                    .to_string()
+                    .lines()
+                    .try_for_each(|line| out.line(line))
             })?;
         }
         if common.stats {
@@ -201,7 +227,16 @@ impl Replay {
 
 fn to_json(
     Divergence {
-        difference, line, time, expected, actual, command, remark, drive, history, ..
+        difference,
+        line,
+        time,
+        expected,
+        actual,
+        command,
+        remark,
+        drive,
+        history,
+        ..
     }: &Divergence,
 ) -> Value {
     let drive = drive.map(|state| json!({"cylinder": state.cylinder.0, "quarter": state.quarter, "side": state.side.0, "angle": state.angle}));

@@ -36,7 +36,9 @@ enum Place<'a> {
 impl Sector {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         let Some(file) = &self.write else {
-            return Session::read(&self.image, common, |session| self.read(session, common, out));
+            return Session::read(&self.image, common, |session| {
+                self.read(session, common, out)
+            });
         };
         let data = image_file::read(file)?;
         Session::change(&self.image, common, |session| {
@@ -45,7 +47,9 @@ impl Sector {
                 Place::Logical(mut volume, number) => {
                     volume.write_sector(
                         number,
-                        data[..].try_into().map_err(|_| Failure::new(Fault::WrongSize))?,
+                        data[..]
+                            .try_into()
+                            .map_err(|_| Failure::new(Fault::WrongSize))?,
                     )?;
                 }
             }
@@ -85,7 +89,10 @@ impl Sector {
             Place::Logical(mut volume, number) => (volume.read_sector(number)?.to_vec(), None),
             Place::Physical(device, at) => match device.read(at) {
                 Ok(data) => (data, None),
-                Err(error) => (error.data.clone().unwrap_or_default(), Some(error.to_string())),
+                Err(error) => (
+                    error.data.clone().unwrap_or_default(),
+                    Some(error.to_string()),
+                ),
             },
         };
         fault.iter().for_each(output::note);
@@ -105,7 +112,11 @@ fn dump(data: &[u8], out: &mut Out) -> io::Result<()> {
         let hex: String = bytes.iter().map(|byte| format!("{byte:02X} ")).collect();
         let text: String = bytes
             .iter()
-            .map(|byte| Some(char::from(byte & 0x7F)).filter(|c| !c.is_control()).unwrap_or('.'))
+            .map(|byte| {
+                Some(char::from(byte & 0x7F))
+                    .filter(|c| !c.is_control())
+                    .unwrap_or('.')
+            })
             .collect();
         out.line(format_args!("{:04X}  {hex} |{text}|", row * 16))
     })

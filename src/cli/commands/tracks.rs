@@ -32,7 +32,10 @@ impl Tracks {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         let mut expected: Option<DiskLayout> =
             self.expect.as_deref().map(load_layout).transpose()?;
-        expected.as_mut().zip(self.skip).map_or(Ok(()), |(layout, skip)| set_skip(layout, skip))?;
+        expected
+            .as_mut()
+            .zip(self.skip)
+            .map_or(Ok(()), |(layout, skip)| set_skip(layout, skip))?;
         let image = Image::load(&self.image, common)?;
         image.notes.iter().for_each(output::note);
         let tracks = analysis::tracks(&image.floppy()?, expected.as_ref());
@@ -103,11 +106,20 @@ fn position(track: &TrackReport) -> f64 {
 fn row(track: &TrackReport) -> Vec<String> {
     let or_dash = |value: Option<String>| value.unwrap_or_else(|| "-".into());
     let spread = |sectors: &[SectorReport], length: fn(&SectorReport) -> i64| {
-        let (least, most) = (sectors.iter().map(length).min()?, sectors.iter().map(length).max()?);
-        Some(if least == most { least.to_string() } else { format!("{least}..{most}") })
+        let (least, most) = (
+            sectors.iter().map(length).min()?,
+            sectors.iter().map(length).max()?,
+        );
+        Some(if least == most {
+            least.to_string()
+        } else {
+            format!("{least}..{most}")
+        })
     };
-    let (all, but_last) =
-        (&track.sectors[..], &track.sectors[..track.sectors.len().saturating_sub(1)]);
+    let (all, but_last) = (
+        &track.sectors[..],
+        &track.sectors[..track.sectors.len().saturating_sub(1)],
+    );
     let cells = [
         Some(position(track).to_string()),
         Some(track.side.to_string()),
@@ -122,7 +134,14 @@ fn row(track: &TrackReport) -> Vec<String> {
         spread(all, |s| s.data_sync.into()),
         spread(but_last, |s| s.gap3.into()),
         track.formatter.map(String::from),
-        Some(track.order().iter().map(u8::to_string).collect::<Vec<_>>().join(" ")),
+        Some(
+            track
+                .order()
+                .iter()
+                .map(u8::to_string)
+                .collect::<Vec<_>>()
+                .join(" "),
+        ),
     ];
     cells.map(or_dash).to_vec()
 }
@@ -130,7 +149,17 @@ fn row(track: &TrackReport) -> Vec<String> {
 fn to_json(track: &TrackReport) -> Value {
     let sector = |report: &SectorReport| {
         let SectorReport {
-            sector: Sector { id, encoding, id_ok, data, mark, data_ok, altered_prologue, .. },
+            sector:
+                Sector {
+                    id,
+                    encoding,
+                    id_ok,
+                    data,
+                    mark,
+                    data_ok,
+                    altered_prologue,
+                    ..
+                },
             id_sync,
             gap2,
             data_sync,
@@ -144,7 +173,9 @@ fn to_json(track: &TrackReport) -> Value {
         })
     };
     let finding = |finding: &analysis::Finding| {
-        let number = finding.slot.map(|slot| track.sectors[slot].sector.id.sector);
+        let number = finding
+            .slot
+            .map(|slot| track.sectors[slot].sector.id.sector);
         json!({"severity": finding.severity.to_string(), "problem": finding.problem.name(), "sector": number, "message": finding.message})
     };
     json!({

@@ -60,8 +60,10 @@ impl Verify {
         if common.record.is_some() && found.len() > 1 {
             return Err(Failure::new("--record takes one image"));
         }
-        let common =
-            &Common { via: common.via.filter(|&via| via != Via::Direct), ..common.clone() };
+        let common = &Common {
+            via: common.via.filter(|&via| via != Via::Direct),
+            ..common.clone()
+        };
         // It draws only on a terminal.
         let progress = if found.len() > 1 {
             ProgressBar::new(found.len() as u64)
@@ -84,7 +86,9 @@ impl Verify {
             };
             progress.suspend(|| {
                 for ((_, path), verdict) in batch.iter().zip(verdicts) {
-                    let Some(verdict) = verdict.transpose() else { continue };
+                    let Some(verdict) = verdict.transpose() else {
+                        continue;
+                    };
                     print(path, &verdict, checked + failed == 0, common, out)?;
                     match verdict {
                         Ok(verdict) => {
@@ -114,7 +118,11 @@ impl Verify {
                 count(checked, "image")
             ))?;
         }
-        Ok(if checked == 0 { Status::NothingDone } else { Status::fault_if(faulty + failed > 0) })
+        Ok(if checked == 0 {
+            Status::NothingDone
+        } else {
+            Status::fault_if(faulty + failed > 0)
+        })
     }
 }
 
@@ -126,7 +134,11 @@ fn print(
     out: &mut Out,
 ) -> std::io::Result<()> {
     let image = path.to_string_lossy();
-    verdict.as_ref().err().into_iter().for_each(|failure| output::note(&failure.message));
+    verdict
+        .as_ref()
+        .err()
+        .into_iter()
+        .for_each(|failure| output::note(&failure.message));
     if common.json {
         let object = match verdict {
             Ok(v) => {
@@ -134,9 +146,20 @@ fn print(
             }
             Err(failure) => json!({"image": image, "error": failure.message}),
         };
-        return write!(out, "{}\n{}", if first { "[" } else { "," }, output::json_text(&object));
+        return write!(
+            out,
+            "{}\n{}",
+            if first { "[" } else { "," },
+            output::json_text(&object)
+        );
     }
-    let Ok(Verdict { sectors, unreadable, differences, direct_only }) = verdict else {
+    let Ok(Verdict {
+        sectors,
+        unreadable,
+        differences,
+        direct_only,
+    }) = verdict
+    else {
         return Ok(());
     };
     let both_ways = if *unreadable > 0 {
@@ -149,9 +172,13 @@ fn print(
             "{image}: {sectors} sectors read directly; no floppy drive takes it"
         )),
         0 => out.line(format_args!("{image}: {sectors} sectors agree{both_ways}")),
-        many => out.line(format_args!("{image}: {many} of {sectors} sectors differ{both_ways}")),
+        many => out.line(format_args!(
+            "{image}: {many} of {sectors} sectors differ{both_ways}"
+        )),
     }?;
-    differences.iter().try_for_each(|difference| out.line(format_args!("  {difference}")))
+    differences
+        .iter()
+        .try_for_each(|difference| out.line(format_args!("  {difference}")))
 }
 
 /// `None` for a file in a folder that turns out not to be an image.
@@ -171,9 +198,16 @@ fn verify(path: &Path, named: bool, common: &Common) -> Result<Option<Verdict>> 
             if !expected && Volume::open(disk, None).is_err() {
                 return Ok(None);
             }
-            let sectors =
-                disk.geometry().addresses().map_while(|at| disk.read(at).ok()).count() as u64;
-            return Ok(Some(Verdict { sectors, direct_only: true, ..Verdict::default() }));
+            let sectors = disk
+                .geometry()
+                .addresses()
+                .map_while(|at| disk.read(at).ok())
+                .count() as u64;
+            return Ok(Some(Verdict {
+                sectors,
+                direct_only: true,
+                ..Verdict::default()
+            }));
         }
         Contents::Floppy(disk) => disk.clone(),
     };
@@ -197,14 +231,27 @@ fn verify(path: &Path, named: bool, common: &Common) -> Result<Option<Verdict>> 
 fn addresses(disk: &Disk, direct: &Direct) -> Vec<SectorAddress> {
     let geometry = direct.geometry();
     let on_track = |(cylinder, side)| {
-        let present: Vec<u8> =
-            disk.sectors(cylinder, side).iter().map(|sector| sector.id.sector).collect();
-        let alternate = present.iter().step_by(2).chain(present.iter().skip(1).step_by(2)).copied();
+        let present: Vec<u8> = disk
+            .sectors(cylinder, side)
+            .iter()
+            .map(|sector| sector.id.sector)
+            .collect();
+        let alternate = present
+            .iter()
+            .step_by(2)
+            .chain(present.iter().skip(1).step_by(2))
+            .copied();
         let mut seen = [false; 256];
         let numbers = alternate
             .chain(geometry.shape(cylinder, side).numbers())
             .filter(|&n| !std::mem::replace(&mut seen[usize::from(n)], true));
-        numbers.map(|sector| SectorAddress { cylinder, side, sector }).collect::<Vec<_>>()
+        numbers
+            .map(|sector| SectorAddress {
+                cylinder,
+                side,
+                sector,
+            })
+            .collect::<Vec<_>>()
     };
     geometry.tracks().flat_map(on_track).collect()
 }
@@ -231,12 +278,18 @@ fn compare(
         twins.len() > 1 && twins.iter().any(|twin| twin.data.as_ref() == data)
     };
     let say = |result: &std::result::Result<Vec<u8>, hubring::SectorError>| {
-        result.as_ref().map_or_else(|error| error.fault.to_string(), |_| "data".into())
+        result
+            .as_ref()
+            .map_or_else(|error| error.fault.to_string(), |_| "data".into())
     };
     match (&driven, &stored) {
         (Ok(a), Ok(b)) if a == b => {}
         (Err(_), Err(_)) => verdict.unreadable += 1,
-        _ if is_twin(driven.as_ref().map_or_else(|error| error.data.as_ref(), Some)) => {}
+        _ if is_twin(
+            driven
+                .as_ref()
+                .map_or_else(|error| error.data.as_ref(), Some),
+        ) => {}
         (Ok(_), Ok(_)) => verdict.differences.push(format!("{at}: the data differs")),
         _ => verdict.differences.push(format!(
             "{at}: {} through the controller, {} directly",

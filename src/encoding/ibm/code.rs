@@ -32,7 +32,11 @@ pub(crate) enum Density {
 impl Density {
     /// Anything but FM counts as double density.
     pub fn of(encoding: Encoding) -> Self {
-        if encoding == Encoding::Fm { Self::Single } else { Self::Double }
+        if encoding == Encoding::Fm {
+            Self::Single
+        } else {
+            Self::Double
+        }
     }
 
     pub fn encoding(self) -> Encoding {
@@ -92,7 +96,9 @@ pub(crate) fn widen(cells: u16, stride: u32) -> u64 {
     match stride {
         1 => cells.into(),
         2 => double((cells >> 8) as u8) << 16 | double(cells as u8),
-        _ => (0..BYTE).fold(0, |wide, i| wide | u64::from(cells >> i & 1) << (i * stride)),
+        _ => (0..BYTE).fold(0, |wide, i| {
+            wide | u64::from(cells >> i & 1) << (i * stride)
+        }),
     }
 }
 
@@ -117,7 +123,12 @@ pub(crate) fn decode(word: u16) -> u8 {
 #[inline(always)]
 pub(crate) fn matches(window: u64, pattern: u16) -> u64 {
     (0..BYTE).fold(u64::MAX << 15, |found, i| {
-        found & if pattern << i & 0x8000 != 0 { window << i } else { !window << i }
+        found
+            & if pattern << i & 0x8000 != 0 {
+                window << i
+            } else {
+                !window << i
+            }
     })
 }
 

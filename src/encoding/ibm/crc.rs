@@ -50,9 +50,21 @@ mod tests {
     fn published_vectors() {
         assert_eq!(Crc::START.over(b"123456789"), Crc(0x29B1));
         assert_eq!(Crc::START.with(0xA1).with(0xA1).with(0xA1), Crc::AFTER_SYNC);
-        assert_eq!(Crc::after_mark(Density::Double, 0xFE).over(&[0, 0, 1, 1]), Crc(0xFA0C));
-        assert_eq!(Crc::after_mark(Density::Double, 0xFB).over(&[0xE5; 256]), Crc(0x7827));
-        assert_eq!(Crc::after_mark(Density::Single, 0xFE).over(&[0, 0, 1, 1]), Crc(0xC2E2));
-        assert_eq!(Crc::after_mark(Density::Single, 0xFB).over(&[0xE5; 256]), Crc(0xA40C));
+        assert_eq!(
+            Crc::after_mark(Density::Double, 0xFE).over(&[0, 0, 1, 1]),
+            Crc(0xFA0C)
+        );
+        assert_eq!(
+            Crc::after_mark(Density::Double, 0xFB).over(&[0xE5; 256]),
+            Crc(0x7827)
+        );
+        assert_eq!(
+            Crc::after_mark(Density::Single, 0xFE).over(&[0, 0, 1, 1]),
+            Crc(0xC2E2)
+        );
+        assert_eq!(
+            Crc::after_mark(Density::Single, 0xFB).over(&[0xE5; 256]),
+            Crc(0xA40C)
+        );
     }
 }

@@ -32,7 +32,8 @@ impl Field {
 
     /// The first cell of the ID mark, counting its A1 bytes.
     pub fn start(&self) -> u32 {
-        self.id_at.saturating_sub(self.density().pick(1, 4) * self.byte_cells())
+        self.id_at
+            .saturating_sub(self.density().pick(1, 4) * self.byte_cells())
     }
 
     /// The first cell after the ID's CRC.
@@ -43,7 +44,8 @@ impl Field {
     /// The first cell after the last CRC.
     pub fn end(&self) -> u32 {
         let length = self.sector.data.as_ref().map_or(0, Vec::len) as u32;
-        self.data_at.map_or(self.id_end(), |at| at + (length + 2) * self.byte_cells())
+        self.data_at
+            .map_or(self.id_end(), |at| at + (length + 2) * self.byte_cells())
     }
 }
 
@@ -52,7 +54,11 @@ pub(crate) fn fields(track: &Track) -> Vec<Field> {
     let mut found = fields_in(track, Density::Double);
     let mut single = fields_in(track, Density::Single);
     // MFM data can look like an FM mark at half the rate, but hardly with a good CRC.
-    let inside = |at: u32| found.iter().any(|field| (field.start()..field.end()).contains(&at));
+    let inside = |at: u32| {
+        found
+            .iter()
+            .any(|field| (field.start()..field.end()).contains(&at))
+    };
     single.retain(|field| field.sector.id_ok || !inside(field.id_at));
     found.append(&mut single);
     found.sort_by_key(|field| field.id_at);
@@ -84,13 +90,22 @@ fn sector_at(lane: Lane<'_>, density: Density, id_at: u32) -> (Sector, Option<u3
     lane.read(id_at, &mut id);
     let [track, side, number, size_code, ..] = id;
     let mut sector = Sector::without_data(
-        SectorId { track, side, sector: number, size_code },
+        SectorId {
+            track,
+            side,
+            sector: number,
+            size_code,
+        },
         density.encoding(),
     );
     sector.id_ok = Crc::after_mark(density, ID_MARK).over(&id).is_good();
     let id_end = id_at + 6 * BYTE;
-    let mark =
-        lane.find(density, id_end, id_end + density.data_window() * BYTE, code::is_data_mark);
+    let mark = lane.find(
+        density,
+        id_end,
+        id_end + density.data_window() * BYTE,
+        code::is_data_mark,
+    );
     if let Some(mark) = mark {
         let read = |size_code: u8| {
             let mut data = lane.bytes(mark.end, (128 << size_code) + 2);
@@ -99,7 +114,10 @@ fn sector_at(lane: Lane<'_>, density: Density, id_at: u32) -> (Sector, Option<u3
             (data, good)
         };
         // A WD179x uses two bits of the size code. Other controllers write longer sectors.
-        let long = (4..=6).contains(&size_code).then(|| read(size_code)).filter(|(_, good)| *good);
+        let long = (4..=6)
+            .contains(&size_code)
+            .then(|| read(size_code))
+            .filter(|(_, good)| *good);
         let (data, good) = long.unwrap_or_else(|| read(size_code & 3));
         (sector.data, sector.data_ok, sector.mark) = (Some(data), good, mark.byte);
     }

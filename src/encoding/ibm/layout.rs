@@ -64,15 +64,35 @@ const fn normal_mark() -> u8 {
 }
 
 const fn gaps(lead_in: &'static [Run], id_sync: u16, gap2: Run, data_sync: u16, gap3: Run) -> Gaps {
-    Gaps { lead_in: Cow::Borrowed(lead_in), id_sync, gap2, data_sync, gap3, gap4: gap2.1 }
+    Gaps {
+        lead_in: Cow::Borrowed(lead_in),
+        id_sync,
+        gap2,
+        data_sync,
+        gap3,
+        gap4: gap2.1,
+    }
 }
 
 const fn layout(name: &'static str, shape: TrackShape, skip: u8, fill: u8, gaps: Gaps) -> Layout {
-    Layout { name: Cow::Borrowed(name), shape, skip, skew: 0, fill, data_mark: normal_mark(), gaps }
+    Layout {
+        name: Cow::Borrowed(name),
+        shape,
+        skip,
+        skew: 0,
+        fill,
+        data_mark: normal_mark(),
+        gaps,
+    }
 }
 
 const fn shape(encoding: Encoding, sectors: u16, first: u8, size: u16) -> TrackShape {
-    TrackShape { encoding, sectors, first, size }
+    TrackShape {
+        encoding,
+        sectors,
+        first,
+        size,
+    }
 }
 
 impl Layout {
@@ -107,7 +127,13 @@ impl Layout {
         2,
         0xE5,
         gaps(
-            &[Run(80, 0x4E), Run(12, 0), Run(3, WRITE_C2), Run(1, INDEX_MARK), Run(32, 0x4E)],
+            &[
+                Run(80, 0x4E),
+                Run(12, 0),
+                Run(3, WRITE_C2),
+                Run(1, INDEX_MARK),
+                Run(32, 0x4E),
+            ],
             12,
             Run(22, 0x4E),
             12,
@@ -121,7 +147,13 @@ impl Layout {
         2,
         0xE5,
         gaps(
-            &[Run(1, 0), Run(40, 0xFF), Run(6, 0), Run(1, INDEX_MARK), Run(12, 0xFF)],
+            &[
+                Run(1, 0),
+                Run(40, 0xFF),
+                Run(6, 0),
+                Run(1, INDEX_MARK),
+                Run(12, 0xFF),
+            ],
             6,
             Run(10, 0xFF),
             6,
@@ -149,7 +181,13 @@ impl Layout {
         0,
         0xE5,
         gaps(
-            &[Run(80, 0x4E), Run(12, 0), Run(3, WRITE_C2), Run(1, INDEX_MARK), Run(50, 0x4E)],
+            &[
+                Run(80, 0x4E),
+                Run(12, 0),
+                Run(3, WRITE_C2),
+                Run(1, INDEX_MARK),
+                Run(50, 0x4E),
+            ],
             12,
             Run(22, 0x4E),
             12,
@@ -174,22 +212,40 @@ impl Layout {
         let density = Density::of(shape.encoding);
         let capacity = nominal_cells(medium) / (BYTE * density.stride());
         let fits = |layout: &Self| layout.length() <= u64::from(capacity);
-        let alike = |known: &&Self| TrackShape { first: shape.first, ..known.shape } == shape;
+        let alike = |known: &&Self| {
+            TrackShape {
+                first: shape.first,
+                ..known.shape
+            } == shape
+        };
         if let Some(known) = Self::KNOWN.iter().filter(alike).find(|known| fits(known)) {
-            return Some(Self { shape, ..known.clone() });
+            return Some(Self {
+                shape,
+                ..known.clone()
+            });
         }
         let roomy = density.pick(Self::IBM_3740, Self::IBM_SYSTEM_34);
-        let tight = density
-            .pick(gaps(&[Run(16, 0xFF)], 6, Run(11, 0xFF), 6, Run(27, 0xFF)), Self::DSKINI.gaps);
-        [(roomy.gaps.clone(), density.pick(10, 24)), (tight, 1)].into_iter().find_map(
-            |(gaps, least)| {
+        let tight = density.pick(
+            gaps(&[Run(16, 0xFF)], 6, Run(11, 0xFF), 6, Run(27, 0xFF)),
+            Self::DSKINI.gaps,
+        );
+        [(roomy.gaps.clone(), density.pick(10, 24)), (tight, 1)]
+            .into_iter()
+            .find_map(|(gaps, least)| {
                 (least..=gaps.gap3.0).rev().find_map(|length| {
-                    let gaps = Gaps { gap3: Run(length, gaps.gap3.1), ..gaps.clone() };
-                    Some(Self { name: Cow::Borrowed("generic"), shape, gaps, ..roomy.clone() })
-                        .filter(fits)
+                    let gaps = Gaps {
+                        gap3: Run(length, gaps.gap3.1),
+                        ..gaps.clone()
+                    };
+                    Some(Self {
+                        name: Cow::Borrowed("generic"),
+                        shape,
+                        gaps,
+                        ..roomy.clone()
+                    })
+                    .filter(fits)
                 })
-            },
-        )
+            })
     }
 
     /// The sector numbers from the index on.
@@ -212,9 +268,23 @@ impl Layout {
 
     /// Bytes on the disk from the index to the end of the last gap 3.
     pub(crate) fn length(&self) -> u64 {
-        let Gaps { id_sync, gap2, data_sync, gap3, .. } = self.gaps;
+        let Gaps {
+            id_sync,
+            gap2,
+            data_sync,
+            gap3,
+            ..
+        } = self.gaps;
         let marks_and_crcs = 2 * (Density::of(self.shape.encoding).pick(1, 4) + 2);
-        let parts = [id_sync, 4, gap2.0, data_sync, self.shape.size, gap3.0, marks_and_crcs];
+        let parts = [
+            id_sync,
+            4,
+            gap2.0,
+            data_sync,
+            self.shape.size,
+            gap3.0,
+            marks_and_crcs,
+        ];
         let pitch: u64 = parts.into_iter().map(u64::from).sum();
         let lead_in: u64 = self.gaps.lead_in.iter().map(|run| u64::from(run.0)).sum();
         lead_in + pitch * u64::from(self.shape.sectors)
@@ -223,23 +293,52 @@ impl Layout {
     /// The ID that the formatter gives a sector.
     pub(crate) fn id(&self, cylinder: Cylinder, side: Side, sector: u8) -> SectorId {
         let size_code = (self.shape.size / 128).checked_ilog2().unwrap_or(0) as u8;
-        SectorId { track: cylinder.0 as u8, side: side.0, sector, size_code }
+        SectorId {
+            track: cylinder.0 as u8,
+            side: side.0,
+            sector,
+            size_code,
+        }
     }
 
     /// What the formatter sends to Write Track. It then sends `gap4` until the index.
     pub(crate) fn write_track_bytes(&self, cylinder: Cylinder, side: Side) -> Vec<u8> {
         let sync = Run(Density::of(self.shape.encoding).pick(0, 3), WRITE_A1);
-        let Gaps { id_sync, gap2, data_sync, gap3, .. } = self.gaps;
+        let Gaps {
+            id_sync,
+            gap2,
+            data_sync,
+            gap3,
+            ..
+        } = self.gaps;
         let one = |byte| Run(1, byte);
         let sectors = self.order(cylinder).into_iter().flat_map(|sector| {
             let id = self.id(cylinder, side, sector);
-            let id = [ID_MARK, id.track, id.side, id.sector, id.size_code, WRITE_CRC].map(one);
-            let data = [one(self.data_mark), Run(self.shape.size, self.fill), one(WRITE_CRC), gap3];
+            let id = [
+                ID_MARK,
+                id.track,
+                id.side,
+                id.sector,
+                id.size_code,
+                WRITE_CRC,
+            ]
+            .map(one);
+            let data = [
+                one(self.data_mark),
+                Run(self.shape.size, self.fill),
+                one(WRITE_CRC),
+                gap3,
+            ];
             let between = [gap2, Run(data_sync, 0), sync];
-            [Run(id_sync, 0), sync].into_iter().chain(id).chain(between).chain(data)
+            [Run(id_sync, 0), sync]
+                .into_iter()
+                .chain(id)
+                .chain(between)
+                .chain(data)
         });
         let runs = self.gaps.lead_in.iter().copied().chain(sectors);
-        runs.flat_map(|Run(count, byte)| core::iter::repeat_n(byte, count.into())).collect()
+        runs.flat_map(|Run(count, byte)| core::iter::repeat_n(byte, count.into()))
+            .collect()
     }
 }
 
@@ -255,7 +354,9 @@ pub(crate) fn nominal_cells(medium: Medium) -> u32 {
 impl Gaps {
     /// Lays sectors out in the order given, on a track of at least `cells` cells.
     pub(crate) fn lay_out(&self, sectors: &[Sector], cells: u32) -> Track {
-        let density = sectors.first().map_or(Density::Double, |first| Density::of(first.encoding));
+        let density = sectors
+            .first()
+            .map_or(Density::Double, |first| Density::of(first.encoding));
         let mut writer = Writer::new(density, cells + 2 * BYTE);
         // Only a damaged snapshot can ask for more than a track may hold.
         let has_room = |writer: &Writer| writer.len() < Cells::MAX_LEN;
@@ -275,7 +376,12 @@ impl Gaps {
     }
 
     fn lay_sector(&self, sector: &Sector, writer: &mut Writer) {
-        let SectorId { track, side, sector: number, size_code } = sector.id;
+        let SectorId {
+            track,
+            side,
+            sector: number,
+            size_code,
+        } = sector.id;
         writer.density = Density::of(sector.encoding);
         writer.run(Run(self.id_sync, 0));
         writer.field(ID_MARK, &[track, side, number, size_code], sector.id_ok);

@@ -36,7 +36,10 @@ impl Track {
     /// The track as seen by a separator whose cells are `stride` track cells long: 1, 2 or 4.
     #[inline]
     pub fn lane(&self, stride: u32) -> Lane<'_> {
-        Lane { track: self, stride }
+        Lane {
+            track: self,
+            stride,
+        }
     }
 
     /// Writes the first `count` cells of `word` at position `at` of a lane.
@@ -48,7 +51,11 @@ impl Track {
         // A lane can be a cell or so shorter than its track, so it wraps by itself.
         let at = at % lane_len;
         let fits = count.min(lane_len - at);
-        self.cells.put(at * stride, code::widen(word >> (BYTE - fits), stride), fits * stride);
+        self.cells.put(
+            at * stride,
+            code::widen(word >> (BYTE - fits), stride),
+            fits * stride,
+        );
         self.hint_around(at * stride, fits * stride);
         if fits < count {
             self.write(stride, 0, word << fits, count - fits);
@@ -57,8 +64,13 @@ impl Track {
 
     fn hint_around(&mut self, at: u32, count: u32) {
         let len = self.len();
-        let back =
-            |cells: u32| if at >= cells { at - cells } else { (at + len * cells - cells) % len };
+        let back = |cells: u32| {
+            if at >= cells {
+                at - cells
+            } else {
+                (at + len * cells - cells) % len
+            }
+        };
         let makes_sync = count > BYTE || code::matches(self.cells.window(back(15)), SYNC_A1) != 0;
         if makes_sync {
             for offset in 0..47 + count {
@@ -89,7 +101,10 @@ impl Track {
 
 impl From<Cells> for Track {
     fn from(cells: Cells) -> Self {
-        let mut track = Self { hints: vec![0; cells.len().div_ceil(BLOCK * 64) as usize], cells };
+        let mut track = Self {
+            hints: vec![0; cells.len().div_ceil(BLOCK * 64) as usize],
+            cells,
+        };
         for start in (0..track.len()).step_by(48) {
             for at in starts(code::matches(track.cells.window(start), SYNC_A1), start) {
                 if at < track.len() && track.cells.window(at) >> BYTE == THREE_SYNCS {
@@ -154,7 +169,11 @@ impl Lane<'_> {
     /// The 64 cells from `at`, the earliest in the top bit.
     #[inline]
     pub fn window(self, at: u32) -> u64 {
-        if self.stride == 1 { self.track.cells.window(at) } else { self.coarse_window(at) }
+        if self.stride == 1 {
+            self.track.cells.window(at)
+        } else {
+            self.coarse_window(at)
+        }
     }
 
     fn coarse_window(self, at: u32) -> u64 {
@@ -189,14 +208,23 @@ impl Lane<'_> {
         let (quads, rest) = bytes.as_chunks_mut::<4>();
         let decode =
             |(quad, window): (&mut [u8; 4], u64)| *quad = code::data_bits(window).to_be_bytes();
-        match self.track.cells.windows(at, quads.len()).filter(|_| self.stride == 1) {
+        match self
+            .track
+            .cells
+            .windows(at, quads.len())
+            .filter(|_| self.stride == 1)
+        {
             Some(windows) => quads.iter_mut().zip(windows).for_each(decode),
-            None => {
-                quads.iter_mut().zip((0..).map(|quad| self.window(at + 64 * quad))).for_each(decode)
-            }
+            None => quads
+                .iter_mut()
+                .zip((0..).map(|quad| self.window(at + 64 * quad)))
+                .for_each(decode),
         }
         at += 64 * quads.len() as u32;
-        for (byte, value) in rest.iter_mut().zip(code::data_bits(self.window(at)).to_be_bytes()) {
+        for (byte, value) in rest
+            .iter_mut()
+            .zip(code::data_bits(self.window(at)).to_be_bytes())
+        {
             *byte = value;
         }
     }
@@ -234,7 +262,10 @@ impl Lane<'_> {
             for start in starts(found & u64::MAX << (64 - count), at) {
                 let byte = self.mark_at(density, start).filter(|&byte| wanted(byte));
                 if let Some(byte) = byte.filter(|_| turn + start <= last) {
-                    return Some(Mark { end: turn + start + Mark::span(density), byte });
+                    return Some(Mark {
+                        end: turn + start + Mark::span(density),
+                        byte,
+                    });
                 }
             }
             at += count;

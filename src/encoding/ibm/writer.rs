@@ -17,7 +17,11 @@ pub(crate) struct Writer {
 
 impl Writer {
     pub fn new(density: Density, capacity: u32) -> Self {
-        Self { cells: Cells::with_capacity(capacity), density, last_bit: false }
+        Self {
+            cells: Cells::with_capacity(capacity),
+            density,
+            last_bit: false,
+        }
     }
 
     /// Track cells written.
@@ -64,7 +68,10 @@ impl Writer {
         }
         let Crc(crc) = Crc::after_mark(self.density, mark).over(contents);
         let crc = if good { crc } else { !crc };
-        contents.iter().chain(&crc.to_be_bytes()).for_each(|&byte| self.byte(byte));
+        contents
+            .iter()
+            .chain(&crc.to_be_bytes())
+            .for_each(|&byte| self.byte(byte));
     }
 
     /// Fills with `gap` to exactly `len` cells, or leaves a longer track as it is.

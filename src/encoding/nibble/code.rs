@@ -31,7 +31,9 @@ const fn inverse(nibbles: &[u8]) -> [u8; 256] {
 /// Volume, track and sector with their checksum, in 4-and-4.
 pub(crate) fn encode_address(volume: u8, track: u8, sector: u8) -> impl Iterator<Item = u8> {
     let bytes = [volume, track, sector, volume ^ track ^ sector];
-    bytes.into_iter().flat_map(|byte| [byte >> 1 | 0xAA, byte | 0xAA])
+    bytes
+        .into_iter()
+        .flat_map(|byte| [byte >> 1 | 0xAA, byte | 0xAA])
 }
 
 /// Volume, track and sector, and whether the checksum is right.
@@ -42,7 +44,11 @@ pub(crate) fn decode_address(nibbles: [u8; 8]) -> ([u8; 3], bool) {
 
 /// Nibbles in a data field, with its checksum.
 pub(crate) fn data_nibbles(encoding: Encoding) -> usize {
-    if encoding == Encoding::FiveAndThree { 411 } else { 343 }
+    if encoding == Encoding::FiveAndThree {
+        411
+    } else {
+        343
+    }
 }
 
 /// The nibbles of a data field. Data shorter than 256 bytes is padded with zeros.
@@ -68,7 +74,11 @@ pub(crate) fn decode_data(
     nibbles: impl Iterator<Item = u8>,
 ) -> (Vec<u8>, bool) {
     let five = encoding == Encoding::FiveAndThree;
-    let table = if five { &FROM_FIVE_BITS } else { &FROM_SIX_BITS };
+    let table = if five {
+        &FROM_FIVE_BITS
+    } else {
+        &FROM_SIX_BITS
+    };
     let (mut values, mut sum, mut seen, mut count) = ([0; 411], 0, 0, 0);
     for (value, nibble) in values[..data_nibbles(encoding)].iter_mut().zip(nibbles) {
         seen |= table[usize::from(nibble)];
@@ -79,7 +89,10 @@ pub(crate) fn decode_data(
     for_each_piece(five, |piece| {
         data[piece.byte] |= (values[piece.value] >> piece.to & piece.mask) << piece.from
     });
-    (data, sum == 0 && seen & ILLEGAL == 0 && count == data_nibbles(encoding))
+    (
+        data,
+        sum == 0 && seen & ILLEGAL == 0 && count == data_nibbles(encoding),
+    )
 }
 
 /// The bits `mask << from` of a data byte are the bits `mask << to` of a value.
@@ -94,7 +107,15 @@ struct Piece {
 /// Where every bit goes. Encoding and decoding share this.
 #[inline]
 fn for_each_piece(five: bool, mut visit: impl FnMut(Piece)) {
-    let mut piece = |byte, from, mask, value, to| visit(Piece { byte, from, mask, value, to });
+    let mut piece = |byte, from, mask, value, to| {
+        visit(Piece {
+            byte,
+            from,
+            mask,
+            value,
+            to,
+        })
+    };
     if !five {
         for byte in 0..256 {
             let pair = 2 * (byte / 86) as u8;
@@ -124,12 +145,16 @@ mod tests {
     #[test]
     fn data_fields_match_the_reference_vectors() {
         let data: Vec<u8> = (0..=255).collect();
-        for (encoding, sum) in
-            [(Encoding::SixAndTwo, 0x2002_1FB9), (Encoding::FiveAndThree, 0xA6DB_B03B)]
-        {
+        for (encoding, sum) in [
+            (Encoding::SixAndTwo, 0x2002_1FB9),
+            (Encoding::FiveAndThree, 0xA6DB_B03B),
+        ] {
             let mut nibbles = encode_data(encoding, &data);
             assert_eq!(crate::encoding::CRC_32.checksum(&nibbles), sum);
-            assert_eq!(decode_data(encoding, nibbles.iter().copied()), (data.clone(), true));
+            assert_eq!(
+                decode_data(encoding, nibbles.iter().copied()),
+                (data.clone(), true)
+            );
             nibbles[100] = if nibbles[100] == 0xFF { 0xFE } else { 0xFF };
             assert!(!decode_data(encoding, nibbles.into_iter()).1);
         }

@@ -55,19 +55,33 @@ pub(crate) fn frame(cells: &Cells, extra: u32) -> Vec<Nibble> {
 pub(crate) fn fields(cells: &Cells) -> Vec<Field> {
     let nibbles = frame(cells, 8192);
     let starts = (0..nibbles.len()).take_while(|&i| nibbles[i].at < cells.len());
-    starts.filter_map(|i| field(&nibbles[i..])).take(MAX_FIELDS).collect()
+    starts
+        .filter_map(|i| field(&nibbles[i..]))
+        .take(MAX_FIELDS)
+        .collect()
 }
 
 #[inline]
 fn field(nibbles: &[Nibble]) -> Option<Field> {
-    let triple =
-        |i: usize| Some(nibbles.get(i..i + 3)?.first_chunk::<3>()?.map(|nibble| nibble.value));
+    let triple = |i: usize| {
+        Some(
+            nibbles
+                .get(i..i + 3)?
+                .first_chunk::<3>()?
+                .map(|nibble| nibble.value),
+        )
+    };
     let prologue = triple(0)?;
     let encoding = NibbleLayout::announced(prologue)?;
     let ([volume, track, number], id_ok) =
         code::decode_address(nibbles[3..].first_chunk::<8>()?.map(|n| n.value));
     let mut sector = Sector::without_data(
-        SectorId { track, side: volume, sector: number, size_code: 1 },
+        SectorId {
+            track,
+            side: volume,
+            sector: number,
+            size_code: 1,
+        },
         encoding,
     );
     sector.id_ok = id_ok;
@@ -86,5 +100,9 @@ fn field(nibbles: &[Nibble]) -> Option<Field> {
         (sector.data, sector.data_ok) = (Some(data), good);
         nibbles[start].at..end(start + 5 + code::data_nibbles(encoding))
     });
-    Some(Field { sector, address: nibbles[0].at..end(ADDRESS + 2), data })
+    Some(Field {
+        sector,
+        address: nibbles[0].at..end(ADDRESS + 2),
+        data,
+    })
 }

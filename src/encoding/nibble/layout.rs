@@ -54,7 +54,11 @@ const fn layout(
 ) -> NibbleLayout {
     NibbleLayout {
         name: Cow::Borrowed(name),
-        encoding: if thirteen { Encoding::FiveAndThree } else { Encoding::SixAndTwo },
+        encoding: if thirteen {
+            Encoding::FiveAndThree
+        } else {
+            Encoding::SixAndTwo
+        },
         volume,
         order: Cow::Borrowed(order),
         prologues,
@@ -85,15 +89,25 @@ impl NibbleLayout {
     pub const RDOS3: Self = layout("rdos3", false, RDOS_ORDER, [[0xD5, 0xAA, 0x96]; 2], 254);
     /// An RDOS 3.3 game disk. Its save disks are as [`DOS33`](Self::DOS33).
     pub const RDOS33: Self = {
-        let mut rdos =
-            layout("rdos33", false, Self::IN_ORDER, [[0xD5, 0xAA, 0x96], [0xD4, 0xAA, 0x96]], 0);
+        let mut rdos = layout(
+            "rdos33",
+            false,
+            Self::IN_ORDER,
+            [[0xD5, 0xAA, 0x96], [0xD4, 0xAA, 0x96]],
+            0,
+        );
         rdos.address_epilogue = [0xAF, 0xFF, 0xFF];
         rdos
     };
 
     /// The formatters known by name. Readers accept the prologues of them all.
-    pub(crate) const KNOWN: &'static [Self] =
-        &[Self::DOS33, Self::DOS32, Self::RDOS32, Self::RDOS3, Self::RDOS33];
+    pub(crate) const KNOWN: &'static [Self] = &[
+        Self::DOS33,
+        Self::DOS32,
+        Self::RDOS32,
+        Self::RDOS3,
+        Self::RDOS33,
+    ];
 
     /// Apple's own layout for a code.
     pub(crate) fn standard(encoding: Encoding) -> &'static Self {
@@ -104,7 +118,10 @@ impl NibbleLayout {
     #[inline]
     pub(crate) fn announced(prologue: [u8; 3]) -> Option<Encoding> {
         if prologue[1] != 0xAA
-            || !Self::KNOWN.iter().flat_map(|k| k.prologues).any(|p| p[0] == prologue[0])
+            || !Self::KNOWN
+                .iter()
+                .flat_map(|k| k.prologues)
+                .any(|p| p[0] == prologue[0])
         {
             return None;
         }
@@ -122,8 +139,12 @@ impl NibbleLayout {
     pub(crate) fn fresh(&self, track: Cylinder) -> Vec<Sector> {
         let standard = Self::standard(self.encoding).prologue(track);
         let sector = |&number| {
-            let id =
-                SectorId { track: track.0 as u8, side: self.volume, sector: number, size_code: 1 };
+            let id = SectorId {
+                track: track.0 as u8,
+                side: self.volume,
+                sector: number,
+                size_code: 1,
+            };
             let mut sector = Sector::without_data(id, self.encoding);
             sector.data = self.data_fields.then(|| alloc::vec![0; 256]);
             sector.altered_prologue =
@@ -138,18 +159,32 @@ impl NibbleLayout {
         let sync = |count: usize| core::iter::repeat_n((0xFF, sync_zeros(self.encoding)), count);
         let mut nibbles: Vec<_> = sync(self.gap1.into()).collect();
         for sector in sectors {
-            let SectorId { track, side: volume, sector: number, .. } = sector.id;
-            let prologue =
-                sector.altered_prologue.unwrap_or(Self::standard(self.encoding).prologues[0]);
-            let address = prologue.into_iter().chain(code::encode_address(volume, track, number));
-            nibbles.extend(address.chain(self.address_epilogue).map(|nibble| (nibble, 0)));
+            let SectorId {
+                track,
+                side: volume,
+                sector: number,
+                ..
+            } = sector.id;
+            let prologue = sector
+                .altered_prologue
+                .unwrap_or(Self::standard(self.encoding).prologues[0]);
+            let address = prologue
+                .into_iter()
+                .chain(code::encode_address(volume, track, number));
+            nibbles.extend(
+                address
+                    .chain(self.address_epilogue)
+                    .map(|nibble| (nibble, 0)),
+            );
             nibbles.extend(sync(self.gap2.into()));
             match &sector.data {
                 Some(data) => {
                     nibbles.extend(data_field(self.encoding, data).map(|nibble| (nibble, 0)))
                 }
-                None => nibbles
-                    .extend(core::iter::repeat_n((0xFF, 0), code::data_nibbles(self.encoding) + 6)),
+                None => nibbles.extend(core::iter::repeat_n(
+                    (0xFF, 0),
+                    code::data_nibbles(self.encoding) + 6,
+                )),
             }
             nibbles.extend(sync(self.gap3.into()));
         }
@@ -159,12 +194,19 @@ impl NibbleLayout {
 
 /// Zero cells after a sync nibble.
 pub(crate) fn sync_zeros(encoding: Encoding) -> u8 {
-    if encoding == Encoding::FiveAndThree { 1 } else { 2 }
+    if encoding == Encoding::FiveAndThree {
+        1
+    } else {
+        2
+    }
 }
 
 /// A data field from prologue to epilogue.
 pub(crate) fn data_field(encoding: Encoding, data: &[u8]) -> impl Iterator<Item = u8> + use<> {
-    DATA_PROLOGUE.into_iter().chain(code::encode_data(encoding, data)).chain(EPILOGUE)
+    DATA_PROLOGUE
+        .into_iter()
+        .chain(code::encode_data(encoding, data))
+        .chain(EPILOGUE)
 }
 
 /// What RWTS writes to replace a data field: enough sync to lock on, then the field.
@@ -175,7 +217,9 @@ pub(crate) fn rewritten_field(encoding: Encoding, data: &[u8]) -> Vec<(u8, u8)> 
     };
     // RWTS is four cycles late after the prologue's last nibble.
     nibbles.extend(
-        data_field(encoding, data).enumerate().map(|(i, nibble)| (nibble, u8::from(i == 2))),
+        data_field(encoding, data)
+            .enumerate()
+            .map(|(i, nibble)| (nibble, u8::from(i == 2))),
     );
     nibbles
 }
@@ -197,7 +241,10 @@ mod tests {
     fn tracks_are_as_long_as_on_the_master_disks() {
         for (mut layout, length) in [(NibbleLayout::DOS33, 50_304), (NibbleLayout::DOS32, 49_882)] {
             layout.data_fields = true;
-            assert_eq!(cells(layout.nibbles(&layout.fresh(Cylinder(0)))).len(), length);
+            assert_eq!(
+                cells(layout.nibbles(&layout.fresh(Cylinder(0)))).len(),
+                length
+            );
         }
     }
 }

@@ -30,7 +30,9 @@ impl Skew {
     }
 
     pub fn logical(self, physical: u8) -> u8 {
-        (0..16).find(|&logical| self.physical(logical) == physical).unwrap_or(physical)
+        (0..16)
+            .find(|&logical| self.physical(logical) == physical)
+            .unwrap_or(physical)
     }
 
     /// The track and physical sector of an LSN on The Mill, where LSN 0 makes way for the boot sector.

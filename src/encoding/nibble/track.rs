@@ -30,7 +30,10 @@ impl Track {
     }
 
     pub fn blank() -> Self {
-        Self { cells: Cells::blank(Self::NOMINAL_CELLS), timing: Self::STANDARD }
+        Self {
+            cells: Cells::blank(Self::NOMINAL_CELLS),
+            timing: Self::STANDARD,
+        }
     }
 
     /// Units of 125 ns in a cell.
@@ -51,7 +54,9 @@ impl Track {
 
     /// The time of each reversal, in units of 125 ns.
     pub fn reversals(&self) -> impl Iterator<Item = u32> {
-        (0..self.cells.len()).filter(|&at| self.cells.get(at)).map(|at| at * u32::from(self.timing))
+        (0..self.cells.len())
+            .filter(|&at| self.cells.get(at))
+            .map(|at| at * u32::from(self.timing))
     }
 
     /// A flux track of `length` units with reversals at these times.

@@ -11,8 +11,10 @@ pub(super) const TYPE: u8 = 2;
 pub(super) fn parse(mut bytes: &[u8]) -> (Vec<(u16, u16)>, Option<u16>) {
     let mut segments = Vec::new();
     while let Some((&[flag, high, low, page, offset], rest)) = bytes.split_first_chunk() {
-        let (length, address) =
-            (u16::from_be_bytes([high, low]), u16::from_be_bytes([page, offset]));
+        let (length, address) = (
+            u16::from_be_bytes([high, low]),
+            u16::from_be_bytes([page, offset]),
+        );
         // Any non-zero flag ends the load.
         if flag != 0 {
             return (segments, Some(address));
@@ -36,7 +38,8 @@ pub(super) fn describe(bytes: &[u8], metadata: &mut Metadata) {
         )
     };
     metadata.details.extend(segments.iter().map(segment));
-    let entry =
-        entry.map_or("none: the file has no trailer".into(), |entry| format!("${entry:04X}"));
+    let entry = entry.map_or("none: the file has no trailer".into(), |entry| {
+        format!("${entry:04X}")
+    });
     metadata.details.push(("entry point", entry));
 }

@@ -9,7 +9,8 @@ use crate::fs::Repair;
 pub(super) const BOOT_GRANULES: [u8; 2] = [66, 67];
 
 pub(super) fn has_boot_track(disk: &mut Sectors<'_>) -> bool {
-    disk.read(sectors_of(BOOT_GRANULES[0]).start).is_ok_and(|sector| sector.starts_with(b"OS"))
+    disk.read(sectors_of(BOOT_GRANULES[0]).start)
+        .is_ok_and(|sector| sector.starts_with(b"OS"))
 }
 
 pub(super) fn check(decb: &Decb, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
@@ -24,9 +25,10 @@ pub(super) fn check(decb: &Decb, disk: &mut Sectors<'_>, audit: &mut Audit) -> R
     for slot in 0..ENTRIES {
         match DirEntry::read(disk, slot) {
             Ok(entry) if !entry.is_live() => ended |= entry.0[0] == UNUSED,
-            Ok(entry) if ended => {
-                audit.warning(&entry.name(), "the entry lies after the end of the directory")
-            }
+            Ok(entry) if ended => audit.warning(
+                &entry.name(),
+                "the entry lies after the end of the directory",
+            ),
             Ok(entry) => files.push((slot, entry, decb.chain(&fat, &entry))),
             Err(error) if slot % 8 == 0 => audit.error("", error),
             Err(_) => {}
@@ -40,17 +42,28 @@ pub(super) fn check(decb: &Decb, disk: &mut Sectors<'_>, audit: &mut Audit) -> R
             audit.warning(&path, format!("its type is {}", entry.0[DirEntry::TYPE]));
         }
         // Decorative entries often share one free granule, which is not worth a second finding.
-        let allocated =
-            chain.granules.iter().filter(|&&granule| original[usize::from(granule)] != FREE);
-        audit.claim(&path, allocated.map(|&granule| granule.into()..u32::from(granule) + 1));
+        let allocated = chain
+            .granules
+            .iter()
+            .filter(|&&granule| original[usize::from(granule)] != FREE);
+        audit.claim(
+            &path,
+            allocated.map(|&granule| granule.into()..u32::from(granule) + 1),
+        );
         if let Err(error) = &chain.end {
             audit.error(&path, error);
             let is_own = |last: &&u8| {
-                files.iter().filter(|(.., other)| other.granules.contains(last)).count() == 1
+                files
+                    .iter()
+                    .filter(|(.., other)| other.granules.contains(last))
+                    .count()
+                    == 1
             };
             if let Some(&last) = chain.granules.last().filter(is_own)
-                && audit
-                    .mend(Repair::Safe, &format!("the file now ends with all of granule {last}"))
+                && audit.mend(
+                    Repair::Safe,
+                    &format!("the file now ends with all of granule {last}"),
+                )
             {
                 fat[usize::from(last)] = LAST + 9;
                 audit.claim(
@@ -83,8 +96,18 @@ pub(super) fn check(decb: &Decb, disk: &mut Sectors<'_>, audit: &mut Audit) -> R
     if lost.iter().any(|granule| BOOT_GRANULES.contains(granule)) && has_boot_track(disk) {
         lost.retain(|granule| !BOOT_GRANULES.contains(granule));
     }
-    if audit.lost(&lost.iter().map(|&granule| granule.into()).collect::<Vec<_>>()) {
-        lost.iter().for_each(|&granule| fat[usize::from(granule)] = FREE);
+    if audit.lost(
+        &lost
+            .iter()
+            .map(|&granule| granule.into())
+            .collect::<Vec<_>>(),
+    ) {
+        lost.iter()
+            .for_each(|&granule| fat[usize::from(granule)] = FREE);
     }
-    if fat == original { Ok(()) } else { disk.write(FAT, &fat) }
+    if fat == original {
+        Ok(())
+    } else {
+        disk.write(FAT, &fat)
+    }
 }

@@ -34,8 +34,16 @@ const FREE: u8 = 0xFF;
 const KILLED: u8 = 0x00;
 const UNUSED: u8 = 0xFF;
 
-const TYPES: [(&str, u8); 8] =
-    [("basic", 0), ("data", 1), ("binary", 2), ("text", 3), ("0", 0), ("1", 1), ("2", 2), ("3", 3)];
+const TYPES: [(&str, u8); 8] = [
+    ("basic", 0),
+    ("data", 1),
+    ("binary", 2),
+    ("text", 3),
+    ("0", 0),
+    ("1", 1),
+    ("2", 2),
+    ("3", 3),
+];
 
 pub(super) struct Decb {
     /// Granules that lie on the disk. Their number is stored nowhere.
@@ -51,7 +59,9 @@ impl DirEntry {
     const FIRST: usize = 13;
 
     fn read(disk: &mut Sectors<'_>, slot: usize) -> Result<Self> {
-        Ok(Self(disk.read(DIRECTORY + slot as u32 / 8)?.as_chunks().0[slot % 8]))
+        Ok(Self(
+            disk.read(DIRECTORY + slot as u32 / 8)?.as_chunks().0[slot % 8],
+        ))
     }
 
     fn write(&self, disk: &mut Sectors<'_>, slot: usize) -> Result<()> {
@@ -63,7 +73,10 @@ impl DirEntry {
     }
 
     fn name(&self) -> String {
-        match (padded_name(&self.0[..8], 0xFF), padded_name(&self.0[8..11], 0xFF)) {
+        match (
+            padded_name(&self.0[..8], 0xFF),
+            padded_name(&self.0[8..11], 0xFF),
+        ) {
             (name, extension) if extension.is_empty() => name,
             (name, extension) => format!("{name}.{extension}"),
         }
@@ -97,7 +110,9 @@ impl Chain {
     }
 
     fn sectors(&self) -> impl Iterator<Item = u32> {
-        self.granules.iter().flat_map(|&granule| sectors_of(granule))
+        self.granules
+            .iter()
+            .flat_map(|&granule| sectors_of(granule))
     }
 }
 
@@ -112,7 +127,9 @@ impl Decb {
         disk.order = Order::Side0;
         let geometry = disk.geometry;
         if geometry.medium == Medium::HardDisk {
-            return Some(Self { granules: STOCK_GRANULES });
+            return Some(Self {
+                granules: STOCK_GRANULES,
+            });
         }
         let granules = (geometry.cylinders.clamp(35, 80) as u8 - 1) * 2;
         ((geometry.track.sectors, geometry.track.size) == (18, 256)).then_some(Self { granules })
@@ -126,7 +143,9 @@ impl Decb {
         let (fat, mut score) = (disk.read(FAT).ok()?, 0);
         // The first file can be anywhere after killed or decorative entries.
         for number in DIRECTORY..DIRECTORY + 9 {
-            let Ok(sector) = disk.read(number) else { continue };
+            let Ok(sector) = disk.read(number) else {
+                continue;
+            };
             score = score
                 .max(signature::disk_basic(&fat, &sector))
                 .max(signature::disk_basic(&fat, &[]));
@@ -144,7 +163,9 @@ impl Decb {
         let (mut granules, mut granule) = (Vec::new(), entry.0[DirEntry::FIRST]);
         let end = loop {
             if granule >= self.granules {
-                break Err(damaged!("its chain leads to granule {granule}, which is off the disk"));
+                break Err(damaged!(
+                    "its chain leads to granule {granule}, which is off the disk"
+                ));
             }
             if granules.contains(&granule) {
                 break Err(damaged!("its chain loops back to granule {granule}"));
@@ -153,7 +174,9 @@ impl Decb {
             match fat[usize::from(granule)] {
                 FREE => break Err(damaged!("its chain meets granule {granule}, which is free")),
                 link @ LAST.. if link - LAST > 9 => {
-                    break Err(damaged!("its chain ends with ${link:02X} at granule {granule}"));
+                    break Err(damaged!(
+                        "its chain ends with ${link:02X} at granule {granule}"
+                    ));
                 }
                 link @ LAST.. => break Ok(link - LAST),
                 link => granule = link,
@@ -179,7 +202,10 @@ impl System for Decb {
 
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
         let usable = usize::from(self.usable());
-        let free = disk.read(FAT)?[..usable].iter().filter(|&&link| link == FREE).count();
+        let free = disk.read(FAT)?[..usable]
+            .iter()
+            .filter(|&&link| link == FREE)
+            .count();
         let details = alloc::vec![("granules", format!("{free} of {usable} free"))];
         Ok(Summary {
             label: None,
@@ -194,8 +220,11 @@ impl System for Decb {
         for slot in 0..ENTRIES {
             match DirEntry::read(disk, slot) {
                 Ok(entry) if entry.0[0] == UNUSED => break,
-                Ok(entry) => children
-                    .extend(entry.is_live().then(|| Child::file(entry.name(), Node::slot(slot)))),
+                Ok(entry) => children.extend(
+                    entry
+                        .is_live()
+                        .then(|| Child::file(entry.name(), Node::slot(slot))),
+                ),
                 Err(error) => result = result.and(Err(error)),
             }
         }
@@ -204,11 +233,20 @@ impl System for Decb {
 
     fn metadata(&self, disk: &mut Sectors<'_>, node: Node) -> Result<Metadata> {
         let (entry, chain) = self.file(disk, node)?;
-        let granules: Vec<_> = chain.granules.iter().map(|granule| format!("{granule}")).collect();
+        let granules: Vec<_> = chain
+            .granules
+            .iter()
+            .map(|granule| format!("{granule}"))
+            .collect();
         Ok(Metadata {
             size: chain.size(&entry)? as u64,
             file_type: Some(type_name(entry.0[DirEntry::TYPE], &TYPES)),
-            flags: if entry.0[DirEntry::ASCII] == 0 { "B" } else { "A" }.into(),
+            flags: if entry.0[DirEntry::ASCII] == 0 {
+                "B"
+            } else {
+                "A"
+            }
+            .into(),
             extents: extents(chain.granules.iter().map(|&granule| sectors_of(granule))),
             details: alloc::vec![("granules", granules.join(" "))],
             ..Metadata::default()

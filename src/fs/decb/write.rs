@@ -40,8 +40,9 @@ impl Space {
     fn grow(&mut self, chain: &mut Vec<u8>, count: usize) -> Result<()> {
         while chain.len() < count {
             let pair = chain.last().map_or(FIRST_PAIR, |last| last / 2);
-            let granule =
-                self.nearest(pair, STOCK_GRANULES).or_else(|| self.nearest(pair, self.usable));
+            let granule = self
+                .nearest(pair, STOCK_GRANULES)
+                .or_else(|| self.nearest(pair, self.usable));
             let granule = granule.ok_or(FsError::DiskFull)?;
             self.fat[usize::from(granule)] = LAST;
             chain.push(granule);
@@ -51,7 +52,10 @@ impl Space {
 
     fn link(&mut self, chain: &[u8], last_sectors: u8) {
         let links = chain.iter().skip(1).copied().chain([LAST + last_sectors]);
-        chain.iter().zip(links).for_each(|(&granule, link)| self.fat[usize::from(granule)] = link);
+        chain
+            .iter()
+            .zip(links)
+            .for_each(|(&granule, link)| self.fat[usize::from(granule)] = link);
     }
 
     /// The ROM clears the rest of the FAT's sector whenever it writes it.
@@ -80,7 +84,11 @@ impl Decb {
 
     /// Granules that may be allocated.
     pub(super) fn usable(&self) -> u8 {
-        if self.granules < 78 { STOCK_GRANULES } else { self.granules.min(MOST_GRANULES) }
+        if self.granules < 78 {
+            STOCK_GRANULES
+        } else {
+            self.granules.min(MOST_GRANULES)
+        }
     }
 
     fn files(&self, disk: &mut Sectors<'_>) -> Result<Vec<(usize, DirEntry, Chain)>> {
@@ -94,10 +102,16 @@ impl Decb {
     }
 
     fn space(&self, disk: &mut Sectors<'_>) -> Result<Space> {
-        let mut space =
-            Space { fat: disk.read(FAT)?, reached: [false; 256], usable: self.usable() };
+        let mut space = Space {
+            fat: disk.read(FAT)?,
+            reached: [false; 256],
+            usable: self.usable(),
+        };
         for (.., chain) in self.files(disk)? {
-            chain.granules.iter().for_each(|&granule| space.reached[usize::from(granule)] = true);
+            chain
+                .granules
+                .iter()
+                .for_each(|&granule| space.reached[usize::from(granule)] = true);
         }
         Ok(space)
     }
@@ -113,12 +127,17 @@ impl Decb {
         with: &Attributes,
     ) -> Result<()> {
         let mut space = self.space(disk)?;
-        let room =
-            chain.len() + (0..space.usable).filter(|&granule| space.is_free(granule)).count();
+        let room = chain.len()
+            + (0..space.usable)
+                .filter(|&granule| space.is_free(granule))
+                .count();
         // The ROM closes a sequential file by counting one more sector, which may be empty.
         let sequential = with.apply_flags(0, &FLAGS)? & 2 == 0 && data.len() < room * GRANULE;
-        let sectors =
-            if sequential { data.len() / SECTOR + 1 } else { data.len().div_ceil(SECTOR) };
+        let sectors = if sequential {
+            data.len() / SECTOR + 1
+        } else {
+            data.len().div_ceil(SECTOR)
+        };
         let count = sectors.div_ceil(9).max(1);
         chain
             .drain(count.min(chain.len())..)
@@ -130,7 +149,10 @@ impl Decb {
 
         let mut padded = data.to_vec();
         padded.resize(sectors * SECTOR, 0);
-        disk.write_all(chain.iter().flat_map(|&granule| sectors_of(granule)), &padded)?;
+        disk.write_all(
+            chain.iter().flat_map(|&granule| sectors_of(granule)),
+            &padded,
+        )?;
         entry.write(disk, slot)?;
         space.store(disk)
     }
@@ -140,7 +162,8 @@ impl DirEntry {
     fn set_name(&mut self, name: &str) -> Result<()> {
         let (stem, extension) = name.split_once('.').unwrap_or((name, ""));
         let legal = |part: &str| {
-            part.bytes().all(|byte| (0x20..0x7F).contains(&byte) && !b"./:".contains(&byte))
+            part.bytes()
+                .all(|byte| (0x20..0x7F).contains(&byte) && !b"./:".contains(&byte))
         };
         if !(1..=8).contains(&stem.len())
             || extension.len() > 3
@@ -149,7 +172,10 @@ impl DirEntry {
         {
             let rule =
                 "Disk BASIC takes up to 8 ASCII characters and an extension of 3, without . / or :";
-            return Err(FsError::IllegalName { name: name.into(), rule });
+            return Err(FsError::IllegalName {
+                name: name.into(),
+                rule,
+            });
         }
         pad(&mut self.0[..8], stem, 0);
         pad(&mut self.0[8..11], extension, 0);
@@ -226,7 +252,14 @@ impl Writer for Decb {
         let whole = [&self.read(disk, node, Part::Contents)?, data].concat();
         let (mut entry, chain) = self.file(disk, node)?;
         entry.apply(with)?;
-        self.store(disk, node.slot as usize, entry, chain.granules, &whole, with)
+        self.store(
+            disk,
+            node.slot as usize,
+            entry,
+            chain.granules,
+            &whole,
+            with,
+        )
     }
 
     fn remove(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()> {
@@ -256,19 +289,29 @@ impl Writer for Decb {
     }
 
     fn defragment(&self, disk: &mut Sectors<'_>) -> Result<()> {
-        let mut space =
-            Space { fat: disk.read(FAT)?, reached: [false; 256], usable: self.usable() };
+        let mut space = Space {
+            fat: disk.read(FAT)?,
+            reached: [false; 256],
+            usable: self.usable(),
+        };
         let mut files = self.files(disk)?;
         // A file on the boot track may be there to hold it.
         let boots = check::has_boot_track(disk);
         files.retain(|(.., chain)| {
-            !(boots && chain.granules.iter().any(|granule| check::BOOT_GRANULES.contains(granule)))
+            !(boots
+                && chain
+                    .granules
+                    .iter()
+                    .any(|granule| check::BOOT_GRANULES.contains(granule)))
         });
         let mut contents = Vec::new();
         for (_, entry, chain) in &files {
             contents
                 .push(disk.read_all(chain.sectors().take(chain.size(entry)?.div_ceil(SECTOR)))?);
-            chain.granules.iter().for_each(|&granule| space.fat[usize::from(granule)] = FREE);
+            chain
+                .granules
+                .iter()
+                .for_each(|&granule| space.fat[usize::from(granule)] = FREE);
         }
         let mut free = (0..self.granules)
             .filter(|&granule| space.is_free(granule))
@@ -277,7 +320,10 @@ impl Writer for Decb {
         for ((slot, mut entry, chain), data) in files.into_iter().zip(contents) {
             let granules: Vec<u8> = free.by_ref().take(chain.granules.len()).collect();
             space.link(&granules, chain.end?);
-            disk.write_all(granules.iter().flat_map(|&granule| sectors_of(granule)), &data)?;
+            disk.write_all(
+                granules.iter().flat_map(|&granule| sectors_of(granule)),
+                &data,
+            )?;
             entry.0[DirEntry::FIRST] = granules[0];
             entry.write(disk, slot)?;
         }

@@ -8,7 +8,10 @@ pub(super) fn check(oasis: &Oasis, disk: &mut Sectors<'_>, audit: &mut Audit) ->
     let mut map = oasis.map(disk)?;
     let (original, counted) = (map.bytes.clone(), map.free());
     audit.begin("block", oasis.blocks);
-    audit.claim("", Some(0..oasis.header.first_data_sector().div_ceil(BLOCK_SECTORS)));
+    audit.claim(
+        "",
+        Some(0..oasis.header.first_data_sector().div_ceil(BLOCK_SECTORS)),
+    );
     let mut files = Vec::new();
     for slot in 0..oasis.slots() {
         match oasis.entry(disk, slot) {
@@ -21,7 +24,9 @@ pub(super) fn check(oasis: &Oasis, disk: &mut Sectors<'_>, audit: &mut Audit) ->
         let path = entry.name();
         audit.name(&path, entry.owner().into(), path.clone());
         check_file(oasis, disk, audit, slot, entry)?;
-        let searched = oasis.probes(&entry).map(|slot| (slot, oasis.entry(disk, slot)));
+        let searched = oasis
+            .probes(&entry)
+            .map(|slot| (slot, oasis.entry(disk, slot)));
         let mut before_gap = searched
             .take_while(|(_, other)| !other.as_ref().is_ok_and(|other| other.0[0] == EMPTY));
         if !before_gap.any(|(found, _)| found == slot) {
@@ -42,10 +47,17 @@ pub(super) fn check(oasis: &Oasis, disk: &mut Sectors<'_>, audit: &mut Audit) ->
     let stated = little_endian(&disk.read(HEADER)?[FREE_BLOCKS..FREE_BLOCKS + 2]);
     let mut store = map.bytes != original;
     if stated != counted {
-        audit.error("", format!("the header says {stated} free blocks, and the map {counted}"));
+        audit.error(
+            "",
+            format!("the header says {stated} free blocks, and the map {counted}"),
+        );
         store |= audit.mend(Repair::Safe, "count corrected");
     }
-    if store { oasis.store_map(disk, &map) } else { Ok(()) }
+    if store {
+        oasis.store_map(disk, &map)
+    } else {
+        Ok(())
+    }
 }
 
 fn check_file(
@@ -78,9 +90,10 @@ fn check_file(
         return Ok(());
     }
     let last = sectors.last().copied().unwrap_or(0);
-    for (field, what, found) in
-        [(Field::Second, "last sector", last), (Field::Blocks, "block count", blocks.len() as u32)]
-    {
+    for (field, what, found) in [
+        (Field::Second, "last sector", last),
+        (Field::Blocks, "block count", blocks.len() as u32),
+    ] {
         if entry.get(field) != found {
             audit.error(
                 &path,

@@ -24,8 +24,11 @@ pub(super) const FORMATS: [(&str, u8); 6] = [
     ("indexed", 0x10),
     ("keyed", 0x18),
 ];
-const PROTECTIONS: [(&str, u8); 3] =
-    [("read-protect", 0x20), ("write-protect", 0x40), ("delete-protect", 0x80)];
+const PROTECTIONS: [(&str, u8); 3] = [
+    ("read-protect", 0x20),
+    ("write-protect", 0x40),
+    ("delete-protect", 0x80),
+];
 const DATE: core::ops::Range<usize> = 25..28;
 const OWNER: usize = 28;
 const FIRST_YEAR: u16 = 1977;
@@ -58,7 +61,16 @@ pub(super) fn date(bytes: &[u8]) -> Option<Timestamp> {
 
 /// The year has four bits, so one outside 1977 to 1992 becomes the nearer of those.
 pub(super) fn date_bytes(date: Option<Timestamp>) -> [u8; 3] {
-    let Some(Timestamp { year, month, day, hour, minute }) = date else { return [0; 3] };
+    let Some(Timestamp {
+        year,
+        month,
+        day,
+        hour,
+        minute,
+    }) = date
+    else {
+        return [0; 3];
+    };
     let fields = [
         (month.into(), 20),
         (day.into(), 15),
@@ -68,7 +80,9 @@ pub(super) fn date_bytes(date: Option<Timestamp>) -> [u8; 3] {
     ];
     let [_, bytes @ ..] = fields
         .into_iter()
-        .fold(0, |packed, (value, shift)| packed | u32::from(value) << shift)
+        .fold(0, |packed, (value, shift)| {
+            packed | u32::from(value) << shift
+        })
         .to_be_bytes();
     bytes
 }
@@ -114,7 +128,10 @@ impl DirEntry {
     }
 
     pub fn name(&self) -> String {
-        match (padded_name(&self.0[1..9], 0xFF), padded_name(&self.0[9..17], 0xFF)) {
+        match (
+            padded_name(&self.0[1..9], 0xFF),
+            padded_name(&self.0[9..17], 0xFF),
+        ) {
             (name, kind) if kind.is_empty() => name,
             (name, kind) => format!("{name}.{kind}"),
         }
@@ -149,8 +166,10 @@ impl DirEntry {
 
     pub fn details(&self) -> Vec<(&'static str, String)> {
         let (first, second) = (self.get(Field::First), self.get(Field::Second));
-        let mut details =
-            vec![("records", self.get(Field::Records)), ("blocks", self.get(Field::Blocks))];
+        let mut details = vec![
+            ("records", self.get(Field::Records)),
+            ("blocks", self.get(Field::Blocks)),
+        ];
         details.extend(match self.format() {
             SEQUENTIAL => vec![("longest record", first)],
             RELOCATABLE => vec![("program length", second)],
@@ -161,7 +180,10 @@ impl DirEntry {
             ],
             _ => vec![("record length", first)],
         });
-        details.into_iter().map(|(label, value)| (label, format!("{value}"))).collect()
+        details
+            .into_iter()
+            .map(|(label, value)| (label, format!("{value}")))
+            .collect()
     }
 
     /// Applies what can change without touching the contents.

@@ -55,7 +55,10 @@ impl Oasis {
         let sectors =
             u32::from(header.heads) * u32::from(header.cylinders) * u32::from(header.sectors);
         let blocks = sectors.saturating_sub((short_by / SECTOR as u64) as u32) / BLOCK_SECTORS;
-        Some(Self { header, blocks: blocks.min(MOST_BLOCKS) })
+        Some(Self {
+            header,
+            blocks: blocks.min(MOST_BLOCKS),
+        })
     }
 
     fn map(&self, disk: &mut Sectors<'_>) -> Result<Bitmap> {
@@ -76,23 +79,34 @@ impl Oasis {
 
     fn entry(&self, disk: &mut Sectors<'_>, slot: usize) -> Result<DirEntry> {
         Ok(DirEntry(
-            disk.read(self.header.first_directory_sector() + slot as u32 / 8)?.as_chunks().0
-                [slot % 8],
+            disk.read(self.header.first_directory_sector() + slot as u32 / 8)?
+                .as_chunks()
+                .0[slot % 8],
         ))
     }
 
     fn store_entry(&self, disk: &mut Sectors<'_>, slot: usize, entry: &DirEntry) -> Result<()> {
-        disk.patch(self.header.first_directory_sector() + slot as u32 / 8, slot % 8 * 32, &entry.0)
+        disk.patch(
+            self.header.first_directory_sector() + slot as u32 / 8,
+            slot % 8 * 32,
+            &entry.0,
+        )
     }
 
     /// The slots that a search for this name visits: its home sector, then every second one.
     fn probes(&self, entry: &DirEntry) -> impl Iterator<Item = usize> + use<> {
         let count = usize::from(self.header.directory_sectors);
         let next = move |&sector: &usize| {
-            Some(if sector + 2 < count { sector + 2 } else { (1 - sector % 2) % count })
+            Some(if sector + 2 < count {
+                sector + 2
+            } else {
+                (1 - sector % 2) % count
+            })
         };
         let sectors = core::iter::successors(Some(usize::from(entry.hash()) % count), next);
-        sectors.take(count).flat_map(|sector| 8 * sector..8 * sector + 8)
+        sectors
+            .take(count)
+            .flat_map(|sector| 8 * sector..8 * sector + 8)
     }
 
     /// A file's sectors, as far as they can be followed.
@@ -102,8 +116,10 @@ impl Oasis {
         entry: &DirEntry,
         sectors: &mut Vec<u32>,
     ) -> Result<()> {
-        let (start, area) =
-            (entry.get(Field::Start), self.header.first_data_sector()..self.blocks * BLOCK_SECTORS);
+        let (start, area) = (
+            entry.get(Field::Start),
+            self.header.first_data_sector()..self.blocks * BLOCK_SECTORS,
+        );
         let inside = |sector: u32| {
             if area.contains(&sector) {
                 Ok(sector)
@@ -138,7 +154,10 @@ impl Oasis {
 
 /// The blocks that some sectors touch, each once.
 fn blocks_of(sectors: &[u32]) -> Vec<u32> {
-    let mut blocks: Vec<u32> = sectors.iter().map(|sector| sector / BLOCK_SECTORS).collect();
+    let mut blocks: Vec<u32> = sectors
+        .iter()
+        .map(|sector| sector / BLOCK_SECTORS)
+        .collect();
     blocks.sort_unstable();
     blocks.dedup();
     blocks
@@ -159,7 +178,10 @@ impl System for Oasis {
         details.extend(entry::date(&header[8..11]).map(|date| ("created", format!("{date}"))));
         details
             .extend((header[11] != 0).then(|| ("backup of", padded_name(&header[11..19], 0xFF))));
-        details.extend(self.is_write_protected().then(|| ("flag", "write-protected".into())));
+        details.extend(
+            self.is_write_protected()
+                .then(|| ("flag", "write-protected".into())),
+        );
         let bytes = |blocks: u32| u64::from(blocks) * BLOCK as u64;
         Ok(Summary {
             label: Some(padded_name(&header[..8], 0xFF)),
@@ -173,7 +195,11 @@ impl System for Oasis {
     fn list(&self, disk: &mut Sectors<'_>, _: Node, children: &mut Vec<Child>) -> Result<()> {
         let results = (0..self.slots()).map(|slot| {
             let entry = self.entry(disk, slot)?;
-            children.extend(entry.is_live().then(|| Child::file(entry.name(), Node::slot(slot))));
+            children.extend(
+                entry
+                    .is_live()
+                    .then(|| Child::file(entry.name(), Node::slot(slot))),
+            );
             Ok(())
         });
         results.fold(Ok(()), Result::and)
@@ -211,7 +237,9 @@ impl System for Oasis {
     }
 
     fn spelling(&self, name: &str) -> String {
-        name.trim_start_matches('/').trim_end_matches('.').to_ascii_uppercase()
+        name.trim_start_matches('/')
+            .trim_end_matches('.')
+            .to_ascii_uppercase()
     }
 
     fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {

@@ -14,7 +14,11 @@ const END_OF_FILE: u8 = 0x1A;
 impl Oasis {
     pub(in crate::fs) fn format(disk: &mut Sectors<'_>, options: &FormatOptions) -> Result<()> {
         let geometry = disk.geometry;
-        let label = options.label.as_deref().unwrap_or("DISK").to_ascii_uppercase();
+        let label = options
+            .label
+            .as_deref()
+            .unwrap_or("DISK")
+            .to_ascii_uppercase();
         if !is_legal(&label) {
             return Err(FsError::BadValue(
                 "an OASIS label has up to 8 letters, digits and $".into(),
@@ -27,9 +31,11 @@ impl Oasis {
                 (geometry.stored_bytes.unwrap_or(0) / (128 * SECTOR as u64)).min(512) as u16,
                 32,
             ),
-            _ => {
-                (geometry.sides, geometry.cylinders, (geometry.track.bytes() / SECTOR as u64) as u8)
-            }
+            _ => (
+                geometry.sides,
+                geometry.cylinders,
+                (geometry.track.bytes() / SECTOR as u64) as u8,
+            ),
         };
         let blocks = u32::from(heads) * u32::from(cylinders) * u32::from(sectors) / BLOCK_SECTORS;
         let extra = blocks.saturating_sub(1792).div_ceil(2048);
@@ -58,7 +64,10 @@ impl Oasis {
         disk.write(HEADER, &header)?;
         let oasis = Self::open(disk, Proof::None).ok_or(FsError::DiskFull)?;
         let length = (1 + extra as usize) * SECTOR - HEADER_BYTES;
-        oasis.store_map(disk, &Bitmap::fresh(length, oasis.blocks, directory_end / BLOCK_SECTORS))
+        oasis.store_map(
+            disk,
+            &Bitmap::fresh(length, oasis.blocks, directory_end / BLOCK_SECTORS),
+        )
     }
 
     /// Puts an entry where a search for its name will find it.
@@ -87,8 +96,11 @@ fn write_sequential(
     data: &[u8],
 ) -> Result<()> {
     let count = data.len().div_ceil(LINKED);
-    let blocks: Vec<u32> =
-        map.free_runs(0, u32::MAX, u32::MAX).flatten().take(count.div_ceil(4)).collect();
+    let blocks: Vec<u32> = map
+        .free_runs(0, u32::MAX, u32::MAX)
+        .flatten()
+        .take(count.div_ceil(4))
+        .collect();
     let sectors: Vec<u32> = blocks
         .iter()
         .flat_map(|block| block * BLOCK_SECTORS..(block + 1) * BLOCK_SECTORS)
@@ -100,13 +112,21 @@ fn write_sequential(
     for (index, chunk) in data.chunks(LINKED).enumerate() {
         let mut sector = [END_OF_FILE; SECTOR];
         sector[..chunk.len()].copy_from_slice(chunk);
-        sector[LINKED..]
-            .copy_from_slice(&sectors.get(index + 1).map_or(0, |&next| next as u16).to_le_bytes());
+        sector[LINKED..].copy_from_slice(
+            &sectors
+                .get(index + 1)
+                .map_or(0, |&next| next as u16)
+                .to_le_bytes(),
+        );
         disk.write(sectors[index], &sector)?;
     }
-    blocks.iter().for_each(|&block| map.set(block..block + 1, true));
-    let text =
-        &data[..data.iter().rposition(|&byte| byte != END_OF_FILE).map_or(0, |last| last + 1)];
+    blocks
+        .iter()
+        .for_each(|&block| map.set(block..block + 1, true));
+    let text = &data[..data
+        .iter()
+        .rposition(|&byte| byte != END_OF_FILE)
+        .map_or(0, |last| last + 1)];
     let lines = || {
         text.split_inclusive(|&byte| byte == b'\r')
             .map(|line| line.strip_suffix(b"\r").unwrap_or(line))
@@ -114,8 +134,14 @@ fn write_sequential(
     entry.set(Field::Records, lines().count());
     entry.set(Field::First, lines().map(<[u8]>::len).max().unwrap_or(0));
     entry.set(Field::Blocks, blocks.len());
-    entry.set(Field::Start, sectors.first().map_or(0, |&sector| sector as usize));
-    entry.set(Field::Second, sectors.last().map_or(0, |&sector| sector as usize));
+    entry.set(
+        Field::Start,
+        sectors.first().map_or(0, |&sector| sector as usize),
+    );
+    entry.set(
+        Field::Second,
+        sectors.last().map_or(0, |&sector| sector as usize),
+    );
     Ok(())
 }
 
@@ -126,8 +152,10 @@ fn write_contiguous(
     data: &[u8],
     with: &Attributes,
 ) -> Result<()> {
-    let (record, key) =
-        (usize::from(with.record_length.unwrap_or(256)), usize::from(with.key_length.unwrap_or(0)));
+    let (record, key) = (
+        usize::from(with.record_length.unwrap_or(256)),
+        usize::from(with.key_length.unwrap_or(0)),
+    );
     let indexed = entry.is_indexed();
     if record == 0
         || indexed && (record > 0x1FF || key > 0x7F)
@@ -139,7 +167,15 @@ fn write_contiguous(
     }
     let records = data.len().div_ceil(record);
     let mut padded = data.to_vec();
-    padded.resize(if indexed { data.len() } else { records * record }.next_multiple_of(BLOCK), 0);
+    padded.resize(
+        if indexed {
+            data.len()
+        } else {
+            records * record
+        }
+        .next_multiple_of(BLOCK),
+        0,
+    );
     let blocks = (padded.len() / BLOCK) as u32;
     if blocks > 0 {
         let run = map
@@ -156,12 +192,25 @@ fn write_contiguous(
         // Going by the two such files seen: slot numbers of the records in use, then from the second block the slots.
         entry.set(
             Field::Records,
-            data.chunks(2).take(BLOCK / 2).take_while(|number| **number != [0, 0]).count(),
+            data.chunks(2)
+                .take(BLOCK / 2)
+                .take_while(|number| **number != [0, 0])
+                .count(),
         );
-        entry.set(Field::Second, padded.len().saturating_sub(BLOCK) / (key + record + 4));
+        entry.set(
+            Field::Second,
+            padded.len().saturating_sub(BLOCK) / (key + record + 4),
+        );
     } else {
         entry.set(Field::Records, records);
-        entry.set(Field::Second, if entry.format() == RELOCATABLE { data.len() } else { 0 });
+        entry.set(
+            Field::Second,
+            if entry.format() == RELOCATABLE {
+                data.len()
+            } else {
+                0
+            },
+        );
     }
     Ok(())
 }
@@ -183,7 +232,10 @@ impl Writer for Oasis {
             _ if entry.is_indexed() => &["record", "key"],
             _ => &[],
         };
-        with.allow(FileSystem::Oasis, &[&["type", "owner", "load"], lengths].concat())?;
+        with.allow(
+            FileSystem::Oasis,
+            &[&["type", "owner", "load"], lengths].concat(),
+        )?;
         if entry.format() == SEQUENTIAL {
             write_sequential(disk, &mut map, &mut entry, data)?;
         } else {
@@ -203,11 +255,16 @@ impl Writer for Oasis {
     }
 
     fn remove(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()> {
-        let (entry, mut map, mut sectors) =
-            (self.vacate(disk, node.slot as usize)?, self.map(disk)?, Vec::new());
+        let (entry, mut map, mut sectors) = (
+            self.vacate(disk, node.slot as usize)?,
+            self.map(disk)?,
+            Vec::new(),
+        );
         // Of a damaged file, as much is freed as can be followed.
         self.follow(disk, &entry, &mut sectors).ok();
-        blocks_of(&sectors).into_iter().for_each(|block| map.set(block..block + 1, false));
+        blocks_of(&sectors)
+            .into_iter()
+            .for_each(|block| map.set(block..block + 1, false));
         self.store_map(disk, &map)
     }
 

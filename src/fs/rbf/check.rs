@@ -19,7 +19,13 @@ pub(super) fn check(rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Res
     let clusters = rbf.lsn0.total.div_ceil(rbf.lsn0.cluster);
     audit.begin("cluster", clusters.min(8 * 0xFFFF));
     if map.units < rbf.lsn0.total / rbf.lsn0.cluster {
-        audit.error("", format!("the map has room for only {} of {clusters} clusters", map.units));
+        audit.error(
+            "",
+            format!(
+                "the map has room for only {} of {clusters} clusters",
+                map.units
+            ),
+        );
     }
     let mut seen: BTreeMap<u32, Seen> = BTreeMap::new();
     let mut stack = alloc::vec![(String::new(), root, root, 0)];
@@ -33,11 +39,16 @@ pub(super) fn check(rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Res
             first.entries += 1;
             if first.is_directory {
                 audit.cross_linked = true;
-                audit.error(&path, format!("it is the same directory as /{}", first.path));
+                audit.error(
+                    &path,
+                    format!("it is the same directory as /{}", first.path),
+                );
             }
             continue;
         }
-        let Some(mut file) = audit.attempt(&path, rbf.descriptor(disk, lsn)) else { continue };
+        let Some(mut file) = audit.attempt(&path, rbf.descriptor(disk, lsn)) else {
+            continue;
+        };
         seen.insert(
             lsn,
             Seen {
@@ -50,27 +61,40 @@ pub(super) fn check(rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Res
         if check_file(rbf, disk, audit, &path, &mut file)? && file.is_directory() {
             let children = check_directory(rbf, disk, audit, &path, &file, parent)?;
             stack.extend(
-                children.into_iter().rev().map(|(path, child)| (path, child, lsn, depth + 1)),
+                children
+                    .into_iter()
+                    .rev()
+                    .map(|(path, child)| (path, child, lsn, depth + 1)),
             );
         }
     }
 
-    for (&lsn, file) in
-        seen.iter().filter(|(_, file)| !file.is_directory && file.entries != file.links.into())
+    for (&lsn, file) in seen
+        .iter()
+        .filter(|(_, file)| !file.is_directory && file.entries != file.links.into())
     {
         // With too low a count, deleting one name would free the other's data.
         audit.cross_linked |= file.entries > file.links.max(1).into();
         audit.warning(
             &file.path,
-            format!("its link count is {}, but {} entries lead to it", file.links, file.entries),
+            format!(
+                "its link count is {}, but {} entries lead to it",
+                file.links, file.entries
+            ),
         );
         if audit.mend(Repair::Safe, "count corrected") {
-            disk.patch(rbf.sectors(&(lsn..lsn)).start, 8, &[file.entries.min(255) as u8])?;
+            disk.patch(
+                rbf.sectors(&(lsn..lsn)).start,
+                8,
+                &[file.entries.min(255) as u8],
+            )?;
         }
     }
     let reserved = boot_areas(rbf, disk)?;
     audit.compare(&mut map, |cluster| {
-        reserved.iter().any(|lsns| rbf.clusters(lsns).contains(&cluster))
+        reserved
+            .iter()
+            .any(|lsns| rbf.clusters(lsns).contains(&cluster))
     });
     if (clusters..rbf.lsn0.map_bytes * 8).any(|cluster| !map.is_used(cluster)) {
         audit.warning("", "the map has free clusters past the end of the volume");
@@ -89,8 +113,11 @@ fn check_file(
     path: &str,
     file: &mut Descriptor,
 ) -> Result<bool> {
-    let own =
-        if file.lsn == rbf.lsn0.root { alloc::vec![0..1, rbf.map_lsns()] } else { Vec::new() };
+    let own = if file.lsn == rbf.lsn0.root {
+        alloc::vec![0..1, rbf.map_lsns()]
+    } else {
+        Vec::new()
+    };
     let mut runs: Vec<_> = own
         .into_iter()
         .chain(core::iter::once(file.lsn..file.lsn + 1))
@@ -102,7 +129,10 @@ fn check_file(
     let clusters = runs.into_iter().map(|run| {
         let mut clusters = rbf.clusters(&run);
         if run.start >= previous.end {
-            clusters.start = clusters.start.max(rbf.clusters(&previous).end).min(clusters.end);
+            clusters.start = clusters
+                .start
+                .max(rbf.clusters(&previous).end)
+                .min(clusters.end);
         }
         previous = run;
         clusters
@@ -113,7 +143,10 @@ fn check_file(
     if size > rbf.allocated(file) {
         audit.error(
             path,
-            format!("its length is {size} bytes, but only {} are allocated", rbf.allocated(file)),
+            format!(
+                "its length is {size} bytes, but only {} are allocated",
+                rbf.allocated(file)
+            ),
         );
         size = rbf.allocated(file);
     } else if file.is_directory() && !size.is_multiple_of(ENTRY as u64) {
@@ -152,7 +185,9 @@ fn check_directory(
     parent: u32,
 ) -> Result<Vec<(String, u32)>> {
     let mut entries = Vec::new();
-    let readable = audit.attempt(path, rbf.entries(disk, directory, &mut entries)).is_some();
+    let readable = audit
+        .attempt(path, rbf.entries(disk, directory, &mut entries))
+        .is_some();
     for (slot, name, lsn) in [(0, PARENT_NAME, parent), (1, SELF_NAME, directory.lsn)] {
         let found = entries.get(slot);
         if readable && !found.is_some_and(|found| found.starts_with(name) && lsn_in(found) == lsn) {
@@ -165,10 +200,16 @@ fn check_directory(
             }
         }
     }
-    let live = entries.iter().filter(|entry| entry[0] != 0 && !is_link(*entry));
+    let live = entries
+        .iter()
+        .filter(|entry| entry[0] != 0 && !is_link(*entry));
     let child = |entry: &[u8; ENTRY]| {
         let name = name_in(&entry[..ENTRY_LSN]);
-        let child_path = if path.is_empty() { name.clone() } else { format!("{path}/{name}") };
+        let child_path = if path.is_empty() {
+            name.clone()
+        } else {
+            format!("{path}/{name}")
+        };
         audit.name(&child_path, directory.lsn, name.to_ascii_uppercase());
         (child_path, lsn_in(entry))
     };
@@ -180,11 +221,17 @@ fn boot_areas(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<Vec<Range<u32>>> {
     let lsn0 = disk.read(0)?;
     let (boot, boot_size) = (big_endian(&lsn0[BOOT_LSN]), big_endian(&lsn0[BOOT_SIZE]));
     // The Dragon reserves all up to the root, and the CoCo's DOS command loads track 34.
-    let mut areas = alloc::vec![0..rbf.lsn0.root, boot..boot + boot_size.div_ceil(rbf.lsn0.size)];
+    let mut areas = alloc::vec![
+        0..rbf.lsn0.root,
+        boot..boot + boot_size.div_ceil(rbf.lsn0.size)
+    ];
     let track34 = 34 * big_endian(&lsn0[0x11..0x13]) * (1 + u32::from(lsn0[0x10] & 1));
     for start in [612, 1224, track34] {
         if start < rbf.lsn0.total
-            && (start == track34 || disk.read(start).is_ok_and(|sector| sector.starts_with(b"OS")))
+            && (start == track34
+                || disk
+                    .read(start)
+                    .is_ok_and(|sector| sector.starts_with(b"OS")))
         {
             areas.push(start..start + 18);
         }

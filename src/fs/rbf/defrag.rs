@@ -8,7 +8,10 @@ pub(super) fn defragment(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<()> {
     let mut map = rbf.map(disk)?;
     // Old descriptor LSN to new.
     let mut moves = BTreeMap::new();
-    let (mut files, mut queue) = (Vec::new(), alloc::collections::VecDeque::from([rbf.lsn0.root]));
+    let (mut files, mut queue) = (
+        Vec::new(),
+        alloc::collections::VecDeque::from([rbf.lsn0.root]),
+    );
     while let Some(lsn) = queue.pop_front() {
         if moves.insert(lsn, lsn).is_some() {
             continue;

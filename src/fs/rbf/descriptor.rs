@@ -14,8 +14,15 @@ pub(super) const DIRECTORY: u8 = 0x80;
 pub(super) const OWNER_WRITE: u8 = 0x02;
 pub(super) const USUAL_FILE: u8 = 0x0B;
 pub(super) const USUAL_DIRECTORY: u8 = 0xBF;
-const FLAGS: [(&str, u8); 7] =
-    [("r", 1), ("w", 2), ("e", 4), ("pr", 8), ("pw", 0x10), ("pe", 0x20), ("s", 0x40)];
+const FLAGS: [(&str, u8); 7] = [
+    ("r", 1),
+    ("w", 2),
+    ("e", 4),
+    ("pr", 8),
+    ("pw", 0x10),
+    ("pe", 0x20),
+    ("s", 0x40),
+];
 
 const OWNER: Range<usize> = 1..3;
 const MODIFIED: Range<usize> = 3..8;
@@ -35,7 +42,13 @@ pub(super) struct Descriptor {
 /// A date as RBF stores it, counting years from 1900.
 pub(super) fn date_bytes(date: Option<Timestamp>) -> [u8; 5] {
     date.map_or([0; 5], |date| {
-        [(date.year - 1900) as u8, date.month, date.day, date.hour, date.minute]
+        [
+            (date.year - 1900) as u8,
+            date.month,
+            date.day,
+            date.hour,
+            date.minute,
+        ]
     })
 }
 
@@ -49,7 +62,11 @@ impl Descriptor {
             .take_while(|&(_, count)| count != 0)
             .map(|(start, count)| start..start + count)
             .collect();
-        Self { lsn, segments, bytes }
+        Self {
+            lsn,
+            segments,
+            bytes,
+        }
     }
 
     /// A descriptor of `size` bytes for an empty file with one link.
@@ -63,7 +80,11 @@ impl Descriptor {
 
     pub fn store(&self, rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<()> {
         let mut bytes = self.bytes.clone();
-        let segments = self.segments.iter().cloned().chain(core::iter::repeat(0..0));
+        let segments = self
+            .segments
+            .iter()
+            .cloned()
+            .chain(core::iter::repeat(0..0));
         for (field, segment) in bytes[SEGMENTS..].chunks_exact_mut(5).zip(segments) {
             put_big_endian(&mut field[..3], segment.start);
             put_big_endian(&mut field[3..], segment.end - segment.start);
@@ -77,7 +98,10 @@ impl Descriptor {
 
     /// LSNs in all the segments.
     pub fn lsns(&self) -> u64 {
-        self.segments.iter().map(|segment| segment.len() as u64).sum()
+        self.segments
+            .iter()
+            .map(|segment| segment.len() as u64)
+            .sum()
     }
 
     pub fn attributes(&self) -> u8 {
@@ -110,7 +134,13 @@ impl Descriptor {
 
     pub fn modified(&self) -> Option<Timestamp> {
         let date = &self.bytes[MODIFIED];
-        Timestamp::new(1900 + u16::from(date[0]), date[1], date[2], date[3], date[4])
+        Timestamp::new(
+            1900 + u16::from(date[0]),
+            date[1],
+            date[2],
+            date[3],
+            date[4],
+        )
     }
 
     pub fn created(&self) -> Option<Timestamp> {

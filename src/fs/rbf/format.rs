@@ -57,17 +57,26 @@ impl Rbf {
             size,
             is_68k: options.os9_68k_sector_size.is_some(),
         };
-        let rbf = Self { order: if mill { Order::Mill } else { Order::LINEAR }, lsn0 };
+        let rbf = Self {
+            order: if mill { Order::Mill } else { Order::LINEAR },
+            lsn0,
+        };
         disk.order = rbf.order;
         disk.write(0, &identification(&lsn0, &geometry, label, options))?;
 
-        let mut map = Bitmap::fresh(((root - 1) * size) as usize, total / cluster, used / cluster);
+        let mut map = Bitmap::fresh(
+            ((root - 1) * size) as usize,
+            total / cluster,
+            used / cluster,
+        );
         if mill {
             map.set(rbf.clusters(&(MILL_BOOT..MILL_BOOT + 1)), true);
         }
         let mut directory = Descriptor::fresh(root, size, USUAL_DIRECTORY, options.created);
         directory.set_links(2);
-        directory.segments.push(root + 1..if mill { used.min(MILL_BOOT) } else { used });
+        directory
+            .segments
+            .push(root + 1..if mill { used.min(MILL_BOOT) } else { used });
         rbf.fill(
             disk,
             &mut map,
@@ -84,12 +93,22 @@ fn identification(lsn0: &Lsn0, geometry: &Geometry, label: &str, options: &Forma
         |at: usize, length: usize, value: u32| put_big_endian(&mut sector[at..at + length], value);
     let hard = geometry.medium == Medium::HardDisk;
     let lsns_in = |shape: crate::TrackShape| {
-        if hard { 18 } else { (shape.bytes() / u64::from(lsn0.size)) as u32 }
+        if hard {
+            18
+        } else {
+            (shape.bytes() / u64::from(lsn0.size)) as u32
+        }
     };
     let (per_track, on_track0) = (lsns_in(geometry.track), lsns_in(geometry.cylinder0[0]));
-    let (mfm, fine) =
-        (u32::from(geometry.track.encoding == Encoding::Mfm), u32::from(geometry.cylinders > 77));
-    let cylinders = if hard { lsn0.total / per_track } else { geometry.cylinders.into() };
+    let (mfm, fine) = (
+        u32::from(geometry.track.encoding == Encoding::Mfm),
+        u32::from(geometry.cylinders > 77),
+    );
+    let cylinders = if hard {
+        lsn0.total / per_track
+    } else {
+        geometry.cylinders.into()
+    };
     let interleave = u32::from(options.skip.unwrap_or(2)) + 1;
     let date = date_bytes(options.created);
 
@@ -100,13 +119,33 @@ fn identification(lsn0: &Lsn0, geometry: &Geometry, label: &str, options: &Forma
     put(0x08, 3, lsn0.root);
     put(0x0D, 1, 0xFF);
     // The disk ID only has to differ between disks.
-    put(0x0E, 2, big_endian(&date[1..]).wrapping_mul(31) % 0xFFFF + 1);
-    put(0x10, 1, if hard { 0 } else { u32::from(geometry.sides - 1) | mfm << 1 | fine << 2 });
+    put(
+        0x0E,
+        2,
+        big_endian(&date[1..]).wrapping_mul(31) % 0xFFFF + 1,
+    );
+    put(
+        0x10,
+        1,
+        if hard {
+            0
+        } else {
+            u32::from(geometry.sides - 1) | mfm << 1 | fine << 2
+        },
+    );
     put(0x11, 2, per_track);
 
     // The copy of the device options: class, type, density, and then each processor's own fields.
     put(0x3F, 1, 1);
-    put(0x42, 1, if hard { 0x80 } else { 0x20 * u32::from(geometry.track.first == 1) });
+    put(
+        0x42,
+        1,
+        if hard {
+            0x80
+        } else {
+            0x20 * u32::from(geometry.track.first == 1)
+        },
+    );
     put(0x43, 1, mfm | fine << 1);
     let fields = if lsn0.is_68k {
         [0x45, 0x47, 0x49, 0x4B, 0x4F, 0x4E]
@@ -121,7 +160,10 @@ fn identification(lsn0: &Lsn0, geometry: &Geometry, label: &str, options: &Forma
         (1, interleave),
         (1, 8),
     ];
-    fields.into_iter().zip(values).for_each(|(at, (length, value))| put(at, length, value));
+    fields
+        .into_iter()
+        .zip(values)
+        .for_each(|(at, (length, value))| put(at, length, value));
     if lsn0.is_68k {
         put(0x52, 1, geometry.track.first.into());
         put(0x53, 2, geometry.track.size.into());

@@ -47,7 +47,10 @@ fn name_in(field: &[u8]) -> String {
         .iter()
         .position(|&byte| byte == 0 || byte >= 0x80)
         .map_or(field.len(), |at| at + usize::from(field[at] != 0));
-    field[..end].iter().map(|&byte| char::from(byte & 0x7F)).collect()
+    field[..end]
+        .iter()
+        .map(|&byte| char::from(byte & 0x7F))
+        .collect()
 }
 
 fn lsn_in(entry: &[u8]) -> u32 {
@@ -70,10 +73,15 @@ impl Rbf {
         };
         orders.iter().find_map(|&order| {
             disk.order = order;
-            let rbf = Self { order, lsn0: Lsn0::parse(&disk.read(0).ok()?)? };
+            let rbf = Self {
+                order,
+                lsn0: Lsn0::parse(&disk.read(0).ok()?)?,
+            };
             let consistent = proof == Proof::None || rbf.lsn0.is_consistent();
-            let rooted =
-                |disk| rbf.descriptor(disk, rbf.lsn0.root).is_ok_and(|root| root.is_directory());
+            let rooted = |disk| {
+                rbf.descriptor(disk, rbf.lsn0.root)
+                    .is_ok_and(|root| root.is_directory())
+            };
             (consistent && (proof != Proof::Strong || rooted(disk))).then_some(rbf)
         })
     }
@@ -109,20 +117,32 @@ impl Rbf {
 
     fn descriptor(&self, disk: &mut Sectors<'_>, lsn: u32) -> Result<Descriptor> {
         if !(1..self.lsn0.total).contains(&lsn) {
-            return Err(damaged!("its descriptor is at LSN {lsn}, which is off the volume"));
+            return Err(damaged!(
+                "its descriptor is at LSN {lsn}, which is off the volume"
+            ));
         }
-        Ok(Descriptor::new(lsn, disk.read_all(self.sectors(&(lsn..lsn + 1)))?))
+        Ok(Descriptor::new(
+            lsn,
+            disk.read_all(self.sectors(&(lsn..lsn + 1)))?,
+        ))
     }
 
     /// A file's sectors in order. Fails if a segment is off the volume.
     fn data_sectors(&self, file: &Descriptor) -> Result<impl Iterator<Item = u32>> {
-        if let Some(segment) = file.segments.iter().find(|segment| segment.end > self.lsn0.total) {
+        if let Some(segment) = file
+            .segments
+            .iter()
+            .find(|segment| segment.end > self.lsn0.total)
+        {
             return Err(damaged!(
                 "a segment runs to LSN {}, which is off the volume",
                 segment.end - 1
             ));
         }
-        Ok(file.segments.iter().flat_map(|segment| self.sectors(segment)))
+        Ok(file
+            .segments
+            .iter()
+            .flat_map(|segment| self.sectors(segment)))
     }
 
     fn allocated(&self, file: &Descriptor) -> u64 {
@@ -132,7 +152,9 @@ impl Rbf {
     fn contents(&self, disk: &mut Sectors<'_>, file: &Descriptor, size: u64) -> Result<Vec<u8>> {
         // Segments can overlap, so they alone do not bound the size.
         if size > disk.geometry.bytes() {
-            return Err(damaged!("its length is {size} bytes, more than the disk holds"));
+            return Err(damaged!(
+                "its length is {size} bytes, more than the disk holds"
+            ));
         }
         disk.read_bytes(self.data_sectors(file)?, size as usize)
     }
@@ -146,7 +168,10 @@ impl Rbf {
     ) -> Result<()> {
         let count = (directory.size() as usize / ENTRY).min(Volume::MAX_ENTRIES + 2);
         let (mut result, mut seen) = (Ok(()), alloc::collections::BTreeSet::new());
-        for number in self.data_sectors(directory)?.take(count.div_ceil(SECTOR / ENTRY)) {
+        for number in self
+            .data_sectors(directory)?
+            .take(count.div_ceil(SECTOR / ENTRY))
+        {
             if !seen.insert(number) {
                 return Err(damaged!("the directory's segments overlap"));
             }
@@ -168,7 +193,11 @@ impl Rbf {
         let lsn0 = disk.read(0)?;
         let boot = big_endian(&lsn0[BOOT_LSN]);
         Ok(boot != 0
-            && (boot == file.lsn || file.segments.first().is_some_and(|first| first.start == boot)))
+            && (boot == file.lsn
+                || file
+                    .segments
+                    .first()
+                    .is_some_and(|first| first.start == boot)))
     }
 }
 
@@ -186,14 +215,32 @@ impl System for Rbf {
     }
 
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
-        let (Lsn0 { total, cluster, size, is_68k, .. }, sector) = (self.lsn0, disk.read(0)?);
+        let (
+            Lsn0 {
+                total,
+                cluster,
+                size,
+                is_68k,
+                ..
+            },
+            sector,
+        ) = (self.lsn0, disk.read(0)?);
         let mut details = alloc::vec![
-            ("variant", if is_68k { "OS-9/68000" } else { "OS-9/6809" }.into()),
-            ("sectors", format!("{total} of {size} bytes, {cluster} to a cluster")),
+            (
+                "variant",
+                if is_68k { "OS-9/68000" } else { "OS-9/6809" }.into()
+            ),
+            (
+                "sectors",
+                format!("{total} of {size} bytes, {cluster} to a cluster")
+            ),
         ];
         let boot = big_endian(&sector[BOOT_LSN]);
         details.extend((boot != 0).then(|| {
-            ("bootstrap", format!("LSN {boot}, {} bytes", big_endian(&sector[BOOT_SIZE])))
+            (
+                "bootstrap",
+                format!("LSN {boot}, {} bytes", big_endian(&sector[BOOT_SIZE])),
+            )
         }));
         details.extend(
             (self.order == Order::Linear { first_cylinder: 1 })
@@ -209,7 +256,10 @@ impl System for Rbf {
     }
 
     fn root(&self) -> Node {
-        Node { id: self.lsn0.root, ..Node::default() }
+        Node {
+            id: self.lsn0.root,
+            ..Node::default()
+        }
     }
 
     fn list(
@@ -220,17 +270,26 @@ impl System for Rbf {
     ) -> Result<()> {
         let (descriptor, mut entries) = (self.descriptor(disk, directory.id)?, Vec::new());
         let result = self.entries(disk, &descriptor, &mut entries);
-        for (slot, entry) in
-            (0..).zip(&entries).filter(|(_, entry)| entry[0] != 0 && !is_link(*entry))
+        for (slot, entry) in (0..)
+            .zip(&entries)
+            .filter(|(_, entry)| entry[0] != 0 && !is_link(*entry))
         {
-            let node = Node { parent: directory.id, slot, id: lsn_in(entry) };
+            let node = Node {
+                parent: directory.id,
+                slot,
+                id: lsn_in(entry),
+            };
             // Only the descriptor says whether it is a directory.
             let first = (1..self.lsn0.total)
                 .contains(&node.id)
                 .then(|| disk.read(self.sectors(&(node.id..node.id)).start));
             let is_dir =
                 matches!(first, Some(Ok(sector)) if sector[0] & descriptor::DIRECTORY != 0);
-            children.push(Child { name: name_in(&entry[..ENTRY_LSN]), node, is_dir });
+            children.push(Child {
+                name: name_in(&entry[..ENTRY_LSN]),
+                node,
+                is_dir,
+            });
         }
         result
     }
@@ -242,7 +301,10 @@ impl System for Rbf {
             ("descriptor", format!("LSN {}", file.lsn)),
             ("links", format!("{}", file.links()))
         ];
-        details.extend(file.created().map(|date| ("created", format!("{date}")[..10].into())));
+        details.extend(
+            file.created()
+                .map(|date| ("created", format!("{date}")[..10].into())),
+        );
         Ok(Metadata {
             size: file.size().into(),
             flags: flag_letters(file.attributes(), "dsewrewr"),
@@ -263,7 +325,11 @@ impl System for Rbf {
         self.contents(
             disk,
             &file,
-            if part == Part::Raw { self.allocated(&file) } else { file.size().into() },
+            if part == Part::Raw {
+                self.allocated(&file)
+            } else {
+                file.size().into()
+            },
         )
     }
 

@@ -25,7 +25,9 @@ pub(super) fn terminated(text: &str) -> Vec<u8> {
 
 /// The 6809 reads 29 characters and the 68000 only 28.
 fn encode_name(name: &str) -> Result<Vec<u8>> {
-    let legal = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-$".contains(&byte));
+    let legal = name
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || b"._-$".contains(&byte));
     if !legal || name.len() > 28 || name.bytes().all(|byte| byte == b'.') {
         return Err(FsError::IllegalName {
             name: name.into(),
@@ -38,7 +40,10 @@ fn encode_name(name: &str) -> Result<Vec<u8>> {
 impl Rbf {
     /// Takes a cluster for a descriptor. The rest of the cluster becomes the file's first segment.
     pub(super) fn place(&self, map: &mut Bitmap, file: &mut Descriptor) -> Result<()> {
-        let cluster = map.free_runs(0, u32::MAX, 1).next().ok_or(FsError::DiskFull)?;
+        let cluster = map
+            .free_runs(0, u32::MAX, 1)
+            .next()
+            .ok_or(FsError::DiskFull)?;
         file.lsn = cluster.start * self.lsn0.cluster;
         file.segments = Vec::from_iter(
             Some(file.lsn + 1..file.lsn + self.lsn0.cluster).filter(|rest| !rest.is_empty()),
@@ -59,14 +64,18 @@ impl Rbf {
         let cluster = self.lsn0.cluster;
         // RBF works on one sector of the map at a time, and no segment crosses from one to the next.
         let (boundary, longest) = (8 * self.lsn0.size, (LONGEST_SEGMENT / cluster).min(2048));
-        while let Some(short @ 1..) = size.div_ceil(self.lsn0.size.into()).checked_sub(file.lsns())
+        while let Some(short @ 1..) = size
+            .div_ceil(self.lsn0.size.into())
+            .checked_sub(file.lsns())
         {
             if short > u64::from(map.free()) * u64::from(cluster) {
                 return Err(FsError::DiskFull);
             }
             let wanted = (short as u32).max(least).div_ceil(cluster).min(longest);
             let end = file.segments.last().map_or(file.lsn + 1, |last| last.end);
-            let adjacent = map.free_runs(end.div_ceil(cluster), boundary, wanted).next();
+            let adjacent = map
+                .free_runs(end.div_ceil(cluster), boundary, wanted)
+                .next();
             let whole = |run: &Range<u32>| run.end - run.start == wanted;
             let run = adjacent
                 .filter(|run| run.start * cluster == end && whole(run))
@@ -106,7 +115,11 @@ impl Rbf {
             map,
             file,
             data.len() as u64,
-            if file.is_directory() { DIRECTORY_GROWTH - 1 } else { 0 },
+            if file.is_directory() {
+                DIRECTORY_GROWTH - 1
+            } else {
+                0
+            },
         )?;
         file.set_size(data.len() as u32);
         disk.write_all(self.data_sectors(file)?, data)?;
@@ -120,7 +133,8 @@ impl Rbf {
             let clusters = self.clusters(lsns);
             map.set(clusters.start..clusters.end.min(map.units), false);
         }
-        own.iter().for_each(|lsns| map.set(self.clusters(lsns), true));
+        own.iter()
+            .for_each(|lsns| map.set(self.clusters(lsns), true));
     }
 
     /// Overwrites the start of a directory's entry.
@@ -174,7 +188,11 @@ impl Rbf {
         with: &Attributes,
     ) -> Result<()> {
         let (name, mut map) = (encode_name(name)?, self.map(disk)?);
-        let attributes = if data.is_some() { USUAL_FILE } else { USUAL_DIRECTORY };
+        let attributes = if data.is_some() {
+            USUAL_FILE
+        } else {
+            USUAL_DIRECTORY
+        };
         let mut file = Descriptor::fresh(0, self.lsn0.size, attributes, with.modified);
         file.apply(with)?;
         self.place(&mut map, &mut file)?;
@@ -236,7 +254,9 @@ impl Writer for Rbf {
 
     fn remove(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()> {
         self.unlink(disk, node)?;
-        let Ok(mut file) = self.descriptor(disk, node.id) else { return Ok(()) };
+        let Ok(mut file) = self.descriptor(disk, node.id) else {
+            return Ok(());
+        };
         // RBF would wrap a count of 0 to 255 and leak the file.
         file.set_links(file.links().saturating_sub(1));
         if file.links() == 0 || file.is_directory() {

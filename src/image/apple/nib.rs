@@ -23,7 +23,9 @@ pub(super) fn to_track(nibbles: &[u8]) -> Option<Track> {
             None => continue,
         }
         let before = (1..=RESTORED_SYNC).map(|back| (start + nibbles.len() - back) % nibbles.len());
-        before.take_while(|&index| nibbles[index] == 0xFF).for_each(|index| zeros[index] = count);
+        before
+            .take_while(|&index| nibbles[index] == 0xFF)
+            .for_each(|index| zeros[index] = count);
     }
     let cells = layout::cells(nibbles.iter().copied().zip(zeros));
     Track::new(cells, Track::STANDARD).filter(|track| track.cells.has_flux())
@@ -31,22 +33,38 @@ pub(super) fn to_track(nibbles: &[u8]) -> Option<Track> {
 
 /// One turn as exactly `length` nibbles. The gaps between sectors stretch or shrink to fit.
 pub(super) fn from_track(track: Option<&Track>, length: usize) -> Vec<u8> {
-    let Some(bits) = track.map(Track::bits) else { return vec![0; length] };
+    let Some(bits) = track.map(Track::bits) else {
+        return vec![0; length];
+    };
     let mut framed = nibble::frame(&bits, 0);
     // Start at an address field, so that no field is split and the track ends in a gap.
     let fields = nibble::fields(&bits);
-    let first =
-        fields.first().and_then(|field| framed.iter().position(|n| n.at == field.address.start));
+    let first = fields
+        .first()
+        .and_then(|field| framed.iter().position(|n| n.at == field.address.start));
     framed.rotate_left(first.unwrap_or(0));
 
     let mut pieces: Vec<Vec<u8>> = vec![Vec::new()];
     for nibble in framed {
-        if fields.iter().skip(1).any(|field| field.address.start == nibble.at) {
+        if fields
+            .iter()
+            .skip(1)
+            .any(|field| field.address.start == nibble.at)
+        {
             pieces.push(Vec::new());
         }
-        pieces.last_mut().into_iter().for_each(|piece| piece.push(nibble.value));
+        pieces
+            .last_mut()
+            .into_iter()
+            .for_each(|piece| piece.push(nibble.value));
     }
-    let gap = |piece: &Vec<u8>| piece.iter().rev().take_while(|&&nibble| nibble == 0xFF).count();
+    let gap = |piece: &Vec<u8>| {
+        piece
+            .iter()
+            .rev()
+            .take_while(|&&nibble| nibble == 0xFF)
+            .count()
+    };
     for _ in length..pieces.iter().map(Vec::len).sum() {
         pieces
             .iter_mut()

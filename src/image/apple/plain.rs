@@ -47,9 +47,20 @@ pub(in crate::image) fn load(
     notes: &mut Vec<String>,
 ) -> Result<Contents, LoadError> {
     if is_too_large(format, bytes.len()) {
-        return Ok(Contents::HardDisk(HardDisk::new(format, bytes.to_vec(), 0..bytes.len(), 0)));
+        return Ok(Contents::HardDisk(HardDisk::new(
+            format,
+            bytes.to_vec(),
+            0..bytes.len(),
+            0,
+        )));
     }
-    Ok(Contents::Floppy(disk(bytes, format, USUAL_VOLUME, Source::new(format, bytes), notes)?))
+    Ok(Contents::Floppy(disk(
+        bytes,
+        format,
+        USUAL_VOLUME,
+        Source::new(format, bytes),
+        notes,
+    )?))
 }
 
 /// The disk in `data`, which is laid out as `format` says.
@@ -70,12 +81,19 @@ pub(super) fn disk(
     let tracks = whole.max(FEWEST_TRACKS);
     let expected = tracks * track_bytes(format);
     if data.len() != expected {
-        notes.push(format!("{} bytes of data, where {tracks} tracks take {expected}", data.len()));
+        notes.push(format!(
+            "{} bytes of data, where {tracks} tracks take {expected}",
+            data.len()
+        ));
     }
     let mut surface = AppleSurface::default();
     let mut declared = None;
     if let Some(skew) = skew(format) {
-        let shape = if format == Format::D13 { TrackShape::APPLE_13 } else { TrackShape::APPLE_16 };
+        let shape = if format == Format::D13 {
+            TrackShape::APPLE_13
+        } else {
+            TrackShape::APPLE_16
+        };
         let layout = NibbleLayout {
             volume,
             data_fields: true,
@@ -86,7 +104,10 @@ pub(super) fn disk(
             for sector in &mut sectors {
                 let at = usize::from(track.0) * track_bytes(format)
                     + 256 * usize::from(skew.logical(sector.id.sector));
-                sector.data = data.get(at..at + 256).map(<[u8]>::to_vec).or(sector.data.take());
+                sector.data = data
+                    .get(at..at + 256)
+                    .map(<[u8]>::to_vec)
+                    .or(sector.data.take());
             }
             surface.set_sectors(track, sectors);
         }
@@ -96,8 +117,13 @@ pub(super) fn disk(
             ..Geometry::new(Medium::Apple, tracks as u16, 1, shape)
         });
     } else {
-        for (track, nibbles) in (0..).map(Cylinder).zip(data.chunks_exact(track_bytes(format))) {
-            nib::to_track(nibbles).into_iter().for_each(|cells| surface.set_track(track, cells));
+        for (track, nibbles) in (0..)
+            .map(Cylinder)
+            .zip(data.chunks_exact(track_bytes(format)))
+        {
+            nib::to_track(nibbles)
+                .into_iter()
+                .for_each(|cells| surface.set_track(track, cells));
         }
     }
     let mut disk = image::disk(Surface::Apple(surface), source, false);
@@ -132,9 +158,12 @@ pub(super) fn data(surface: &AppleSurface, format: Format, old: Option<&[u8]>) -
         };
         let sectors = surface.sectors(track);
         for (logical, slot) in (0..).zip(record.chunks_mut(256)) {
-            let sector =
-                Sector::best(&sectors, |sector| sector.id.sector == skew.physical(logical));
-            let data = sector.and_then(|(_, sector)| sector.data.as_deref()).unwrap_or_default();
+            let sector = Sector::best(&sectors, |sector| {
+                sector.id.sector == skew.physical(logical)
+            });
+            let data = sector
+                .and_then(|(_, sector)| sector.data.as_deref())
+                .unwrap_or_default();
             slot.iter_mut().zip(data).for_each(|(to, from)| *to = *from);
         }
     }

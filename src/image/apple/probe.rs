@@ -30,12 +30,19 @@ pub(in crate::image) fn format(
     if other_volume {
         return None;
     }
-    if is_too_large(Format::Po, bytes.len()) && prodos(&Sectors { bytes, order: Skew::ProDos }) > 0
+    if is_too_large(Format::Po, bytes.len())
+        && prodos(&Sectors {
+            bytes,
+            order: Skew::ProDos,
+        }) > 0
     {
         return Some(Format::Po);
     }
     let addresses = || {
-        bytes.windows(3).filter(|n| matches!(n, [0xD4 | 0xD5, 0xAA, 0x96 | 0xB5 | 0xB7])).count()
+        bytes
+            .windows(3)
+            .filter(|n| matches!(n, [0xD4 | 0xD5, 0xAA, 0x96 | 0xB5 | 0xB7]))
+            .count()
     };
     let nibbles = [Format::Nib, Format::Nb2].into_iter().find(|&format| {
         let whole = bytes.len().is_multiple_of(track_bytes(format))
@@ -58,10 +65,18 @@ pub(in crate::image) fn format(
 
     // On a tie the last wins, so the extension's choice goes last and DOS order before it.
     let orders = [Format::Img, Format::Po, Format::Do];
-    let candidates = orders.into_iter().chain(named.filter(|named| orders.contains(named)));
+    let candidates = orders
+        .into_iter()
+        .chain(named.filter(|named| orders.contains(named)));
     let scored = candidates.filter_map(|format| {
-        let sectors = Sectors { bytes, order: skew(format)? };
-        Some((dos(&sectors) + prodos(&sectors) + rdos(&sectors) + mill(&sectors), format))
+        let sectors = Sectors {
+            bytes,
+            order: skew(format)?,
+        };
+        Some((
+            dos(&sectors) + prodos(&sectors) + rdos(&sectors) + mill(&sectors),
+            format,
+        ))
     });
     let (score, format) = scored.max_by_key(|&(score, _)| score)?;
     let basis = match score {
@@ -94,15 +109,17 @@ impl Sectors<'_> {
 
 /// The VTOC is in the same place in every order, so count how far the catalog descends.
 fn dos(sectors: &Sectors<'_>) -> usize {
-    let Some(vtoc) =
-        sectors.get(17, Skew::Dos, 0).filter(|vtoc| vtoc[0x35] == 16 && vtoc[0x34] >= 18)
+    let Some(vtoc) = sectors
+        .get(17, Skew::Dos, 0)
+        .filter(|vtoc| vtoc[0x35] == 16 && vtoc[0x34] >= 18)
     else {
         return 0;
     };
     let (mut track, mut sector, mut score) = (vtoc[1], vtoc[2], 0);
     for _ in 0..15 {
-        let next =
-            sectors.get(track.into(), Skew::Dos, sector).filter(|_| track != 0 && sector < 16);
+        let next = sectors
+            .get(track.into(), Skew::Dos, sector)
+            .filter(|_| track != 0 && sector < 16);
         let Some(catalog) = next else { break };
         score += 1 + usize::from(catalog[2] == sector.wrapping_sub(1));
         (track, sector) = (catalog[1], catalog[2]);
@@ -121,7 +138,9 @@ fn prodos(sectors: &Sectors<'_>) -> usize {
 /// The catalog's first sector is in the same place in every order; its heading is not.
 fn rdos(sectors: &Sectors<'_>) -> usize {
     let found = |place: &RdosHeading| {
-        sectors.get(place.track.into(), place.skew, place.sector).is_some_and(|s| place.is_in(s))
+        sectors
+            .get(place.track.into(), place.skew, place.sector)
+            .is_some_and(|s| place.is_in(s))
     };
     RdosHeading::ALL.iter().any(found).into()
 }
@@ -130,12 +149,16 @@ fn mill(sectors: &Sectors<'_>) -> usize {
     let at = |pointer: &[u8]| {
         let (track, sector) = Skew::mill(signature::big_endian(&pointer[..3]));
         sectors.get(
-            usize::try_from(track).ok().filter(|&track| track < MOST_TRACKS)?,
+            usize::try_from(track)
+                .ok()
+                .filter(|&track| track < MOST_TRACKS)?,
             Skew::Physical,
             sector,
         )
     };
-    let root =
-        at(&[0; 3]).and_then(|lsn0| at(&lsn0[8..])).and_then(|descriptor| at(&descriptor[0x10..]));
-    root.is_some_and(|directory| directory.starts_with(&[0x2E, 0xAE])).into()
+    let root = at(&[0; 3])
+        .and_then(|lsn0| at(&lsn0[8..]))
+        .and_then(|descriptor| at(&descriptor[0x10..]));
+    root.is_some_and(|directory| directory.starts_with(&[0x2E, 0xAE]))
+        .into()
 }

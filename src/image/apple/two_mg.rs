@@ -30,13 +30,18 @@ fn parse(bytes: &[u8]) -> Result<(Format, Range<usize>), LoadError> {
     let bad = |cause: String| LoadError::malformed(Format::TwoMg, cause);
     let header = slice(bytes, 0, 48).ok_or_else(|| bad("the header is cut short".into()))?;
     let code = u32_at(header, INNER);
-    let inner =
-        *INNER_FORMATS.get(code).ok_or_else(|| bad(format!("the data format is {code}")))?;
+    let inner = *INNER_FORMATS
+        .get(code)
+        .ok_or_else(|| bad(format!("the data format is {code}")))?;
     let (offset, size) = (u32_at(header, DATA_OFFSET), u32_at(header, DATA_SIZE));
     if !(header.len()..bytes.len()).contains(&offset) {
         return Err(bad(format!("the data offset is {offset}")));
     }
-    let size = if size == 0 { u32_at(header, BLOCKS).saturating_mul(512) } else { size };
+    let size = if size == 0 {
+        u32_at(header, BLOCKS).saturating_mul(512)
+    } else {
+        size
+    };
     Ok((inner, offset..offset.saturating_add(size).min(bytes.len())))
 }
 
@@ -48,9 +53,18 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Co
         disk.write_protected = flags & LOCKED != 0;
         return Ok(Contents::HardDisk(disk));
     }
-    let volume = if flags & HAS_VOLUME != 0 { flags as u8 } else { USUAL_VOLUME };
-    let mut disk =
-        plain::disk(&bytes[data], inner, volume, Source::new(Format::TwoMg, bytes), notes)?;
+    let volume = if flags & HAS_VOLUME != 0 {
+        flags as u8
+    } else {
+        USUAL_VOLUME
+    };
+    let mut disk = plain::disk(
+        &bytes[data],
+        inner,
+        volume,
+        Source::new(Format::TwoMg, bytes),
+        notes,
+    )?;
     disk.set_write_protected(flags & LOCKED != 0);
     Ok(Contents::Floppy(disk))
 }
@@ -62,14 +76,29 @@ pub(in crate::image) fn save(
 ) -> Vec<u8> {
     let parsed = source.and_then(|source| Some((parse(&source.bytes).ok()?, source.bytes.clone())));
     let ((inner, range), mut bytes) = parsed.unwrap_or_else(|| fresh(disk, surface));
-    let data =
-        plain::data(surface, inner, Some(&bytes[range.clone()]).filter(|old| !old.is_empty()));
+    let data = plain::data(
+        surface,
+        inner,
+        Some(&bytes[range.clone()]).filter(|old| !old.is_empty()),
+    );
     if data.len() != range.len() {
         put_u32(&mut bytes, DATA_SIZE, data.len());
-        put_u32(&mut bytes, BLOCKS, if inner == Format::Po { data.len() / 512 } else { 0 });
+        put_u32(
+            &mut bytes,
+            BLOCKS,
+            if inner == Format::Po {
+                data.len() / 512
+            } else {
+                0
+            },
+        );
         for field in TRAILERS {
             if let Some(beyond) = u32_at(&bytes, field).checked_sub(range.end) {
-                put_u32(&mut bytes, field, (range.start + data.len()).wrapping_add(beyond));
+                put_u32(
+                    &mut bytes,
+                    field,
+                    (range.start + data.len()).wrapping_add(beyond),
+                );
             }
         }
     }
@@ -85,8 +114,10 @@ fn fresh(disk: &Disk, surface: &AppleSurface) -> ((Format, Range<usize>), Vec<u8
             .iter()
             .all(|s| s.encoding == Encoding::SixAndTwo && s.altered_prologue.is_none());
     let code = if standard { 1 } else { 2 };
-    let volume =
-        sectors.first().map(|sector| sector.id.side).filter(|&volume| volume != USUAL_VOLUME);
+    let volume = sectors
+        .first()
+        .map(|sector| sector.id.side)
+        .filter(|&volume| volume != USUAL_VOLUME);
     let locked = if disk.is_write_protected() { LOCKED } else { 0 };
     let mut header = vec![0; HEADER];
     header[..8].copy_from_slice(b"2IMGhubr");

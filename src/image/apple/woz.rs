@@ -38,7 +38,11 @@ struct File<'a> {
 
 impl<'a> File<'a> {
     fn parse(bytes: &'a [u8]) -> Result<Self, LoadError> {
-        let format = if bytes.starts_with(b"WOZ1") { Format::Woz1 } else { Format::Woz2 };
+        let format = if bytes.starts_with(b"WOZ1") {
+            Format::Woz1
+        } else {
+            Format::Woz2
+        };
         if slice(bytes, 4, 8).is_none_or(|header| header[..4] != *b"\xFF\n\r\n") {
             return Err(LoadError::malformed(
                 format,
@@ -46,12 +50,14 @@ impl<'a> File<'a> {
             ));
         }
         let (mut chunks, mut rest) = (Vec::new(), &bytes[HEADER..]);
-        while let Some(head) =
-            rest.split_off(..8).filter(|head| head[..4].iter().all(u8::is_ascii_graphic))
+        while let Some(head) = rest
+            .split_off(..8)
+            .filter(|head| head[..4].iter().all(u8::is_ascii_graphic))
         {
             chunks.push((
                 &head[..4],
-                rest.split_off(..u32_at(head, 4).min(rest.len())).unwrap_or_default(),
+                rest.split_off(..u32_at(head, 4).min(rest.len()))
+                    .unwrap_or_default(),
             ));
         }
         let chunk = |id: &str, size: usize| {
@@ -79,12 +85,23 @@ impl<'a> File<'a> {
         let flux_map = flux
             .and_then(|chunk| chunk.strip_prefix(b"FLUX"))
             .map_or(&[UNMAPPED; MAP][..], |rest| &rest[4..]);
-        Ok(Self { bytes, format, chunks, info, bit_map, flux_map })
+        Ok(Self {
+            bytes,
+            format,
+            chunks,
+            info,
+            bit_map,
+            flux_map,
+        })
     }
 
     fn timing(&self) -> u8 {
         let stated = self.format == Format::Woz2 && self.info[0] >= 2 && self.info[BIT_TIMING] != 0;
-        if stated { self.info[BIT_TIMING] } else { Track::STANDARD }
+        if stated {
+            self.info[BIT_TIMING]
+        } else {
+            Track::STANDARD
+        }
     }
 
     /// A track's bytes, and its count of cells or of flux bytes. `None` if the file lacks them.
@@ -98,7 +115,13 @@ impl<'a> File<'a> {
         let data = self.bytes.get(u16_at(entry, 0) * BLOCK..)?;
         let count = u32_at(entry, 4);
         Some((
-            data.get(..if self.flux_map.contains(&index) { count } else { count.div_ceil(8) })?,
+            data.get(
+                ..if self.flux_map.contains(&index) {
+                    count
+                } else {
+                    count.div_ceil(8)
+                },
+            )?,
             count,
         ))
     }
@@ -113,7 +136,10 @@ impl<'a> File<'a> {
             *time += u32::from(byte);
             Some((byte != 0xFF).then_some(*time))
         });
-        Track::from_reversals(times.flatten(), data.iter().map(|&byte| u32::from(byte)).sum())
+        Track::from_reversals(
+            times.flatten(),
+            data.iter().map(|&byte| u32::from(byte)).sum(),
+        )
     }
 }
 
@@ -136,7 +162,11 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Di
         ));
     }
     let surface = Surface::Apple(AppleSurface::mapped(map, tracks));
-    Ok(image::disk(surface, Source::new(file.format, bytes), file.info[2] == 1))
+    Ok(image::disk(
+        surface,
+        Source::new(file.format, bytes),
+        file.info[2] == 1,
+    ))
 }
 
 /// A track as it will be stored.
@@ -153,18 +183,29 @@ pub(in crate::image) fn save(
     source: Option<&Source>,
 ) -> Vec<u8> {
     let old = source.and_then(|source| File::parse(&source.bytes).ok());
-    let timings =
-        (0..QUARTERS).filter_map(|q| surface.laid(q)).filter(|t| !t.is_flux()).map(Track::timing);
-    let timing = old.as_ref().map(File::timing).or(commonest(timings)).unwrap_or(Track::STANDARD);
-    let mut info =
-        old.as_ref().map_or_else(|| new_info(disk, format, timing), |old| old.info.to_vec());
+    let timings = (0..QUARTERS)
+        .filter_map(|q| surface.laid(q))
+        .filter(|t| !t.is_flux())
+        .map(Track::timing);
+    let timing = old
+        .as_ref()
+        .map(File::timing)
+        .or(commonest(timings))
+        .unwrap_or(Track::STANDARD);
+    let mut info = old
+        .as_ref()
+        .map_or_else(|| new_info(disk, format, timing), |old| old.info.to_vec());
 
     let (mut maps, mut tracks, mut sources) = ([[UNMAPPED; MAP]; 2], Vec::new(), Vec::new());
     for quarter in 0..QUARTERS {
-        let Some(index) = surface.index(quarter) else { continue };
+        let Some(index) = surface.index(quarter) else {
+            continue;
+        };
         if !sources.contains(&index) {
-            let kept =
-                old.as_ref().filter(|_| !surface.is_track_changed(quarter)).and_then(|old| {
+            let kept = old
+                .as_ref()
+                .filter(|_| !surface.is_track_changed(quarter))
+                .and_then(|old| {
                     let (bytes, count) = old.stored(index)?;
                     Some(Stored {
                         bytes: bytes.to_vec(),
@@ -179,17 +220,33 @@ pub(in crate::image) fn save(
             tracks.push(stored);
             sources.push(index);
         }
-        let position = sources.iter().position(|&source| source == index).unwrap_or(0);
+        let position = sources
+            .iter()
+            .position(|&source| source == index)
+            .unwrap_or(0);
         maps[usize::from(tracks[position].flux)][usize::from(quarter)] = position as u8;
     }
 
-    let table =
-        if format == Format::Woz1 { v1_tracks(&tracks) } else { v2_tracks(&tracks, &mut info) };
-    let mut bytes =
-        [if format == Format::Woz1 { &b"WOZ1"[..] } else { b"WOZ2" }, b"\xFF\n\r\n\0\0\0\0"]
-            .concat();
-    let ours: [(&[u8], &[u8]); 4] =
-        [(b"INFO", &info), (b"TMAP", &maps[0]), (b"TRKS", &table), (b"FLUX", &maps[1])];
+    let table = if format == Format::Woz1 {
+        v1_tracks(&tracks)
+    } else {
+        v2_tracks(&tracks, &mut info)
+    };
+    let mut bytes = [
+        if format == Format::Woz1 {
+            &b"WOZ1"[..]
+        } else {
+            b"WOZ2"
+        },
+        b"\xFF\n\r\n\0\0\0\0",
+    ]
+    .concat();
+    let ours: [(&[u8], &[u8]); 4] = [
+        (b"INFO", &info),
+        (b"TMAP", &maps[0]),
+        (b"TRKS", &table),
+        (b"FLUX", &maps[1]),
+    ];
     let has_flux = tracks.iter().any(|track| track.flux);
     // WRIT describes the old tracks. Everything else that we do not know is kept.
     let others = old
@@ -217,11 +274,18 @@ fn store(track: &Track, format: Format, timing: u8) -> Option<Stored> {
     // The turn is made to start just after its last reversal, so that the times add up to it.
     let (mut bytes, mut previous) = (Vec::new(), track.reversals().last()?);
     for time in track.reversals().map(|time| time + track.length()) {
-        bytes.extend(core::iter::repeat_n(0xFF, ((time - previous) / 0xFF) as usize));
+        bytes.extend(core::iter::repeat_n(
+            0xFF,
+            ((time - previous) / 0xFF) as usize,
+        ));
         bytes.push(((time - previous) % 0xFF) as u8);
         previous = time;
     }
-    Some(Stored { count: bytes.len(), bytes, flux: true })
+    Some(Stored {
+        count: bytes.len(),
+        bytes,
+        flux: true,
+    })
 }
 
 fn v1_tracks(tracks: &[Stored]) -> Vec<u8> {
@@ -246,7 +310,14 @@ fn v2_tracks(tracks: &[Stored], info: &mut [u8]) -> Vec<u8> {
         put_u16(&mut table, 8 * index, block);
         put_u16(&mut table, 8 * index + 2, blocks);
         put_u32(&mut table, 8 * index + 4, track.count);
-        table.extend(track.bytes.iter().copied().chain(core::iter::repeat(0)).take(blocks * BLOCK));
+        table.extend(
+            track
+                .bytes
+                .iter()
+                .copied()
+                .chain(core::iter::repeat(0))
+                .take(blocks * BLOCK),
+        );
         block += blocks;
         largest[usize::from(track.flux)] = largest[usize::from(track.flux)].max(blocks);
     }

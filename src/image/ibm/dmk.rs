@@ -38,13 +38,20 @@ impl Header {
         let header =
             slice(bytes, 0, HEADER).ok_or_else(|| bad("the header is cut short".into()))?;
         if header[12..] == REAL_DRIVE {
-            return Err(LoadError::unsupported(Format::Dmk, "a stub that names a real drive"));
+            return Err(LoadError::unsupported(
+                Format::Dmk,
+                "a stub that names a real drive",
+            ));
         }
         let (record, flags) = (u16_at(header, 2), header[4]);
         if !(TABLE + 256..=OFFSET).contains(&record) {
             return Err(bad(format!("the track length is {record}")));
         }
-        Ok(Self { extent: (header[1].into(), 2 - u8::from(flags & ONE_SIDE != 0)), record, flags })
+        Ok(Self {
+            extent: (header[1].into(), 2 - u8::from(flags & ONE_SIDE != 0)),
+            record,
+            flags,
+        })
     }
 
     fn doubled(&self) -> bool {
@@ -58,8 +65,23 @@ impl Header {
 
 /// DMK has no signature, so the header must be sane and the size or the first pointer must fit it.
 pub(in crate::image) fn is_dmk(bytes: &[u8]) -> bool {
-    let Some(&[0 | 0xFF, _, _, _, flags, 0, 0, 0, 0, 0, 0, _, ref native @ ..]) =
-        slice(bytes, 0, HEADER)
+    let Some(
+        &[
+            0 | 0xFF,
+            _,
+            _,
+            _,
+            flags,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            _,
+            ref native @ ..,
+        ],
+    ) = slice(bytes, 0, HEADER)
     else {
         return false;
     };
@@ -94,7 +116,11 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Di
         let entries = (0..TABLE).step_by(2).map(|at| u16_at(record, at));
         let mut pointers = Vec::new();
         for entry in entries.take_while(|&entry| entry != 0 && entry & OFFSET != OFFSET) {
-            let density = if entry & MFM != 0 { Density::Double } else { Density::Single };
+            let density = if entry & MFM != 0 {
+                Density::Double
+            } else {
+                Density::Single
+            };
             match (entry & OFFSET)
                 .checked_sub(TABLE)
                 .filter(|at| record.get(TABLE + at) == Some(&ID_MARK))
@@ -104,24 +130,50 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Di
             }
         }
         pointers.sort_by_key(|pointer| pointer.at);
-        let track = TrackBytes { bytes: &record[TABLE..], doubled: header.doubled() };
-        let rebuilt =
-            track.rebuild(&pointers, if fm_sized { Density::Single } else { Density::Double });
+        let track = TrackBytes {
+            bytes: &record[TABLE..],
+            doubled: header.doubled(),
+        };
+        let rebuilt = track.rebuild(
+            &pointers,
+            if fm_sized {
+                Density::Single
+            } else {
+                Density::Double
+            },
+        );
         mended += rebuilt.mended;
-        surface.set_cells(cylinder, side, to_one_turn(rebuilt.cells, nominal_cells(medium)));
+        surface.set_cells(
+            cylinder,
+            side,
+            to_one_turn(rebuilt.cells, nominal_cells(medium)),
+        );
     }
     let mut note =
         |count: usize, what: &str| notes.extend((count > 0).then(|| format!("{count} {what}")));
-    note(absent, "tracks are not in the file, and count as unformatted");
+    note(
+        absent,
+        "tracks are not in the file, and count as unformatted",
+    );
     note(stray, "ID pointers lead to no ID mark, and were skipped");
-    note(mended, "data marks had no sync bytes before them, and were mended");
-    Ok(image::disk(Surface::Ibm(surface), Source::new(Format::Dmk, bytes), bytes[0] == 0xFF))
+    note(
+        mended,
+        "data marks had no sync bytes before them, and were mended",
+    );
+    Ok(image::disk(
+        Surface::Ibm(surface),
+        Source::new(Format::Dmk, bytes),
+        bytes[0] == 0xFF,
+    ))
 }
 
 /// Records can be far longer or shorter than a turn. The sectors stay; the last gap gives.
 fn to_one_turn(mut cells: Cells, nominal: u32) -> Cells {
     if cells.len() > 0 && cells.len().abs_diff(nominal) > nominal / 20 {
-        let used = ibm::fields(&Track::from(cells.clone())).iter().map(ibm::Field::end).max();
+        let used = ibm::fields(&Track::from(cells.clone()))
+            .iter()
+            .map(ibm::Field::end)
+            .max();
         cells.resize(used.unwrap_or(0).clamp(nominal, cells.len().max(nominal)));
     }
     cells
@@ -134,10 +186,14 @@ pub(in crate::image) fn save(
 ) -> Vec<u8> {
     let (cylinders, sides) = surface.extent();
     let old = source.and_then(|source| Some((Header::parse(&source.bytes).ok()?, &source.bytes)));
-    let mut bytes = old.as_ref().map_or(vec![0; HEADER], |(_, bytes)| bytes[..HEADER].to_vec());
+    let mut bytes = old
+        .as_ref()
+        .map_or(vec![0; HEADER], |(_, bytes)| bytes[..HEADER].to_vec());
     if old.is_none() {
-        let longest =
-            tracks(cylinders, sides).filter_map(|(c, s)| surface.laid(c, s)).map(Track::len).max();
+        let longest = tracks(cylinders, sides)
+            .filter_map(|(c, s)| surface.laid(c, s))
+            .map(Track::len)
+            .max();
         let usual =
             (nominal_cells(surface.medium()).div_ceil(BYTE) as usize + TABLE).next_multiple_of(64);
         let needed = (longest.unwrap_or(0) / BYTE) as usize + TABLE;
@@ -149,14 +205,23 @@ pub(in crate::image) fn save(
     let (length, doubled) = (u16_at(&bytes, 2), bytes[4] & NOT_DOUBLED == 0);
 
     for (cylinder, side) in tracks(cylinders.max(1), sides) {
-        let kept = old.as_ref().filter(|_| !surface.is_track_changed(cylinder, side)).and_then(
-            |(header, old)| {
-                slice(old, HEADER + track_number(header.extent, cylinder, side)? * length, length)
-            },
-        );
+        let kept = old
+            .as_ref()
+            .filter(|_| !surface.is_track_changed(cylinder, side))
+            .and_then(|(header, old)| {
+                slice(
+                    old,
+                    HEADER + track_number(header.extent, cylinder, side)? * length,
+                    length,
+                )
+            });
         match kept {
             Some(record) => bytes.extend(record),
-            None => bytes.extend(record(surface.track(cylinder, side).as_deref(), length, doubled)),
+            None => bytes.extend(record(
+                surface.track(cylinder, side).as_deref(),
+                length,
+                doubled,
+            )),
         }
     }
     bytes
@@ -168,7 +233,11 @@ fn record(track: Option<&Track>, length: usize, doubled: bool) -> Vec<u8> {
         return record;
     };
     for (at, sector) in (0..TABLE).step_by(2).zip(&flat.sectors) {
-        put_u16(&mut record, at, (TABLE + sector.id_mark) | sector.field.density().pick(0, MFM));
+        put_u16(
+            &mut record,
+            at,
+            (TABLE + sector.id_mark) | sector.field.density().pick(0, MFM),
+        );
     }
     record[TABLE..].copy_from_slice(&flat.bytes);
     record

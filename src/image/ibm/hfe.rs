@@ -28,17 +28,31 @@ const SKIP: u8 = 0xF3;
 const WEAK: u8 = 0xF4;
 
 fn format_of(bytes: &[u8]) -> Format {
-    if bytes.starts_with(b"HXCHFEV3") { Format::Hfe3 } else { Format::Hfe }
+    if bytes.starts_with(b"HXCHFEV3") {
+        Format::Hfe3
+    } else {
+        Format::Hfe
+    }
 }
 
 /// One side's bytes, with the earliest cell in the top bit. `None` if the file lacks them.
 fn stream(bytes: &[u8], cylinder: Cylinder, side: Side) -> Option<Vec<u8>> {
     let header = slice(bytes, 0, BLOCK)
         .filter(|header| cylinder.0 < header[9].into() && side.0 < header[10])?;
-    let entry = slice(bytes, u16_at(header, 18) * BLOCK + 4 * usize::from(cylinder.0), 4)?;
+    let entry = slice(
+        bytes,
+        u16_at(header, 18) * BLOCK + 4 * usize::from(cylinder.0),
+        4,
+    )?;
     let start = u16_at(entry, 0) * BLOCK + usize::from(side.0) * HALF;
     (0..u16_at(entry, 2) / 2)
-        .map(|i| Some(bytes.get(start + i / HALF * BLOCK + i % HALF)?.reverse_bits()))
+        .map(|i| {
+            Some(
+                bytes
+                    .get(start + i / HALF * BLOCK + i % HALF)?
+                    .reverse_bits(),
+            )
+        })
         .collect()
 }
 
@@ -48,7 +62,10 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Di
     let header = slice(bytes, 0, BLOCK).ok_or_else(|| bad("the header is cut short".into()))?;
     let (cylinders, sides) = (header[9], header[10]);
     if header[8] != 0 {
-        return Err(LoadError::unsupported(format, format!("revision {}", header[8])));
+        return Err(LoadError::unsupported(
+            format,
+            format!("revision {}", header[8]),
+        ));
     }
     if !(1..=2).contains(&sides) || u16_at(header, 12) == 0 {
         return Err(bad(format!(
@@ -75,9 +92,14 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Di
         133_000..183_000 => Medium::EightInch,
         _ => Medium::HighDensity,
     };
-    let recorded = found.iter().map(|(.., cells)| cells).filter(|cells| cells.len() > 0);
+    let recorded = found
+        .iter()
+        .map(|(.., cells)| cells)
+        .filter(|cells| cells.len() > 0);
     let mut surface = IbmSurface::new(commonest(recorded.map(medium)).unwrap_or(Medium::FiveInch));
-    found.into_iter().for_each(|(cylinder, side, cells)| surface.set_cells(cylinder, side, cells));
+    found
+        .into_iter()
+        .for_each(|(cylinder, side, cells)| surface.set_cells(cylinder, side, cells));
     notes.extend(
         (absent > 0)
             .then(|| format!("{absent} tracks are not in the file, and count as unformatted")),
@@ -85,7 +107,11 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Di
     notes.extend(
         weak.then(|| "weak cells are given one random value, the same on every turn".into()),
     );
-    Ok(image::disk(Surface::Ibm(surface), Source::new(format, bytes), header[WRITE_ALLOWED] == 0))
+    Ok(image::disk(
+        Surface::Ibm(surface),
+        Source::new(format, bytes),
+        header[WRITE_ALLOWED] == 0,
+    ))
 }
 
 /// Runs a version 3 stream. Changes of bit rate are evened out over the turn.
@@ -93,8 +119,12 @@ fn interpret(stream: &[u8], weak: &mut bool) -> Result<Cells, &'static str> {
     let (mut cells, mut index, mut keep) = (Cells::default(), 0, 8);
     let mut bytes = stream.iter().copied();
     while let Some(byte) = bytes.next() {
-        let mut operand =
-            || bytes.next().filter(|&n| n != 0).ok_or("has an opcode with no operand");
+        let mut operand = || {
+            bytes
+                .next()
+                .filter(|&n| n != 0)
+                .ok_or("has an opcode with no operand")
+        };
         match byte {
             INDEX => index = cells.len(),
             BIT_RATE => drop(operand()?),
@@ -106,14 +136,19 @@ fn interpret(stream: &[u8], weak: &mut bool) -> Result<Cells, &'static str> {
             }
             WEAK => {
                 *weak = true;
-                cells.push(noise(0, cells.len().into()) & 0x55, core::mem::replace(&mut keep, 8));
+                cells.push(
+                    noise(0, cells.len().into()) & 0x55,
+                    core::mem::replace(&mut keep, 8),
+                );
             }
             NOTHING.. if keep == 8 => {}
             _ => cells.push(byte.into(), core::mem::replace(&mut keep, 8)),
         }
     }
     let mut from_index = Cells::with_capacity(cells.len());
-    (0..cells.len()).step_by(64).for_each(|at| from_index.push(cells.window(index + at), 64));
+    (0..cells.len())
+        .step_by(64)
+        .for_each(|at| from_index.push(cells.window(index + at), 64));
     from_index.resize(cells.len());
     Ok(from_index)
 }
@@ -147,26 +182,43 @@ pub(in crate::image) fn save(
     let cylinders = cylinders.max(1);
     (bytes[9], bytes[10]) = (cylinders as u8, sides);
     put_u16(&mut bytes, 18, 1);
-    bytes.resize(BLOCK + (4 * usize::from(cylinders)).next_multiple_of(BLOCK), 0xFF);
+    bytes.resize(
+        BLOCK + (4 * usize::from(cylinders)).next_multiple_of(BLOCK),
+        0xFF,
+    );
 
     for cylinder in (0..cylinders).map(Cylinder) {
         let streams = [Side(0), Side(1)].map(|side| {
             let kept = old.filter(|_| !surface.is_track_changed(cylinder, side));
-            kept.and_then(|old| stream(old, cylinder, side)).or_else(|| {
-                let track = surface.track(cylinder, side)?;
-                Some(if format == Format::Hfe3 {
-                    escape(track.cells())
-                } else {
-                    track.cells().to_bytes()
+            kept.and_then(|old| stream(old, cylinder, side))
+                .or_else(|| {
+                    let track = surface.track(cylinder, side)?;
+                    Some(if format == Format::Hfe3 {
+                        escape(track.cells())
+                    } else {
+                        track.cells().to_bytes()
+                    })
                 })
-            })
         });
         let blank = nominal_cells(surface.medium()) as usize / 8;
-        let length =
-            streams.iter().flatten().map(Vec::len).max().unwrap_or(blank).min(LONGEST_STREAM);
+        let length = streams
+            .iter()
+            .flatten()
+            .map(Vec::len)
+            .max()
+            .unwrap_or(blank)
+            .min(LONGEST_STREAM);
         let start = bytes.len();
-        put_u16(&mut bytes, BLOCK + 4 * usize::from(cylinder.0), start / BLOCK);
-        put_u16(&mut bytes, BLOCK + 4 * usize::from(cylinder.0) + 2, 2 * length);
+        put_u16(
+            &mut bytes,
+            BLOCK + 4 * usize::from(cylinder.0),
+            start / BLOCK,
+        );
+        put_u16(
+            &mut bytes,
+            BLOCK + 4 * usize::from(cylinder.0) + 2,
+            2 * length,
+        );
         bytes.resize(start + length.div_ceil(HALF) * BLOCK, 0);
         for (side, stream) in streams.into_iter().enumerate() {
             let padding = core::iter::repeat(if format == Format::Hfe3 && stream.is_some() {
@@ -174,7 +226,13 @@ pub(in crate::image) fn save(
             } else {
                 0
             });
-            for (i, byte) in stream.into_iter().flatten().chain(padding).take(length).enumerate() {
+            for (i, byte) in stream
+                .into_iter()
+                .flatten()
+                .chain(padding)
+                .take(length)
+                .enumerate()
+            {
                 bytes[start + side * HALF + i / HALF * BLOCK + i % HALF] = byte.reverse_bits();
             }
         }
@@ -185,10 +243,30 @@ pub(in crate::image) fn save(
 fn header(disk: &Disk, format: Format) -> Vec<u8> {
     const GENERIC_SHUGART: u8 = 7;
     let mut header = vec![0xFF; BLOCK];
-    header[..8].copy_from_slice(if format == Format::Hfe3 { b"HXCHFEV3" } else { b"HXCPICFE" });
+    header[..8].copy_from_slice(if format == Format::Hfe3 {
+        b"HXCHFEV3"
+    } else {
+        b"HXCPICFE"
+    });
     (header[8], header[11], header[16], header[17]) = (0, 0, GENERIC_SHUGART, 0);
-    put_u16(&mut header, 12, if disk.medium() == Medium::FiveInch { 250 } else { 500 });
-    put_u16(&mut header, 14, if disk.medium() == Medium::EightInch { 360 } else { 300 });
+    put_u16(
+        &mut header,
+        12,
+        if disk.medium() == Medium::FiveInch {
+            250
+        } else {
+            500
+        },
+    );
+    put_u16(
+        &mut header,
+        14,
+        if disk.medium() == Medium::EightInch {
+            360
+        } else {
+            300
+        },
+    );
     header[WRITE_ALLOWED] = if disk.is_write_protected() { 0 } else { 0xFF };
     header
 }
@@ -206,9 +284,15 @@ mod tests {
     #[test]
     fn opcodes_follow_hxc() {
         // Eight cells, the index, a rate change, then the last three cells of a byte.
-        let cells =
-            interpret(&[0xAA, NOTHING, INDEX, BIT_RATE, 72, SKIP, 5, 0x46], &mut false).unwrap();
-        assert_eq!((cells.len(), cells.to_bytes()), (11, vec![0b1101_0101, 0b0100_0000]));
+        let cells = interpret(
+            &[0xAA, NOTHING, INDEX, BIT_RATE, 72, SKIP, 5, 0x46],
+            &mut false,
+        )
+        .unwrap();
+        assert_eq!(
+            (cells.len(), cells.to_bytes()),
+            (11, vec![0b1101_0101, 0b0100_0000])
+        );
         assert!(interpret(&[0xAA, BIT_RATE], &mut false).is_err());
         assert!(interpret(&[BIT_RATE, 0], &mut false).is_err());
     }

@@ -46,7 +46,9 @@ pub(in crate::image) fn load(
     let mut plan = match (probe::described(data), header) {
         (Some((Described::Hard(capacity), _)), _) if !overridden => return hard(capacity),
         (Some((Described::Floppy(plan), system)), []) => {
-            guesses.push(format!("no header: geometry taken from the {system} volume"));
+            guesses.push(format!(
+                "no header: geometry taken from the {system} volume"
+            ));
             plan
         }
         (_, []) => match guess(data, &mut guesses) {
@@ -78,7 +80,15 @@ pub(in crate::image) fn load(
 /// The header is what is left over after whole sectors, unless the volume shows otherwise.
 fn header_length(bytes: &[u8], notes: &mut Vec<String>) -> usize {
     let left_over = bytes.len() % 256;
-    if let [sectors @ 1..=255, sides @ 1..=2, code @ 0..=3, _, 1..=255, ..] = *bytes {
+    if let [
+        sectors @ 1..=255,
+        sides @ 1..=2,
+        code @ 0..=3,
+        _,
+        1..=255,
+        ..,
+    ] = *bytes
+    {
         let cylinder = usize::from(sectors) * usize::from(sides) * ((128 << code) + 1);
         if (bytes.len() - 5).is_multiple_of(cylinder) && bytes.len() > 5 && !probe::has_files(bytes)
         {
@@ -106,7 +116,10 @@ fn header_length(bytes: &[u8], notes: &mut Vec<String>) -> usize {
 
 fn from_header(header: &[u8]) -> Result<Plan, LoadError> {
     let mut fields = DEFAULT_HEADER;
-    fields.iter_mut().zip(header).for_each(|(field, byte)| *field = *byte);
+    fields
+        .iter_mut()
+        .zip(header)
+        .for_each(|(field, byte)| *field = *byte);
     let [sectors, sides, code, first, attributes] = fields;
     let cause = match fields {
         [0, ..] => "0 sectors a track".into(),
@@ -130,9 +143,15 @@ fn from_header(header: &[u8]) -> Result<Plan, LoadError> {
             };
             if Layout::fitting(shape, medium).is_some() {
                 let plan = Plan::new(Geometry::new(medium, FEWEST_CYLINDERS, sides, shape), 0);
-                return Ok(Plan { attributes: attributes != 0, ..plan });
+                return Ok(Plan {
+                    attributes: attributes != 0,
+                    ..plan
+                });
             }
-            format!("{sectors} sectors of {} bytes, more than fit on a track", shape.size)
+            format!(
+                "{sectors} sectors of {} bytes, more than fit on a track",
+                shape.size
+            )
         }
     };
     let length = header.len();
@@ -142,13 +161,19 @@ fn from_header(header: &[u8]) -> Result<Plan, LoadError> {
         );
         return Err(LoadError::Unrecognised(cause));
     }
-    Err(LoadError::malformed(Format::Jvc, format!("its {length}-byte header says {cause}")))
+    Err(LoadError::malformed(
+        Format::Jvc,
+        format!("its {length}-byte header says {cause}"),
+    ))
 }
 
 /// Adds what a header cannot say, where the volume agrees with the header on the rest.
 fn with_volume(mut plan: Plan, volume: &Plan) -> Plan {
     let (ours, theirs) = (plan.geometry, volume.geometry);
-    let shape = TrackShape { encoding: theirs.track.encoding, ..ours.track };
+    let shape = TrackShape {
+        encoding: theirs.track.encoding,
+        ..ours.track
+    };
     if (ours.sides, shape.sectors, shape.size)
         == (theirs.sides, theirs.track.sectors, theirs.track.size)
     {
@@ -167,10 +192,20 @@ fn guess(data: &[u8], notes: &mut Vec<String>) -> Option<Plan> {
     let tracks = data.len().div_ceil(18 * 256);
     let (one, two) = (probe::disk_basic(data, 1), probe::disk_basic(data, 2));
     let usual = tracks == 70 || tracks >= usize::from(TOO_MANY_CYLINDERS);
-    let sides = if two > one && tracks >= 70 || two == one && usual { 2 } else { 1 };
-    let ambiguous = if tracks >= 70 { " (--sides overrides this)" } else { "" };
+    let sides = if two > one && tracks >= 70 || two == one && usual {
+        2
+    } else {
+        1
+    };
+    let ambiguous = if tracks >= 70 {
+        " (--sides overrides this)"
+    } else {
+        ""
+    };
     let plural = if sides == 1 { "side" } else { "sides" };
-    notes.push(format!("no header: guessed {sides} {plural} of 18 256-byte sectors{ambiguous}"));
+    notes.push(format!(
+        "no header: guessed {sides} {plural} of 18 256-byte sectors{ambiguous}"
+    ));
     probe::floppy(
         tracks.div_ceil(sides).max(FEWEST_CYLINDERS.into()),
         sides as u8,
@@ -196,8 +231,12 @@ fn apply(options: &LoadOptions, plan: &mut Plan) -> Result<bool, LoadError> {
         && shape.sectors > 0
         && shape.numbers().count() == usize::from(shape.sectors);
     let replanned = probe::floppy(FEWEST_CYLINDERS.into(), sides, shape).filter(|_| sane);
-    let cause =
-        || LoadError::malformed(Format::Jvc, format!("no floppy has {sides} sides of {shape}"));
+    let cause = || {
+        LoadError::malformed(
+            Format::Jvc,
+            format!("no floppy has {sides} sides of {shape}"),
+        )
+    };
     (plan.geometry, plan.track0_padding) = (replanned.ok_or_else(cause)?.geometry, 0);
     Ok(true)
 }
@@ -208,20 +247,30 @@ pub(in crate::image) fn save(disk: &Disk, source: Option<&Source>) -> Saved {
         return save_new(disk, geometry);
     };
     let cylinders = declared.cylinders.max(geometry.cylinders);
-    let plan = Plan::of(source, Geometry { cylinders, ..declared });
+    let plan = Plan::of(
+        source,
+        Geometry {
+            cylinders,
+            ..declared
+        },
+    );
     let bytes = plan.save(disk, source.bytes.clone(), true);
     // The filler of a short file depends on who formatted it, so look again.
     let formatter = match bytes.get(plan.data_offset..).and_then(probe::described) {
         Some((Described::Floppy(described), _)) => described.formatter,
         _ => Formatter::Unknown,
     };
-    let reloaded = Plan { formatter, ..plan }.load(&bytes, Format::Jvc, &mut Vec::new()).ok();
+    let reloaded = Plan { formatter, ..plan }
+        .load(&bytes, Format::Jvc, &mut Vec::new())
+        .ok();
     let in_place = compare::saved(disk, bytes, Format::Jvc, reloaded.as_ref());
     if in_place.losses.is_empty() || source.data_offset != 0 {
         return in_place;
     }
     // A guest has formatted the disk afresh. That is fine if the file can stay headerless.
-    Some(attempt(disk, geometry, &[])).filter(|saved| saved.losses.is_empty()).unwrap_or(in_place)
+    Some(attempt(disk, geometry, &[]))
+        .filter(|saved| saved.losses.is_empty())
+        .unwrap_or(in_place)
 }
 
 /// Saves with the shortest header that says everything. OS-9 tools want none.
@@ -234,14 +283,34 @@ fn save_new(disk: &Disk, geometry: Geometry) -> Saved {
     if evident && bare.losses.is_empty() {
         return bare;
     }
-    let TrackShape { sectors, first, size, .. } = geometry.track;
-    let fields = [sectors as u8, geometry.sides, (size / 128).max(1).ilog2() as u8, first, 0];
-    let needed =
-        (0..fields.len()).rfind(|&i| fields[i] != DEFAULT_HEADER[i]).map_or(1, |last| last + 1);
-    let uniform =
-        Geometry::new(geometry.medium, geometry.cylinders, geometry.sides, geometry.track);
+    let TrackShape {
+        sectors,
+        first,
+        size,
+        ..
+    } = geometry.track;
+    let fields = [
+        sectors as u8,
+        geometry.sides,
+        (size / 128).max(1).ilog2() as u8,
+        first,
+        0,
+    ];
+    let needed = (0..fields.len())
+        .rfind(|&i| fields[i] != DEFAULT_HEADER[i])
+        .map_or(1, |last| last + 1);
+    let uniform = Geometry::new(
+        geometry.medium,
+        geometry.cylinders,
+        geometry.sides,
+        geometry.track,
+    );
     let headed = attempt(disk, uniform, &fields[..needed]);
-    if evident && bare.losses.len() <= headed.losses.len() { bare } else { headed }
+    if evident && bare.losses.len() <= headed.losses.len() {
+        bare
+    } else {
+        headed
+    }
 }
 
 fn attempt(disk: &Disk, geometry: Geometry, header: &[u8]) -> Saved {

@@ -52,7 +52,11 @@ impl Plan {
     /// The plan that `source` was loaded with.
     pub fn of(source: &Source, geometry: Geometry) -> Self {
         let (track0_padding, attributes) = (source.track0_padding as usize, source.attributes);
-        Self { track0_padding, attributes, ..Self::new(geometry, source.data_offset as usize) }
+        Self {
+            track0_padding,
+            attributes,
+            ..Self::new(geometry, source.data_offset as usize)
+        }
     }
 
     fn unit(&self, shape: TrackShape) -> usize {
@@ -75,8 +79,9 @@ impl Plan {
     /// Cylinders that hold at least one whole sector of a file this long.
     pub fn cylinders_in(mut self, length: usize) -> u16 {
         self.geometry.cylinders = MAX_CYLINDERS + 1;
-        let held =
-            self.tracks().take_while(|&(.., shape, offset)| offset + self.unit(shape) <= length);
+        let held = self
+            .tracks()
+            .take_while(|&(.., shape, offset)| offset + self.unit(shape) <= length);
         held.last().map_or(0, |(cylinder, ..)| cylinder.0 + 1)
     }
 
@@ -86,7 +91,11 @@ impl Plan {
             Formatter::Os9 { skip }
                 if layout.gaps == Layout::DSKINI.gaps && shape.sectors == 18 =>
             {
-                layout = Layout { shape, skip, ..Layout::NITROS9 };
+                layout = Layout {
+                    shape,
+                    skip,
+                    ..Layout::NITROS9
+                };
             }
             Formatter::Os9 { skip } => layout.skip = skip,
             Formatter::Dragon => layout.skip = 1,
@@ -125,11 +134,16 @@ impl Plan {
                 let (attribute, data) = unit.split_at(self.attributes.into());
                 with_attribute(Sector::new(id, shape.encoding, data.to_vec()), attribute)
             });
-            let track = StoredTrack { sectors: sectors.collect(), gaps: layout.gaps.clone() };
+            let track = StoredTrack {
+                sectors: sectors.collect(),
+                gaps: layout.gaps.clone(),
+            };
             surface.set_sectors(cylinder, side, track);
         }
         if missing > 0 {
-            notes.push(format!("the file ends early: the last {missing} sectors are not in it"));
+            notes.push(format!(
+                "the file ends early: the last {missing} sectors are not in it"
+            ));
             self.geometry.stored_bytes = Some(stored);
         }
         let source = Source {
@@ -145,27 +159,38 @@ impl Plan {
 
     /// Stores the disk's sectors in `bytes`, which begin as a header or as the file last loaded.
     pub fn save(&self, disk: &Disk, mut bytes: Vec<u8>, only_changed: bool) -> Vec<u8> {
-        let changed =
-            |cylinder, side| disk.ibm().is_some_and(|s| s.is_track_changed(cylinder, side));
+        let changed = |cylinder, side| {
+            disk.ibm()
+                .is_some_and(|s| s.is_track_changed(cylinder, side))
+        };
         let tracks: Vec<_> = self.tracks().collect();
         let wanted =
             |&(cylinder, side, ..): &(_, _, _, _)| !only_changed || changed(cylinder, side);
         let needed = tracks.iter().rposition(wanted).map_or(0, |last| last + 1);
         for track @ &(cylinder, side, shape, offset) in &tracks[..needed] {
-            let (unit, end) =
-                (self.unit(shape), offset + self.unit(shape) * usize::from(shape.sectors));
+            let (unit, end) = (
+                self.unit(shape),
+                offset + self.unit(shape) * usize::from(shape.sectors),
+            );
             if !wanted(track) && end <= bytes.len() {
                 continue;
             }
             bytes.resize(bytes.len().max(end), 0);
             let sectors = disk.sectors(cylinder, side);
-            for (number, slot) in shape.numbers().zip(bytes[offset..end].chunks_mut(unit.max(1))) {
+            for (number, slot) in shape
+                .numbers()
+                .zip(bytes[offset..end].chunks_mut(unit.max(1)))
+            {
                 let sector =
                     Sector::best(&sectors, |s| s.id.sector == number).map(|(_, sector)| sector);
                 let (attribute, data) = slot.split_at_mut(self.attributes.into());
                 attribute.fill(attribute_of(sector));
-                let contents = sector.and_then(|sector| sector.data.as_deref()).unwrap_or_default();
-                data.iter_mut().zip(contents).for_each(|(to, from)| *to = *from);
+                let contents = sector
+                    .and_then(|sector| sector.data.as_deref())
+                    .unwrap_or_default();
+                data.iter_mut()
+                    .zip(contents)
+                    .for_each(|(to, from)| *to = *from);
             }
         }
         bytes
@@ -186,7 +211,9 @@ fn with_attribute(mut sector: Sector, attribute: &[u8]) -> Option<Sector> {
 }
 
 fn attribute_of(sector: Option<&Sector>) -> u8 {
-    let Some(sector) = sector.filter(|sector| sector.data.is_some()) else { return NOT_FOUND };
+    let Some(sector) = sector.filter(|sector| sector.data.is_some()) else {
+        return NOT_FOUND;
+    };
     let flag = |set: bool, bits: u8| if set { bits } else { 0 };
     flag(!sector.id_ok, NOT_FOUND | CRC_ERROR)
         | flag(!sector.data_ok, CRC_ERROR)

@@ -29,9 +29,10 @@ const BAD_CRC: usize = 0x8000;
 fn extent(bytes: &[u8]) -> Result<(u16, u8), LoadError> {
     match slice(bytes, 0, HEADER).map(|header| (header[4], header[5])) {
         Some((cylinders, sides @ 1..=2)) => Ok((cylinders.into(), sides)),
-        Some((_, sides)) => {
-            Err(LoadError::malformed(Format::Sdf, format!("the header says {sides} sides")))
-        }
+        Some((_, sides)) => Err(LoadError::malformed(
+            Format::Sdf,
+            format!("the header says {sides} sides"),
+        )),
         None => Err(LoadError::malformed(Format::Sdf, "the header is cut short")),
     }
 }
@@ -47,18 +48,30 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Di
             absent += 1;
             continue;
         };
-        let track = TrackBytes { bytes: &record[TABLE..TABLE + TRACK], doubled: true };
+        let track = TrackBytes {
+            bytes: &record[TABLE..TABLE + TRACK],
+            doubled: true,
+        };
         let entries = record[8..TABLE].chunks(8).take(record[0].into());
-        let mut pointers: Vec<_> =
-            entries.filter_map(|entry| pointer(u16_at(entry, 0), track.bytes)).collect();
+        let mut pointers: Vec<_> = entries
+            .filter_map(|entry| pointer(u16_at(entry, 0), track.bytes))
+            .collect();
         pointers.sort_by_key(|pointer| pointer.at);
-        surface.set_cells(cylinder, side, track.rebuild(&pointers, Density::Double).cells);
+        surface.set_cells(
+            cylinder,
+            side,
+            track.rebuild(&pointers, Density::Double).cells,
+        );
     }
     notes.extend(
         (absent > 0)
             .then(|| format!("{absent} tracks are not in the file, and count as unformatted")),
     );
-    Ok(image::disk(Surface::Ibm(surface), Source::new(Format::Sdf, bytes), bytes[6] == 0xFF))
+    Ok(image::disk(
+        Surface::Ibm(surface),
+        Source::new(Format::Sdf, bytes),
+        bytes[6] == 0xFF,
+    ))
 }
 
 /// `dmk2sdf` never sets the FM flag, and points at either copy of an FM mark, so the bytes decide.
@@ -68,8 +81,15 @@ fn pointer(entry: usize, track: &[u8]) -> Option<Pointer> {
     let (before, after) = (is_mark(at.checked_sub(1)), is_mark(Some(at + 1)));
     let synced = at.checked_sub(1).and_then(|at| track.get(at)) == Some(&0xA1);
     let single = !synced && (before || after || entry & FLAG != 0);
-    let density = if single { Density::Single } else { Density::Double };
-    is_mark(Some(at)).then_some(Pointer { at: at - usize::from(single && before), density })
+    let density = if single {
+        Density::Single
+    } else {
+        Density::Double
+    };
+    is_mark(Some(at)).then_some(Pointer {
+        at: at - usize::from(single && before),
+        density,
+    })
 }
 
 pub(in crate::image) fn save(
@@ -86,17 +106,24 @@ pub(in crate::image) fn save(
     }
     bytes[..6].copy_from_slice(&[b'S', b'D', b'F', b'1', cylinders as u8, sides]);
     for (cylinder, side) in tracks(cylinders, sides) {
-        let kept =
-            old.filter(|_| !surface.is_track_changed(cylinder, side)).and_then(|(extent, old)| {
-                slice(old, HEADER + track_number(extent, cylinder, side)? * RECORD, RECORD)
+        let kept = old
+            .filter(|_| !surface.is_track_changed(cylinder, side))
+            .and_then(|(extent, old)| {
+                slice(
+                    old,
+                    HEADER + track_number(extent, cylinder, side)? * RECORD,
+                    RECORD,
+                )
             });
         match (kept, surface.track(cylinder, side)) {
             (Some(record), _) => bytes.extend(record),
             (None, None) => bytes.extend([0; RECORD]),
             (None, Some(track)) => {
                 let flat = flatten(&track, TRACK, true);
-                let nested =
-                    flat.sectors.windows(2).any(|pair| pair[0].field.end() > pair[1].field.id_at);
+                let nested = flat
+                    .sectors
+                    .windows(2)
+                    .any(|pair| pair[0].field.end() > pair[1].field.id_at);
                 bytes[7] |= u8::from(nested);
                 bytes.extend(record(&flat));
             }
@@ -114,7 +141,11 @@ fn record(flat: &Flattened) -> Vec<u8> {
         let id_flags = placed.field.density().pick(FLAG, 0) | flag(!sector.id_ok, BAD_CRC);
         let data_flags = flag(sector.is_deleted(), FLAG) | flag(!sector.data_ok, BAD_CRC);
         put_u16(entry, 0, (TABLE + placed.id_mark + 1) | id_flags);
-        put_u16(entry, 2, placed.data.map_or(0, |at| (TABLE + at) | data_flags));
+        put_u16(
+            entry,
+            2,
+            placed.data.map_or(0, |at| (TABLE + at) | data_flags),
+        );
         entry[4..].copy_from_slice(&[
             sector.id.track,
             sector.id.side,

@@ -44,19 +44,33 @@ impl TrackBytes<'_> {
 
     /// Puts the clocks back. `pointers` must be ascending and lie within the bytes.
     pub fn rebuild(&self, pointers: &[Pointer], default: Density) -> Rebuilt {
-        let filler = self.bytes.iter().all(|&byte| byte == self.bytes[0] && byte != 0x4E);
+        let filler = self
+            .bytes
+            .iter()
+            .all(|&byte| byte == self.bytes[0] && byte != 0x4E);
         if pointers.is_empty() && filler {
-            return Rebuilt { cells: Cells::default(), mended: 0 };
+            return Rebuilt {
+                cells: Cells::default(),
+                mended: 0,
+            };
         }
         // The cells of each byte that has a missing clock.
         let mut marks = vec![None; self.bytes.len()];
-        let mended =
-            pointers.iter().filter(|&&pointer| self.mark_sector(pointer, &mut marks)).count();
-        let first = pointers.first().copied().unwrap_or(Pointer { at: 0, density: default });
+        let mended = pointers
+            .iter()
+            .filter(|&&pointer| self.mark_sector(pointer, &mut marks))
+            .count();
+        let first = pointers.first().copied().unwrap_or(Pointer {
+            at: 0,
+            density: default,
+        });
         self.mark_index(first, &mut marks);
 
         let mut writer = Writer::new(first.density, self.bytes.len() as u32 * BYTE);
-        let mut switches = pointers.iter().map(|p| (self.lead_in(*p), p.density)).peekable();
+        let mut switches = pointers
+            .iter()
+            .map(|p| (self.lead_in(*p), p.density))
+            .peekable();
         let mut at = 0;
         while at < self.bytes.len() {
             while let Some((_, density)) = switches.next_if(|&(start, _)| start <= at) {
@@ -77,13 +91,21 @@ impl TrackBytes<'_> {
             }
             at += step;
         }
-        Rebuilt { cells: writer.finish(), mended }
+        Rebuilt {
+            cells: writer.finish(),
+            mended,
+        }
     }
 
     /// The start of the zeros before an ID mark, where the density may change.
     fn lead_in(&self, Pointer { at, density }: Pointer) -> usize {
         let mark = at.saturating_sub(density.pick(0, 3));
-        mark - self.bytes[..mark].iter().rev().take(12).take_while(|&&byte| byte == 0).count()
+        mark - self.bytes[..mark]
+            .iter()
+            .rev()
+            .take(12)
+            .take_while(|&&byte| byte == 0)
+            .count()
     }
 
     /// Notes the marks of one sector, and says whether its data mark lacked sync bytes.
@@ -103,11 +125,15 @@ impl TrackBytes<'_> {
         let window = at + 7 * step..at + (7 + density.data_window() as usize) * step;
         let mut candidates = window.filter(|&at| code::is_data_mark(self.at(at)));
         let lead = density.pick(0x00, 0xA1);
-        let synced = candidates.clone().find(|&at| self.at(self.back(at, 1)) == lead);
+        let synced = candidates
+            .clone()
+            .find(|&at| self.at(self.back(at, 1)) == lead);
         let length = (128 << (self.at(at + 4 * step) & 3)) + 2;
         let checks = |&at: &usize| {
             let field = (1..=length).map(|i| self.at(at + i * step));
-            field.fold(Crc::after_mark(density, self.at(at)), Crc::with).is_good()
+            field
+                .fold(Crc::after_mark(density, self.at(at)), Crc::with)
+                .is_good()
         };
         let unsynced = synced.is_none().then(|| candidates.find(checks)).flatten();
         synced.or(unsynced).into_iter().for_each(mark);
@@ -120,8 +146,9 @@ impl TrackBytes<'_> {
             if let Some(at) = lead_in.windows(2).position(|pair| pair == [0, INDEX_MARK]) {
                 marks[at + 1] = Some(code::with_clock(INDEX_MARK, code::FM_INDEX_CLOCK));
             }
-        } else if let Some(at) =
-            lead_in.windows(4).position(|run| run == [0xC2, 0xC2, 0xC2, INDEX_MARK])
+        } else if let Some(at) = lead_in
+            .windows(4)
+            .position(|run| run == [0xC2, 0xC2, 0xC2, INDEX_MARK])
         {
             marks[at..at + 3].fill(Some(SYNC_C2));
         }
@@ -147,7 +174,11 @@ pub(super) fn flatten(track: &Track, length: usize, doubled: bool) -> Flattened 
     let fields = ibm::fields(track);
     let all_single = !fields.is_empty() && fields.iter().all(|f| f.density() == Density::Single);
     // Track cells in a stored byte.
-    let unit = if all_single && !doubled { 2 * BYTE } else { BYTE };
+    let unit = if all_single && !doubled {
+        2 * BYTE
+    } else {
+        BYTE
+    };
     let turn = (track.len() / unit).max(1) as usize;
     let mut bytes = vec![if all_single { 0xFF } else { 0x4E }; length];
 
@@ -162,9 +193,15 @@ pub(super) fn flatten(track: &Track, length: usize, doubled: bool) -> Flattened 
     let mut stretches = Vec::new();
     for &(anchor, density, end) in &anchors {
         let lead = |bytes: u32| anchor.saturating_sub(bytes * BYTE * density.stride());
-        let start = lead(density.pick(7, 16)).max(previous_end).min(lead(density.pick(2, 4)));
+        let start = lead(density.pick(7, 16))
+            .max(previous_end)
+            .min(lead(density.pick(2, 4)));
         stretches.push((
-            if stretches.is_empty() { 0 } else { (start / unit) as usize },
+            if stretches.is_empty() {
+                0
+            } else {
+                (start / unit) as usize
+            },
             anchor,
             density,
         ));
@@ -177,8 +214,10 @@ pub(super) fn flatten(track: &Track, length: usize, doubled: bool) -> Flattened 
         // The last field may run past the index, over the start of the first stretch.
         let last_end = turn.max((previous_end / unit) as usize);
         let end = stretches.get(i + 1).map_or(last_end, |next| next.0);
-        let (lane, copies) =
-            (track.lane(density.stride()), i64::from((BYTE * density.stride() / unit).max(1)));
+        let (lane, copies) = (
+            track.lane(density.stride()),
+            i64::from((BYTE * density.stride() / unit).max(1)),
+        );
         for at in start..end {
             let index = (at as i64 - i64::from(anchor / unit)).div_euclid(copies);
             let cell = i64::from(anchor / density.stride()) + index * i64::from(BYTE);
@@ -197,7 +236,11 @@ pub(super) fn flatten(track: &Track, length: usize, doubled: bool) -> Flattened 
         let id_mark = ((field.id_at / unit).checked_sub(field.byte_cells() / unit)? as usize)
             % turn.max(length);
         let data = field.data_at.map(|at| (at / unit) as usize % length);
-        (bytes.get(id_mark) == Some(&ID_MARK)).then_some(Placed { field, id_mark, data })
+        (bytes.get(id_mark) == Some(&ID_MARK)).then_some(Placed {
+            field,
+            id_mark,
+            data,
+        })
     };
     let mut sectors: Vec<Placed> = fields.into_iter().filter_map(place).collect();
     sectors.sort_by_key(|placed| placed.id_mark);

@@ -48,7 +48,10 @@ pub(in crate::trace) fn run(
         let timed = timed?;
         let is_poll = framer.is_poll(&timed.event.action);
         let (starts, sensing) = (is_poll && !framer.continues(timed.event.cycle), framer.q6);
-        framer.push(&timed).into_iter().for_each(|field| pacer.field(&field));
+        framer
+            .push(&timed)
+            .into_iter()
+            .for_each(|field| pacer.field(&field));
         if starts {
             pacer.start_search(&timed);
         } else if !is_poll {
@@ -59,7 +62,10 @@ pub(in crate::trace) fn run(
         }
         pacer.replay.passed(&timed, 0);
     }
-    framer.finish().into_iter().for_each(|field| pacer.field(&field));
+    framer
+        .finish()
+        .into_iter()
+        .for_each(|field| pacer.field(&field));
     let now = pacer.replay.now;
     pacer.replay.card().advance(now);
     Ok(())
@@ -83,7 +89,8 @@ impl Pacer<'_, '_> {
                 // Real tracks differ in length by a few parts in a hundred.
                 if turn.0.abs_diff(TURN.0) > self.replay.options.allowance(TURN).saturating_mul(2) {
                     let say = |turn: Span| format!("a turn of {}", millis(turn.0));
-                    self.replay.diverge(timed, Difference::Speed, say(turn), say(TURN));
+                    self.replay
+                        .diverge(timed, Difference::Speed, say(turn), say(TURN));
                 }
             }
             Action::Line(..) | Action::Note(_) | Action::Clock(_) => {}
@@ -94,10 +101,15 @@ impl Pacer<'_, '_> {
                     let say = |value: u8| {
                         format!(
                             "{value:02X} ({})",
-                            if value < 0x80 { "writable" } else { "write-protected" }
+                            if value < 0x80 {
+                                "writable"
+                            } else {
+                                "write-protected"
+                            }
                         )
                     };
-                    self.replay.diverge(timed, Difference::Status, say(value), say(found));
+                    self.replay
+                        .diverge(timed, Difference::Status, say(value), say(found));
                 }
             }
             ref action => {
@@ -119,12 +131,16 @@ impl Pacer<'_, '_> {
         if timed.at - self.search.0 < LEAD {
             return;
         }
-        let since_index =
-            self.index.map(|index| timed.at - index).filter(|&since| since < TURN * 2);
+        let since_index = self
+            .index
+            .map(|index| timed.at - index)
+            .filter(|&since| since < TURN * 2);
         if let (Some(since), AnyCard::DiskII(card)) = (since_index, self.replay.card()) {
             let angle = (((since.0 + TURN.0 - LEAD.0) % TURN.0) << 32) / TURN.0;
-            let drive = (0..2)
-                .find(|&drive| card.drive_state(now, drive).is_some_and(|state| state.selected));
+            let drive = (0..2).find(|&drive| {
+                card.drive_state(now, drive)
+                    .is_some_and(|state| state.selected)
+            });
             drive.map(|drive| card.with_drive(now, drive, |drive| drive.set_angle(angle as u32)));
         }
         self.search = (timed.at, now, since_index.is_some());
@@ -147,13 +163,18 @@ impl Pacer<'_, '_> {
         let values: Vec<u8> = field.nibbles.iter().map(|&(value, _)| value).collect();
         // Of an address field the program was waiting for this very one.
         let key = &values[..values.len().min(if field.is_address { 11 } else { 3 })];
-        let (found_at, deadline) =
-            (&field.nibbles[key.len() - 1].1, self.replay.now + SEARCH_CYCLES);
+        let (found_at, deadline) = (
+            &field.nibbles[key.len() - 1].1,
+            self.replay.now + SEARCH_CYCLES,
+        );
         let name = match field.address() {
             Some([volume, track, sector]) => {
                 format!("the address field of volume {volume} track {track} sector {sector}")
             }
-            None => format!("a field that starts {:02X} {:02X} {:02X}", key[0], key[1], key[2]),
+            None => format!(
+                "a field that starts {:02X} {:02X} {:02X}",
+                key[0], key[1], key[2]
+            ),
         };
         let mut recent = Vec::new();
         while !recent.ends_with(key) {
@@ -171,16 +192,20 @@ impl Pacer<'_, '_> {
         let (started, our_start, in_phase) = self.search;
         let recorded = found_at.at - started;
         let ours = Span::from(
-            self.replay.header.clock.duration(self.replay.now.saturating_sub(our_start)),
+            self.replay
+                .header
+                .clock
+                .duration(self.replay.now.saturating_sub(our_start)),
         );
-        let allowance = self.replay.options.allowance(recorded * 2).saturating_add(if in_phase {
-            0
-        } else {
-            TURN.0
-        });
+        let allowance = self
+            .replay
+            .options
+            .allowance(recorded * 2)
+            .saturating_add(if in_phase { 0 } else { TURN.0 });
         if recorded.0.abs_diff(ours.0) > allowance {
             let say = |span: Span| format!("{name} after {}", millis(span.0));
-            self.replay.diverge(found_at, Difference::Duration, say(recorded), say(ours));
+            self.replay
+                .diverge(found_at, Difference::Duration, say(recorded), say(ours));
         }
 
         let mut last = found_at;

@@ -78,7 +78,11 @@ pub(in crate::trace) fn run(
 impl Pacer<'_, '_> {
     fn with_chip<T: Default>(&mut self, act: impl FnOnce(&mut Controller, u64) -> T) -> T {
         let now = self.replay.now;
-        self.replay.card().wd179x_mut().map(|chip| act(chip, now)).unwrap_or_default()
+        self.replay
+            .card()
+            .wd179x_mut()
+            .map(|chip| act(chip, now))
+            .unwrap_or_default()
     }
 
     fn is_busy(&mut self) -> bool {
@@ -91,7 +95,10 @@ impl Pacer<'_, '_> {
             let drive = chip.pins().bits().trailing_zeros() as usize;
             Some((
                 drive,
-                chip.drive_spec(drive).filter(|_| chip.pins().contains(Pins::MOTOR))?.period().0,
+                chip.drive_spec(drive)
+                    .filter(|_| chip.pins().contains(Pins::MOTOR))?
+                    .period()
+                    .0,
             ))
         })
     }
@@ -105,8 +112,11 @@ impl Pacer<'_, '_> {
             if stop(lines, busy) || now >= limit {
                 return stop(lines, busy);
             }
-            self.replay.now =
-                self.replay.card().next_event().map_or(limit, |due| due.clamp(now, limit));
+            self.replay.now = self
+                .replay
+                .card()
+                .next_event()
+                .map_or(limit, |due| due.clamp(now, limit));
             let now = self.replay.now;
             self.replay.card().advance(now);
         }
@@ -118,7 +128,9 @@ impl Pacer<'_, '_> {
 
     /// Turns the disk to where the recording's was at `at`, which is now.
     fn follow_angle(&mut self, at: Instant) {
-        let (Some(index), Some((drive, period))) = (self.index, self.turning()) else { return };
+        let (Some(index), Some((drive, period))) = (self.index, self.turning()) else {
+            return;
+        };
         if self.in_phase && self.replay.options.free_running {
             return;
         }
@@ -137,8 +149,9 @@ impl Pacer<'_, '_> {
 
     fn stretch(&mut self, stretch: &Stretch) -> Result<(), TraceError> {
         let (mut steps, mut running) = (stretch.steps.iter().enumerate(), None);
-        if let Some((command, (_, first))) =
-            stretch.command.and_then(|command| Some((command, steps.next()?)))
+        if let Some((command, (_, first))) = stretch
+            .command
+            .and_then(|command| Some((command, steps.next()?)))
         {
             running = self.start(stretch, command.kind(), &first.timed)?;
         }
@@ -191,7 +204,9 @@ impl Pacer<'_, '_> {
             return Ok(None);
         }
         let keep_pace = self.drq.is_none()
-            && stretch.status.is_some_and(|status| status.contains(Status::LOST_DATA));
+            && stretch
+                .status
+                .is_some_and(|status| status.contains(Status::LOST_DATA));
         Ok(Some(Running {
             stretch,
             kind,
@@ -209,14 +224,17 @@ impl Pacer<'_, '_> {
             Action::Line(Signal::Intrq, level) => self.intrq = Some(level),
             Action::Line(Signal::Drq, level) => self.drq = Some(level.then_some(timed.at)),
             Action::Line(Signal::Index, true) => {
-                let (last, period) =
-                    (self.index.replace(timed.at), self.turning().map(|(_, period)| period));
+                let (last, period) = (
+                    self.index.replace(timed.at),
+                    self.turning().map(|(_, period)| period),
+                );
                 let Some((turn, period)) = last.map(|last| (timed.at - last).0).zip(period) else {
                     return;
                 };
                 if turn.abs_diff(period) > self.replay.options.allowance(Span(period)) {
                     let say = |turn| format!("a turn of {}", millis(turn));
-                    self.replay.diverge(timed, Difference::Speed, say(turn), say(period));
+                    self.replay
+                        .diverge(timed, Difference::Speed, say(turn), say(period));
                 }
             }
             _ => {}
@@ -300,7 +318,8 @@ impl Pacer<'_, '_> {
         self.run_until(running.start + 2 * STOP_TIME, |lines, _| !lines.drq);
         if self.run_until(self.replay.now + PATIENCE, |lines, busy| lines.drq || !busy) {
             self.run_until(
-                self.our_drq.map_or(0, |rose| rose.saturating_add(latency).min(1 << 62)),
+                self.our_drq
+                    .map_or(0, |rose| rose.saturating_add(latency).min(1 << 62)),
                 |_, _| false,
             );
         }
@@ -309,7 +328,10 @@ impl Pacer<'_, '_> {
 
     /// Waits for our command to end where the recording's has, and compares the durations.
     fn finish(&mut self, running: &Running<'_>, timed: &Timed) {
-        let (written, least) = (running.stretch.steps[0].timed.at, running.stretch.busy_until);
+        let (written, least) = (
+            running.stretch.steps[0].timed.at,
+            running.stretch.busy_until,
+        );
         let recorded = (least - written).0..=(timed.at - written).0;
         self.go_on_transferring(running);
         if !self.run_until(self.replay.now + PATIENCE, |_, busy| !busy) {
@@ -326,7 +348,8 @@ impl Pacer<'_, '_> {
         let nearest = ours.clamp(*recorded.start().min(recorded.end()), *recorded.end());
         if !self.replay.options.free_running && !self.is_close(running, nearest, ours) {
             let say = |duration| format!("the command takes {}", millis(duration));
-            self.replay.diverge(timed, Difference::Duration, say(nearest), say(ours));
+            self.replay
+                .diverge(timed, Difference::Duration, say(nearest), say(ours));
         }
         self.shift = Shift::between(written.0.saturating_add(nearest), end);
         self.replay.outcome.working_time =
@@ -337,8 +360,10 @@ impl Pacer<'_, '_> {
 
     /// Tracks differ in length, and a loop that kept up with the recording's would keep up with ours.
     fn go_on_transferring(&mut self, running: &Running<'_>) {
-        let kept_up =
-            running.stretch.status.is_none_or(|status| !status.contains(Status::LOST_DATA));
+        let kept_up = running
+            .stretch
+            .status
+            .is_none_or(|status| !status.contains(Status::LOST_DATA));
         let Some(last) = running
             .last_transfer
             .filter(|_| kept_up && matches!(running.kind, Kind::ReadTrack | Kind::WriteTrack))
@@ -358,13 +383,23 @@ impl Pacer<'_, '_> {
 
     fn is_close(&mut self, running: &Running<'_>, recorded: u64, ours: u64) -> bool {
         let options = self.replay.options;
-        let seek = if running.kind.is_type1() { Span::from(options.seek_tolerance).0 } else { 0 };
-        let (allowance, error) =
-            (options.allowance(Span(recorded)).saturating_add(seek), recorded.abs_diff(ours));
-        let Some((_, turn)) = self.turning() else { return error <= allowance };
+        let seek = if running.kind.is_type1() {
+            Span::from(options.seek_tolerance).0
+        } else {
+            0
+        };
+        let (allowance, error) = (
+            options.allowance(Span(recorded)).saturating_add(seek),
+            recorded.abs_diff(ours),
+        );
+        let Some((_, turn)) = self.turning() else {
+            return error <= allowance;
+        };
         // The data sheet gives a time-out as four turns and as five.
-        let timed_out =
-            running.stretch.status.is_some_and(|status| status.contains(Status::NOT_FOUND));
+        let timed_out = running
+            .stretch
+            .status
+            .is_some_and(|status| status.contains(Status::NOT_FOUND));
         // A mark or an index that passes just as the command starts may be caught or missed.
         let transfer = (running.stretch.transfers as u64 + 48) * 32_000;
         let raced =
@@ -460,8 +495,10 @@ impl Pacer<'_, '_> {
         let now = self.replay.now;
         let found = self.replay.card().read(now, address);
         if (found ^ value) & !ignored != 0 {
-            let ((difference, expected), (_, actual)) =
-                (self.replay.describe(address, value), self.replay.describe(address, found));
+            let ((difference, expected), (_, actual)) = (
+                self.replay.describe(address, value),
+                self.replay.describe(address, found),
+            );
             let expected = byte.map_or(expected.clone(), |index| {
                 format!("{expected} as byte {index} of the transfer")
             });
