@@ -4,11 +4,10 @@
 mod common;
 
 mod docs;
-mod files;
+mod images;
 mod outside;
-mod reading;
-mod tracks_and_traces;
-mod writing;
+mod tools;
+mod volumes;
 
 use std::path::PathBuf;
 use std::process::Output;

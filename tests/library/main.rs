@@ -9,24 +9,13 @@ mod common;
 #[path = "../../examples/make_disks/disks.rs"]
 mod disks;
 
-mod analysis;
-mod apple_corpus;
-mod apple_images;
-mod chip_logs;
 mod disk_ii;
-mod drivers;
-mod fs_bugs;
-mod fs_damage;
-mod fs_model;
-mod fs_writing;
+mod fs;
 mod hosts;
-mod ibm_images;
+mod image;
 mod memory;
 mod rig;
 mod snapshots;
 mod support;
-mod traces;
-mod wd_bugs;
-mod wd_commands;
-mod wd_properties;
-mod wd_twin;
+mod tools;
+mod wd179x;

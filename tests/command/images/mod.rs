@@ -1,0 +1,3 @@
+//! Commands that work on whole images.
+
+mod convert;

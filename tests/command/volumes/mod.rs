@@ -1,0 +1,4 @@
+//! Commands that work on the files of a volume.
+
+mod reading;
+mod writing;

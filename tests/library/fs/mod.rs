@@ -1,0 +1,6 @@
+//! File systems.
+
+mod bugs;
+mod damage;
+mod model;
+mod writing;

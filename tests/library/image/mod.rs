@@ -1,0 +1,5 @@
+//! Image files.
+
+mod apple;
+mod apple_corpus;
+mod ibm;

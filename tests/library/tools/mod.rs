@@ -1,0 +1,6 @@
+//! Drivers, traces and track analysis.
+
+mod analysis;
+mod chip_logs;
+mod drivers;
+mod traces;
