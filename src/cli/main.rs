@@ -3,9 +3,12 @@
 #![forbid(unsafe_code)]
 
 mod args;
+mod command_line;
 mod commands;
 mod failure;
+mod host_file;
 mod host_name;
+mod host_time;
 mod image_file;
 mod output;
 mod select;
@@ -16,7 +19,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use tracing::Level;
 
-use args::Cli;
+use command_line::Cli;
 
 fn main() -> ExitCode {
     let Cli { command, common } = Cli::parse();
@@ -36,7 +39,7 @@ fn main() -> ExitCode {
             .with_writer(std::io::stderr)
             .init();
     }
-    match commands::run(&command, &common) {
+    match command_line::run(&command, &common) {
         Ok(status) => status.into(),
         Err(failure) => failure.report(),
     }

@@ -14,7 +14,8 @@ use hubring::{
 
 use crate::args::{Common, Program, Via};
 use crate::failure::{Failure, InFile, Result, Status};
-use crate::image_file::{self, Image};
+use crate::host_file;
+use crate::image_file::Image;
 use crate::output;
 
 pub type Machine = Driver<Recorder<AnyCard>>;
@@ -191,7 +192,7 @@ impl<'a> Session<'a> {
             .and_then(|done| finished.map(|()| done))
             .map_err(unchanged)?;
         bytes
-            .map_or(Ok(()), |bytes| image_file::replace(path, &bytes, true))
+            .map_or(Ok(()), |bytes| host_file::replace(path, &bytes, true))
             .in_file(path)?;
         Ok(status)
     }
@@ -278,7 +279,7 @@ impl<'a> Session<'a> {
                 &self.path.file_name().unwrap_or_default().to_string_lossy(),
             );
         }
-        image_file::write_output(file, recording.to_ron().as_bytes(), &[&self.path])
+        host_file::write_output(file, recording.to_ron().as_bytes(), &[&self.path])
     }
 }
 

@@ -129,7 +129,7 @@ pub struct Mkdir {
 impl Mkdir {
     pub fn run(&self, common: &Common) -> Result {
         let mut attributes = Attributes::default();
-        attributes.modified = super::now();
+        attributes.modified = crate::host_time::now();
         Session::change(&self.image, common, |session| {
             let mut volume = session.chosen_volume()?;
             for path in &self.path {

@@ -8,6 +8,7 @@ use serde_json::json;
 
 use crate::args::{Common, container};
 use crate::failure::{Failure, InFile, Result, Status};
+use crate::host_file;
 use crate::image_file::{self, Image};
 use crate::output::{self, Out};
 
@@ -74,7 +75,7 @@ impl Convert {
                     .in_file(&self.input);
             }
         };
-        image_file::write_output(&self.output, &saved.bytes, &[])?;
+        host_file::write_output(&self.output, &saved.bytes, &[])?;
         saved.notes.iter().for_each(output::note);
         if common.json {
             let losses: Vec<_> = saved.losses.iter().map(|loss| json!({"cylinder": loss.cylinder.0, "side": loss.side.0, "what": loss.what})).collect();

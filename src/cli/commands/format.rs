@@ -10,6 +10,7 @@ use hubring::{Disk, HardDisk, Medium, TrackShape};
 
 use crate::args::Common;
 use crate::failure::{Failure, InFile, Result, Status};
+use crate::host_file;
 use crate::image_file;
 use crate::session::Session;
 
@@ -47,7 +48,7 @@ pub struct FormatArgs {
 pub fn load_layout(name: &Path) -> Result<DiskLayout> {
     match DiskLayout::named(&name.to_string_lossy()) {
         Some(layout) => Ok(layout),
-        None if name.exists() => DiskLayout::from_ron(&image_file::read(name)?).in_file(name),
+        None if name.exists() => DiskLayout::from_ron(&host_file::read(name)?).in_file(name),
         None => {
             let known: Vec<_> = DiskLayout::known()
                 .map(|layout| layout.name().to_owned())
@@ -91,7 +92,7 @@ impl FormatArgs {
         }
         let _lock = path
             .is_file()
-            .then(|| image_file::lock(path))
+            .then(|| host_file::lock(path))
             .transpose()
             .in_file(path)?;
         let bytes = if let Some(sectors) = self.hard_disk {
@@ -103,7 +104,7 @@ impl FormatArgs {
             status: Status::NothingDone,
             ..failure
         })?;
-        image_file::replace(path, &bytes, self.force).in_file(path)?;
+        host_file::replace(path, &bytes, self.force).in_file(path)?;
         Ok(Status::Done)
     }
 
@@ -114,7 +115,8 @@ impl FormatArgs {
         skip: Option<u8>,
     ) -> Result<()> {
         let mut options = FormatOptions::default();
-        (options.label, options.created, options.skip) = (self.label.clone(), super::now(), skip);
+        (options.label, options.created, options.skip) =
+            (self.label.clone(), crate::host_time::now(), skip);
         (options.cluster, options.os9_68k_sector_size) = (self.cluster, self.os9_68k);
         Ok(Volume::format(session.device(), system, &options).map(drop)?)
     }

@@ -14,7 +14,8 @@ use serde_json::{Value, json};
 use super::replay;
 use crate::args::{Common, milliseconds};
 use crate::failure::{Failure, InFile, Result, Status};
-use crate::image_file::{self, Image};
+use crate::host_file;
+use crate::image_file::Image;
 use crate::output::Out;
 use crate::session::Session;
 
@@ -42,7 +43,7 @@ impl Interleave {
             .map(|path| Image::load(path, common)?.floppy())
             .transpose()?;
         let compared = if let Some(path) = &self.trace {
-            let text = image_file::read(path)?;
+            let text = host_file::read(path)?;
             let trace = Trace::open(&text[..]).in_file(path)?;
             let disk = given.map_or_else(
                 || replay::find_disks(&trace, path, &[], common).map(|(mut disks, _)| disks.pop()),

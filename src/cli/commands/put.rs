@@ -9,7 +9,8 @@ use walkdir::WalkDir;
 use super::change::AttributeArgs;
 use crate::args::{Common, number};
 use crate::failure::{Failure, InFile, Result, Status};
-use crate::image_file;
+use crate::host_file;
+
 use crate::select;
 use crate::session::Session;
 
@@ -101,13 +102,13 @@ impl Put {
                 select::join(&path, &name.to_string_lossy())
             });
             if !item.file_type().is_dir() {
-                if item.file_type().is_file() && !image_file::is_same_file(item.path(), &self.image)
+                if item.file_type().is_file() && !host_file::is_same_file(item.path(), &self.image)
                 {
                     self.put_file(volume, item.path(), &path, written)?;
                 }
             } else if !volume.find(&path).is_ok_and(|entry| entry.is_dir) {
                 let mut attributes = hubring::fs::Attributes::default();
-                attributes.modified = super::now();
+                attributes.modified = crate::host_time::now();
                 volume
                     .make_directory(&path, &attributes)
                     .in_file(item.path())?;
@@ -123,7 +124,7 @@ impl Put {
         path: &str,
         written: &mut Vec<String>,
     ) -> Result<()> {
-        let mut data = image_file::read(host)?;
+        let mut data = host_file::read(host)?;
         if self.text {
             data = volume.file_system().text_from_host(&data).in_file(host)?;
         }
@@ -136,7 +137,7 @@ impl Put {
         attributes.modified = host
             .metadata()
             .and_then(|metadata| metadata.modified())
-            .map_or_else(|_| super::now(), super::timestamp);
+            .map_or_else(|_| crate::host_time::now(), crate::host_time::timestamp);
 
         let existing = volume.find(path).ok();
         // Two host files can come to one name on the disk.

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use crate::args::{Common, milliseconds};
 use crate::failure::{Failure, InFile, Result, Status};
+use crate::host_file;
 use crate::image_file::{self, Image};
 use crate::output::{self, Out, count};
 
@@ -69,7 +70,7 @@ pub fn convert(text: &[u8], path: &Path, file: &Path) -> Result<()> {
     Trace::open(text)
         .and_then(|trace| trace.write_ron(&mut ron))
         .in_file(path)?;
-    image_file::write_output(file, &ron, &[path])
+    host_file::write_output(file, &ron, &[path])
 }
 
 /// The trace's disks, and whether they are all the files that it was recorded with.
@@ -107,7 +108,7 @@ pub fn find_disks(
                 ))
             })?,
         };
-        let bytes = image_file::read(&file)?;
+        let bytes = host_file::read(&file)?;
         disks.push(
             Image::parse(&file, &bytes, common)
                 .in_file(&file)?
@@ -139,7 +140,7 @@ impl Replay {
         if self.summary {
             trace.write_summary(out).in_file(path)?;
         } else if let Some(file) = self.vcd.as_ref().or(self.convert.as_ref()) {
-            if image_file::is_same_file(file, path) {
+            if host_file::is_same_file(file, path) {
                 return Err("the output would overwrite an input").in_file(file);
             }
             let mut writer = BufWriter::new(File::create(file).in_file(file)?);
@@ -219,7 +220,7 @@ impl Replay {
                 image_file::container_for(file, disk.medium(), disk.format())?,
                 false,
             )?;
-            image_file::write_output(file, &saved.bytes, &[&self.trace])?;
+            host_file::write_output(file, &saved.bytes, &[&self.trace])?;
         }
         Ok(Status::fault_if(!agrees))
     }

@@ -10,7 +10,8 @@ use serde_json::json;
 
 use crate::args::{Common, number};
 use crate::failure::{Failure, Result, Status};
-use crate::image_file;
+use crate::host_file;
+
 use crate::output::{self, Out};
 use crate::session::Session;
 
@@ -40,7 +41,7 @@ impl Sector {
                 self.read(session, common, out)
             });
         };
-        let data = image_file::read(file)?;
+        let data = host_file::read(file)?;
         Session::change(&self.image, common, |session| {
             match self.place(session)? {
                 Place::Physical(device, at) => device.write(at, &data).map_err(Failure::new)?,

@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 use super::format::{load_layout, set_skip};
 use crate::args::Common;
 use crate::failure::{Result, Status};
-use crate::image_file::{self, Image};
+use crate::host_file;
+use crate::image_file::Image;
 use crate::output::{self, Out, count};
 
 #[derive(Args)]
@@ -44,7 +45,7 @@ impl Tracks {
                 &self.image.file_name().unwrap_or_default().to_string_lossy(),
                 &tracks,
             );
-            image_file::write_output(file, picture.as_bytes(), &[&self.image])?;
+            host_file::write_output(file, picture.as_bytes(), &[&self.image])?;
         }
         let graded = |severity| {
             tracks
