@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use crate::common::{pattern, read, repo};
 use crate::support::seeded;
-use crate::wd_properties::{Op, cards, ops, perform};
+use crate::wd179x::properties::{Op, cards, ops, perform};
 
 fn with_good_crc(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes.truncate(bytes.len() - 4);

@@ -18,7 +18,7 @@ fn convert_loses_nothing_unless_told_to() {
     assert!(
         desk.read("c.dsk") == desk.read("hello.dsk") && desk.read("f.do") == desk.read("hello.do")
     );
-    desk.write("odd.ron", include_bytes!("../fixtures/layout-v1.ron"));
+    desk.write("odd.ron", include_bytes!("../../fixtures/layout-v1.ron"));
     desk.ok("format odd.dmk --layout odd.ron --tracks 3");
     desk.refuses("odd.dmk", "convert odd.dmk odd.dsk", "DMK can");
     assert!(!desk.path("odd.dsk").exists());

@@ -22,7 +22,7 @@ fn extract_gives_the_same_files_either_way_and_on_any_chip() {
         desk.ok(&format!("extract hello.dsk {folder} {options}"));
         assert_eq!(
             desk.read(&format!("{folder}/HELLO.BIN")),
-            include_bytes!("../../hw-tests/bin/coco-hello.bin")
+            include_bytes!("../../../hw-tests/bin/coco-hello.bin")
         );
     }
     assert_eq!(

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use crate::common::{files, read, repo, shared};
 use crate::support::{load, patterned, sectors, seeded};
-use crate::wd_properties::{cards, ops, perform};
+use crate::wd179x::properties::{cards, ops, perform};
 
 fn disk(name: &str) -> Disk {
     load(&read(repo(&format!("traces/disks/{name}"))))

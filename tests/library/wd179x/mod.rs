@@ -2,5 +2,5 @@
 
 mod bugs;
 mod commands;
-mod properties;
+pub mod properties;
 mod twin;
