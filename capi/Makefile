@@ -43,10 +43,8 @@ test:
 	$(CC) -std=c99 $(STRICT) -c $(STAGE)/guide.c -o $(STAGE)/guide.o
 	$(CXX) $(STRICT) -x c++ -fPIC -shared $(STAGE)/guide.c -L$(STAGE)/lib -lhubring -o $(STAGE)/guide.$(SUFFIX)
 
-# Built with the whole workspace, the generator shares its dependencies with the tests.
 generate:
-	$(CARGO) build --quiet --workspace --example header --target-dir "$(TARGET)"
-	"$(TARGET)/debug/examples/header" > "$(TARGET)/hubring.h"
+	$(CARGO) run --quiet --package hubring-header --target-dir "$(TARGET)" > "$(TARGET)/hubring.h"
 
 header: generate
 	cp "$(TARGET)/hubring.h" include

@@ -38,7 +38,7 @@ fn every_command_shown_works() {
         .map(|page| blocks(page, "sh").concat())
         .concat();
     let ours = |line: &'_ str| {
-        ["hubring ", "cargo run --release -- "]
+        ["hubring ", "cargo run -- "]
             .iter()
             .find_map(|start| Some(line.strip_prefix(start)?.to_owned()))
     };

@@ -1,5 +1,6 @@
-//! What each kind of work costs. The C interface has its own bench in `capi`.
+//! What each kind of work costs. `calls.rs` times the C interface.
 
+#[path = "../../work/mod.rs"]
 mod work;
 
 use std::hint::black_box;
@@ -96,10 +97,11 @@ fn disk_ii(criterion: &mut Criterion) {
 }
 
 fn replay(criterion: &mut Criterion) {
-    let disks = [Disk::from_bytes(include_bytes!("../traces/disks/files.dmk")).unwrap()];
+    let disks = [Disk::from_bytes(include_bytes!("../../../traces/disks/files.dmk")).unwrap()];
     criterion.bench_function("replay/loadm", |b| {
         b.iter(|| {
-            let trace = Trace::open(&include_bytes!("../traces/disk-basic/loadm.ron")[..]).unwrap();
+            let trace =
+                Trace::open(&include_bytes!("../../../traces/disk-basic/loadm.ron")[..]).unwrap();
             assert!(
                 trace
                     .replay(&disks, &ReplayOptions::default())

@@ -1,7 +1,7 @@
 //! Prints `hubring.h`.
 
 fn main() -> Result<(), cbindgen::Error> {
-    let folder = env!("CARGO_MANIFEST_DIR");
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
     let config = cbindgen::Config::from_root_or_default(folder);
     let builder = cbindgen::Builder::new()
         .with_config(config)
