@@ -167,7 +167,11 @@ fn identification(lsn0: &Lsn0, geometry: &Geometry, label: &str, options: &Forma
     if lsn0.is_68k {
         put(0x52, 1, geometry.track.first.into());
         put(0x53, 2, geometry.track.size.into());
-        put(0x60, 4, big_endian(Lsn0::SYNC));
+        put(
+            0x60,
+            4,
+            big_endian(&crate::signature::os9::Identification::SYNC),
+        );
         put(0x64, 4, lsn0.map_lsn);
         put(0x68, 2, lsn0.size);
         put(0x6A, 2, 1);

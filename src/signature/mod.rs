@@ -1,0 +1,19 @@
+//! The on-disk structures by which file systems are recognised, in a file for each system.
+//!
+//! They lie below both of the layers that need them: a container reads them to guess a geometry or
+//! a sector order, and a file system to open its volume.
+
+pub(crate) mod decb;
+pub(crate) mod dos;
+pub(crate) mod numbers;
+pub(crate) mod oasis;
+pub(crate) mod os9;
+pub(crate) mod prodos;
+pub(crate) mod rdos;
+
+pub(crate) use decb::likeness as disk_basic;
+pub(crate) use numbers::{big_endian, little_endian};
+pub(crate) use oasis::OasisHeader;
+pub(crate) use os9::Lsn0;
+pub(crate) use prodos::is_prodos_volume;
+pub(crate) use rdos::RdosHeading;
