@@ -185,13 +185,17 @@ pub struct Geometry {
     pub cylinders: u16,
     /// Sides: 1 or 2.
     pub sides: u8,
-    /// The shape of every track beyond cylinder 0.
+    /// The usual shape of a track beyond cylinder 0.
     pub track: TrackShape,
     /// The shapes of cylinder 0's two sides, which many systems keep in single density.
     pub cylinder0: [TrackShape; 2],
     /// If the image file ends early: the data bytes that it holds, in the order of
     /// [`addresses`](Self::addresses). Later sectors read as filler until they are written.
     pub stored_bytes: Option<u64>,
+    /// The shape of side 1 beyond cylinder 0, if it is not `track`: on some disks side 1 continues
+    /// side 0's sector numbers. The serde form leaves this out.
+    #[serde(skip)]
+    pub side1: Option<TrackShape>,
 }
 
 impl Geometry {
@@ -204,13 +208,15 @@ impl Geometry {
             track,
             cylinder0: [track; 2],
             stored_bytes: None,
+            side1: None,
         }
     }
 
     /// The shape of one track.
     pub fn shape(&self, cylinder: Cylinder, side: Side) -> TrackShape {
-        match cylinder {
-            Cylinder(0) => self.cylinder0[usize::from(side.0 & 1)],
+        match (cylinder, side) {
+            (Cylinder(0), _) => self.cylinder0[usize::from(side.0 & 1)],
+            (_, Side(1)) => self.side1.unwrap_or(self.track),
             _ => self.track,
         }
     }
@@ -260,8 +266,11 @@ impl fmt::Display for Geometry {
             f,
             "{medium}, {cylinders} cylinders, {sides} side{plural}, {track}"
         )?;
+        if let Some(shape) = self.side1 {
+            write!(f, "; side 1: {shape}")?;
+        }
         for (side, shape) in (0..*sides).zip(self.cylinder0) {
-            if shape != *track {
+            if shape != self.shape(Cylinder(1), Side(side)) {
                 write!(f, "; cylinder 0 side {side}: {shape}")?;
             }
         }
