@@ -179,11 +179,11 @@ fn rewrite_cells(track: &mut Track, index: usize, data: &[u8]) {
     };
     let density = field.density();
     let mut writer = Writer::new(density, 0);
-    writer.run(Run(density.pick(6, 12), 0));
+    writer.run(Run(density.format().sync_zeros, 0));
     writer.field(Sector::NORMAL_MARK, data, true);
     writer.byte(0xFF);
     let cells = writer.finish();
-    let start = field.id_end() + density.pick(11, 22) * field.byte_cells();
+    let start = field.id_end() + u32::from(density.format().gap2) * field.byte_cells();
     for at in (0..cells.len()).step_by(BYTE as usize) {
         track.write(1, start + at, (cells.window(at) >> 48) as u16, BYTE);
     }

@@ -122,7 +122,7 @@ impl Fdc {
 
     fn await_data_mark(&mut self) {
         let (density, from) = (self.cable.density(), self.separator.cell);
-        let window = density.data_window() * BYTE;
+        let window = density.format().data_window * BYTE;
         let mark = self
             .lane()
             .and_then(|lane| lane.find(density, from, from + window, code::is_data_mark));

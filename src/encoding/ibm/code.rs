@@ -1,9 +1,5 @@
 //! Bytes as words of 16 cells: clock before data, top bit first.
 
-use serde::{Deserialize, Serialize};
-
-use crate::sector::Encoding;
-
 /// Cells in a byte.
 pub(crate) const BYTE: u32 = 16;
 /// A1 with a missing clock.
@@ -22,55 +18,6 @@ pub(crate) const WRITE_A1: u8 = 0xF5;
 pub(crate) const WRITE_C2: u8 = 0xF6;
 pub(crate) const WRITE_CRC: u8 = 0xF7;
 
-/// FM or MFM.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Density {
-    Single,
-    Double,
-}
-
-impl Density {
-    /// Anything but FM counts as double density.
-    pub fn of(encoding: Encoding) -> Self {
-        if encoding == Encoding::Fm {
-            Self::Single
-        } else {
-            Self::Double
-        }
-    }
-
-    pub fn encoding(self) -> Encoding {
-        self.pick(Encoding::Fm, Encoding::Mfm)
-    }
-
-    /// One of a pair of figures, in the data sheet's order.
-    #[inline]
-    pub fn pick<T>(self, fm: T, mfm: T) -> T {
-        match self {
-            Self::Single => fm,
-            Self::Double => mfm,
-        }
-    }
-
-    /// Track cells in one of this code's cells, at the track's own data rate.
-    pub fn stride(self) -> u32 {
-        self.pick(2, 1)
-    }
-
-    /// Bytes after an ID's CRC within which the data mark must have passed.
-    pub fn data_window(self) -> u32 {
-        self.pick(30, 43)
-    }
-
-    /// The cells of `byte`, after a byte whose last data bit was `previous`.
-    #[inline]
-    pub fn encode(self, byte: u8, previous: bool) -> u16 {
-        let data = spread(byte);
-        let neighbours = data << 1 | data >> 1 | u16::from(previous) << 15;
-        data | self.pick(0xAAAA, !neighbours & 0xAAAA)
-    }
-}
-
 pub(crate) fn is_data_mark(byte: u8) -> bool {
     (0xF8..=0xFB).contains(&byte)
 }
@@ -82,7 +29,7 @@ pub(crate) const fn with_clock(data: u8, clock: u8) -> u16 {
 
 /// Moves bit n to bit 2n.
 #[inline]
-const fn spread(byte: u8) -> u16 {
+pub(super) const fn spread(byte: u8) -> u16 {
     let mut bits = byte as u16;
     bits = (bits | bits << 4) & 0x0F0F;
     bits = (bits | bits << 2) & 0x3333;
@@ -135,6 +82,7 @@ pub(crate) fn matches(window: u64, pattern: u16) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::encoding::ibm::Density;
 
     #[test]
     fn marks_have_the_data_sheet_cells() {

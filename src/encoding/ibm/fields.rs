@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::code::{self, BYTE, Density, ID_MARK};
+use super::code::{self, BYTE, ID_MARK};
+
 use super::crc::Crc;
-use super::{Lane, Mark, Track};
+use super::{Density, Lane, Mark, Track};
 use crate::sector::{Sector, SectorId};
 
 /// More ID fields than fit on any real track; a file can hold thousands.
@@ -32,8 +33,8 @@ impl Field {
 
     /// The first cell of the ID mark, counting its A1 bytes.
     pub fn start(&self) -> u32 {
-        self.id_at
-            .saturating_sub(self.density().pick(1, 4) * self.byte_cells())
+        let mark = u32::from(self.density().format().mark_bytes());
+        self.id_at.saturating_sub(mark * self.byte_cells())
     }
 
     /// The first cell after the ID's CRC.
@@ -54,12 +55,12 @@ pub(crate) fn fields(track: &Track) -> Vec<Field> {
     let mut found = fields_in(track, Density::Double);
     let mut single = fields_in(track, Density::Single);
     // MFM data can look like an FM mark at half the rate, but hardly with a good CRC.
-    let inside = |at: u32| {
+    let overlaps_mfm = |fm: &Field| {
         found
             .iter()
-            .any(|field| (field.start()..field.end()).contains(&at))
+            .any(|mfm| mfm.start() < fm.id_end() && fm.start() < mfm.end())
     };
-    single.retain(|field| field.sector.id_ok || !inside(field.id_at));
+    single.retain(|field| field.sector.id_ok || !overlaps_mfm(field));
     found.append(&mut single);
     found.sort_by_key(|field| field.id_at);
     found
@@ -103,7 +104,7 @@ fn sector_at(lane: Lane<'_>, density: Density, id_at: u32) -> (Sector, Option<u3
     let mark = lane.find(
         density,
         id_end,
-        id_end + density.data_window() * BYTE,
+        id_end + density.format().data_window * BYTE,
         code::is_data_mark,
     );
     if let Some(mark) = mark {
@@ -119,7 +120,33 @@ fn sector_at(lane: Lane<'_>, density: Density, id_at: u32) -> (Sector, Option<u3
             .then(|| read(size_code))
             .filter(|(_, good)| *good);
         let (data, good) = long.unwrap_or_else(|| read(size_code & 3));
-        (sector.data, sector.data_ok, sector.mark) = (Some(data), good, mark.byte);
+        sector.data = Some(data);
+        sector.data_ok = good;
+        sector.mark = mark.byte;
     }
     (sector, mark.map(|mark| mark.end))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encoding::ibm::Writer;
+    use crate::encoding::ibm::layout::Run;
+
+    #[test]
+    fn a_false_fm_mark_across_the_end_of_an_mfm_field_is_no_sector() {
+        let mut writer = Writer::new(Density::Double, 0);
+        writer.run(Run(12, 0));
+        writer.field(ID_MARK, &[0, 0, 1, 0], true);
+        writer.run(Run(34, 0));
+        writer.field(Sector::NORMAL_MARK, &[0; 128], true);
+        let end = writer.len();
+        let mut track = Track::from(writer.fill(0x4E, 100_000));
+        let mark_at = end / 2 - BYTE / 2;
+        track.write(2, mark_at - BYTE, Density::Single.encode(0, false), BYTE);
+        track.write(2, mark_at, Density::Single.encode_mark(ID_MARK), BYTE);
+
+        assert_eq!(fields_in(&track, Density::Single).len(), 1);
+        assert_eq!(fields(&track).len(), 1);
+    }
 }

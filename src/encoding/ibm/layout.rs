@@ -6,8 +6,9 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::code::{BYTE, Density, ID_MARK, INDEX_MARK, WRITE_A1, WRITE_C2, WRITE_CRC};
-use super::{Track, Writer};
+use super::code::{BYTE, ID_MARK, INDEX_MARK, WRITE_A1, WRITE_C2, WRITE_CRC};
+
+use super::{Density, Track, Writer};
 use crate::encoding::Cells;
 use crate::sector::{Cylinder, Encoding, Medium, Sector, SectorId, Side, TrackShape};
 
@@ -94,6 +95,9 @@ const fn shape(encoding: Encoding, sectors: u16, first: u8, size: u16) -> TrackS
         size,
     }
 }
+
+/// IBM 3740 with no index mark.
+const TIGHT_FM_GAPS: Gaps = gaps(&[Run(16, 0xFF)], 6, Run(11, 0xFF), 6, Run(27, 0xFF));
 
 impl Layout {
     /// Disk BASIC's DSKINI.
@@ -224,28 +228,27 @@ impl Layout {
                 ..known.clone()
             });
         }
-        let roomy = density.pick(Self::IBM_3740, Self::IBM_SYSTEM_34);
-        let tight = density.pick(
-            gaps(&[Run(16, 0xFF)], 6, Run(11, 0xFF), 6, Run(27, 0xFF)),
-            Self::DSKINI.gaps,
-        );
-        [(roomy.gaps.clone(), density.pick(10, 24)), (tight, 1)]
-            .into_iter()
-            .find_map(|(gaps, least)| {
-                (least..=gaps.gap3.0).rev().find_map(|length| {
-                    let gaps = Gaps {
-                        gap3: Run(length, gaps.gap3.1),
-                        ..gaps.clone()
-                    };
-                    Some(Self {
-                        name: Cow::Borrowed("generic"),
-                        shape,
-                        gaps,
-                        ..roomy.clone()
-                    })
-                    .filter(fits)
-                })
-            })
+        let (ibm, tight) = match density {
+            Density::Single => (Self::IBM_3740, TIGHT_FM_GAPS),
+            Density::Double => (Self::IBM_SYSTEM_34, Self::DSKINI.gaps),
+        };
+        let roomy = ibm.gaps.clone();
+        let mut layout = Self {
+            name: Cow::Borrowed("generic"),
+            shape,
+            ..ibm
+        };
+        for (gaps, least) in [(roomy, density.format().least_gap3), (tight, 1)] {
+            let most = gaps.gap3.0;
+            layout.gaps = gaps;
+            for gap3 in (least..=most).rev() {
+                layout.gaps.gap3.0 = gap3;
+                if fits(&layout) {
+                    return Some(layout);
+                }
+            }
+        }
+        None
     }
 
     /// The sector numbers from the index on.
@@ -275,7 +278,7 @@ impl Layout {
             gap3,
             ..
         } = self.gaps;
-        let marks_and_crcs = 2 * (Density::of(self.shape.encoding).pick(1, 4) + 2);
+        let marks_and_crcs = 2 * (Density::of(self.shape.encoding).format().mark_bytes() + 2);
         let parts = [
             id_sync,
             4,
@@ -303,7 +306,10 @@ impl Layout {
 
     /// What the formatter sends to Write Track. It then sends `gap4` until the index.
     pub(crate) fn write_track_bytes(&self, cylinder: Cylinder, side: Side) -> Vec<u8> {
-        let sync = Run(Density::of(self.shape.encoding).pick(0, 3), WRITE_A1);
+        let sync = Run(
+            Density::of(self.shape.encoding).format().sync_marks,
+            WRITE_A1,
+        );
         let Gaps {
             id_sync,
             gap2,
@@ -391,7 +397,7 @@ impl Gaps {
             writer.field(sector.mark, data, sector.data_ok);
         } else {
             // Leave the room that Write Sector will need.
-            let field = (128 << (size_code & 3)) + writer.density.pick(3, 6);
+            let field = (128 << (size_code & 3)) + writer.density.format().mark_bytes() + 2;
             writer.run(Run(self.data_sync.saturating_add(field), self.gap4));
         }
         writer.run(self.gap3);

@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::code::{self, BYTE, Density, FM_MARK_CLOCK, ID_MARK, SYNC_A1};
+use super::code::{self, BYTE, FM_MARK_CLOCK, ID_MARK, SYNC_A1};
+use super::density::Density;
 use crate::encoding::Cells;
 
 /// Cells examined at a time in a search.
@@ -149,7 +150,7 @@ pub(crate) struct Mark {
 impl Mark {
     /// Cells that the detector must see to recognise a mark.
     pub fn span(density: Density) -> u32 {
-        density.pick(BYTE / 2 + BYTE, 4 * BYTE)
+        density.format().mark_cells
     }
 }
 

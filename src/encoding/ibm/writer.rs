@@ -1,8 +1,7 @@
 //! Building a track from bytes and marks.
 
-use super::code::{
-    self, BYTE, Density, FM_INDEX_CLOCK, FM_MARK_CLOCK, INDEX_MARK, SYNC_A1, SYNC_C2,
-};
+use super::Density;
+use super::code::{self, BYTE, FM_INDEX_CLOCK, INDEX_MARK, SYNC_A1, SYNC_C2};
 use super::crc::Crc;
 use super::layout::Run;
 use crate::encoding::Cells;
@@ -59,19 +58,15 @@ impl Writer {
 
     /// A mark, its contents, and a CRC that is right or deliberately wrong.
     pub fn field(&mut self, mark: u8, contents: &[u8], good: bool) {
-        match self.density {
-            Density::Single => self.word(code::with_clock(mark, FM_MARK_CLOCK)),
-            Density::Double => {
-                (0..3).for_each(|_| self.word(SYNC_A1));
-                self.byte(mark);
-            }
+        for _ in 0..self.density.format().sync_marks {
+            self.word(SYNC_A1);
         }
+        self.word(self.density.encode_mark(mark));
         let Crc(crc) = Crc::after_mark(self.density, mark).over(contents);
         let crc = if good { crc } else { !crc };
-        contents
-            .iter()
-            .chain(&crc.to_be_bytes())
-            .for_each(|&byte| self.byte(byte));
+        for &byte in contents.iter().chain(&crc.to_be_bytes()) {
+            self.byte(byte);
+        }
     }
 
     /// Fills with `gap` to exactly `len` cells, or leaves a longer track as it is.

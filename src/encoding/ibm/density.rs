@@ -1,0 +1,123 @@
+//! FM and MFM, and the numbers that set them apart.
+
+use super::code::{self, BYTE, FM_MARK_CLOCK};
+use crate::sector::Encoding;
+
+/// FM or MFM.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Density {
+    Single,
+    Double,
+}
+
+/// A density's figures. Lengths are in bytes, and from the FD179X data sheet unless noted.
+pub(crate) struct DensityFormat {
+    pub encoding: Encoding,
+    /// Track cells in one of this code's cells, at the track's own data rate.
+    pub stride: u32,
+    /// Zeros before a mark, on which the data separator locks.
+    pub sync_zeros: u16,
+    /// A1 bytes with a missing clock, between the zeros and the mark.
+    pub sync_marks: u16,
+    /// Cells that the detector must see to recognise a mark. In FM, a WD1772 was seen to need four
+    /// zero bits first.
+    pub mark_cells: u32,
+    /// The gap between an ID's CRC and the zeros of its data field.
+    pub gap2: u16,
+    /// The shortest gap after a data field that a formatter should leave.
+    pub least_gap3: u16,
+    /// From an ID's CRC, the distance within which the data mark must have passed.
+    pub data_window: u32,
+}
+
+const FM: DensityFormat = DensityFormat {
+    encoding: Encoding::Fm,
+    stride: 2,
+    sync_zeros: 6,
+    sync_marks: 0,
+    mark_cells: BYTE / 2 + BYTE,
+    gap2: 11,
+    least_gap3: 10,
+    data_window: 30,
+};
+
+const MFM: DensityFormat = DensityFormat {
+    encoding: Encoding::Mfm,
+    stride: 1,
+    sync_zeros: 12,
+    sync_marks: 3,
+    mark_cells: 4 * BYTE,
+    gap2: 22,
+    least_gap3: 24,
+    data_window: 43,
+};
+
+impl DensityFormat {
+    /// Bytes in a mark, its A1 bytes included.
+    pub fn mark_bytes(&self) -> u16 {
+        self.sync_marks + 1
+    }
+}
+
+impl Density {
+    /// Anything but FM counts as double density.
+    pub fn of(encoding: Encoding) -> Self {
+        match encoding {
+            Encoding::Fm => Self::Single,
+            _ => Self::Double,
+        }
+    }
+
+    #[inline]
+    pub fn format(self) -> &'static DensityFormat {
+        match self {
+            Self::Single => &FM,
+            Self::Double => &MFM,
+        }
+    }
+
+    pub fn encoding(self) -> Encoding {
+        self.format().encoding
+    }
+
+    #[inline]
+    pub fn stride(self) -> u32 {
+        self.format().stride
+    }
+
+    pub fn data_window(self) -> u32 {
+        self.format().data_window
+    }
+
+    /// One of a pair of figures, in the data sheet's order.
+    #[inline]
+    pub fn pick<T>(self, fm: T, mfm: T) -> T {
+        match self {
+            Self::Single => fm,
+            Self::Double => mfm,
+        }
+    }
+
+    /// The cells of `byte`, after a byte whose last data bit was `previous`.
+    #[inline]
+    pub fn encode(self, byte: u8, previous: bool) -> u16 {
+        const CLOCKS: u16 = 0xAAAA;
+        let data = code::spread(byte);
+        match self {
+            Self::Single => data | CLOCKS,
+            Self::Double => {
+                // A clock is written only between two zeros.
+                let beside_a_one = data << 1 | data >> 1 | u16::from(previous) << 15;
+                data | CLOCKS & !beside_a_one
+            }
+        }
+    }
+
+    /// The cells of an ID or data mark, which in MFM follows an A1.
+    pub fn encode_mark(self, mark: u8) -> u16 {
+        match self {
+            Self::Single => code::with_clock(mark, FM_MARK_CLOCK),
+            Self::Double => self.encode(mark, true),
+        }
+    }
+}
