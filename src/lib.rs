@@ -1,26 +1,24 @@
 //! Cycle-exact floppy disk controllers: the WD179x family and the Apple Disk II.
 //!
-//! To link one into an emulator, make a [`coco::Cartridge`], [`dragon::Cartridge`],
-//! [`wd179x::Controller`] or [`diskii::Controller`], give it a [`Disk`], and call the methods of
-//! [`Card`] with your cycle count. `docs/embedding.md` is the guide.
-//!
-//! To work on files, put a [`driver`] on the card and open an [`fs::Volume`] on that:
+//! To list a disk's files, read through the controller that suits it:
 //!
 //! ```
-//! use hubring::fs::{Part, Volume};
-//! use hubring::{Card, Clock, Disk, coco, driver::Driver, wd179x::Chip};
+//! use hubring::{Disk, driver::Driver, fs::Volume};
 //!
 //! let disk = Disk::from_bytes(&std::fs::read("samples/hello.dsk")?)?;
-//! let geometry = disk.geometry();
-//! let mut fdc = coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC);
-//! fdc.insert(0, 0, disk)?;
-//!
-//! let mut driver = Driver::disk_basic(fdc, Chip::Wd1793, geometry);
+//! let mut driver = Driver::new(disk);
 //! let mut volume = Volume::open(&mut driver, None)?;
-//! let file = volume.find("TRACKS.BAS")?;
-//! assert!(volume.read(&file, Part::Contents)?.starts_with(b"10 FOR"));
+//! for entry in volume.list(&volume.root(), true).entries {
+//!     println!("{}", entry.path);
+//! }
+//! # let file = volume.find("TRACKS.BAS")?;
+//! # assert!(volume.read(&file, hubring::fs::Part::Contents)?.starts_with(b"10 FOR"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! To link a controller into an emulator, make a [`coco::Cartridge`], [`dragon::Cartridge`],
+//! [`wd179x::Controller`] or [`diskii::Controller`], give it a [`Disk`], and call the methods of
+//! [`Card`] with your cycle count. `docs/embedding.md` is the guide.
 //!
 //! With no features the crate is `no_std` with `alloc`. `std` adds traces and layouts in RON, and
 //! `cli`, the default, builds the command.

@@ -1,32 +1,19 @@
 //! What the targets share: small disks, and a host that does anything at any time.
 
 use arbitrary::Arbitrary;
-use hubring::driver::Driver;
+use hubring::driver::{Driver, Setup};
 use hubring::layout::DiskLayout;
-use hubring::wd179x::{self, Chip};
-use hubring::{Card, Clock, Disk, diskii};
+
+use hubring::{Card, Clock, Disk};
 
 /// A disk formatted through its controller, or `None` if the layout cannot be written.
 pub fn formatted(layout: &DiskLayout, cylinders: u16) -> Option<Disk> {
-    fn format(mut driver: Driver<impl Card>, layout: &DiskLayout) -> Option<Disk> {
-        driver.format(layout).ok()?;
-        driver.card().disk(0).cloned()
-    }
     let geometry = layout.geometry(cylinders, 1);
-    let blank = Disk::blank(geometry.medium);
-    if geometry.medium == hubring::Medium::Apple {
-        let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
-        card.insert(0, 0, blank).ok()?;
-        return format(Driver::rwts(card, geometry), layout);
-    }
-    let mut card = wd179x::Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
-    card.set_drive(
-        0,
-        0,
-        Some(wd179x::DriveSpec::for_medium(geometry.medium, cylinders)),
-    );
-    card.insert(0, 0, blank).ok()?;
-    format(Driver::general(card, Chip::Wd1793, geometry), layout)
+    let mut setup = Setup::default();
+    setup.geometry = Some(geometry);
+    let mut driver = Driver::with_setup(Disk::blank(geometry.medium), setup).ok()?;
+    driver.format(layout).ok()?;
+    driver.card().disk(0).cloned()
 }
 
 /// One disk of two tracks for each known layout.

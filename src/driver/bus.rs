@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-use super::Stats;
+use super::stats::Stats;
 use crate::card::{Card, Lines};
 
 #[derive(Clone, Debug)]
@@ -10,6 +10,8 @@ pub(super) struct Bus<C> {
     pub card: C,
     pub cycle: u64,
     pub stats: Stats,
+    /// Whether the program tries again after a fault.
+    pub retries: bool,
 }
 
 impl<C: Card> Bus<C> {
@@ -18,6 +20,7 @@ impl<C: Card> Bus<C> {
             card,
             cycle: 0,
             stats: Stats::default(),
+            retries: true,
         }
     }
 

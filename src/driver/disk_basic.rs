@@ -3,7 +3,8 @@
 use core::time::Duration;
 
 use super::bus::Bus;
-use super::wd::{COCO_CHIP, COCO_LATCH, Program, Registers, Transfer, coco_latch, outcome};
+use super::transfer::{Routine, Transfer};
+use super::wd::{COCO_CHIP, COCO_LATCH, Registers, coco_latch, outcome};
 use crate::board::coco::Latch;
 use crate::card::Card;
 use crate::sector::{Fault, SectorAddress};
@@ -64,11 +65,13 @@ impl DiskBasic {
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Fault> {
-        let (registers, track) = (self.registers, at.cylinder.0 as u8);
+        let registers = self.registers;
+        let track = at.cylinder.0 as u8;
         let mut latch = coco_latch(at.side);
         latch.set(Latch::PRECOMPENSATE, track >= 22);
         bus.write(30, COCO_LATCH, latch.bits());
-        if !core::mem::replace(&mut self.started, true) {
+        if !self.started {
+            self.started = true;
             registers.abort(bus);
             bus.pause(MOTOR_WAIT);
         }
@@ -112,13 +115,16 @@ impl DiskBasic {
     }
 }
 
-impl Program for DiskBasic {
+impl Routine for DiskBasic {
     fn run<C: Card>(
         &mut self,
         bus: &mut Bus<C>,
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Fault> {
+        if !bus.retries {
+            return self.attempt(bus, at, transfer);
+        }
         for _ in 1..ATTEMPTS {
             if self.attempt(bus, at, transfer).is_ok() {
                 return Ok(());

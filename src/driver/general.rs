@@ -3,7 +3,8 @@
 use core::time::Duration;
 
 use super::bus::Bus;
-use super::wd::{Program, Registers, Transfer, outcome};
+use super::transfer::{Routine, Transfer};
+use super::wd::{Registers, outcome};
 use crate::card::Card;
 use crate::sector::{Encoding, Fault, Geometry, Medium, SectorAddress, Side};
 use crate::wd179x::{Chip, Pins, Register, Status};
@@ -45,10 +46,8 @@ impl General {
         let latency = bus.cycles(LATENCY);
         bus.pause(REGISTER_WAIT * 2);
         for index in 0.. {
-            match (
-                bus.wait_for(|lines| lines.intrq || lines.drq),
-                &mut transfer,
-            ) {
+            let lines = bus.wait_for(|lines| lines.intrq || lines.drq);
+            match (lines, &mut transfer) {
                 (Some(lines), _) if lines.intrq => break,
                 (Some(_), Some(transfer)) => self.registers.serve(bus, latency, transfer, index),
                 _ => {
@@ -66,11 +65,9 @@ impl General {
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Fault> {
-        let (registers, track, gap) = (
-            self.registers,
-            at.cylinder.0 as u8,
-            bus.cycles(REGISTER_WAIT),
-        );
+        let registers = self.registers;
+        let track = at.cylinder.0 as u8;
+        let gap = bus.cycles(REGISTER_WAIT);
         let mut pins = Pins::DRIVE0 | Pins::MOTOR;
         pins.set(Pins::SIDE1, at.side == Side(1));
         pins.set(
@@ -110,13 +107,16 @@ impl General {
     }
 }
 
-impl Program for General {
+impl Routine for General {
     fn run<C: Card>(
         &mut self,
         bus: &mut Bus<C>,
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Fault> {
+        if !bus.retries {
+            return self.attempt(bus, at, transfer);
+        }
         for _ in 1..ATTEMPTS {
             match self.attempt(bus, at, transfer) {
                 Err(Fault::NotFound) => self.track = None,

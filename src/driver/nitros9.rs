@@ -3,12 +3,15 @@
 use core::time::Duration;
 
 use super::bus::Bus;
-use super::wd::{COCO_CHIP, COCO_LATCH, Program, Registers, Transfer, coco_latch, outcome};
+use super::transfer::{Routine, Transfer};
+use super::wd::{COCO_CHIP, COCO_LATCH, Registers, coco_latch, outcome};
 use crate::board::coco::Latch;
 use crate::card::Card;
 use crate::sector::{Fault, SectorAddress};
 use crate::wd179x::{Chip, Register, Status};
 
+const READ_ATTEMPTS: u32 = 9;
+const WRITE_ATTEMPTS: u32 = 8;
 const TICK: Duration = Duration::from_nanos(16_683_350);
 const MOTOR_TICKS: u32 = 50;
 const COMMAND_WAIT: Duration = Duration::from_micros(58);
@@ -69,7 +72,9 @@ impl NitrOs9 {
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Fault> {
-        let (registers, track, latch) = (self.registers, at.cylinder.0 as u8, coco_latch(at.side));
+        let registers = self.registers;
+        let track = at.cylinder.0 as u8;
+        let latch = coco_latch(at.side);
         registers.write(bus, 100, Register::Sector, at.sector);
         registers.write(bus, 40, Register::Track, self.track.unwrap_or(0));
         if self.track != Some(track) {
@@ -83,7 +88,7 @@ impl NitrOs9 {
     }
 }
 
-impl Program for NitrOs9 {
+impl Routine for NitrOs9 {
     fn run<C: Card>(
         &mut self,
         bus: &mut Bus<C>,
@@ -93,10 +98,12 @@ impl Program for NitrOs9 {
         if self.track.is_none() {
             self.start_up(bus)?;
         }
-        let attempts = if matches!(transfer, Transfer::Read(_)) {
-            9
-        } else {
-            8
+        if !bus.retries {
+            return self.attempt(bus, at, transfer);
+        }
+        let attempts = match transfer {
+            Transfer::Read(_) => READ_ATTEMPTS,
+            _ => WRITE_ATTEMPTS,
         };
         for attempt in 1..attempts {
             match self.attempt(bus, at, transfer) {

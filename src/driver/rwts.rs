@@ -4,7 +4,7 @@ use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use super::bus::Bus;
-use super::wd::{Program, Transfer};
+use super::transfer::{Routine, Transfer};
 use crate::card::Card;
 use crate::encoding::nibble::code;
 use crate::encoding::nibble::layout::{self, DATA_PROLOGUE, DATA_WINDOW, NibbleLayout};
@@ -29,6 +29,8 @@ const SPIN_UP: u64 = 1_000_000;
 const TURN: u64 = 204_097;
 /// RWTS gives up after 48 address fields, which is three turns.
 const SEARCH: u64 = 3 * TURN;
+/// Without retries: one turn, even of an overlong track.
+const ONE_SEARCH: u64 = TURN * 4 / 3;
 /// `LDA $C08C,X; BPL`.
 const POLL: u64 = 7;
 /// The same loop unrolled. On a disk with short cells, a nibble can come and go within 7 cycles.
@@ -79,15 +81,13 @@ impl Rwts {
             bus.cycle = bus.cycle.max(ready);
             return;
         };
-        let (target, phase) = (2 * track, |half_track: u8| {
-            PHASES + 2 * u16::from(half_track & 3)
-        });
+        let target = 2 * track;
+        let phase = |half_track: u8| PHASES + 2 * u16::from(half_track & 3);
         let steps = at.abs_diff(target);
         for done in 0..steps {
-            let (next, pace) = (
-                if target > at { at + 1 } else { at - 1 },
-                usize::from(done.min(steps - 1 - done).min(11)),
-            );
+            let next = if target > at { at + 1 } else { at - 1 };
+            // The head speeds up, and then slows down.
+            let pace = usize::from(done.min(steps - 1 - done).min(11));
             bus.read(49, phase(next) + 1);
             bus.read(49 + 100 * u64::from(ON[pace]), phase(at));
             bus.cycle += 100 * u64::from(OFF[pace]);
@@ -135,7 +135,8 @@ impl Rwts {
     }
 
     fn read_data<C: Card>(&self, bus: &mut Bus<C>, data: &mut Vec<u8>) -> Result<(), Fault> {
-        let (mut last, deadline) = ([0; 3], bus.cycle + TURN);
+        let deadline = bus.cycle + TURN;
+        let mut last = [0; 3];
         for count in 2.. {
             last = [
                 last[1],
@@ -151,19 +152,22 @@ impl Rwts {
             }
         }
         let nibbles = core::iter::from_fn(|| self.nibble(bus, BETWEEN_DATA, deadline));
-        let good;
-        (*data, good) = code::decode_data(self.encoding, nibbles);
+        let (decoded, good) = code::decode_data(self.encoding, nibbles);
+        *data = decoded;
         if good { Ok(()) } else { Err(Fault::BadData) }
     }
 
-    /// Looks for a sector for three turns. `Err(None)` if no address field named this track.
+    /// Looks for a sector for three turns. The fault is the furthest that any try got, and `Seek` if
+    /// no address field named this track.
     fn search<C: Card>(
         &mut self,
         bus: &mut Bus<C>,
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
-    ) -> Result<(), Option<Fault>> {
-        let (deadline, mut fault, mut seen) = (bus.cycle + SEARCH, None, BTreeSet::new());
+    ) -> Result<(), Fault> {
+        let deadline = bus.cycle + if bus.retries { SEARCH } else { ONE_SEARCH };
+        let mut fault = Fault::Seek;
+        let mut seen = BTreeSet::new();
         bus.stats.commands += 1;
         while let Some(address) = self.address(bus, deadline) {
             if u16::from(address.track) != at.cylinder.0 {
@@ -176,27 +180,28 @@ impl Rwts {
                 Transfer::Read(data) => self.read_data(bus, data),
                 Transfer::Write(data) | Transfer::Track(data, _) => {
                     bus.cycle += 100;
-                    return write(bus, &layout::rewritten_field(self.encoding, data)).map_err(Some);
+                    return write(bus, &layout::rewritten_field(self.encoding, data));
                 }
             };
             let Err(found) = result else { return Ok(()) };
-            bus.stats.retries += u64::from(found != Fault::NotFound);
+
             if matches!(found, Fault::BadId | Fault::BadData) {
                 self.poll = FAST_POLL;
             }
-            // Report the furthest that any try got.
-            let progress = |fault| {
-                [Fault::NotFound, Fault::BadId, Fault::NoData, Fault::BadData]
-                    .iter()
-                    .position(|f| Some(*f) == fault)
-            };
-            if progress(Some(found)) > progress(fault) {
-                fault = Some(found);
+            if found != Fault::NotFound {
+                if !bus.retries {
+                    return Err(found);
+                }
+                bus.stats.retries += 1;
+            }
+            if progress(found) > progress(fault) {
+                fault = found;
             }
         }
         // Reading a damaged data field can carry the head past other addresses.
-        self.searched =
-            matches!(fault, None | Some(Fault::NotFound)).then_some((at.cylinder, seen));
+        if matches!(fault, Fault::Seek | Fault::NotFound) {
+            self.searched = Some((at.cylinder, seen));
+        }
         Err(fault)
     }
 
@@ -234,12 +239,24 @@ impl Rwts {
     }
 
     fn verify<C: Card>(&self, bus: &mut Bus<C>, layout: &NibbleLayout) -> bool {
-        let (deadline, mut data) = (bus.cycle + SEARCH, Vec::new());
+        let deadline = bus.cycle + SEARCH;
+        let mut data = Vec::new();
         layout.order.iter().all(|&sector| {
             self.address(bus, deadline)
                 .is_some_and(|address| address.good && address.sector == sector)
                 && (!layout.data_fields || self.read_data(bus, &mut data).is_ok())
         })
+    }
+}
+
+/// How far a try got before this fault.
+fn progress(fault: Fault) -> u8 {
+    match fault {
+        Fault::NotFound => 1,
+        Fault::BadId => 2,
+        Fault::NoData => 3,
+        Fault::BadData => 4,
+        _ => 0,
     }
 }
 
@@ -250,47 +267,55 @@ fn write<C: Card>(bus: &mut Bus<C>, nibbles: &[(u8, u8)]) -> Result<(), Fault> {
         bus.read(4, Q6_LOW);
         return Err(Fault::WriteProtected);
     }
-    let (mut switch, mut wait) = (Q7_HIGH, 16);
+    let mut switch = Q7_HIGH;
+    let mut wait = 16;
     for &(nibble, zeros) in nibbles.iter().chain(&[(0xFF, 0)]) {
         bus.write(wait, switch, nibble);
         bus.read(4, Q6_LOW);
-        (switch, wait) = (Q6_HIGH, 28 + 4 * u64::from(zeros));
+        switch = Q6_HIGH;
+        wait = 28 + 4 * u64::from(zeros);
     }
     bus.read(10, Q7_LOW);
     bus.read(4, Q6_LOW);
     Ok(())
 }
 
-impl Program for Rwts {
+impl Routine for Rwts {
     fn run<C: Card>(
         &mut self,
         bus: &mut Bus<C>,
         at: SectorAddress,
         transfer: &mut Transfer<'_>,
     ) -> Result<(), Fault> {
-        let track = u8::try_from(at.cylinder.0)
-            .ok()
-            .filter(|&track| track < 40 && at.side == Side(0));
-        let track = track.ok_or(Fault::NotFound)?;
-        if self
-            .searched
-            .as_ref()
-            .is_some_and(|(track, seen)| *track == at.cylinder && !seen.contains(&at.sector))
+        if at.cylinder.0 >= 40 || at.side != Side(0) {
+            return Err(Fault::NotFound);
+        }
+        if let Some((track, seen)) = &self.searched
+            && *track == at.cylinder
+            && !seen.contains(&at.sector)
         {
             return Err(Fault::NotFound);
         }
+        let track = at.cylinder.0 as u8;
         self.seek(bus, track);
-        let result = self.search(bus, at, transfer).or_else(|fault| {
-            match fault {
-                Some(Fault::NotFound | Fault::WriteProtected) => return Err(fault),
-                // Fake bits differ on every turn, so a damaged sector may yet be read.
-                Some(_) => {}
-                None => self.recalibrate(bus),
+        let mut result = self.search(bus, at, transfer);
+        // Fake bits differ on every turn, so a damaged sector may yet be read.
+        let worth_retrying = !matches!(
+            result,
+            Ok(()) | Err(Fault::NotFound | Fault::WriteProtected)
+        );
+        if worth_retrying && bus.retries {
+            if result == Err(Fault::Seek) {
+                self.recalibrate(bus);
             }
             bus.stats.retries += 1;
             self.seek(bus, track);
-            self.search(bus, at, transfer)
-        });
-        result.map_err(|fault| fault.unwrap_or(Fault::NotFound))
+            result = self.search(bus, at, transfer);
+        }
+        match result {
+            // RWTS cannot tell a wrong track from an unformatted one.
+            Err(Fault::Seek) => Err(Fault::NotFound),
+            other => other,
+        }
     }
 }

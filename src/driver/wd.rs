@@ -1,34 +1,16 @@
 //! What the WD179x drivers share.
 
-use alloc::vec::Vec;
 use core::time::Duration;
 
 use super::bus::Bus;
+use super::transfer::Transfer;
 use crate::board::coco::Latch;
 use crate::card::Card;
-use crate::sector::{Fault, SectorAddress, Side};
+use crate::sector::{Fault, Side};
 use crate::wd179x::{Chip, Register, Status};
 
 pub(super) const COCO_LATCH: u16 = 0xFF40;
 pub(super) const COCO_CHIP: u16 = 0xFF48;
-
-/// The data that a command moves.
-pub(super) enum Transfer<'a> {
-    Read(&'a mut Vec<u8>),
-    Write(&'a [u8]),
-    /// Bytes for Write Track, and the byte to send after them.
-    Track(&'a [u8], u8),
-}
-
-pub(super) trait Program {
-    /// Does one operation, retries included.
-    fn run<C: Card>(
-        &mut self,
-        bus: &mut Bus<C>,
-        at: SectorAddress,
-        transfer: &mut Transfer<'_>,
-    ) -> Result<(), Fault>;
-}
 
 /// A chip's registers at an address.
 #[derive(Clone, Copy, Debug)]

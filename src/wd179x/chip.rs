@@ -115,6 +115,10 @@ impl Chip {
         if self.variant().inverted_bus { 0xFF } else { 0 }
     }
 
+    pub(crate) fn has_two_mhz(self) -> bool {
+        self.variant().two_mhz
+    }
+
     pub(crate) fn has_side_output(self) -> bool {
         self.variant().side_output
     }

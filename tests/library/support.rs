@@ -1,11 +1,11 @@
 //! Disks and drivers for the tests.
 
-use hubring::driver::Driver;
+use hubring::driver::{Driver, Setup};
 use hubring::fs::{Attributes, FileSystem, FormatOptions, Part, Volume};
 use hubring::image::{self, Contents, LoadOptions};
 use hubring::layout::DiskLayout;
-use hubring::wd179x::{Chip, Controller, DriveSpec};
-use hubring::{AnyCard, Card, Clock, Direct, Disk, Geometry, Medium, Sector, SectorDevice, diskii};
+
+use hubring::{AnyCard, Card, Direct, Disk, Sector, SectorDevice};
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::common::{pattern, read, shared};
@@ -43,26 +43,9 @@ pub fn device(bytes: &[u8]) -> Box<dyn SectorDevice> {
     }
 }
 
-fn driver_for(disk: Disk, geometry: Geometry) -> Driver<AnyCard> {
-    if geometry.medium == Medium::Apple {
-        let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
-        card.insert(0, 0, disk).unwrap();
-        return Driver::rwts(card.into(), geometry);
-    }
-    let mut card = Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
-    card.set_drive(
-        0,
-        0,
-        Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders)),
-    );
-    card.insert(0, 0, disk).unwrap();
-    Driver::general(card.into(), Chip::Wd1793, geometry)
-}
-
 /// A disk in the controller that suits it.
 pub fn driver(disk: Disk) -> Driver<AnyCard> {
-    let geometry = disk.geometry();
-    driver_for(disk, geometry)
+    Driver::new(disk)
 }
 
 pub fn disk_in(driver: &Driver<impl Card>) -> Disk {
@@ -73,7 +56,9 @@ pub fn disk_in(driver: &Driver<impl Card>) -> Disk {
 pub fn formatted(layout: impl Into<DiskLayout>, cylinders: u16, sides: u8) -> Disk {
     let layout = layout.into();
     let geometry = layout.geometry(cylinders, sides);
-    let mut driver = driver_for(Disk::blank(geometry.medium), geometry);
+    let mut setup = Setup::default();
+    setup.geometry = Some(geometry);
+    let mut driver = Driver::with_setup(Disk::blank(geometry.medium), setup).unwrap();
     driver.format(&layout).unwrap();
     disk_in(&driver)
 }

@@ -1,6 +1,6 @@
 //! The drivers, on every chip and board that they serve.
 
-use hubring::driver::{Driver, FormatError};
+use hubring::driver::{Driver, FormatError, Program, Setup, SetupError};
 use hubring::layout::{DiskLayout, Layout, LayoutError, NibbleLayout};
 use hubring::wd179x::{Chip, Controller};
 use hubring::{
@@ -102,6 +102,53 @@ fn faults_are_named_after_each_drivers_own_retries() {
                 .fault,
             Fault::WrongSize
         );
+    }
+}
+
+#[test]
+fn a_setup_that_does_not_suit_the_disk_is_refused() {
+    let refusal = |disk: &Disk, chip, program| {
+        let mut setup = Setup::default();
+        setup.chip = chip;
+        setup.program = program;
+        Driver::with_setup(disk.clone(), setup).err()
+    };
+    let (fm, eight_inch) = (
+        formatted(Layout::OS9_FM, 2, 1),
+        Disk::blank(Medium::EightInch),
+    );
+    assert_eq!(refusal(&fm, Chip::Wd1773, Program::General), None);
+    assert_eq!(
+        refusal(&fm, Chip::Wd1793, Program::NitrOs9),
+        Some(SetupError::WrongProgram)
+    );
+    assert_eq!(
+        refusal(&eight_inch, Chip::Wd1773, Program::General),
+        Some(SetupError::ChipTooSlow(Chip::Wd1773, Medium::EightInch))
+    );
+    assert_eq!(
+        refusal(
+            &Disk::blank(Medium::Apple),
+            Chip::Wd1773,
+            Program::DiskBasic
+        ),
+        None
+    );
+}
+
+#[test]
+fn without_retries_a_missing_sector_is_looked_for_once() {
+    let coco = patterned();
+    let mut drivers = wd_drivers(Chip::Wd1793, Some(&coco), coco.geometry());
+    drivers.push(driver(load(&pattern(1, 143_360))));
+    for mut driver in drivers {
+        driver.set_retries(false);
+        driver.read(SectorAddress::new(3, 0, 1)).unwrap();
+        let before = driver.stats();
+        let error = driver.read(SectorAddress::new(3, 0, 40)).unwrap_err();
+        assert_eq!(error.fault, Fault::NotFound);
+        assert_eq!(driver.stats().commands, before.commands + 1);
+        assert!(driver.stats().turns - before.turns < 5.1);
     }
 }
 

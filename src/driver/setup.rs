@@ -1,0 +1,109 @@
+//! Picking a card and a program for a disk.
+
+use super::machine::Driver;
+use crate::board::coco;
+use crate::drive::shugart::DriveSpec;
+use crate::sector::{Encoding, Geometry, Medium};
+use crate::wd179x::{self, Chip};
+use crate::{AnyCard, Card, Clock, Disk, diskii};
+
+/// A guest program that drives a WD179x.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Program {
+    /// Any density and data rate, on the bare chip.
+    #[default]
+    General,
+    /// Disk BASIC, on the CoCo cartridge.
+    DiskBasic,
+    /// NitrOS-9, on the CoCo cartridge.
+    NitrOs9,
+}
+
+impl Program {
+    /// Whether it can read every track of such a disk.
+    pub fn can_drive(self, geometry: &Geometry) -> bool {
+        let all_mfm = geometry
+            .cylinder0
+            .iter()
+            .chain([&geometry.track])
+            .all(|shape| shape.encoding == Encoding::Mfm);
+        match geometry.medium {
+            Medium::FiveInch => self == Self::General || all_mfm,
+            Medium::EightInch | Medium::HighDensity => self == Self::General,
+            Medium::Apple | Medium::HardDisk => false,
+        }
+    }
+}
+
+/// Choices for [`Driver::with_setup`]. An Apple disk always gets the Disk II and RWTS.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The WD179x part.
+    pub chip: Chip,
+    /// The program that drives it.
+    pub program: Program,
+    /// What the program takes the disk to be, if not [`Disk::geometry`]. Give it to format a disk.
+    pub geometry: Option<Geometry>,
+}
+
+/// Why a [`Setup`] does not suit a disk.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SetupError {
+    /// The part has no clock for 500 kbit/s.
+    #[error("a {0} cannot reach the data rate of this {1} disk")]
+    ChipTooSlow(Chip, Medium),
+    /// The program cannot read such a disk.
+    #[error("the CoCo's drivers take only 5.25-inch MFM disks")]
+    WrongProgram,
+}
+
+impl Driver<AnyCard> {
+    /// Puts a disk in the controller that suits it: a Disk II driven as by RWTS, or an FD1793 with
+    /// the general driver.
+    pub fn new(disk: Disk) -> Self {
+        let geometry = disk.geometry();
+        Self::build(disk, geometry, Setup::default())
+    }
+
+    /// The same, with a chip and a program of your choice.
+    pub fn with_setup(disk: Disk, setup: Setup) -> Result<Self, SetupError> {
+        let geometry = setup.geometry.unwrap_or_else(|| disk.geometry());
+        if geometry.medium != Medium::Apple {
+            if geometry.medium != Medium::FiveInch && !setup.chip.has_two_mhz() {
+                return Err(SetupError::ChipTooSlow(setup.chip, geometry.medium));
+            }
+            if setup.program != Program::General && !setup.program.can_drive(&geometry) {
+                return Err(SetupError::WrongProgram);
+            }
+        }
+        Ok(Self::build(disk, geometry, setup))
+    }
+
+    fn build(disk: Disk, geometry: Geometry, Setup { chip, program, .. }: Setup) -> Self {
+        let drive = Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders));
+        let cartridge = || {
+            let mut card = coco::Cartridge::new(chip, Clock::COCO_NTSC);
+            card.set_drive(0, 0, drive);
+            AnyCard::from(card)
+        };
+        let mut driver = match program {
+            _ if geometry.medium == Medium::Apple => {
+                let card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
+                Self::rwts(card.into(), geometry)
+            }
+            Program::General => {
+                let mut card = wd179x::Controller::new(chip, Clock::MICROSECONDS);
+                card.set_drive(0, 0, drive);
+                Self::general(card.into(), chip, geometry)
+            }
+            Program::DiskBasic => Self::disk_basic(cartridge(), chip, geometry),
+            Program::NitrOs9 => Self::nitros9(cartridge(), chip, geometry),
+        };
+        // Each of these cards has a drive 0.
+        let _ = driver.bus.card.insert(0, 0, disk);
+        driver
+    }
+}
