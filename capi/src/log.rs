@@ -3,6 +3,7 @@
 use std::ffi::{CString, c_char, c_void};
 use std::fmt::Debug;
 use std::rc::Rc;
+use std::sync::OnceLock;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use tracing::field::Field;
@@ -53,6 +54,14 @@ impl Log {
     }
 }
 
+/// While only one dispatcher exists, `tracing` asks the current one whether a message is wanted,
+/// and keeps the answer for good. A card with no log would say no for every card. With a second
+/// dispatcher in existence, it asks them all.
+fn keep_second_dispatcher() {
+    static SILENT: OnceLock<Dispatch> = OnceLock::new();
+    SILENT.get_or_init(|| Dispatch::new(tracing_subscriber::registry().with(LevelFilter::OFF)));
+}
+
 struct Forward(Sender<Message>);
 
 impl<S: Subscriber> Layer<S> for Forward {
@@ -89,6 +98,7 @@ pub unsafe extern "C" fn hubring_set_log(
             HUBRING_LOG_DETAIL => LevelFilter::TRACE,
             _ => return Err(bad(format!("there is no log level {level}"))),
         };
+        keep_second_dispatcher();
         let (sender, messages) = channel();
         let dispatch = Dispatch::new(
             tracing_subscriber::registry()
