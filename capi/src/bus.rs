@@ -4,8 +4,8 @@ use hubring::wd179x::Pins;
 use hubring::{AnyCard, Card};
 
 use crate::bytes::place;
-use crate::card::{HubringCard, act, with};
 use crate::error::{HUBRING_OK, bad};
+use crate::handle::{HubringCard, act, with};
 
 /// Added to FF by a read that leaves the data bus floating.
 pub const HUBRING_FLOATING: i32 = 0x100;
@@ -155,9 +155,9 @@ pub unsafe extern "C" fn hubring_set_pins(card: *mut HubringCard, cycle: u64, pi
             chip.set_pins(cycle, pins);
         } else if let AnyCard::Bare(_) = card.card.card() {
             // A recording sees the pins as two more registers.
-            (4..)
-                .zip(pins.bits().to_le_bytes())
-                .for_each(|(address, byte)| card.card.write(cycle, address, byte));
+            let [low, high] = pins.bits().to_le_bytes();
+            card.card.write(cycle, 4, low);
+            card.card.write(cycle, 5, high);
         } else {
             return Err(bad("the board drives the pins"));
         }

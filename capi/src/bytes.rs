@@ -4,8 +4,7 @@ use std::ffi::{CStr, c_char};
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
 
-use crate::card::{HubringCard, with};
-use crate::error::{HUBRING_OK, Result, bad, null};
+use crate::error::{Result, bad, null};
 
 /// Bytes that hubring allocated. Give them back with `hubring_free`.
 #[repr(C)]
@@ -17,12 +16,12 @@ pub struct HubringBytes {
 }
 
 impl HubringBytes {
-    const NONE: Self = Self {
+    pub(crate) const NONE: Self = Self {
         data: ptr::null_mut(),
         length: 0,
     };
 
-    fn new(bytes: Vec<u8>) -> Self {
+    pub(crate) fn new(bytes: Vec<u8>) -> Self {
         Self {
             length: bytes.len(),
             data: Box::into_raw(bytes.into_boxed_slice()).cast(),
@@ -30,26 +29,12 @@ impl HubringBytes {
     }
 }
 
-/// Runs a call that gives bytes. The caller's structure is emptied first, so that freeing it after a
-/// failure does no harm.
-pub(crate) unsafe fn giving(
-    card: *mut HubringCard,
-    out: *mut HubringBytes,
-    call: impl FnOnce(&mut HubringCard) -> Result<Vec<u8>>,
-) -> i32 {
-    let out = unsafe { place(out) }.map(|out| out.write(HubringBytes::NONE));
-    let give = |card: &mut HubringCard| {
-        let out = out?;
-        *out = HubringBytes::new(call(card)?);
-        Ok(HUBRING_OK)
-    };
-    unsafe { with(card, give) }
-}
-
 /// Frees the bytes and empties the structure. Null, or an empty structure, is fine.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_free(bytes: *mut HubringBytes) {
-    if let Some(bytes) = unsafe { bytes.as_mut() }.filter(|bytes| !bytes.data.is_null()) {
+    if let Some(bytes) = unsafe { bytes.as_mut() }
+        && !bytes.data.is_null()
+    {
         drop(unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(bytes.data, bytes.length)) });
         *bytes = HubringBytes::NONE;
     }
@@ -70,5 +55,8 @@ pub(crate) unsafe fn borrow<'a>(data: *const u8, length: usize) -> Result<&'a [u
 }
 
 pub(crate) unsafe fn text(text: *const c_char) -> Option<String> {
-    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into())
+    if text.is_null() {
+        return None;
+    }
+    Some(unsafe { CStr::from_ptr(text) }.to_string_lossy().into())
 }

@@ -4,14 +4,13 @@ use std::ffi::c_char;
 use std::ptr;
 
 use hubring::diskii::{self, Sequencer};
-use hubring::trace::{Recorder, Recording};
+use hubring::trace::Recorder;
 use hubring::wd179x::{self, Chip, DriveSpec};
 use hubring::{AnyCard, Card, Clock, coco, dragon};
 
 use crate::bytes::{place, text};
-use crate::disks::check_saved;
-use crate::error::{HUBRING_ERROR_RECORDING, HUBRING_OK, Result, bad, fail, guard, null};
-use crate::log::Log;
+use crate::error::{HUBRING_OK, Result, bad, guard};
+use crate::handle::{HubringCard, act, with};
 
 /// A WD179x with no board. Addresses 0 to 3 are its registers; see also `hubring_set_pins`.
 pub const HUBRING_BOARD_BARE: u32 = 0;
@@ -23,50 +22,6 @@ pub const HUBRING_BOARD_DRAGON: u32 = 2;
 pub const HUBRING_BOARD_DISK_II: u32 = 3;
 /// The Disk II card with the 13-sector state table.
 pub const HUBRING_BOARD_DISK_II_13: u32 = 4;
-
-/// A controller with its drives and their disks.
-pub struct HubringCard {
-    pub(crate) card: Recorder<AnyCard>,
-    /// The latest finished recording.
-    pub(crate) recording: Option<Recording>,
-    pub(crate) log: Option<Log>,
-}
-
-impl HubringCard {
-    /// The card, for a change that a trace could not show.
-    pub(crate) fn unrecorded(&mut self) -> Result<&mut AnyCard> {
-        self.card
-            .card_mut()
-            .ok_or_else(|| fail(HUBRING_ERROR_RECORDING, "stop the recording first"))
-    }
-}
-
-/// Runs a call on a card, then hands its messages to the log callback.
-#[inline]
-pub(crate) unsafe fn with(
-    card: *mut HubringCard,
-    call: impl FnOnce(&mut HubringCard) -> Result,
-) -> i32 {
-    guard(|| {
-        let card = unsafe { card.as_mut() }.ok_or_else(|| null("card"))?;
-        if card.log.is_none() {
-            call(card)
-        } else {
-            unsafe { Log::around(card, call) }
-        }
-    })
-}
-
-/// The same, for a call that cannot fail.
-#[inline]
-pub(crate) unsafe fn act(card: *mut HubringCard, call: impl FnOnce(&mut Recorder<AnyCard>)) -> i32 {
-    unsafe {
-        with(card, |card| {
-            call(&mut card.card);
-            Ok(HUBRING_OK)
-        })
-    }
-}
 
 fn clock(crystal: u32, divider: u32) -> Result<Clock> {
     Clock::new(crystal, divider).ok_or_else(|| bad("a clock must be between 1 kHz and 1 GHz"))
@@ -162,15 +117,16 @@ pub unsafe extern "C" fn hubring_set_drive(
     rpm: u32,
 ) -> i32 {
     let call = |card: &mut HubringCard| {
-        check_saved(card, cycle, drive)?;
-        let (card, drive) = (card.unrecorded()?, drive as usize);
-        if drive >= if card.wd179x().is_some() { 4 } else { 2 } {
+        card.check_saved(cycle, drive)?;
+        let card = card.unrecorded()?;
+        let drive = drive as usize;
+        let places = if card.wd179x().is_some() { 4 } else { 2 };
+        if drive >= places {
             return Err(bad(format!("the card has no place for drive {drive}")));
         }
-        let spec = || {
-            (cylinders != 0)
-                .then(|| spec(cylinders, sides, rpm))
-                .transpose()
+        let spec = || match cylinders {
+            0 => Ok(None),
+            _ => spec(cylinders, sides, rpm).map(Some),
         };
         match card {
             AnyCard::Bare(card) => card.set_drive(cycle, drive, spec()?),
@@ -191,7 +147,9 @@ fn spec(cylinders: u32, sides: u32, rpm: u32) -> Result<DriveSpec> {
         ));
     }
     let mut spec = DriveSpec::default();
-    (spec.cylinders, spec.sides, spec.rpm) = (cylinders as u8, sides as u8, rpm as u16);
+    spec.cylinders = cylinders as u8;
+    spec.sides = sides as u8;
+    spec.rpm = rpm as u16;
     Ok(spec)
 }
 

@@ -5,12 +5,11 @@ use std::ffi::c_char;
 use hubring::image::{self, Contents, Format, LoadError, LoadOptions};
 use hubring::{Card, Disk, DriveState, Medium};
 
-use crate::bytes::{HubringBytes, borrow, giving, place, text};
-use crate::card::{HubringCard, with};
+use crate::bytes::{HubringBytes, borrow, place, text};
 use crate::error::{
-    HUBRING_ERROR_LOAD, HUBRING_ERROR_NO_DISK, HUBRING_ERROR_SAVE, HUBRING_ERROR_UNSAVED,
-    HUBRING_OK, Result, bad, fail,
+    HUBRING_ERROR_LOAD, HUBRING_ERROR_NO_DISK, HUBRING_ERROR_SAVE, HUBRING_OK, Result, bad, fail,
 };
+use crate::handle::{HubringCard, giving, with};
 
 /// A 5.25-inch or 3.5-inch disk for a WD179x.
 pub const HUBRING_MEDIUM_FIVE_INCH: u32 = 0;
@@ -61,22 +60,9 @@ fn disk(card: &HubringCard, drive: u32) -> Result<&Disk> {
     })
 }
 
-pub(crate) fn check_saved(card: &mut HubringCard, cycle: u64, drive: u32) -> Result<()> {
-    if card
-        .card
-        .drive_state(cycle, drive as usize)
-        .is_some_and(|state| state.modified)
-    {
-        let message =
-            format!("the disk in drive {drive} has unsaved changes; hubring_mark_saved lets it go");
-        return Err(fail(HUBRING_ERROR_UNSAVED, message));
-    }
-    Ok(())
-}
-
 fn insert(card: &mut HubringCard, cycle: u64, drive: u32, disk: Disk) -> Result {
     state(card, cycle, drive)?;
-    check_saved(card, cycle, drive)?;
+    card.check_saved(cycle, drive)?;
     card.card.insert(cycle, drive as usize, disk).map_err(bad)?;
     Ok(HUBRING_OK)
 }
@@ -104,10 +90,9 @@ pub unsafe extern "C" fn hubring_insert(
         let Contents::Floppy(mut disk) = loaded.contents else {
             return Err(fail(HUBRING_ERROR_LOAD, LoadError::NotAFloppy));
         };
-        loaded
-            .notes
-            .iter()
-            .for_each(|note| tracing::warn!("{note}"));
+        for note in &loaded.notes {
+            tracing::warn!("{note}");
+        }
         disk.set_write_protected(write_protect || disk.is_write_protected());
         insert(card, cycle, drive, disk)
     };
@@ -139,7 +124,7 @@ pub unsafe extern "C" fn hubring_insert_blank(
 pub unsafe extern "C" fn hubring_eject(card: *mut HubringCard, cycle: u64, drive: u32) -> i32 {
     let call = |card: &mut HubringCard| {
         state(card, cycle, drive)?;
-        check_saved(card, cycle, drive)?;
+        card.check_saved(cycle, drive)?;
         card.card.eject(cycle, drive as usize);
         Ok(HUBRING_OK)
     };
@@ -192,7 +177,8 @@ pub unsafe extern "C" fn hubring_drive_state(
     out: *mut HubringDriveState,
 ) -> i32 {
     let call = |card: &mut HubringCard| {
-        let (out, state) = (unsafe { place(out) }?, state(card, cycle, drive)?);
+        let out = unsafe { place(out) }?;
+        let state = state(card, cycle, drive)?;
         out.write(HubringDriveState {
             angle: state.angle,
             cylinder: state.cylinder.0,

@@ -52,9 +52,11 @@ pub(crate) fn bad(message: impl Display) -> Failure {
 
 #[inline]
 pub(crate) fn guard(call: impl FnOnce() -> Result) -> i32 {
-    catch_unwind(AssertUnwindSafe(call))
-        .unwrap_or_else(|_| Err(fail(HUBRING_ERROR_INTERNAL, "hubring panicked")))
-        .unwrap_or_else(|Failure(code)| code)
+    match catch_unwind(AssertUnwindSafe(call)) {
+        Ok(Ok(value)) => value,
+        Ok(Err(Failure(code))) => code,
+        Err(_) => fail(HUBRING_ERROR_INTERNAL, "hubring panicked").0,
+    }
 }
 
 /// Why this thread's latest failed call failed. The text lasts until the next one fails.

@@ -13,7 +13,9 @@ mod bytes;
 mod card;
 mod disks;
 mod error;
+mod handle;
 mod log;
+mod sink;
 mod state;
 
 pub use bus::*;
@@ -21,5 +23,6 @@ pub use bytes::*;
 pub use card::*;
 pub use disks::*;
 pub use error::*;
+pub use handle::*;
 pub use log::*;
 pub use state::*;

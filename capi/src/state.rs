@@ -2,9 +2,9 @@
 
 use hubring::{Card, snapshot};
 
-use crate::bytes::{HubringBytes, borrow, giving};
-use crate::card::{HubringCard, with};
+use crate::bytes::{HubringBytes, borrow};
 use crate::error::{HUBRING_ERROR_LOAD, HUBRING_ERROR_RECORDING, HUBRING_OK, bad, fail};
+use crate::handle::{HubringCard, giving, with};
 
 /// Gives the card's whole state, disks included.
 #[unsafe(no_mangle)]
