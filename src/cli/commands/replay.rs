@@ -1,7 +1,7 @@
 //! `replay`
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Write};
+use std::io::{self, BufRead, BufReader, Cursor};
 use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
@@ -140,17 +140,14 @@ impl Replay {
         if self.summary {
             trace.write_summary(out).in_file(path)?;
         } else if let Some(file) = self.vcd.as_ref().or(self.convert.as_ref()) {
-            if host_file::is_same_file(file, path) {
-                return Err("the output would overwrite an input").in_file(file);
-            }
-            let mut writer = BufWriter::new(File::create(file).in_file(file)?);
-            if self.vcd.is_some() {
-                trace.write_vcd(&mut writer)
-            } else {
-                trace.write_ron(&mut writer)
-            }
-            .in_file(path)?;
-            writer.flush().in_file(file)?;
+            host_file::stream_output(file, &[path], |output| {
+                let written = if self.vcd.is_some() {
+                    trace.write_vcd(output)
+                } else {
+                    trace.write_ron(output)
+                };
+                written.in_file(path)
+            })?;
         } else {
             return self.replay(trace, common, out);
         }

@@ -139,3 +139,51 @@ fn a_closed_pipe_is_no_error() {
         assert_eq!(output.status.code(), Some(0), "{arguments:?}");
     }
 }
+
+#[test]
+fn a_conversion_that_fails_leaves_its_old_output() {
+    let desk = Desk::new();
+    desk.write("bad.trace", "1 W FF40 29\n2 X FF48 00\n");
+    for option in ["--convert", "--vcd"] {
+        let arguments = format!("replay bad.trace {option} note.txt");
+        desk.refuses("note.txt", &arguments, "line 2");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_hard_link_to_an_input_is_not_an_output() {
+    let desk = Desk::new();
+    fs::hard_link(desk.path("hello.dsk"), desk.path("link.ron")).unwrap();
+    let arguments = "put hello.dsk note.txt --record link.ron";
+    desk.refuses("hello.dsk", arguments, "overwrite an input");
+}
+
+/// NFS gives an exclusive lock only on a file that is open for writing.
+#[test]
+#[cfg(target_os = "linux")]
+fn the_locked_file_is_open_for_writing() {
+    use std::os::unix::fs::PermissionsExt;
+    let desk = Desk::new();
+    let image = desk.path("hello.dsk").canonicalize().unwrap();
+    // The command holds the lock while it waits for its input.
+    let mut child = Command::new(HUBRING)
+        .current_dir(desk.0.path())
+        .args(["put", "hello.dsk", "-", "NEW.TXT"])
+        .stdin(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let descriptor = loop {
+        assert!(child.try_wait().unwrap().is_none());
+        let found = fs::read_dir(format!("/proc/{}/fd", child.id()))
+            .unwrap()
+            .flatten()
+            .find(|entry| entry.path().read_link().is_ok_and(|file| file == image));
+        match found {
+            Some(entry) => break entry.metadata().unwrap(),
+            None => std::thread::yield_now(),
+        }
+    };
+    assert_eq!(descriptor.permissions().mode() & 0o600, 0o600);
+    assert!(child.wait().unwrap().success());
+}

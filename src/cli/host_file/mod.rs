@@ -1,0 +1,60 @@
+//! Files on the host. A change reaches one whole or not at all, and commands take turns at it.
+
+#[cfg(unix)]
+mod access;
+#[cfg_attr(windows, path = "lock_windows.rs")]
+mod lock;
+mod open;
+mod replace;
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::failure::{InFile, Result};
+pub use lock::{is_same_file, lock, lock_and_read};
+use open::read_file;
+pub use open::read_from;
+use replace::Replacement;
+
+/// A host file, or with `-` standard input, up to the size of the largest image.
+pub fn read(path: &Path) -> Result<Vec<u8>> {
+    let bytes = if path == Path::new("-") {
+        read_from(io::stdin())
+    } else {
+        File::open(path).and_then(|file| read_file(&file))
+    };
+    bytes.in_file(path)
+}
+
+/// Puts `bytes` in a file's place, or with `overwrite` false only where there is no file. The
+/// caller holds the [`lock`] of a file that exists.
+pub fn replace(path: &Path, bytes: &[u8], overwrite: bool) -> io::Result<()> {
+    let mut replacement = Replacement::begin(path)?;
+    replacement.write_all(bytes)?;
+    replacement.commit(overwrite)
+}
+
+/// Writes a command's output file, which must not be one of its inputs or read-only.
+pub fn write_output(path: &Path, bytes: &[u8], inputs: &[&Path]) -> Result<()> {
+    stream_output(path, inputs, |out| out.write_all(bytes).in_file(path))
+}
+
+/// The same, for an output that is made piece by piece. If `write` fails, the file stays as it was.
+pub fn stream_output(
+    path: &Path,
+    inputs: &[&Path],
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
+    if inputs.iter().any(|input| is_same_file(path, input)) {
+        return Err("the output would overwrite an input").in_file(path);
+    }
+    let _lock = if path.is_file() {
+        Some(lock(path).in_file(path)?)
+    } else {
+        None
+    };
+    let mut replacement = Replacement::begin(path).in_file(path)?;
+    write(&mut replacement)?;
+    replacement.commit(true).in_file(path)
+}
