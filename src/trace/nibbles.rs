@@ -12,38 +12,101 @@ const HOLD: u64 = 16;
 /// After a longer pause between polls, a nibble has gone by unread.
 const PAUSE: u64 = 64;
 
+/// Nibbles in a prologue.
+const PROLOGUE: usize = 3;
+/// Nibbles for the volume, track, sector and checksum.
+const ADDRESS: usize = 8;
+/// Two nibbles of an epilogue count; the writer cuts the third off.
+const EPILOGUE: usize = 2;
+
+/// A complete nibble, and the poll that took it.
+pub(super) struct Nibble {
+    pub value: u8,
+    pub timed: Timed,
+}
+
+impl Nibble {
+    pub fn cycle(&self) -> u64 {
+        self.timed.event.cycle
+    }
+}
+
 /// An address or data field, as far as the program read it.
 pub(super) struct Field {
     pub is_address: bool,
-    /// From the prologue on.
-    pub nibbles: Vec<(u8, Timed)>,
+    encoding: Encoding,
+    /// The whole prologue, and what came after it.
+    pub nibbles: Vec<Nibble>,
 }
 
 impl Field {
+    /// The nibbles that a program knows the field by: its prologue, and any address.
+    pub fn key(&self) -> &[Nibble] {
+        let length = if self.is_address {
+            PROLOGUE + ADDRESS
+        } else {
+            PROLOGUE
+        };
+        &self.nibbles[..length.min(self.nibbles.len())]
+    }
+
+    pub fn last(&self) -> &Nibble {
+        &self.nibbles[self.nibbles.len() - 1]
+    }
+
     /// Volume, track and sector.
     pub fn address(&self) -> Option<[u8; 3]> {
-        let values: Vec<u8> = self
-            .nibbles
-            .iter()
-            .skip(3)
-            .map(|&(value, _)| value)
-            .collect();
-        values
-            .first_chunk()
-            .filter(|_| self.is_address)
-            .map(|nibbles| code::decode_address(*nibbles).0)
+        let (address, _) = code::decode_address(self.address_nibbles()?);
+        Some(address)
     }
+
+    /// Whether it is surely a field, and not noise that happened to spell a prologue.
+    pub fn is_well_formed(&self) -> bool {
+        if self.is_address {
+            // The 4-and-4 code sets every other bit.
+            let is_coded = |nibbles: [u8; ADDRESS]| nibbles.iter().all(|n| n & 0xAA == 0xAA);
+            return self.address_nibbles().is_some_and(is_coded);
+        }
+        let values = self.nibbles[PROLOGUE..].iter().map(|nibble| nibble.value);
+        let (_, is_good) = code::decode_data(self.encoding, values);
+        is_good
+    }
+
+    fn address_nibbles(&self) -> Option<[u8; ADDRESS]> {
+        if !self.is_address {
+            return None;
+        }
+        let nibbles = self.nibbles[PROLOGUE..].first_chunk()?;
+        Some(nibbles.each_ref().map(|nibble| nibble.value))
+    }
+
+    fn is_complete(&self) -> bool {
+        let body = if self.is_address {
+            ADDRESS
+        } else {
+            code::data_nibbles(self.encoding)
+        };
+        self.nibbles.len() == PROLOGUE + body + EPILOGUE
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Poll {
+    cycle: u64,
+    value: u8,
 }
 
 /// Follows the soft switches, and gathers complete nibbles into fields.
 pub(super) struct Framer {
     pub q6: bool,
     pub q7: bool,
+    /// That of the latest address field.
     encoding: Encoding,
-    recent: Vec<(u8, Timed)>,
-    /// The kind and length of the field that `recent` has begun.
-    field: Option<(bool, usize)>,
-    last_poll: Option<(u64, u8)>,
+    /// The latest nibbles outside a field, which may become a prologue.
+    recent: Vec<Nibble>,
+    /// The field that has begun.
+    field: Option<Field>,
+    last_poll: Option<Poll>,
 }
 
 impl Framer {
@@ -66,57 +129,68 @@ impl Framer {
     /// Whether a poll at `cycle` goes on from the last without a break.
     pub fn continues(&self, cycle: u64) -> bool {
         self.last_poll
-            .is_some_and(|(last, _)| cycle - last <= PAUSE)
+            .is_some_and(|last| cycle - last.cycle <= PAUSE)
     }
 
     /// Takes an event, and gives the field that it ends, if any.
     pub fn push(&mut self, timed: &Timed) -> Option<Field> {
-        let (Action::Read(address, value) | Action::Write(address, value)) = timed.event.action
-        else {
-            return None;
-        };
-        let (cycle, is_poll) = (timed.event.cycle, self.is_poll(&timed.event.action));
-        let broken = (!is_poll || !self.continues(cycle))
-            .then(|| self.finish())
-            .flatten();
-        match address & 15 {
-            switch @ (0xC | 0xD) => self.q6 = switch == 0xD,
-            switch @ (0xE | 0xF) => self.q7 = switch == 0xF,
-            _ => {}
-        }
-        let last = core::mem::replace(&mut self.last_poll, is_poll.then_some((cycle, value)));
-        if !is_poll
-            || value < 0x80
-            || last.is_some_and(|(at, last)| last == value && cycle - at < HOLD)
-        {
-            return broken;
-        }
-        self.recent.push((value, timed.clone()));
-        if self.field.is_none() {
-            self.recent.drain(..self.recent.len().saturating_sub(3));
-            let prologue = self
-                .recent
-                .first_chunk::<3>()
-                .map(|three| three.each_ref().map(|(value, _)| *value));
-            // Two nibbles of the epilogue count; the writer cuts the third off.
-            if let Some(encoding) = prologue.and_then(NibbleLayout::announced) {
-                (self.encoding, self.field) = (encoding, Some((true, 13)));
-            } else if prologue == Some(DATA_PROLOGUE) {
-                self.field = Some((false, 5 + code::data_nibbles(self.encoding)));
+        let (address, value) = match timed.event.action {
+            Action::Read(address, value) | Action::Write(address, value) => (address, value),
+            Action::Line(..) | Action::Note(_) | Action::Clock(_) => return None,
+            Action::Insert(..) | Action::Eject(_) | Action::Reset | Action::End => {
+                return self.finish();
             }
+        };
+        if !self.is_poll(&timed.event.action) {
+            match address & 15 {
+                switch @ (0xC | 0xD) => self.q6 = switch == 0xD,
+                switch @ (0xE | 0xF) => self.q7 = switch == 0xF,
+                _ => {}
+            }
+            self.last_poll = None;
+            return self.finish();
         }
-        broken.or_else(|| {
-            self.field
-                .filter(|&(_, length)| self.recent.len() == length)
-                .and_then(|_| self.finish())
-        })
+        let cycle = timed.event.cycle;
+        let broken_off = if self.continues(cycle) {
+            None
+        } else {
+            self.finish()
+        };
+        let last = self.last_poll.replace(Poll { cycle, value });
+        let is_held = last.is_some_and(|last| last.value == value && cycle - last.cycle < HOLD);
+        if value >= 0x80 && !is_held {
+            let timed = timed.clone();
+            self.take(Nibble { value, timed });
+        }
+        broken_off.or_else(|| self.field.take_if(|field| field.is_complete()))
     }
 
+    /// Gives the field that has begun, if any, as it stands.
     pub fn finish(&mut self) -> Option<Field> {
-        let nibbles = core::mem::take(&mut self.recent);
-        self.field.take().map(|(is_address, _)| Field {
-            is_address,
-            nibbles,
-        })
+        self.recent.clear();
+        self.field.take()
+    }
+
+    fn take(&mut self, nibble: Nibble) {
+        if let Some(field) = &mut self.field {
+            return field.nibbles.push(nibble);
+        }
+        if self.recent.len() == PROLOGUE {
+            self.recent.remove(0);
+        }
+        self.recent.push(nibble);
+        let Some(three) = self.recent.first_chunk::<PROLOGUE>() else {
+            return;
+        };
+        let prologue = three.each_ref().map(|nibble| nibble.value);
+        let announced = NibbleLayout::announced(prologue);
+        if announced.is_some() || prologue == DATA_PROLOGUE {
+            self.encoding = announced.unwrap_or(self.encoding);
+            self.field = Some(Field {
+                is_address: announced.is_some(),
+                encoding: self.encoding,
+                nibbles: core::mem::take(&mut self.recent),
+            });
+        }
     }
 }

@@ -116,11 +116,6 @@ pub(super) fn replay(
     }
     let exact =
         header.origin == Origin::Hubring && !options.paced && header.board == recorded_board;
-    if !exact && !header.state.is_empty() {
-        return Err(TraceError::Header(
-            "it begins in mid-run, so it can only be replayed exactly".into(),
-        ));
-    }
     let clock = if exact || apple {
         header.clock
     } else {

@@ -29,7 +29,7 @@ pub(super) fn write(trace: Trace<'_>, mut out: impl Write) -> Result<(), TraceEr
             framer
                 .push(&timed)
                 .iter()
-                .try_for_each(|field| line(&field.nibbles[0].1, &describe_field(field)))?;
+                .try_for_each(|field| line(&field.nibbles[0].timed, &describe_field(field)))?;
             summary
                 .describe(&timed, framer.q7)
                 .iter()
@@ -38,7 +38,7 @@ pub(super) fn write(trace: Trace<'_>, mut out: impl Write) -> Result<(), TraceEr
         return Ok(framer
             .finish()
             .iter()
-            .try_for_each(|field| line(&field.nibbles[0].1, &describe_field(field)))?);
+            .try_for_each(|field| line(&field.nibbles[0].timed, &describe_field(field)))?);
     }
     // The track, sector and data registers, as far as the trace shows them.
     let mut registers = [None; 4];

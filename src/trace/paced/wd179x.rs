@@ -5,7 +5,7 @@ use std::format;
 
 use super::{Shift, millis};
 use crate::card::{Card, Lines};
-use crate::time::{Instant, Span};
+use crate::time::{Clock, Instant, Span};
 use crate::trace::commands::{Step, Stretch, stretches};
 use crate::trace::event::{Action, Signal, Timed};
 use crate::trace::replay::Replay;
@@ -66,6 +66,10 @@ pub(in crate::trace) fn run(
         our_end: None,
         first_command: None,
     };
+    let mut events = events.peekable();
+    if let Some(Ok(first)) = events.peek() {
+        pacer.count_nanoseconds_from(first);
+    }
     for stretch in stretches(board, events) {
         pacer.stretch(&stretch?)?;
         if pacer.replay.is_over() {
@@ -76,6 +80,17 @@ pub(in crate::trace) fn run(
 }
 
 impl Pacer<'_, '_> {
+    /// A card that was restored in mid-run still counts the recording's cycles.
+    fn count_nanoseconds_from(&mut self, first: &Timed) {
+        if self.replay.header.state.is_empty() {
+            return;
+        }
+        let now = first.event.cycle.min(1 << 62);
+        self.replay.card().set_clock(now, Clock::NANOSECONDS);
+        self.replay.now = now;
+        self.shift = Shift::between(first.at.0, now);
+    }
+
     fn with_chip<T: Default>(&mut self, act: impl FnOnce(&mut Controller, u64) -> T) -> T {
         let now = self.replay.now;
         self.replay

@@ -78,3 +78,35 @@ fn a_bad_line_is_named() {
     desk.write("bad.trace", "1 W FF40 29\n2 X FF48 00\n");
     desk.refuses("bad.trace", "replay bad.trace", "line 2");
 }
+
+#[test]
+fn every_kind_of_disk_ii_recording_replays_paced() {
+    let desk = Desk::new();
+    desk.write("sector", [0x5A; 256]);
+    for (system, image) in [
+        ("rdos33", "a.do"),
+        ("rdos33", "a.nib"),
+        ("rdos32", "a.woz"),
+        ("rdos32", "a.d13"),
+    ] {
+        desk.ok(&format!("format {image} --force --fs {system}"));
+        for command in [
+            "put @ note.txt",
+            "ls @",
+            "cat @ NOTE.TXT",
+            "sector @ 9 0 3 --write sector",
+        ] {
+            let [old, again] = ["old", "again"].map(|stem| image.replacen('a', stem, 1));
+            desk.write(&old, desk.read(image));
+            desk.ok(&(command.replace('@', image) + " --record a.ron"));
+            desk.ok(&format!("replay a.ron --paced --disk {old} --save {again}"));
+            for check in ["cat @ NOTE.TXT", "sector @ 9 0 3 --hex"] {
+                let [replayed, made] = [&again, image].map(|name| {
+                    let output = desk.shell(&format!("hubring {}", check.replace('@', name)));
+                    (output.status, output.stdout)
+                });
+                assert_eq!(replayed, made, "{command} on {image}");
+            }
+        }
+    }
+}

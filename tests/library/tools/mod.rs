@@ -3,4 +3,5 @@
 mod analysis;
 mod chip_logs;
 mod drivers;
+mod paced;
 mod traces;
