@@ -1,6 +1,7 @@
 //! Measuring a track's cells.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::{SectorReport, TrackReport};
 use crate::encoding::ibm::code::{self, BYTE, FM_INDEX_CLOCK, INDEX_MARK, SYNC_C2};
@@ -9,6 +10,9 @@ use crate::encoding::nibble::layout::sync_zeros;
 use crate::encoding::{Cells, ibm, nibble};
 use crate::media::commonest;
 use crate::{Cylinder, Disk, Side, TrackShape};
+
+/// In cells. The last sector of a track can reach this far into the next turn.
+const LONGEST_APPLE_SECTOR: u32 = 8192;
 
 pub(super) fn track(disk: &Disk, cylinder: Cylinder, side: Side, quarter: u8) -> TrackReport {
     let mut report = TrackReport {
@@ -80,7 +84,7 @@ fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
         };
         let data_cells = field
             .data_at
-            .map(|at| at - density.pick(1, 4) * unit..field.end());
+            .map(|at| at - u32::from(density.format().mark_bytes()) * unit..field.end());
         let between = data_cells.as_ref().map_or(0, |data| {
             in_units(i64::from(data.start) - i64::from(field.id_end()), unit).max(0) as u32
         });
@@ -97,6 +101,8 @@ fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
             id_cells,
             data_cells,
             unit,
+            address_epilogue: None,
+            data_epilogue: None,
         }
     };
     let mut sectors: Vec<_> = ibm::fields(track).into_iter().map(report).collect();
@@ -115,14 +121,23 @@ fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
 fn has_index_mark(track: &ibm::Track, first: &SectorReport) -> bool {
     let density = ibm::Density::of(first.sector.encoding);
     let lane = track.lane(density.stride());
-    let mark = density.pick(
-        0xAAAA_0000 | u64::from(code::with_clock(INDEX_MARK, FM_INDEX_CLOCK)),
-        u64::from(SYNC_C2) << 16 | u64::from(density.encode(INDEX_MARK, false)),
-    );
+    // The cells of the mark, and of the byte before it.
+    let (before, mark) = match density {
+        ibm::Density::Single => (0xAAAA, code::with_clock(INDEX_MARK, FM_INDEX_CLOCK)),
+        ibm::Density::Double => (SYNC_C2, density.encode(INDEX_MARK, false)),
+    };
+    let mark = u64::from(before) << 16 | u64::from(mark);
     (0..first.id_cells.start / density.stride()).any(|at| lane.window(at) >> 32 == mark)
 }
 
 fn apple_sectors(bits: &Cells) -> Vec<SectorReport> {
+    let nibbles = nibble::frame(bits, LONGEST_APPLE_SECTOR);
+    // A field's cells end with the three nibbles of its epilogue.
+    let epilogue = |field: &Range<u32>| {
+        let end = nibbles.partition_point(|nibble| nibble.at < field.end);
+        let [first, second, _] = nibbles[..end].last_chunk()?;
+        Some([first.value, second.value])
+    };
     let report = |field: nibble::Field| {
         let unit = 8 + u32::from(sync_zeros(field.sector.encoding));
         let gap2 = field.data.as_ref().map_or(0, |data| {
@@ -134,6 +149,8 @@ fn apple_sectors(bits: &Cells) -> Vec<SectorReport> {
             gap2,
             data_sync: 0,
             gap3: 0,
+            address_epilogue: epilogue(&field.address),
+            data_epilogue: field.data.as_ref().and_then(epilogue),
             id_cells: field.address,
             data_cells: field.data,
             unit,

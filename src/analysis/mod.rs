@@ -11,7 +11,9 @@
 //! ```
 
 mod expect;
+mod extent;
 mod findings;
+mod gaps;
 pub mod interleave;
 mod measure;
 mod report;
@@ -19,69 +21,66 @@ mod svg;
 
 use alloc::vec::Vec;
 
+pub use extent::formatted_geometry;
 pub use report::{Finding, Problem, SectorReport, TrackReport};
 pub use svg::svg;
 
+use crate::Disk;
 use crate::layout::DiskLayout;
 use crate::media::apple::{AppleSurface, quarter_of};
-use crate::media::commonest;
-use crate::sector::{Cylinder, Geometry, Side, TrackShape};
-use crate::{Disk, Medium};
+use crate::sector::{Cylinder, Side};
+use findings::Norm;
 
 /// Measures and validates every track. With `expected`, any departure from that layout is an error too.
 pub fn tracks(disk: &Disk, expected: Option<&DiskLayout>) -> Vec<TrackReport> {
-    let mut geometry = disk.geometry();
-    geometry.cylinders = geometry.cylinders.max(1);
-    let mut reports: Vec<_> = geometry
-        .tracks()
-        .map(|(cylinder, side)| measure::track(disk, cylinder, side, quarter_of(cylinder)))
-        .collect();
-    let between = disk
-        .apple()
-        .map(|surface| surface.unkept_quarters(&AppleSurface::default()))
-        .unwrap_or_default();
-    reports.extend(
-        between
-            .into_iter()
-            .map(|quarter| measure::track(disk, Cylinder((quarter / 4).into()), Side(0), quarter)),
-    );
-    reports.sort_by_key(|report| (report.cylinder, report.quarter, report.side));
-
-    // RDOS formats only 13 sectors in the 16-sector code.
-    if geometry.medium == Medium::Apple
-        && commonest(
-            reports
-                .iter()
-                .map(|report| report.sectors.len())
-                .filter(|&count| count > 0),
-        ) == Some(13)
-    {
-        geometry = Geometry::new(
-            Medium::Apple,
-            geometry.cylinders,
-            1,
-            TrackShape {
-                sectors: 13,
-                ..geometry.track
-            },
-        );
-    }
-    let mut first_slots = [None; 2];
+    let mut reports = measure_all(disk);
+    measure_skews(&mut reports);
+    let norm = Norm::of(disk, &reports, expected);
     for report in &mut reports {
         report.formatter = expect::formatter(report);
-        let (slot, count) = (report.first_slot(), report.sectors.len());
-        let previous = core::mem::replace(
-            &mut first_slots[usize::from(report.side.0 & 1)],
-            slot.zip(Some(count)),
-        );
-        report.skew = previous
-            .filter(|&(_, before)| before == count)
-            .zip(slot)
-            .map(|((old, _), new)| ((new + count - old) % count) as u8);
-        findings::examine(report, &geometry);
-        expected
-            .into_iter()
-            .for_each(|layout| expect::compare(report, layout));
+        if report.cylinder.0 >= norm.geometry.cylinders {
+            findings::examine_spare(report);
+            continue;
+        }
+        findings::examine(report, &norm);
+        gaps::examine(report, disk);
+        if let Some(layout) = expected {
+            expect::compare(report, layout);
+        }
     }
     reports
+}
+
+/// Every whole track, and on an Apple disk those that lie between them.
+fn measure_all(disk: &Disk) -> Vec<TrackReport> {
+    let mut geometry = disk.geometry();
+    geometry.cylinders = geometry.cylinders.max(1);
+    let mut reports = Vec::new();
+    for (cylinder, side) in geometry.tracks() {
+        reports.push(measure::track(disk, cylinder, side, quarter_of(cylinder)));
+    }
+    if let Some(surface) = disk.apple() {
+        for quarter in surface.unkept_quarters(&AppleSurface::default()) {
+            let cylinder = Cylinder((quarter / 4).into());
+            reports.push(measure::track(disk, cylinder, Side(0), quarter));
+        }
+    }
+    reports.sort_by_key(|report| (report.cylinder, report.quarter, report.side));
+    reports
+}
+
+fn measure_skews(reports: &mut [TrackReport]) {
+    // For each side, the first sector's slot and the number of slots on the cylinder before.
+    let mut before = [None; 2];
+    for report in reports {
+        let before = &mut before[usize::from(report.side.0 & 1)];
+        let count = report.sectors.len();
+        let here = report.first_slot().map(|slot| (slot, count));
+        if let (Some((old, old_count)), Some((new, _))) = (*before, here)
+            && old_count == count
+        {
+            report.skew = Some(((new + count - old) % count) as u8);
+        }
+        *before = here;
+    }
 }

@@ -1,9 +1,11 @@
 //! What is found on a track.
 
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use crate::wd179x::ranges;
 use crate::{Cylinder, Encoding, Sector, Severity, Side};
 
 /// One track's layout. Lengths are in bytes, or on an Apple disk in nibbles.
@@ -56,6 +58,36 @@ impl TrackReport {
         )
     }
 
+    /// The sectors whose ID fields are sound.
+    pub(super) fn readable_ids(&self) -> impl Iterator<Item = &Sector> {
+        let sectors = self.sectors.iter().map(|report| &report.sector);
+        sectors.filter(|sector| sector.id_ok)
+    }
+
+    /// The indexes in `sectors` of those that `test` picks.
+    pub(super) fn slots(&self, mut test: impl FnMut(&SectorReport) -> bool) -> Vec<usize> {
+        (0..self.sectors.len())
+            .filter(|&slot| test(&self.sectors[slot]))
+            .collect()
+    }
+
+    /// Adds one finding for all the sectors in `slots`, if there are any.
+    pub(super) fn add_for(
+        &mut self,
+        slots: &[usize],
+        severity: Severity,
+        problem: Problem,
+        what: &str,
+    ) {
+        let numbers = ranges(slots.iter().map(|&n| self.sectors[n].sector.id.sector));
+        let (noun, slot) = match *slots {
+            [] => return,
+            [only] => ("sector", Some(only)),
+            _ => ("sectors", None),
+        };
+        self.add(severity, problem, slot, format!("{noun} {numbers}: {what}"));
+    }
+
     pub(super) fn add(
         &mut self,
         severity: Severity,
@@ -92,6 +124,10 @@ pub struct SectorReport {
     pub data_cells: Option<Range<u32>>,
     /// Cells in a byte or a sync nibble.
     pub(super) unit: u32,
+    /// On an Apple disk, the two nibbles after the address.
+    pub(super) address_epilogue: Option<[u8; 2]>,
+    /// Likewise after the data.
+    pub(super) data_epilogue: Option<[u8; 2]>,
 }
 
 impl SectorReport {

@@ -204,6 +204,7 @@ fn ring(out: &mut String, track: &TrackReport, radius: f64) -> fmt::Result {
             id_cells,
             data_cells,
             unit,
+            ..
         } = report;
         let (worst, text) = about(Some(slot));
         let (number, size, encoding) = (sector.id.sector, sector.size(), sector.encoding);

@@ -277,3 +277,54 @@ fn planted_faults_are_found_and_clean_disks_have_no_error() {
         .collect();
     assert!(wrong.is_empty(), "{wrong:?}");
 }
+
+#[test]
+fn noise_beyond_the_last_formatted_track_is_no_fault() {
+    let mut nib = hubring::image::save(&load(&[0; 143_360]), hubring::image::Format::Nib)
+        .unwrap()
+        .bytes;
+    let cells = |track: &[u8]| -> Vec<bool> {
+        let bits = |&nibble: &u8| (0..8).map(move |bit| nibble & 0x80 >> bit != 0);
+        track.iter().flat_map(bits).collect()
+    };
+    // Track 35 is a stray copy of track 34, and track 36 has flux and nothing else.
+    nib.extend_from_within(34 * 6656..);
+    nib.extend([0xAB; 6656]);
+    let tracks = nib.chunks(6656).enumerate();
+    let tracks: Vec<_> = tracks
+        .map(|(n, track)| (vec![4 * n], cells(track)))
+        .collect();
+    let disk = load(&woz(&tracks, 32));
+    assert_eq!(analysis::formatted_geometry(&disk).cylinders, 35);
+    assert_eq!(
+        problems(&disk, 35),
+        [(Severity::Warning, Problem::Misnumbered)]
+    );
+    assert_eq!(problems(&disk, 36), []);
+
+    // The same noise on a track that the disk needs is one.
+    let mut damaged = tracks[..35].to_vec();
+    damaged[34].1 = tracks[36].1.clone();
+    assert_eq!(
+        problems(&load(&woz(&damaged, 32)), 34),
+        [(Severity::Error, Problem::Unformatted)]
+    );
+}
+
+#[test]
+fn a_damaged_id_beside_a_full_set_of_sectors_is_only_a_warning() {
+    let good = |number| sector([0, 0, number, 1], 0xFB, 0);
+    let leftover = [id_field([0, 0, 7, 1], &[1, 1]), vec![0x4E; 50]].concat();
+    let mut rig = Rig::new(Chip::Wd1793, Some(patterned()));
+    rig.format(
+        0x4E,
+        &[leftover, (1..=18).flat_map(good).collect()].concat(),
+    );
+    let found = problems(&rig.disk(), 0);
+    assert!(found.contains(&(Severity::Warning, Problem::BadId)));
+    assert!(
+        found
+            .iter()
+            .all(|(severity, _)| *severity == Severity::Warning)
+    );
+}
