@@ -4,3 +4,4 @@ mod host_files;
 #[cfg(target_os = "linux")]
 mod other_users;
 mod tracks_and_traces;
+mod verify;

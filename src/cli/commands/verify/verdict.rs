@@ -1,0 +1,72 @@
+//! What `verify` has found of one image.
+
+use std::fmt;
+
+use serde_json::{Value, json};
+
+use crate::output::count;
+
+#[derive(Default)]
+pub struct Verdict {
+    /// All that were tried.
+    pub sectors: u64,
+    /// Those that fail both ways.
+    pub unreadable: u64,
+    /// Those that have no data yet, on a disk where that is normal.
+    pub unwritten: u64,
+    pub differences: Vec<String>,
+    /// No drive takes the image, so it was read one way only.
+    pub direct_only: bool,
+}
+
+impl Verdict {
+    /// The sectors that gave the same data both ways.
+    fn agreed(&self) -> u64 {
+        self.sectors - self.unreadable - self.unwritten - self.differences.len() as u64
+    }
+
+    /// With `strict`, one unreadable sector is a fault. Without, only a disk full of them is.
+    pub fn is_fault(&self, strict: bool) -> bool {
+        let is_sound_but_empty = self.unwritten > 0 && self.unreadable == 0;
+        let verified_nothing = self.agreed() == 0 && !is_sound_but_empty;
+        !self.differences.is_empty() || verified_nothing || (strict && self.unreadable > 0)
+    }
+
+    pub fn to_json(&self, image: &str) -> Value {
+        json!({
+            "image": image,
+            "sectors": self.sectors,
+            "unreadable": self.unreadable,
+            "unwritten": self.unwritten,
+            "differences": self.differences,
+            "direct_only": self.direct_only,
+        })
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sectors = count(self.sectors, "sector");
+        if self.direct_only {
+            return write!(f, "{sectors} read directly; no floppy drive takes it");
+        }
+        if self.sectors == 0 {
+            return f.write_str("no sectors found: it is unformatted, or its marks are unknown");
+        }
+        if self.unreadable == self.sectors {
+            return write!(f, "none of {sectors} can be read either way");
+        }
+        match (self.differences.len(), self.agreed()) {
+            (0, 1) => f.write_str("1 sector agrees")?,
+            (0, agreed) => write!(f, "{agreed} sectors agree")?,
+            (differing, _) => write!(f, "{differing} of {sectors} differ")?,
+        }
+        if self.unwritten > 0 {
+            write!(f, "; {} never written", self.unwritten)?;
+        }
+        if self.unreadable > 0 {
+            write!(f, "; {} unreadable both ways", self.unreadable)?;
+        }
+        Ok(())
+    }
+}

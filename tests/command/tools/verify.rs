@@ -1,0 +1,164 @@
+//! `verify` and `tracks` on sound, damaged and protected disks.
+
+use crate::Desk;
+
+const NIB_TRACK: usize = 6656;
+const ADDRESS_PROLOGUE: [u8; 3] = [0xD5, 0xAA, 0x96];
+const DATA_PROLOGUE: [u8; 3] = [0xD5, 0xAA, 0xAD];
+
+/// A sound DOS 3.3 disk as `good.nib`.
+fn apple_desk() -> Desk {
+    let desk = Desk::new();
+    desk.ok("format good.nib --fs dos33");
+    desk
+}
+
+/// Makes `bad.nib`, in which every field past track 0 with that prologue has one nibble changed.
+fn alter(desk: &Desk, prologue: [u8; 3], offset: usize, value: u8) {
+    let mut nib = desk.read("good.nib");
+    for at in NIB_TRACK..nib.len() {
+        if nib[at..].starts_with(&prologue) {
+            nib[at + offset] = value;
+        }
+    }
+    desk.write("bad.nib", nib);
+}
+
+/// An IMD file of 250 kbit/s MFM tracks, each given by its cylinder, side and sector numbers.
+/// `record` 2 is plain data, and 4 is data behind a deleted mark.
+fn imd(tracks: impl IntoIterator<Item = (u8, u8, Vec<u8>)>, record: u8) -> Vec<u8> {
+    let mut file = b"IMD 1.18: 01/01/1990 00:00:00\r\n\x1A".to_vec();
+    for (cylinder, side, numbers) in tracks {
+        file.extend([5, cylinder, side, numbers.len() as u8, 2]);
+        file.extend(&numbers);
+        for number in numbers {
+            file.extend([record, cylinder ^ number]);
+        }
+    }
+    file
+}
+
+/// The emulated turns that `verify` takes. On a Disk II, its cost follows them.
+fn turns(desk: &Desk, image: &str) -> f64 {
+    let (_, stats) = desk.run(0, &format!("verify {image} --stats"));
+    let (_, after) = stats.split_once("turns ").unwrap();
+    after.split(',').next().unwrap().parse().unwrap()
+}
+
+#[test]
+fn a_protected_disk_takes_few_more_turns_than_a_sound_one() {
+    let desk = apple_desk();
+    let sound = turns(&desk, "good.nib");
+    for (what, prologue, offset, value) in [
+        ("data prologues", DATA_PROLOGUE, 0, 0xD7),
+        ("data", DATA_PROLOGUE, 100, 0xAA),
+        ("address prologues", ADDRESS_PROLOGUE, 1, 0xAB),
+        ("address checksums", ADDRESS_PROLOGUE, 9, 0xEB),
+        ("track numbers", ADDRESS_PROLOGUE, 5, 0xFF),
+    ] {
+        alter(&desk, prologue, offset, value);
+        let taken = turns(&desk, "bad.nib");
+        assert!(taken < 2.0 * sound, "{what}: {taken} against {sound}");
+        let report = desk.run(1, "verify bad.nib --strict").0;
+        assert!(report.contains("unreadable both ways"), "{what}: {report}");
+        desk.run(1, "tracks bad.nib");
+    }
+}
+
+#[test]
+fn unreadable_sectors_are_not_said_to_agree() {
+    let desk = apple_desk();
+    alter(&desk, DATA_PROLOGUE, 0, 0xD7);
+    assert_eq!(
+        desk.ok("verify bad.nib"),
+        "bad.nib: 16 sectors agree; 544 unreadable both ways\n"
+    );
+}
+
+#[test]
+fn a_disk_on_which_nothing_can_be_read_is_a_fault() {
+    let desk = Desk::new();
+    desk.write("blank.nib", vec![0xFF; 35 * NIB_TRACK]);
+    let report = desk.run(1, "verify blank.nib --container nib").0;
+    assert!(report.contains("no sectors found"), "{report}");
+
+    // Record 6 is data with a bad CRC.
+    let tracks = (0..40).map(|cylinder| (cylinder, 0, (1..=9).collect()));
+    desk.write("bad.imd", imd(tracks, 6));
+    assert_eq!(
+        desk.run(1, "verify bad.imd").0,
+        "bad.imd: none of 360 sectors can be read either way\n"
+    );
+}
+
+#[test]
+fn a_deleted_mark_does_not_make_a_sector_unreadable() {
+    let desk = Desk::new();
+    let tracks = (0..40).map(|cylinder| (cylinder, 0, (1..=9).collect()));
+    desk.write("a.imd", imd(tracks, 4));
+    assert_eq!(
+        desk.ok("verify a.imd --strict"),
+        "a.imd: 360 sectors agree\n"
+    );
+}
+
+#[test]
+fn a_fresh_13_sector_disk_is_sound() {
+    let desk = Desk::new();
+    for layout in ["dos32", "rdos32", "rdos3"] {
+        desk.ok(&format!("format a.woz --force --layout {layout}"));
+        let verdict = &desk.json("verify a.woz --strict")[0];
+        assert_eq!(verdict["sectors"], 35 * 13, "{layout}");
+        assert_eq!(verdict["unwritten"], 35 * 13, "{layout}");
+        assert_eq!(desk.json("tracks a.woz")["errors"], 0, "{layout}");
+    }
+}
+
+#[test]
+fn what_an_image_does_not_record_is_not_held_against_it() {
+    let desk = apple_desk();
+    // Ten sectors of 512 bytes fit only with short gaps, which the file says nothing of.
+    let tracks = (0..40).map(|cylinder| (cylinder, 0, (1..=10).collect()));
+    desk.write("a.imd", imd(tracks, 2));
+    for image in ["a.imd", "good.nib"] {
+        let report = desk.ok(&format!("tracks {image}"));
+        assert!(report.ends_with("0 errors, 0 warnings\n"), "{report}");
+    }
+}
+
+#[test]
+fn altered_epilogues_and_volume_numbers_are_noted() {
+    let desk = apple_desk();
+    for (prologue, offset, words) in [
+        (ADDRESS_PROLOGUE, 11, "address epilogue"),
+        (DATA_PROLOGUE, 346, "data epilogue"),
+    ] {
+        alter(&desk, prologue, offset, 0xDF);
+        let report = desk.ok("tracks bad.nib");
+        assert_eq!(report.matches(words).count(), 34, "{report}");
+    }
+
+    // One bit of the volume, and the same of the checksum.
+    let mut nib = desk.read("good.nib");
+    let at = nib.windows(3).position(|w| w == ADDRESS_PROLOGUE).unwrap();
+    nib[at + 4] ^= 1;
+    nib[at + 10] ^= 1;
+    desk.write("bad.nib", nib);
+    let report = desk.ok("tracks bad.nib");
+    assert!(report.contains("says volume 255, not the disk's usual 254"));
+    assert!(!report.contains("side 25"));
+}
+
+#[test]
+fn sectors_that_only_the_direct_way_can_read_are_reported() {
+    let desk = Desk::new();
+    let mut file = imd([], 2);
+    // Size code 4 is 2048 bytes. A WD179x looks at only two bits of it.
+    for cylinder in 0..40 {
+        file.extend([5, cylinder, 0, 2, 4, 1, 2, 2, 0x11, 2, 0x22]);
+    }
+    desk.write("a.imd", file);
+    let report = desk.run(1, "verify a.imd").0;
+    assert!(report.contains("80 of 80 sectors differ"), "{report}");
+    assert!(report.contains("through the controller, data directly"));
+}
