@@ -194,17 +194,45 @@ impl Audit {
     /// Reports allocated units that nothing owns, and says whether to free them. They are never
     /// freed while errors remain, since they may be part of a damaged file.
     pub fn lost(&mut self, units: &[u32]) -> bool {
-        let sound = !self
-            .findings
-            .iter()
-            .any(|f| f.severity == Severity::Error && f.repair.is_none());
-        if !units.is_empty() {
-            self.warning(
-                "",
-                format!("{} allocated, but in no file", self.describe(units)),
-            );
+        if units.is_empty() || self.shared {
+            return false;
         }
-        !units.is_empty() && sound && !self.shared && self.mend(Repair::Reclaim, "freed")
+        let message = format!("{} allocated, but in no file", self.describe(units));
+        self.warning("", message);
+        !self.has_errors() && self.mend(Repair::Reclaim, "freed")
+    }
+
+    /// Whether any error is left unmended.
+    pub fn has_errors(&self) -> bool {
+        let mut left = self.findings.iter().filter(|f| f.repair.is_none());
+        left.any(|finding| finding.severity == Severity::Error)
+    }
+
+    /// Files and directories that have claimed their space, and drawn no finding.
+    pub fn sound_files(&self) -> usize {
+        let faulty: BTreeSet<_> = self.findings.iter().map(|finding| &finding.path).collect();
+        let is_sound = |name: &&String| !name.is_empty() && !faulty.contains(name);
+        self.names.iter().filter(is_sound).count()
+    }
+
+    /// Reports the entries that only draw something in a listing.
+    pub fn art(&mut self, entries: usize) {
+        match entries {
+            0 => {}
+            1 => self.warning("", "1 entry is directory art, with no data of its own"),
+            _ => self.warning(
+                "",
+                format!("{entries} entries are directory art, with no data of their own"),
+            ),
+        }
+    }
+
+    /// Reports a field that differs from what the rest of the volume makes it.
+    pub fn expect(&mut self, severity: Severity, path: &str, what: &str, given: u32, right: u32) {
+        if given != right {
+            let message = format!("{what} is given as {given}, but should be {right}");
+            self.report(severity, path, message);
+        }
     }
 
     /// Compares the claims with the volume's map, and mends the map as far as is allowed.

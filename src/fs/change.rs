@@ -26,11 +26,19 @@ impl<'a> Volume<'a> {
 
     /// Does all of an operation or none of it.
     fn change<T>(&mut self, operation: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.writer()?;
+        self.guard.check_system(&mut self.disk)?;
+        let doubt = self.doubts().into_iter().find(|doubt| doubt.bars_writing);
         let trusted = self.trusted;
-        let result = self.writer().map(drop).and_then(|()| operation(self));
-        self.disk
-            .finish(result)
-            .inspect_err(|_| self.trusted = trusted)
+        let result = match (operation(self), doubt) {
+            (Ok(_), Some(doubt)) if self.disk.has_changes() => Err(FsError::InDoubt(doubt)),
+            (result, _) => result,
+        };
+        let result = self.disk.finish(result);
+        if result.is_err() {
+            self.trusted = trusted;
+        }
+        result
     }
 
     /// Marks what files use before anything is allocated, so that a wrong map or a cross-link
@@ -192,7 +200,7 @@ impl<'a> Volume<'a> {
     /// Checks that the volume is consistent, and mends what `repair` allows.
     pub fn check(&mut self, repair: Repair) -> Result<Vec<Finding>> {
         let mut audit = Audit::new(repair);
-        audit.shared = repair == Repair::Reclaim && !self.others().is_empty();
+        audit.shared = self.guard.is_shared(&mut self.disk);
         let mut run = |volume: &mut Self| {
             let result = volume.system.check(&mut volume.disk, &mut audit);
             audit.attempt("", result);

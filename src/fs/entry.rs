@@ -67,6 +67,11 @@ pub struct Metadata {
     pub extents: Vec<Range<u32>>,
     /// Other facts, each with a label.
     pub details: Vec<(&'static str, String)>,
+    /// The entry is directory art: it is there to draw something in a listing, and has no data.
+    pub is_art: bool,
+    /// The file is text that ends at its first zero, but more follows that might be records.
+    /// [`Part::Raw`] has it all.
+    pub has_more_text: bool,
 }
 
 /// Adds sectors to a list of extents, lengthening the last if they follow it.

@@ -2,7 +2,8 @@
 
 use alloc::string::String;
 
-use super::FileSystem;
+use super::doubt::Doubt;
+use super::kind::FileSystem;
 use crate::sector::SectorError;
 
 pub(super) type Result<T> = core::result::Result<T, FsError>;
@@ -94,6 +95,13 @@ pub enum FsError {
         /// The line, from 1.
         line: usize,
     },
+    /// The disk holds a file system, named here, that hubring recognises but cannot read.
+    #[error("the disk's file system is {0}, which hubring cannot read")]
+    Foreign(&'static str),
+    /// The disk can be read in two ways, and by one of them the change would destroy data.
+    /// [`Volume::confirm`](super::Volume::confirm) settles it.
+    #[error("the change would rest on a guess: {0}")]
+    InDoubt(Doubt),
 }
 
 impl FsError {

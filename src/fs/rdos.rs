@@ -9,11 +9,10 @@ use super::audit::Audit;
 use super::entry::{pad, padded_name};
 use super::error::Result;
 use super::sectors::{Order, SECTOR, Sectors};
-use super::system::{Child, Node, System, Writer};
-use super::volume::Proof;
+use super::system::{Child, Node, Proof, System, Writer};
 use super::{Attributes, FileSystem, FsError, Metadata, Part, Repair, Summary};
 use crate::encoding::nibble::Skew;
-use crate::sector::{Medium, TrackShape};
+use crate::sector::{Fault, Medium, TrackShape};
 use crate::signature::{RdosHeading, little_endian};
 
 const END: u8 = 0x00;
@@ -28,6 +27,7 @@ const LOAD: usize = 0x1A;
 const LENGTH: usize = 0x1C;
 const START: usize = 0x1E;
 
+#[derive(Clone, Copy)]
 pub(super) struct Rdos {
     kind: FileSystem,
     per_track: u8,
@@ -99,31 +99,47 @@ impl Rdos {
         (disk.geometry.medium == Medium::Apple && disk.geometry.track == shape).then_some(rdos)
     }
 
-    pub fn open(disk: &mut Sectors<'_>, kind: FileSystem, proof: Proof) -> Option<Self> {
-        let mut rdos = Self::fitting(disk, kind)?;
+    /// Each way in which the disk holds a volume.
+    pub fn open(disk: &mut Sectors<'_>, kind: FileSystem, proof: Proof) -> Vec<Self> {
+        let Some(rdos) = Self::fitting(disk, kind) else {
+            return Vec::new();
+        };
         // The catalog's first sector is in the same place in every order.
-        let first = rdos.entry(disk, 0).ok()?;
+        let Ok(first) = rdos.entry(disk, 0) else {
+            return Vec::new();
+        };
         let named = first.0[..TYPE]
             .iter()
             .all(|byte| (0xA0..0xE0).contains(byte))
             && ["RDOS", "SSI "].iter().any(|w| first.name().contains(w));
-        if proof != Proof::None && !(named && first.sectors() == (0..2 * u32::from(rdos.per_track)))
-        {
-            return None;
+        if proof != Proof::None && !(named && first.sectors() == rdos.system_area()) {
+            return Vec::new();
         }
-        let mut has = |place: RdosHeading| {
-            disk.order = Order::Apple {
-                per_track: 13,
-                skew: place.skew,
-            };
-            disk.read(u32::from(13 * place.track + place.sector))
-                .is_ok_and(|sector| place.is_in(&sector))
+        if kind != FileSystem::Rdos3 {
+            return vec![rdos];
+        }
+        let converted = Self {
+            skew: Skew::Dos,
+            ..rdos
         };
-        if kind == FileSystem::Rdos3 && !has(RdosHeading::NATIVE) && has(RdosHeading::CONVERTED) {
-            rdos.skew = Skew::Dos;
+        let mut has = |reading: Self, place: RdosHeading| {
+            disk.order = reading.order();
+            let sector = disk.read(u32::from(13 * place.track + place.sector));
+            sector.is_ok_and(|sector| place.is_in(&sector))
+        };
+        match (
+            has(rdos, RdosHeading::NATIVE),
+            has(converted, RdosHeading::CONVERTED),
+        ) {
+            (true, false) => vec![rdos],
+            (false, true) => vec![converted],
+            _ => vec![rdos, converted],
         }
-        disk.order = rdos.order();
-        Some(rdos)
+    }
+
+    /// RDOS itself and the catalog, which the first entry covers.
+    fn system_area(&self) -> Range<u32> {
+        0..2 * u32::from(self.per_track)
     }
 
     pub fn format(disk: &mut Sectors<'_>, kind: FileSystem) -> Result<()> {
@@ -281,11 +297,35 @@ impl System for Rdos {
 
     fn read(&self, disk: &mut Sectors<'_>, node: Node, part: Part) -> Result<Vec<u8>> {
         let entry = self.entry(disk, node.slot as usize)?;
-        match part {
-            Part::Raw => disk.read_all(entry.sectors()),
-            _ if entry.0[TYPE] == TEXT => self.text(disk, &entry),
-            _ => disk.read_bytes(entry.sectors(), entry.word(LENGTH)),
+        let is_system_area = node.slot == 0;
+        if part != Part::Raw && !is_system_area {
+            return match entry.0[TYPE] {
+                TEXT => self.text(disk, &entry),
+                _ => disk.read_bytes(entry.sectors(), entry.word(LENGTH)),
+            };
         }
+        // The system area, and the part of a slot that its file does not reach, may never have been written.
+        let needed = match entry.0[TYPE] {
+            _ if is_system_area => 0,
+            TEXT => self.text(disk, &entry)?.len(),
+            _ => entry.word(LENGTH),
+        };
+        let mut bytes = Vec::new();
+        for number in entry.sectors() {
+            let is_unwritten = |fault| match fault {
+                Fault::NoData => bytes.len() >= needed,
+                Fault::NotFound => is_system_area,
+                _ => false,
+            };
+            bytes.extend(match disk.read(number) {
+                Err(FsError::Sector(error)) if is_unwritten(error.fault) => [0; SECTOR],
+                result => result?,
+            });
+        }
+        if part != Part::Raw {
+            bytes.truncate(entry.word(LENGTH));
+        }
+        Ok(bytes)
     }
 
     fn spelling(&self, name: &str) -> String {
@@ -299,6 +339,10 @@ impl System for Rdos {
         }
         let (entries, result) = self.catalog(disk);
         audit.begin("sector", self.total());
+        let is_system = |first: &DirEntry| first.is_live() && first.sectors() == self.system_area();
+        if result.is_ok() && !entries.first().is_some_and(is_system) {
+            audit.error("", "the first entry does not cover RDOS and the catalog");
+        }
         for (slot, mut entry) in entries
             .iter()
             .copied()
@@ -329,8 +373,14 @@ impl System for Rdos {
         }
         // RDOS would put its next file in such a slot, or straight after the last.
         for entry in entries.iter().filter(|entry| !entry.is_live()) {
-            if entry.sectors().any(|sector| audit.is_owned(sector)) {
-                audit.warning(
+            if entry.sectors().end > self.total() {
+                let start = entry.sectors().start;
+                audit.error(
+                    "",
+                    format!("a deleted slot at sector {start} runs off the disk"),
+                );
+            } else if entry.sectors().any(|sector| audit.is_owned(sector)) {
+                audit.error(
                     "",
                     format!(
                         "a deleted slot at sector {} overlaps a file",
@@ -343,7 +393,10 @@ impl System for Rdos {
             .last()
             .is_some_and(|last| last.sectors().end < self.end(&entries))
         {
-            audit.warning("", "the catalog is not in the order of its sectors");
+            audit.error(
+                "",
+                "the last slot is not the highest, so RDOS would put its next file over another",
+            );
         }
         let in_slot = |sector: &u32| entries.iter().any(|entry| entry.sectors().contains(sector));
         let between: Vec<u32> = (0..self.end(&entries).min(self.total()))

@@ -5,35 +5,17 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::error::{Result, damaged};
-use crate::encoding::nibble::Skew;
-use crate::sector::{Cylinder, Fault, Geometry, SectorAddress, SectorDevice, SectorError, Side};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-pub(super) const SECTOR: usize = 256;
+use super::error::{Result, damaged};
+pub(super) use super::order::{Order, SECTOR};
+use super::order::{Place, Tracks};
+use crate::sector::{Fault, Geometry, SectorAddress, SectorDevice, SectorError};
+
 /// Physical sectors remembered. It is enough for any floppy.
 const CACHE: usize = 8192;
 
 pub(super) type Data = [u8; SECTOR];
-
-/// How a file system numbers the sectors.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Order {
-    /// By cylinder, side and ID. Short sectors are paired and long ones split.
-    Linear {
-        first_cylinder: u16,
-    },
-    /// The same, on side 0 only.
-    Side0,
-    Apple {
-        per_track: u8,
-        skew: Skew,
-    },
-    Mill,
-}
-
-impl Order {
-    pub const LINEAR: Self = Self::Linear { first_cylinder: 0 };
-}
 
 pub(super) struct Sectors<'a> {
     device: &'a mut dyn SectorDevice,
@@ -50,136 +32,72 @@ impl<'a> Sectors<'a> {
         Self {
             device,
             geometry,
-            order: Order::LINEAR,
+            order: Order::of(&geometry),
             cache: BTreeMap::new(),
             pending: BTreeMap::new(),
         }
     }
 
-    /// Bytes before a track, in the order of the image file.
-    fn track_start(&self, cylinder: Cylinder, Side(side): Side) -> u64 {
-        let Geometry {
-            sides,
-            track,
-            cylinder0,
-            ..
-        } = self.geometry;
-        let before = u64::from(cylinder.0) * u64::from(sides) + u64::from(side);
-        let odd = before.min(sides.into());
-        cylinder0
-            .iter()
-            .take(odd as usize)
-            .map(|shape| shape.bytes())
-            .sum::<u64>()
-            + (before - odd) * track.bytes()
+    /// Runs `look` with the sectors numbered another way.
+    pub fn in_order<T>(&mut self, order: Order, look: impl FnOnce(&mut Self) -> T) -> T {
+        let own = core::mem::replace(&mut self.order, order);
+        let result = look(self);
+        self.order = own;
+        result
     }
 
-    /// The sector that holds a byte of the disk, and the byte's place in it.
-    fn at_byte(&self, byte: u64) -> Option<(SectorAddress, usize)> {
-        let sides = u64::from(self.geometry.sides.max(1));
-        let number = match byte.checked_sub(self.track_start(Cylinder(1), Side(0))) {
-            Some(beyond) => sides + beyond.checked_div(self.geometry.track.bytes())?,
-            None => (byte >= self.geometry.cylinder0[0].bytes()).into(),
+    fn locate(&self, number: u32, offset: usize) -> Result<Place> {
+        let is_on_disk = |place: &Place| {
+            place.at.cylinder.0 < self.geometry.cylinders && place.at.side.0 < self.geometry.sides
         };
-        let (cylinder, side) = (
-            Cylinder(u16::try_from(number / sides).ok()?),
-            Side((number % sides) as u8),
-        );
-        let (shape, within) = (
-            self.geometry.shape(cylinder, side),
-            byte - self.track_start(cylinder, side),
-        );
-        let sector = shape
-            .first
-            .checked_add(u8::try_from(within.checked_div(shape.size.into())?).ok()?)?;
-        Some((
-            SectorAddress {
-                cylinder,
-                side,
-                sector,
-            },
-            (within % u64::from(shape.size)) as usize,
-        ))
-    }
-
-    /// The physical sector that holds byte `offset` of a logical one, and the byte's place in it.
-    fn locate(&self, number: u32, offset: usize) -> Result<(SectorAddress, usize)> {
-        let byte = u64::from(number) * SECTOR as u64 + offset as u64;
-        let apple = |(track, sector)| {
-            Some((
-                SectorAddress::new(u16::try_from(track).ok()?, 0, sector),
-                offset,
-            ))
-        };
-        let found = match self.order {
-            Order::Linear { first_cylinder } => {
-                self.at_byte(self.track_start(Cylinder(first_cylinder), Side(0)) + byte)
-            }
-            Order::Side0 => {
-                let per_track = self.geometry.track.bytes().max(1);
-                self.at_byte(
-                    byte / per_track * per_track * u64::from(self.geometry.sides)
-                        + byte % per_track,
-                )
-            }
-            Order::Apple { per_track, skew } => apple((
-                number / u32::from(per_track),
-                skew.physical((number % u32::from(per_track)) as u8),
-            )),
-            Order::Mill => apple(Skew::mill(number)),
-        };
-        let on_disk = found.filter(|(at, _)| at.cylinder.0 < self.geometry.cylinders);
-        on_disk.ok_or_else(|| damaged!("sector {number} is past the end of the disk"))
-    }
-
-    /// Bytes from the start of the disk to the end of a sector.
-    fn end_of(&self, at: SectorAddress) -> u64 {
-        let shape = self.geometry.shape(at.cylinder, at.side);
-        self.track_start(at.cylinder, at.side)
-            + (u64::from(at.sector.saturating_sub(shape.first)) + 1) * u64::from(shape.size)
+        let place = self.order.locate(number, offset).filter(is_on_disk);
+        place.ok_or_else(|| damaged!("sector {number} is past the end of the disk"))
     }
 
     fn in_file(&self, at: SectorAddress) -> bool {
-        self.geometry
-            .stored_bytes
-            .is_none_or(|stored| self.end_of(at) <= stored)
+        let stored = self.geometry.stored_bytes;
+        stored.is_none_or(|stored| Tracks::of(&self.geometry).end_of(at) <= stored)
+    }
+
+    /// Whether the disk has this sector, even if the image file ends before it.
+    pub fn exists(&self, number: u32) -> bool {
+        self.locate(number, SECTOR - 1).is_ok()
     }
 
     /// Whether the image holds all of these sectors.
     pub fn holds(&self, sectors: &Range<u32>) -> bool {
-        sectors.is_empty()
-            || self
-                .locate(sectors.end - 1, SECTOR - 1)
-                .is_ok_and(|(at, _)| self.in_file(at))
+        if sectors.is_empty() {
+            return true;
+        }
+        let last = self.locate(sectors.end - 1, SECTOR - 1);
+        last.is_ok_and(|place| self.in_file(place.at))
     }
 
-    fn physical(&mut self, at: SectorAddress) -> Result<&[u8]> {
-        if self.pending.contains_key(&at) {
-            return Ok(&self.pending[&at]);
-        }
-        if !self.in_file(at) {
-            return Err(SectorError::new(at, Fault::Missing).into());
-        }
-        if self.cache.len() >= CACHE {
-            self.cache.clear();
-        }
-        let size = usize::from(self.geometry.shape(at.cylinder, at.side).size);
-        let read = self.cache.entry(at).or_insert_with(|| {
-            let data = self.device.read(at)?;
-            if data.len() == size {
-                Ok(data)
-            } else {
-                Err(SectorError::new(at, Fault::WrongSize))
+    /// The whole physical sector around a place.
+    fn physical(&mut self, Place { at, size, .. }: Place) -> Result<&[u8]> {
+        let data = if self.pending.contains_key(&at) {
+            &self.pending[&at]
+        } else if self.in_file(at) {
+            if self.cache.len() >= CACHE {
+                self.cache.clear();
             }
-        });
-        read.as_deref().map_err(|error| error.clone().into())
+            let read = self.cache.entry(at).or_insert_with(|| self.device.read(at));
+            read.as_ref().map_err(SectorError::clone)?
+        } else {
+            return Err(SectorError::new(at, Fault::Missing).into());
+        };
+        if data.len() != size {
+            return Err(SectorError::new(at, Fault::WrongSize).into());
+        }
+        Ok(data)
     }
 
     pub fn read(&mut self, number: u32) -> Result<Data> {
-        let (mut data, mut done) = ([0; SECTOR], 0);
+        let mut data = [0; SECTOR];
+        let mut done = 0;
         while done < SECTOR {
-            let (at, within) = self.locate(number, done)?;
-            let bytes = &self.physical(at)?[within..];
+            let place = self.locate(number, done)?;
+            let bytes = &self.physical(place)?[place.offset..];
             let count = bytes.len().min(SECTOR - done);
             data[done..done + count].copy_from_slice(&bytes[..count]);
             done += count;
@@ -213,22 +131,53 @@ impl<'a> Sectors<'a> {
         Ok(bytes)
     }
 
+    /// The structure at the start of a sector. A large one runs on into the next.
+    pub fn load<T: FromBytes + IntoBytes>(&mut self, number: u32) -> Result<T> {
+        let mut structure = T::new_zeroed();
+        for (part, number) in structure.as_mut_bytes().chunks_mut(SECTOR).zip(number..) {
+            part.copy_from_slice(&self.read(number)?[..part.len()]);
+        }
+        Ok(structure)
+    }
+
+    /// One entry of a table that starts at sector `first`. Entries must fill sectors exactly.
+    pub fn load_entry<T: FromBytes + IntoBytes>(&mut self, first: u32, index: usize) -> Result<T> {
+        let start = index * size_of::<T>();
+        let sector = self.read(first + (start / SECTOR) as u32)?;
+        let mut entry = T::new_zeroed();
+        let bytes = &sector[start % SECTOR..][..size_of::<T>()];
+        entry.as_mut_bytes().copy_from_slice(bytes);
+        Ok(entry)
+    }
+
+    /// Changes one entry of such a table.
+    pub fn store_entry<T: IntoBytes + Immutable>(
+        &mut self,
+        first: u32,
+        index: usize,
+        entry: &T,
+    ) -> Result<()> {
+        let start = index * size_of::<T>();
+        let number = first + (start / SECTOR) as u32;
+        self.patch(number, start % SECTOR, entry.as_bytes())
+    }
+
     /// Writes up to a sector's worth of bytes, padded with zeros.
     pub fn write(&mut self, number: u32, bytes: &[u8]) -> Result<()> {
-        let (mut data, mut done) = ([0; SECTOR], 0);
+        let mut data = [0; SECTOR];
         data[..bytes.len()].copy_from_slice(bytes);
+        let mut done = 0;
         while done < SECTOR {
-            let (at, within) = self.locate(number, done)?;
-            let size = usize::from(self.geometry.shape(at.cylinder, at.side).size);
-            let shared = size > SECTOR && (self.in_file(at) || self.pending.contains_key(&at));
-            let mut sector = if shared {
-                self.physical(at)?.to_vec()
+            let place = self.locate(number, done)?;
+            let has_contents = self.in_file(place.at) || self.pending.contains_key(&place.at);
+            let mut sector = if place.size > SECTOR && has_contents {
+                self.physical(place)?.to_vec()
             } else {
-                vec![0; size]
+                vec![0; place.size]
             };
-            let count = (size - within).min(SECTOR - done);
-            sector[within..within + count].copy_from_slice(&data[done..done + count]);
-            self.pending.insert(at, sector);
+            let count = (place.size - place.offset).min(SECTOR - done);
+            sector[place.offset..][..count].copy_from_slice(&data[done..done + count]);
+            self.pending.insert(place.at, sector);
             done += count;
         }
         Ok(())
@@ -240,10 +189,10 @@ impl<'a> Sectors<'a> {
         numbers: impl IntoIterator<Item = u32>,
         bytes: &[u8],
     ) -> Result<()> {
-        bytes
-            .chunks(SECTOR)
-            .zip(numbers)
-            .try_for_each(|(chunk, number)| self.write(number, chunk))
+        for (chunk, number) in bytes.chunks(SECTOR).zip(numbers) {
+            self.write(number, chunk)?;
+        }
+        Ok(())
     }
 
     /// Changes part of a sector.
@@ -253,22 +202,29 @@ impl<'a> Sectors<'a> {
         self.write(number, &data)
     }
 
+    fn is_known_to_hold(&self, at: SectorAddress, data: &[u8]) -> bool {
+        matches!(self.cache.get(&at), Some(Ok(old)) if old == data)
+    }
+
+    /// Whether the writes that are held back would alter the disk.
+    pub fn has_changes(&self) -> bool {
+        let mut writes = self.pending.iter();
+        writes.any(|(&at, data)| !self.is_known_to_hold(at, data))
+    }
+
     /// Makes the writes if `result` is good, and forgets them if not.
     pub fn finish<T>(&mut self, result: Result<T>) -> Result<T> {
         let pending = core::mem::take(&mut self.pending);
         let value = result?;
+        let tracks = Tracks::of(&self.geometry);
         for (at, data) in pending {
-            if self
-                .cache
-                .remove(&at)
-                .is_none_or(|old| old.as_ref() != Ok(&data))
-            {
+            if !self.is_known_to_hold(at, &data) {
+                self.cache.remove(&at);
                 self.device.write(at, &data)?;
             }
-            self.geometry.stored_bytes = self
-                .geometry
-                .stored_bytes
-                .map(|stored| stored.max(self.end_of(at)));
+            if let Some(stored) = &mut self.geometry.stored_bytes {
+                *stored = tracks.end_of(at).max(*stored);
+            }
             if self.cache.len() < CACHE {
                 self.cache.insert(at, Ok(data));
             }

@@ -4,9 +4,22 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::audit::Audit;
+use super::doubt::{Choice, Doubt};
 use super::error::Result;
 use super::sectors::{Order, Sectors};
 use super::{Attributes, FileSystem, FsError, Metadata, Part, Summary};
+use crate::sector::Geometry;
+
+/// How much a disk has to look like a system to be opened as one.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Proof {
+    /// The caller has named the system, so anything workable will do.
+    None,
+    /// It must look like the system, though it can be blank filler.
+    Some,
+    /// It must be more than blank filler.
+    Strong,
+}
 
 /// Where a file's directory entry is. Each system gives the numbers their meaning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,6 +60,19 @@ pub(super) trait System {
     fn kind(&self) -> FileSystem;
 
     fn order(&self) -> Order;
+
+    /// Whether the volume, read this way, ends just where the disk does.
+    fn fills(&self, _geometry: &Geometry) -> bool {
+        false
+    }
+
+    /// What the volume's own contents leave open.
+    fn doubts(&self, _geometry: &Geometry) -> Vec<Doubt> {
+        Vec::new()
+    }
+
+    /// Takes the caller's word for something.
+    fn confirm(&mut self, _choice: Choice) {}
 
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary>;
 

@@ -8,8 +8,11 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::decb::Decb;
+use super::detect::{self, Found};
 use super::dos3::Dos3;
+use super::doubt::{Choice, Doubt};
 use super::error::{Result, damaged};
+use super::guard::Guard;
 use super::oasis::Oasis;
 use super::prodos::ProDos;
 use super::rbf::Rbf;
@@ -25,35 +28,9 @@ use crate::sector::SectorDevice;
 pub struct Volume<'a> {
     pub(super) disk: Sectors<'a>,
     pub(super) system: Box<dyn System>,
+    pub(super) guard: Guard,
     /// The map is known to cover every file, with no cross-links.
     pub(super) trusted: bool,
-}
-
-/// How sure [`open`] has to be.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Proof {
-    /// The caller has named the system, so anything workable will do.
-    None,
-    /// It must look like the system, though it can be blank filler.
-    Some,
-    /// It must be more than blank filler.
-    Strong,
-}
-
-fn open(disk: &mut Sectors<'_>, kind: FileSystem, proof: Proof) -> Option<Box<dyn System>> {
-    fn boxed(system: impl System + 'static) -> Box<dyn System> {
-        Box::new(system)
-    }
-    match kind {
-        FileSystem::Decb => Decb::open(disk, proof).map(boxed),
-        FileSystem::Os9 => Rbf::open(disk, proof).map(boxed),
-        FileSystem::Oasis => Oasis::open(disk, proof).map(boxed),
-        FileSystem::Rdos32 | FileSystem::Rdos3 | FileSystem::Rdos33 => {
-            Rdos::open(disk, kind, proof).map(boxed)
-        }
-        FileSystem::Dos32 | FileSystem::Dos33 => Dos3::open(disk, kind, proof).map(boxed),
-        FileSystem::ProDos => ProDos::open(disk, proof).map(boxed),
-    }
 }
 
 impl<'a> Volume<'a> {
@@ -65,21 +42,25 @@ impl<'a> Volume<'a> {
     /// Opens the file system named, or the first that is found.
     pub fn open(device: &'a mut dyn SectorDevice, system: Option<FileSystem>) -> Result<Self> {
         let mut disk = Sectors::new(device);
-        let system = match system {
-            Some(kind) => open(&mut disk, kind, Proof::Some)
-                .or_else(|| open(&mut disk, kind, Proof::None))
-                .ok_or(FsError::WrongSystem(kind))?,
-            None => [Proof::Strong, Proof::Some]
-                .into_iter()
-                .find_map(|proof| FileSystem::all().find_map(|kind| open(&mut disk, kind, proof)))
-                .ok_or(FsError::NoFileSystem)?,
+        let found = match system {
+            Some(kind) => detect::named(&mut disk, kind)?,
+            None => detect::first(&mut disk)?,
         };
-        disk.order = system.order();
-        Ok(Self {
+        let mut volume = Self::new(disk, found);
+        if let Some(kind) = system {
+            volume.confirm(Choice::FileSystem(kind));
+        }
+        Ok(volume)
+    }
+
+    fn new(mut disk: Sectors<'a>, found: Found) -> Self {
+        disk.order = found.system.order();
+        Self {
             disk,
-            system,
+            guard: Guard::new(found.system.kind(), found.proof, found.rivals),
+            system: found.system,
             trusted: false,
-        })
+        }
     }
 
     /// Writes an empty volume on a device whose tracks are formatted. It holds no operating system.
@@ -119,12 +100,11 @@ impl<'a> Volume<'a> {
             FileSystem::ProDos => ProDos::format(&mut disk, options),
         };
         disk.finish(result)?;
-        let system = open(&mut disk, kind, Proof::None).ok_or(FsError::WrongSystem(kind))?;
-        Ok(Self {
-            disk,
-            system,
-            trusted: true,
-        })
+        let found = detect::named(&mut disk, kind)?;
+        let mut volume = Self::new(disk, found);
+        volume.confirm(Choice::FileSystem(kind));
+        volume.trusted = true;
+        Ok(volume)
     }
 
     /// The file system.
@@ -134,12 +114,30 @@ impl<'a> Volume<'a> {
 
     /// Any other file systems on the same disk.
     pub fn others(&mut self) -> Vec<FileSystem> {
-        let own = self.file_system();
-        let others = FileSystem::all()
-            .filter(|&kind| kind != own && open(&mut self.disk, kind, Proof::Strong).is_some())
-            .collect();
-        self.disk.order = self.system.order();
-        others
+        let others = detect::others(&mut self.disk, self.system.kind());
+        others.iter().map(|other| other.kind()).collect()
+    }
+
+    /// The other ways in which the disk could be read. A change that one of them would not allow
+    /// fails with [`FsError::InDoubt`].
+    pub fn doubts(&mut self) -> Vec<Doubt> {
+        let mut doubts = self.guard.doubts(&mut self.disk);
+        doubts.extend(self.system.doubts(&self.disk.geometry));
+        doubts
+    }
+
+    /// Settles the doubts that offer this choice. Naming a file system to [`open`](Self::open)
+    /// does so too. A choice that differs from how the disk was read has no effect.
+    pub fn confirm(&mut self, choice: Choice) {
+        let is_as_read = match choice {
+            Choice::FileSystem(kind) => kind == self.file_system(),
+            Choice::Sides(sides) => sides == self.disk.geometry.sides,
+            Choice::Tracks(tracks) => tracks == self.disk.geometry.cylinders,
+        };
+        if is_as_read {
+            self.guard.chosen |= matches!(choice, Choice::FileSystem(_));
+            self.system.confirm(choice);
+        }
     }
 
     /// The volume's name and space.
@@ -303,6 +301,7 @@ impl<'a> Volume<'a> {
 
     /// Overwrites one such sector, whatever it belongs to.
     pub fn write_sector(&mut self, number: u32, data: &[u8; 256]) -> Result<()> {
+        self.guard.check_sector(&mut self.disk, number)?;
         self.trusted = false;
         let result = self.disk.write(number, data);
         self.disk.finish(result)

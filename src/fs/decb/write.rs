@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use zerocopy::FromZeros;
+
 use super::*;
 use crate::fs::entry::pad;
 use crate::fs::{Attributes, FsError};
@@ -18,11 +20,24 @@ struct Space {
     fat: Data,
     reached: [bool; 256],
     usable: u8,
+    /// Granules that the FAT shows the volume to have.
+    shown: u8,
+    geometry: Geometry,
 }
 
 impl Space {
     fn is_free(&self, granule: u8) -> bool {
-        self.fat[usize::from(granule)] == FREE && !self.reached[usize::from(granule)]
+        self.fat[usize::from(granule)] == FREE
+            && !self.reached[usize::from(granule)]
+            && is_reachable(&self.geometry, granule)
+    }
+
+    /// Whether any free granule among these holds more than a formatter's filler.
+    fn hides_data(&self, disk: &mut Sectors<'_>, granules: Range<u8>) -> bool {
+        let free = granules.filter(|&granule| self.is_free(granule));
+        let is_data = |sector: Data| sector[2..] != sector[..SECTOR - 2];
+        let mut sectors = free.flat_map(sectors_of);
+        sectors.any(|number| disk.read(number).is_ok_and(is_data))
     }
 
     /// The ROM's rule: pairs at distance 0, +1, -1, +2 and so on, the even granule first.
@@ -58,62 +73,124 @@ impl Space {
             .for_each(|(&granule, link)| self.fat[usize::from(granule)] = link);
     }
 
-    /// The ROM clears the rest of the FAT's sector whenever it writes it.
-    fn store(mut self, disk: &mut Sectors<'_>) -> Result<()> {
-        let tail = &mut self.fat[usize::from(STOCK_GRANULES)..];
-        if self.usable == STOCK_GRANULES && tail.iter().all(|&byte| byte == FREE) {
-            tail.fill(0);
+    /// The ROM clears the rest of the FAT's sector whenever it writes it. On a larger disk that
+    /// records the size, so it is done once the size is known.
+    fn store(mut self, decb: &Decb, disk: &mut Sectors<'_>) -> Result<()> {
+        let is_in_doubt = decb.next != Next::Nothing && disk.geometry.medium != Medium::HardDisk;
+        let last_used = self.fat.iter().rposition(|&link| link != FREE).unwrap_or(0);
+        let highest = self.shown.max(last_used.saturating_add(1).min(255) as u8);
+        let length = match (self.usable, decb.granules) {
+            _ if is_in_doubt => None,
+            (STOCK_GRANULES, _) => Some(STOCK_GRANULES),
+            (_, length @ (78 | 158)) if round_up(highest, length) == length => Some(length),
+            _ => None,
+        };
+        if let Some(length) = length {
+            let tail = &mut self.fat[usize::from(length)..];
+            if tail.iter().all(|&byte| byte == FREE) {
+                tail.fill(0);
+            }
         }
         disk.write(FAT, &self.fat)
     }
 }
 
+/// The granules of the smallest usual disk that has so many: one of 35 tracks, 40, or more.
+fn round_up(granules: u8, most: u8) -> u8 {
+    match granules {
+        ..=STOCK_GRANULES => STOCK_GRANULES,
+        ..=78 => 78.min(most),
+        _ => most,
+    }
+}
+
 impl Decb {
     pub(in crate::fs) fn format(disk: &mut Sectors<'_>) -> Result<()> {
-        Self::fitting(disk)
-            .filter(|_| disk.geometry.bytes() >= 161_280)
-            .ok_or(FsError::WrongSystem(FileSystem::Decb))?;
+        if !Self::has_usual_tracks(&disk.geometry) || disk.geometry.bytes() < 161_280 {
+            return Err(FsError::WrongSystem(FileSystem::Decb));
+        }
+        let decb = Self::new(disk);
+        // DSKINI's fill is already an empty volume, and then nothing more is written.
+        let mut was_blank = true;
         for number in FAT - 1..FAT + 17 {
-            // DSKINI's fill is already an empty volume, and then nothing more is written.
             if disk.read(number) != Ok([0xFF; SECTOR]) {
+                was_blank = false;
                 disk.write(number, &[0xFF; SECTOR])?;
             }
         }
-        Ok(())
+        if was_blank {
+            return Ok(());
+        }
+        // Old data may remain in the granules, and a cleared FAT shows that they are free.
+        disk.write(FAT, &[FREE; SECTOR][..decb.usable().into()])
     }
 
     /// Granules that may be allocated.
     pub(super) fn usable(&self) -> u8 {
-        if self.granules < 78 {
+        let on_disk = if self.granules < 78 {
             STOCK_GRANULES
         } else {
             self.granules.min(MOST_GRANULES)
-        }
-    }
-
-    fn files(&self, disk: &mut Sectors<'_>) -> Result<Vec<(usize, DirEntry, Chain)>> {
-        let mut children = Vec::new();
-        self.list(disk, Node::default(), &mut children)?;
-        let file = |child: &Child| {
-            self.file(disk, child.node)
-                .map(|(entry, chain)| (child.node.slot as usize, entry, chain))
         };
-        children.iter().map(file).collect()
+        on_disk.min(self.next.limit().unwrap_or(u8::MAX))
     }
 
     fn space(&self, disk: &mut Sectors<'_>) -> Result<Space> {
-        let mut space = Space {
-            fat: disk.read(FAT)?,
-            reached: [false; 256],
-            usable: self.usable(),
-        };
-        for (.., chain) in self.files(disk)? {
-            chain
-                .granules
-                .iter()
-                .for_each(|&granule| space.reached[usize::from(granule)] = true);
+        let fat = disk.read(FAT)?;
+        let (files, result) = self.files(disk, &fat);
+        result?;
+        let mut reached = [false; 256];
+        for &granule in files.iter().flat_map(|file| &file.chain.granules) {
+            reached[usize::from(granule)] = true;
         }
-        Ok(space)
+        Ok(Space {
+            fat,
+            reached,
+            usable: self.usable(),
+            shown: shown_granules(&fat, &files),
+            geometry: disk.geometry,
+        })
+    }
+
+    /// A track 17 that is all filler may be an empty volume, or no volume at all.
+    fn check_proven(&self, disk: &mut Sectors<'_>, space: &Space) -> Result<()> {
+        if self.is_proven || space.reached.contains(&true) {
+            return Ok(());
+        }
+        if space.hides_data(disk, 0..STOCK_GRANULES) {
+            return Err(FsError::InDoubt(Doubt::about_space(
+                "track 17 looks like an empty Disk BASIC directory, but other tracks hold data"
+                    .into(),
+                alloc::vec![Choice::FileSystem(FileSystem::Decb)],
+            )));
+        }
+        Ok(())
+    }
+
+    /// Tracks beyond those that the FAT shows to be the volume's are taken only if they are blank.
+    fn check_own(&self, disk: &mut Sectors<'_>, space: &Space, chain: &[u8]) -> Result<()> {
+        let reaches = |limit: u8| chain.iter().any(|&granule| granule >= limit);
+        if self.next.limit().is_some_and(reaches)
+            && let Some(doubt) = self.next.doubt(&disk.geometry)
+        {
+            return Err(FsError::InDoubt(doubt));
+        }
+        let known = round_up(space.shown, self.granules);
+        if self.is_size_chosen || !reaches(known) {
+            return Ok(());
+        }
+        let before = self.space(disk)?;
+        let highest = chain.iter().max().map_or(0, |granule| granule + 1);
+        if before.hides_data(disk, known..round_up(highest, self.granules)) {
+            return Err(FsError::InDoubt(Doubt::about_space(
+                format!(
+                    "the tracks from {} on hold data, and nothing shows that they are the volume's",
+                    track_of(known)
+                ),
+                alloc::vec![Choice::Tracks(disk.geometry.cylinders)],
+            )));
+        }
+        Ok(())
     }
 
     /// Writes `data` over a chain, growing it as needed, and writes the entry.
@@ -127,6 +204,7 @@ impl Decb {
         with: &Attributes,
     ) -> Result<()> {
         let mut space = self.space(disk)?;
+        self.check_proven(disk, &space)?;
         let room = chain.len()
             + (0..space.usable)
                 .filter(|&granule| space.is_free(granule))
@@ -143,9 +221,12 @@ impl Decb {
             .drain(count.min(chain.len())..)
             .for_each(|granule| space.fat[usize::from(granule)] = FREE);
         space.grow(&mut chain, count)?;
+        self.check_own(disk, &space, &chain)?;
         space.link(&chain, (sectors - 9 * (count - 1)) as u8);
-        entry.0[DirEntry::FIRST] = chain[0];
-        entry.set_last_bytes(data.len() - sectors.saturating_sub(1) * SECTOR);
+        entry.first_granule = chain[0];
+        entry
+            .last_bytes
+            .set((data.len() - sectors.saturating_sub(1) * SECTOR) as u16);
 
         let mut padded = data.to_vec();
         padded.resize(sectors * SECTOR, 0);
@@ -154,7 +235,7 @@ impl Decb {
             &padded,
         )?;
         entry.write(disk, slot)?;
-        space.store(disk)
+        space.store(self, disk)
     }
 }
 
@@ -177,18 +258,18 @@ impl DirEntry {
                 rule,
             });
         }
-        pad(&mut self.0[..8], stem, 0);
-        pad(&mut self.0[8..11], extension, 0);
+        pad(&mut self.name, stem, 0);
+        pad(&mut self.extension, extension, 0);
         Ok(())
     }
 
     fn apply(&mut self, with: &Attributes) -> Result<()> {
         with.allow(FileSystem::Decb, &["type"])?;
-        self.0[Self::TYPE] = with.type_code(&TYPES)?.unwrap_or(self.0[Self::TYPE]);
-        let was_ascii = u8::from(self.0[Self::ASCII] != 0);
+        self.file_type = with.type_code(&TYPES)?.unwrap_or(self.file_type);
+        let was_ascii = u8::from(self.ascii != 0);
         let ascii = with.apply_flags(was_ascii, &FLAGS)? & 1;
         if ascii != was_ascii {
-            self.0[Self::ASCII] = 0xFF * ascii;
+            self.ascii = 0xFF * ascii;
         }
         Ok(())
     }
@@ -218,13 +299,12 @@ impl Writer for Decb {
         data: &[u8],
         with: &Attributes,
     ) -> Result<()> {
-        let mut entry = DirEntry([0; 32]);
+        let mut entry = DirEntry::new_zeroed();
         entry.set_name(name)?;
-        entry.0[DirEntry::TYPE..=DirEntry::ASCII]
-            .copy_from_slice(&usual_type(name, data, with.text));
+        [entry.file_type, entry.ascii] = usual_type(name, data, with.text);
         // LOADM insists on the flag being clear.
         if with.type_code(&TYPES)? == Some(binary::TYPE) {
-            entry.0[DirEntry::ASCII] = 0;
+            entry.ascii = 0;
         }
         entry.apply(with)?;
         let entries =
@@ -233,11 +313,10 @@ impl Writer for Decb {
             entries.filter(|found| !found.as_ref().is_ok_and(|(_, entry)| entry.is_live()));
         let (slot, old) = vacant.next().ok_or(FsError::DirectoryFull)??;
         // Whatever lies beyond the end of the directory must stay beyond it.
-        if old.0[0] == UNUSED
-            && slot + 1 < ENTRIES
-            && DirEntry::read(disk, slot + 1)?.0[0] != UNUSED
-        {
-            DirEntry([UNUSED; 32]).write(disk, slot + 1)?;
+        if old.is_end() && slot + 1 < ENTRIES {
+            let mut next = DirEntry::read(disk, slot + 1)?;
+            next.name[0] = DirEntry::END;
+            next.write(disk, slot + 1)?;
         }
         self.store(disk, slot, entry, Vec::new(), data, with)
     }
@@ -264,7 +343,7 @@ impl Writer for Decb {
 
     fn remove(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()> {
         let (mut entry, chain) = self.file(disk, node)?;
-        entry.0[0] = KILLED;
+        entry.name[0] = DirEntry::KILLED;
         entry.write(disk, node.slot as usize)?;
         let mut space = self.space(disk)?;
         // A cross-linked granule stays with the other file.
@@ -273,7 +352,7 @@ impl Writer for Decb {
                 space.fat[granule] = FREE;
             }
         }
-        space.store(disk)
+        space.store(self, disk)
     }
 
     fn rename(&self, disk: &mut Sectors<'_>, node: Node, _: Node, name: &str) -> Result<()> {
@@ -289,44 +368,40 @@ impl Writer for Decb {
     }
 
     fn defragment(&self, disk: &mut Sectors<'_>) -> Result<()> {
-        let mut space = Space {
-            fat: disk.read(FAT)?,
-            reached: [false; 256],
-            usable: self.usable(),
+        let mut space = self.space(disk)?;
+        self.check_proven(disk, &space)?;
+        let (files, _) = self.files(disk, &space.fat);
+        // A file on the boot track may be there to hold it, and art must go on pointing where it does.
+        let mut pinned = Vec::new();
+        if check::has_boot_track(disk) {
+            pinned.extend(check::BOOT_GRANULES);
+        }
+        for file in files.iter().filter(|file| file.is_art(&space.fat, &files)) {
+            pinned.extend(&file.chain.granules);
+        }
+        let can_move = |file: &File| {
+            let is_fixed = |g: &u8| pinned.contains(g) || !is_reachable(&disk.geometry, *g);
+            file.chain.end.is_ok() && !file.chain.granules.iter().any(is_fixed)
         };
-        let mut files = self.files(disk)?;
-        // A file on the boot track may be there to hold it.
-        let boots = check::has_boot_track(disk);
-        files.retain(|(.., chain)| {
-            !(boots
-                && chain
-                    .granules
-                    .iter()
-                    .any(|granule| check::BOOT_GRANULES.contains(granule)))
-        });
+        let files: Vec<File> = files.into_iter().filter(can_move).collect();
         let mut contents = Vec::new();
-        for (_, entry, chain) in &files {
-            contents
-                .push(disk.read_all(chain.sectors().take(chain.size(entry)?.div_ceil(SECTOR)))?);
-            chain
-                .granules
-                .iter()
-                .for_each(|&granule| space.fat[usize::from(granule)] = FREE);
+        for File { entry, chain, .. } in &files {
+            let used = chain.size(entry)?.div_ceil(SECTOR);
+            contents.push(disk.read_all(chain.sectors().take(used))?);
+            for &granule in &chain.granules {
+                space.fat[usize::from(granule)] = FREE;
+                space.reached[usize::from(granule)] = false;
+            }
         }
-        let mut free = (0..self.granules)
-            .filter(|&granule| space.is_free(granule))
-            .collect::<Vec<_>>()
-            .into_iter();
-        for ((slot, mut entry, chain), data) in files.into_iter().zip(contents) {
-            let granules: Vec<u8> = free.by_ref().take(chain.granules.len()).collect();
-            space.link(&granules, chain.end?);
-            disk.write_all(
-                granules.iter().flat_map(|&granule| sectors_of(granule)),
-                &data,
-            )?;
-            entry.0[DirEntry::FIRST] = granules[0];
-            entry.write(disk, slot)?;
+        // Files only move down, so they stay on tracks that are known to be the volume's.
+        for (mut file, data) in files.into_iter().zip(contents) {
+            let free = (0..self.granules).filter(|&granule| space.is_free(granule));
+            let granules: Vec<u8> = free.take(file.chain.granules.len()).collect();
+            space.link(&granules, file.chain.end?);
+            disk.write_all(granules.iter().copied().flat_map(sectors_of), &data)?;
+            file.entry.first_granule = granules[0];
+            file.entry.write(disk, file.slot)?;
         }
-        space.store(disk)
+        space.store(self, disk)
     }
 }

@@ -14,11 +14,11 @@ use super::audit::Audit;
 use super::bitmap::Bitmap;
 use super::entry::{extents, flag_letters, padded_name, type_name};
 use super::error::{Result, damaged};
+use super::order::Tracks;
 use super::sectors::{Order, SECTOR, Sectors};
-use super::system::{Child, Node, System, Writer};
-use super::volume::Proof;
+use super::system::{Child, Node, Proof, System, Writer};
 use super::{FileSystem, Metadata, Part, Summary};
-use crate::sector::Medium;
+use crate::sector::{Geometry, Medium};
 use crate::signature::{OasisHeader, little_endian};
 
 const HEADER: u32 = 1;
@@ -34,31 +34,62 @@ const LINKED: usize = 254;
 pub(super) struct Oasis {
     header: OasisHeader,
     blocks: u32,
+    tracks: Tracks,
+}
+
+/// The tracks as the header describes them. OASIS goes by that, and not by what is on the disk: a
+/// side may be left from an earlier format, or the last sector of track 0 be unreadable.
+fn described_tracks(mut tracks: Tracks, header: &OasisHeader) -> Tracks {
+    tracks.sides = header.heads.min(2);
+    let bytes = u16::from(header.sectors) * SECTOR as u16;
+    let size = tracks.others[0].size;
+    if size != 0 && bytes.is_multiple_of(size) {
+        tracks.set_sectors(bytes / size);
+    }
+    if header.flags & OasisHeader::FM_CYLINDER0 != 0 && size == 256 {
+        for shape in tracks.cylinder0.iter_mut().filter(|s| s.size == 128) {
+            shape.sectors = header.sectors.into();
+        }
+    }
+    tracks
 }
 
 impl Oasis {
-    pub fn open(disk: &mut Sectors<'_>, proof: Proof) -> Option<Self> {
-        disk.order = Order::LINEAR;
-        if disk.geometry.medium == Medium::Apple {
-            return None;
+    /// Each way in which the disk holds a volume.
+    pub fn open(disk: &mut Sectors<'_>, proof: Proof) -> Vec<Self> {
+        let geometry = disk.geometry;
+        if geometry.medium == Medium::Apple {
+            return Vec::new();
         }
-        let header = OasisHeader::parse(&disk.read(HEADER).ok()?)
-            .filter(|h| proof == Proof::None || h.is_consistent())?;
+        let found = Tracks::of(&geometry);
+        disk.order = Order::Linear(found);
+        let header = disk.read(HEADER).ok().and_then(|s| OasisHeader::parse(&s));
+        let Some(header) = header.filter(|h| proof == Proof::None || h.is_consistent()) else {
+            return Vec::new();
+        };
+        let mut readings = alloc::vec![Self::new(header, found)];
+        let described = described_tracks(found, &header);
+        if geometry.medium != Medium::HardDisk && described != found {
+            readings.insert(0, Self::new(header, described));
+        }
+        readings
+    }
+
+    fn new(header: OasisHeader, tracks: Tracks) -> Self {
         // An FM cylinder 0 makes the disk smaller than its header says.
-        let short_by: u64 = disk
-            .geometry
-            .cylinder0
-            .iter()
-            .take(disk.geometry.sides.into())
-            .map(|shape| disk.geometry.track.bytes().saturating_sub(shape.bytes()))
+        let sides = tracks.others.iter().zip(tracks.cylinder0);
+        let short_by: u64 = sides
+            .take(tracks.sides.into())
+            .map(|(other, first)| other.bytes().saturating_sub(first.bytes()))
             .sum();
         let sectors =
             u32::from(header.heads) * u32::from(header.cylinders) * u32::from(header.sectors);
         let blocks = sectors.saturating_sub((short_by / SECTOR as u64) as u32) / BLOCK_SECTORS;
-        Some(Self {
+        Self {
             header,
             blocks: blocks.min(MOST_BLOCKS),
-        })
+            tracks,
+        }
     }
 
     fn map(&self, disk: &mut Sectors<'_>) -> Result<Bitmap> {
@@ -169,7 +200,11 @@ impl System for Oasis {
     }
 
     fn order(&self) -> Order {
-        Order::LINEAR
+        Order::Linear(self.tracks)
+    }
+
+    fn fills(&self, geometry: &Geometry) -> bool {
+        self.tracks.capacity(geometry.cylinders) / BLOCK as u64 == self.blocks.into()
     }
 
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {

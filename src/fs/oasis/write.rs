@@ -59,10 +59,12 @@ impl Oasis {
             } else {
                 0
             };
-        disk.order = Order::LINEAR;
+        disk.order = Order::of(&geometry);
         disk.write_all(0.., &vec![0; directory_end as usize * SECTOR])?;
         disk.write(HEADER, &header)?;
-        let oasis = Self::open(disk, Proof::None).ok_or(FsError::DiskFull)?;
+        let oasis = Self::open(disk, Proof::None)
+            .pop()
+            .ok_or(FsError::DiskFull)?;
         let length = (1 + extra as usize) * SECTOR - HEADER_BYTES;
         oasis.store_map(
             disk,
@@ -190,17 +192,11 @@ fn write_contiguous(
     entry.set(Field::First, key << 9 | record);
     if indexed {
         // Going by the two such files seen: slot numbers of the records in use, then from the second block the slots.
-        entry.set(
-            Field::Records,
-            data.chunks(2)
-                .take(BLOCK / 2)
-                .take_while(|number| **number != [0, 0])
-                .count(),
-        );
-        entry.set(
-            Field::Second,
-            padded.len().saturating_sub(BLOCK) / (key + record + 4),
-        );
+        let slots = padded.len().saturating_sub(BLOCK) / (key + record + 4);
+        let numbers = data.chunks(2).take(slots.min(BLOCK / 2));
+        let in_use = numbers.take_while(|number| **number != [0, 0]).count();
+        entry.set(Field::Records, in_use);
+        entry.set(Field::Second, slots);
     } else {
         entry.set(Field::Records, records);
         entry.set(

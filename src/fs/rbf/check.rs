@@ -2,8 +2,10 @@
 
 use alloc::collections::BTreeMap;
 
+use super::boot::Boot;
 use super::write::entry;
 use super::*;
+use crate::Severity;
 use crate::fs::Repair;
 
 /// A file that has been met, and how many entries lead to it.
@@ -18,15 +20,17 @@ pub(super) fn check(rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Res
     let (root, mut map) = (rbf.lsn0.root, rbf.map(disk)?);
     let clusters = rbf.lsn0.total.div_ceil(rbf.lsn0.cluster);
     audit.begin("cluster", clusters.min(8 * 0xFFFF));
-    if map.units < rbf.lsn0.total / rbf.lsn0.cluster {
-        audit.error(
-            "",
-            format!(
-                "the map has room for only {} of {clusters} clusters",
-                map.units
-            ),
+    // Some formatters round the map's size down, which only leaves a few clusters unused.
+    if map.units + 8 <= rbf.lsn0.total / rbf.lsn0.cluster {
+        let message = format!(
+            "the map has room for only {} of {clusters} clusters",
+            map.units
         );
+        audit.error("", message);
     }
+    let id: Identification = disk.load(0)?;
+    check_shape(rbf, disk, audit, &id, &map);
+    let mut boot = Boot::default();
     let mut seen: BTreeMap<u32, Seen> = BTreeMap::new();
     let mut stack = alloc::vec![(String::new(), root, root, 0)];
     let mut visits = 0;
@@ -58,6 +62,13 @@ pub(super) fn check(rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Res
                 is_directory: file.is_directory(),
             },
         );
+        boot.notice(&id, &path, &file);
+        if lsn == root && !file.is_directory() {
+            audit.error("", "the root's descriptor is not a directory's");
+        } else if lsn != root && file.is_directory() && file.links() != 1 {
+            let links = file.links();
+            audit.warning(&path, format!("its link count is {links}, and not 1"));
+        }
         if check_file(rbf, disk, audit, &path, &mut file)? && file.is_directory() {
             let children = check_directory(rbf, disk, audit, &path, &file, parent)?;
             stack.extend(
@@ -90,7 +101,8 @@ pub(super) fn check(rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Res
             )?;
         }
     }
-    let reserved = boot_areas(rbf, disk)?;
+    boot.check(rbf, disk, audit, &map)?;
+    let reserved = super::boot::reserved(rbf, disk)?;
     audit.compare(&mut map, |cluster| {
         reserved
             .iter()
@@ -103,6 +115,53 @@ pub(super) fn check(rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Res
         }
     }
     rbf.store_map(disk, &map)
+}
+
+/// Checks what LSN 0 says of a floppy against the disk.
+fn check_shape(
+    rbf: &Rbf,
+    disk: &Sectors<'_>,
+    audit: &mut Audit,
+    id: &Identification,
+    map: &Bitmap,
+) {
+    if disk.geometry.medium == Medium::HardDisk {
+        return;
+    }
+    let last_free = (0..map.units).rfind(|&cluster| !map.is_used(cluster));
+    if let Some(lsn) = last_free.map(|cluster| cluster * rbf.lsn0.cluster)
+        && !disk.exists(rbf.sectors(&(lsn..lsn)).start)
+    {
+        let total = rbf.lsn0.total;
+        audit.error(
+            "",
+            format!("the volume has {total} sectors, more than the disk"),
+        );
+    }
+    let Order::Linear(tracks) = rbf.order else {
+        return;
+    };
+    let per_track = (tracks.others[0].bytes() / u64::from(rbf.lsn0.size)) as u32;
+    let fields = [
+        (
+            "the number of sides (DD.FMT)",
+            id.sides().into(),
+            tracks.sides.into(),
+        ),
+        (
+            "the sectors on a track (DD.SPT)",
+            id.sectors_per_track.get().into(),
+            per_track,
+        ),
+        (
+            "the size of a track (DD.TKS)",
+            id.track_size.into(),
+            per_track,
+        ),
+    ];
+    for (what, given, right) in fields {
+        audit.expect(Severity::Warning, "", what, given, right);
+    }
 }
 
 /// Claims a file's clusters and checks its size. Says whether it is sound enough to look inside.
@@ -210,32 +269,18 @@ fn check_directory(
         } else {
             format!("{path}/{name}")
         };
+        if !entry[..ENTRY_LSN]
+            .iter()
+            .take_while(|&&byte| byte != 0)
+            .any(|&byte| byte >= 0x80)
+        {
+            audit.warning(
+                &child_path,
+                "its name has no end mark, so OS-9 cannot match it",
+            );
+        }
         audit.name(&child_path, directory.lsn, name.to_ascii_uppercase());
         (child_path, lsn_in(entry))
     };
     Ok(live.map(child).collect())
-}
-
-/// LSNs that may be allocated without belonging to any file.
-fn boot_areas(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<Vec<Range<u32>>> {
-    let lsn0 = disk.read(0)?;
-    let (boot, boot_size) = (big_endian(&lsn0[BOOT_LSN]), big_endian(&lsn0[BOOT_SIZE]));
-    // The Dragon reserves all up to the root, and the CoCo's DOS command loads track 34.
-    let mut areas = alloc::vec![
-        0..rbf.lsn0.root,
-        boot..boot + boot_size.div_ceil(rbf.lsn0.size)
-    ];
-    let track34 = 34 * big_endian(&lsn0[0x11..0x13]) * (1 + u32::from(lsn0[0x10] & 1));
-    for start in [612, 1224, track34] {
-        if start < rbf.lsn0.total
-            && (start == track34
-                || disk
-                    .read(start)
-                    .is_ok_and(|sector| sector.starts_with(b"OS")))
-        {
-            areas.push(start..start + 18);
-        }
-    }
-    areas.extend((rbf.order == Order::Mill).then_some(format::MILL_BOOT..format::MILL_BOOT + 1));
-    Ok(areas)
 }

@@ -6,6 +6,7 @@ use super::*;
 
 pub(super) fn defragment(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<()> {
     let mut map = rbf.map(disk)?;
+    let tracks = boot::written_tracks(rbf, disk)?;
     // Old descriptor LSN to new.
     let mut moves = BTreeMap::new();
     let (mut files, mut queue) = (
@@ -25,8 +26,11 @@ pub(super) fn defragment(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<()> {
                     .map(lsn_in),
             );
         }
-        // LSN 0 points at these two.
-        let fixed = lsn == rbf.lsn0.root || rbf.is_boot_file(disk, &file)?;
+        // LSN 0 points at the first two, and a file on the boot track may be there to hold it.
+        let holds_track = |segment: &Range<u32>| tracks.iter().any(|lsn| segment.contains(lsn));
+        let fixed = lsn == rbf.lsn0.root
+            || rbf.is_boot_file(disk, &file)?
+            || (!file.is_directory() && file.segments.iter().any(holds_track));
         if !fixed {
             rbf.release(&mut map, &file);
         } else if file.is_directory() && file.segments.len() > 1 {

@@ -58,7 +58,11 @@ impl Rbf {
             is_68k: options.os9_68k_sector_size.is_some(),
         };
         let rbf = Self {
-            order: if mill { Order::Mill } else { Order::LINEAR },
+            order: if mill {
+                Order::Mill
+            } else {
+                Order::of(&geometry)
+            },
             lsn0,
         };
         disk.order = rbf.order;

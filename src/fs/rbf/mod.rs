@@ -1,6 +1,7 @@
 //! OS-9 RBF, for the 6809 and the 68000: a cluster map, file descriptors with segment lists, and
 //! directories that are files.
 
+mod boot;
 mod check;
 mod defrag;
 mod descriptor;
@@ -18,11 +19,12 @@ use super::audit::Audit;
 use super::bitmap::Bitmap;
 use super::entry::{extents, flag_letters};
 use super::error::{Result, damaged};
+use super::order::Tracks;
 use super::sectors::{Data, Order, SECTOR, Sectors};
-use super::system::{Child, Node, System, Writer};
-use super::volume::Proof;
+use super::system::{Child, Node, Proof, System, Writer};
 use super::{FileSystem, Metadata, Part, Summary, Volume};
-use crate::sector::Medium;
+use crate::sector::{Cylinder, Geometry, Medium};
+use crate::signature::os9::Identification;
 use crate::signature::{Lsn0, big_endian};
 
 const ENTRY: usize = 32;
@@ -61,29 +63,83 @@ fn put_big_endian(field: &mut [u8], value: u32) {
     field.copy_from_slice(&value.to_be_bytes()[4 - field.len()..]);
 }
 
-impl Rbf {
-    pub fn open(disk: &mut Sectors<'_>, proof: Proof) -> Option<Self> {
-        let orders: &[Order] = match disk.geometry.medium {
-            Medium::Apple if disk.geometry.track.sectors == 16 => &[Order::Mill],
-            Medium::Apple => &[],
-            Medium::HardDisk => &[Order::LINEAR],
-            // An OS-9/68000 universal disk leaves cylinder 0 out. Its tracks never have 18 sectors.
-            _ if disk.geometry.track.sectors == 18 => &[Order::LINEAR],
-            _ => &[Order::LINEAR, Order::Linear { first_cylinder: 1 }],
+/// The orders in which to look for LSN 0.
+fn orders(geometry: &Geometry) -> Vec<Order> {
+    // An OS-9/68000 universal disk leaves cylinder 0 out. Its tracks never have 18 sectors.
+    let universal = Order::Linear(Tracks {
+        first_cylinder: Cylinder(1),
+        ..Tracks::of(geometry)
+    });
+    match (geometry.medium, geometry.track.sectors) {
+        (Medium::Apple, 16) => alloc::vec![Order::Mill],
+        (Medium::Apple, _) => Vec::new(),
+        (Medium::HardDisk, _) | (_, 18) => alloc::vec![Order::of(geometry)],
+        _ => alloc::vec![Order::of(geometry), universal],
+    }
+}
+
+/// The order as LSN 0 describes it. OS-9 goes by that, and not by what is on the tracks: a side
+/// may be left from an earlier format, or the last sector of track 0 be unreadable.
+fn described_order(found: Order, id: &Identification, lsn0: &Lsn0, geometry: &Geometry) -> Order {
+    let Order::Linear(mut tracks) = found else {
+        return found;
+    };
+    if geometry.medium == Medium::HardDisk {
+        return found;
+    }
+    tracks.sides = id.sides();
+    let per_track = id.sectors_per_track.get();
+    let counts_physical_sectors = lsn0.size == geometry.track.size.into();
+    if !counts_physical_sectors || !(1..=64).contains(&per_track) {
+        return Order::Linear(tracks);
+    }
+    let track0_is_odd = tracks.cylinder0[0] != tracks.others[0];
+    tracks.set_sectors(per_track);
+    if track0_is_odd && tracks.first_cylinder == Cylinder(0) {
+        // A volume ends with a track, so what is left over is on track 0.
+        let left_over = (lsn0.total % u32::from(per_track)) as u16;
+        let stated = id.drive().map_or(0, |drive| drive.track0_sectors);
+        tracks.cylinder0[0].sectors = match (stated, left_over) {
+            (1.., _) if stated <= per_track => stated,
+            (_, 0) => per_track,
+            _ => left_over,
         };
-        orders.iter().find_map(|&order| {
-            disk.order = order;
-            let rbf = Self {
-                order,
-                lsn0: Lsn0::parse(&disk.read(0).ok()?)?,
+    }
+    Order::Linear(tracks)
+}
+
+impl Rbf {
+    /// Each way in which the disk holds a volume.
+    pub fn open(disk: &mut Sectors<'_>, proof: Proof) -> Vec<Self> {
+        let mut readings = Vec::new();
+        for found in orders(&disk.geometry) {
+            disk.order = found;
+            let Ok(sector) = disk.read(0) else {
+                continue;
             };
-            let consistent = proof == Proof::None || rbf.lsn0.is_consistent();
-            let rooted = |disk| {
-                rbf.descriptor(disk, rbf.lsn0.root)
-                    .is_ok_and(|root| root.is_directory())
+            let (Some(lsn0), Ok(id)) = (Lsn0::parse(&sector), disk.load(0)) else {
+                continue;
             };
-            (consistent && (proof != Proof::Strong || rooted(disk))).then_some(rbf)
-        })
+            if proof != Proof::None && !lsn0.is_consistent() {
+                continue;
+            }
+            let described = described_order(found, &id, &lsn0, &disk.geometry);
+            if described != found {
+                readings.push(Self {
+                    order: described,
+                    lsn0,
+                });
+            }
+            readings.push(Self { order: found, lsn0 });
+        }
+        if proof == Proof::Strong {
+            readings.retain(|rbf| {
+                disk.order = rbf.order;
+                let root = rbf.descriptor(disk, rbf.lsn0.root);
+                root.is_ok_and(|root| root.is_directory())
+            });
+        }
+        readings
     }
 
     /// The 256-byte sectors that make up some LSNs.
@@ -214,6 +270,11 @@ impl System for Rbf {
         self.order
     }
 
+    fn fills(&self, geometry: &Geometry) -> bool {
+        let bytes = u64::from(self.lsn0.total) * u64::from(self.lsn0.size);
+        matches!(self.order, Order::Linear(tracks) if tracks.capacity(geometry.cylinders) == bytes)
+    }
+
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
         let (
             Lsn0 {
@@ -243,7 +304,7 @@ impl System for Rbf {
             )
         }));
         details.extend(
-            (self.order == Order::Linear { first_cylinder: 1 })
+            matches!(self.order, Order::Linear(tracks) if tracks.first_cylinder == Cylinder(1))
                 .then(|| ("LSN 0", "on cylinder 1".into())),
         );
         let free = u64::from(self.map(disk)?.free()) * u64::from(cluster) * u64::from(size);

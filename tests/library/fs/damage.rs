@@ -1,19 +1,11 @@
 //! Damaged volumes: checking, repairing, and staying readable.
 
+use hubring::Severity;
 use hubring::fs::{FileSystem, FsError, Part, Repair, Volume};
-use hubring::{Direct, Severity};
 
+use super::volumes::two_files;
 use crate::common::{corpus, pattern, read, shared};
 use crate::support::*;
-
-/// A volume with two files. A is in granules 32-34, at LSN 10, in blocks 4-8, or in sectors 32-51.
-fn two_files(system: FileSystem) -> Direct {
-    let mut device = empty_volume(system);
-    let mut volume = Volume::open(&mut device, None).unwrap();
-    put(&mut volume, "A", &pattern(1, 5080));
-    put(&mut volume, "B", &pattern(2, 254));
-    device
-}
 
 /// What to change, part of the finding, its grade, and the repair that mends it.
 type Case = (
@@ -275,7 +267,6 @@ fn real_disks_have_only_their_known_errors() {
         }));
     }
     let known = [
-        "dinorun.dsk 10 error: its chain meets granule 32, which is free",
         "harddisk-truncated.img 2 error: TRACKFIX.COMMAND: the directory's hash search cannot reach its entry",
     ];
     assert_eq!(faulty, known);

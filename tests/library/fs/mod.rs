@@ -2,5 +2,10 @@
 
 mod bugs;
 mod damage;
+mod fields;
+mod foreign;
+mod guesses;
 mod model;
+mod oddities;
+mod volumes;
 mod writing;

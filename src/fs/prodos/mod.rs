@@ -1,5 +1,8 @@
 //! ProDOS: 512-byte blocks, linked directory blocks, and files indexed up to two levels deep.
 
+mod check;
+mod structures;
+
 use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -10,12 +13,13 @@ use super::bitmap::Bitmap;
 use super::entry::{extents, flag_letters, type_name};
 use super::error::{Result, damaged};
 use super::sectors::{Order, Sectors};
-use super::system::{Child, Node, System};
-use super::volume::Proof;
+use super::system::{Child, Node, Proof, System};
 use super::{FileSystem, FormatOptions, FsError, Metadata, Part, Summary, Timestamp, Volume};
 use crate::encoding::nibble::Skew;
 use crate::sector::Medium;
-use crate::signature::{self, little_endian};
+use crate::signature::little_endian;
+use crate::signature::prodos::VolumeStart;
+use structures::{DirEntry, DirectoryBlock};
 
 const BLOCK: usize = 512;
 const ROOT: u32 = 2;
@@ -53,6 +57,7 @@ struct Fork {
     storage: u8,
     key: u32,
     size: usize,
+    blocks_used: u16,
 }
 
 /// Where a fork lies.
@@ -92,21 +97,24 @@ impl ProDos {
                 per_track: 16,
                 skew: Skew::ProDos,
             }),
-            Medium::HardDisk => Some(Order::LINEAR),
+            Medium::HardDisk => Some(Order::of(&disk.geometry)),
             _ => None,
         }
     }
 
     pub fn open(disk: &mut Sectors<'_>, proof: Proof) -> Option<Self> {
         disk.order = Self::order_for(disk)?;
-        let header = disk
-            .read(2 * ROOT)
-            .ok()
-            .filter(|header| proof == Proof::None || signature::is_prodos_volume(header))?;
-        Some(Self {
+        let start: VolumeStart = disk.load(2 * ROOT).ok()?;
+        let is_prodos = match proof {
+            Proof::None => true,
+            // One field can be damaged.
+            Proof::Some => start.wrong_constants() <= 1,
+            Proof::Strong => start.wrong_constants() == 0,
+        };
+        is_prodos.then_some(Self {
             order: disk.order,
-            blocks: word(&header, 4 + 0x25),
-            map_block: word(&header, 4 + 0x23),
+            blocks: start.total_blocks.get().into(),
+            map_block: start.map_block.get().into(),
         })
     }
 
@@ -184,22 +192,31 @@ impl ProDos {
         Ok(self.block(disk, node.parent)?[4 + ENTRY * node.slot as usize..][..ENTRY].to_vec())
     }
 
+    fn typed_entry(&self, disk: &mut Sectors<'_>, node: Node) -> Result<DirEntry> {
+        Ok(disk.load::<DirectoryBlock>(2 * node.parent)?.entries[node.slot as usize])
+    }
+
     /// Lists a directory, and notes its blocks.
     fn walk(
         &self,
         disk: &mut Sectors<'_>,
         key: u32,
-        blocks: &mut BTreeSet<u32>,
+        blocks: &mut Vec<u32>,
         children: &mut Vec<Child>,
     ) -> Result<()> {
+        if key == 0 {
+            return Err(damaged!("its key block is 0"));
+        }
         let mut number = key;
+        let mut seen = BTreeSet::new();
         while number != 0 && children.len() <= Volume::MAX_ENTRIES {
             let block = self.block(disk, number)?;
             if number == key && block[4] >> 4 < 0xE {
                 return Err(damaged!("block {key} has no directory header"));
-            } else if !blocks.insert(number) {
+            } else if !seen.insert(number) {
                 return Err(damaged!("the directory loops back to block {number}"));
             }
+            blocks.push(number);
             let entries = (0..)
                 .zip(block[4..].chunks_exact(ENTRY))
                 .skip((number == key).into());
@@ -231,6 +248,7 @@ impl ProDos {
                     storage,
                     key,
                     size: little_endian(&entry[0x15..0x18]) as usize,
+                    blocks_used: word(entry, 0x13) as u16,
                 },
                 None,
             ));
@@ -240,6 +258,7 @@ impl ProDos {
             storage: block[at],
             key: word(&block, at + 1),
             size: little_endian(&block[at + 5..at + 8]) as usize,
+            blocks_used: word(&block, at + 3) as u16,
         };
         Ok((fork(0), Some(fork(256))))
     }
@@ -282,55 +301,18 @@ impl ProDos {
 
     fn locate(&self, disk: &mut Sectors<'_>, fork: Fork, found: &mut Blocks) -> Result<()> {
         match fork.storage {
+            SEEDLING..=PASCAL_AREA if fork.key == 0 => Err(damaged!("its key block is 0")),
             SEEDLING | SAPLING | TREE => {
                 self.descend(disk, fork.key, fork.storage - SEEDLING, 0, found)
             }
-            PASCAL_AREA => Err(damaged!("it is a Pascal area, not a file")),
+            PASCAL_AREA => {
+                for place in 0..fork.blocks_used {
+                    self.descend(disk, fork.key + u32::from(place), 0, place.into(), found)?;
+                }
+                Ok(())
+            }
             other => Err(damaged!("its storage type, {other}, is unknown")),
         }
-    }
-
-    fn check_file(
-        &self,
-        disk: &mut Sectors<'_>,
-        audit: &mut Audit,
-        path: &str,
-        node: Node,
-    ) -> Result<()> {
-        let (entry, mut found) = (self.entry(disk, node)?, Blocks::default());
-        if entry[0] >> 4 == PASCAL_AREA {
-            audit.claim(path, Some(node.id..node.id + word(&entry, 0x13)));
-            return Ok(());
-        }
-        let (data, resource) = self.forks(disk, &entry)?;
-        let located = [Some(data), resource]
-            .into_iter()
-            .flatten()
-            .try_for_each(|fork| self.locate(disk, fork, &mut found));
-        let blocks = found
-            .index
-            .into_iter()
-            .chain(found.data.into_iter().map(|(_, block)| block));
-        let blocks: Vec<u32> = blocks.chain(resource.map(|_| node.id)).collect();
-        audit.claim(path, blocks.iter().map(|&block| block..block + 1));
-        located?;
-        if !blocks
-            .iter()
-            .all(|block| disk.holds(&(2 * block..2 * block + 2)))
-        {
-            audit.error(path, "part of it is past the end of the image file");
-        }
-        if blocks.len() != word(&entry, 0x13) as usize {
-            audit.warning(
-                path,
-                format!(
-                    "it has {} blocks, and its entry says {}",
-                    blocks.len(),
-                    word(&entry, 0x13)
-                ),
-            );
-        }
-        Ok(())
     }
 }
 
@@ -369,7 +351,7 @@ impl System for ProDos {
         directory: Node,
         children: &mut Vec<Child>,
     ) -> Result<()> {
-        self.walk(disk, directory.id, &mut BTreeSet::new(), children)
+        self.walk(disk, directory.id, &mut Vec::new(), children)
     }
 
     fn metadata(&self, disk: &mut Sectors<'_>, node: Node) -> Result<Metadata> {
@@ -433,55 +415,6 @@ impl System for ProDos {
     }
 
     fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-        let mut map = self.map(disk)?;
-        audit.begin("block", self.blocks);
-        audit.claim(
-            "",
-            [
-                0..ROOT,
-                self.map_block..self.map_block + self.blocks.div_ceil(8 * BLOCK as u32),
-            ],
-        );
-        let (mut stack, mut visits) = (vec![(String::new(), ROOT, 0)], 0);
-        while let Some((path, key, depth)) = stack.pop() {
-            if audit.is_owned(key) {
-                audit.error(
-                    &path,
-                    format!("the directory's block, {key}, is already in use"),
-                );
-                continue;
-            }
-            let (mut blocks, mut children) = (BTreeSet::new(), Vec::new());
-            let walked = self.walk(disk, key, &mut blocks, &mut children);
-            visits += children.len();
-            if visits > Volume::MAX_ENTRIES || depth > Volume::MAX_DEPTH {
-                return Err(damaged!("the directory tree is too large or too deep"));
-            }
-            audit.claim(&path, blocks.iter().map(|&block| block..block + 1));
-            if audit.attempt(&path, walked).is_some()
-                && word(&self.block(disk, key)?, 4 + 0x21) as usize != children.len()
-            {
-                audit.warning(
-                    &path,
-                    format!("the directory's count of entries is not {}", children.len()),
-                );
-            }
-            for Child { name, node, is_dir } in children {
-                let child = if path.is_empty() {
-                    name.clone()
-                } else {
-                    format!("{path}/{name}")
-                };
-                audit.name(&child, key, name);
-                if is_dir {
-                    stack.push((child, node.id, depth + 1));
-                } else {
-                    let result = self.check_file(disk, audit, &child, node);
-                    audit.attempt(&child, result);
-                }
-            }
-        }
-        audit.compare(&mut map, |_| false);
-        Ok(())
+        check::check(self, disk, audit)
     }
 }

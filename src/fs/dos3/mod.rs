@@ -1,22 +1,26 @@
 //! Apple DOS 3.2 and 3.3: a VTOC, a chain of catalog sectors, and track/sector lists.
 
+mod check;
+
 use alloc::vec::Vec;
 use alloc::{format, vec};
+
+use zerocopy::little_endian::U16;
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::audit::Audit;
 use super::bitmap::Bitmap;
 use super::entry::{extents, padded_name, type_name};
 use super::error::{Result, damaged};
 use super::sectors::{Data, Order, SECTOR, Sectors};
-use super::system::{Child, Node, System};
-use super::volume::Proof;
+use super::system::{Child, Node, Proof, System};
 use super::{FileSystem, FsError, Metadata, Part, Summary};
 use crate::encoding::nibble::Skew;
 use crate::sector::Medium;
+use crate::signature::dos::{CatalogSector, DirEntry, Link, PAIRS};
 use crate::signature::{big_endian, little_endian};
 
 const VTOC_TRACK: u32 = 17;
-const PAIRS: usize = 122;
 const ENTRY: usize = 35;
 const FIRST_ENTRY: usize = 0x0B;
 const DELETED: u8 = 0xFF;
@@ -43,6 +47,18 @@ pub(super) struct Dos3 {
     kind: FileSystem,
     per_track: u32,
     tracks: u32,
+}
+
+#[derive(FromBytes, IntoBytes)]
+#[repr(C)]
+struct TrackSectorList {
+    unused: u8,
+    next: Link,
+    unused_03: [u8; 2],
+    /// The place in the file of the first sector listed.
+    first_sector: U16,
+    unused_07: [u8; 5],
+    sectors: [Link; PAIRS],
 }
 
 /// Where a file lies.
@@ -78,9 +94,16 @@ impl Dos3 {
         } else {
             dos.tracks
         };
-        (proof == Proof::None
-            || linked && (shaped || proof == Proof::Some && vtoc[0x27] == PAIRS as u8))
-            .then_some(Self { tracks, ..dos })
+        let is_dos = match proof {
+            Proof::None => true,
+            // One of the three can be damaged.
+            Proof::Some => {
+                let signs = [linked, shaped, vtoc[0x27] == PAIRS as u8];
+                signs.iter().filter(|&&sign| sign).count() >= 2
+            }
+            Proof::Strong => linked && shaped,
+        };
+        is_dos.then_some(Self { tracks, ..dos })
     }
 
     pub fn format(disk: &mut Sectors<'_>, kind: FileSystem) -> Result<()> {
@@ -156,6 +179,57 @@ impl Dos3 {
         Ok(disk.read(node.parent)?[FIRST_ENTRY + ENTRY * node.slot as usize..][..ENTRY].to_vec())
     }
 
+    fn typed_entry(disk: &mut Sectors<'_>, node: Node) -> Result<DirEntry> {
+        Ok(disk.load::<CatalogSector>(node.parent)?.entries[node.slot as usize])
+    }
+
+    /// Whether an entry only draws something in a listing. Even an empty file counts its list as
+    /// one sector, but art counts none, and what it points at is not a list of its own.
+    fn is_art(&self, disk: &mut Sectors<'_>, node: Node) -> Result<bool> {
+        let entry = Self::typed_entry(disk, node)?;
+        if entry.sector_count != 0 {
+            return Ok(false);
+        }
+        let is_in_catalog = u32::from(entry.list.track) == VTOC_TRACK;
+        if is_in_catalog || self.link(entry.list.as_bytes()).is_err() {
+            return Ok(true);
+        }
+        let mut children = Vec::new();
+        // The entries that can be read are enough.
+        let _ = self.list(disk, Node::default(), &mut children);
+        for other in children.iter().filter(|other| other.node != node) {
+            if Self::typed_entry(disk, other.node)?.list == entry.list {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether it is art that leads to no file, not even another entry's.
+    fn is_empty_art(&self, disk: &mut Sectors<'_>, node: Node) -> Result<bool> {
+        if !self.is_art(disk, node)? {
+            return Ok(false);
+        }
+        let entry = Self::entry(disk, node)?;
+        let is_in_catalog = u32::from(entry[0]) == VTOC_TRACK;
+        let file = self.lists(disk, &entry);
+        Ok(is_in_catalog
+            || file
+                .and_then(|file| header(disk, entry[2] & 0x7F, &file))
+                .is_err())
+    }
+
+    /// The sectors that DOS would read. It stops at a program's length, and so meets no fault further on.
+    fn needed_lists(&self, disk: &mut Sectors<'_>, entry: &[u8]) -> Result<Lists> {
+        let mut file = Lists::default();
+        let followed = self.read_lists(disk, entry, &mut file);
+        let program = header(disk, entry[2] & 0x7F, &file);
+        match (followed, program) {
+            (Err(_), Ok(Some((contents, _)))) if contents.end > 0 => Ok(file),
+            (followed, _) => followed.map(|()| file),
+        }
+    }
+
     fn read_lists(&self, disk: &mut Sectors<'_>, entry: &[u8], file: &mut Lists) -> Result<()> {
         let result = self.follow(disk, entry, |number, list| {
             file.lists.push(number);
@@ -211,16 +285,21 @@ fn header(
         BINARY => 4,
         _ => return Ok(None),
     };
-    let Some(&Some(first)) = file.data.first() else {
+    let missing = |place| damaged!("the program's sector {place} is missing");
+    let Some(first) = file.data.first() else {
         return Ok(Some((0..0, None)));
     };
-    let first = disk.read(first)?;
+    let first = disk.read(first.ok_or_else(|| missing(0))?)?;
     let length = little_endian(&first[start - 2..start]) as usize;
     if start + length > file.data.len() * SECTOR {
         return Err(damaged!(
             "its length is {length} bytes, but only {} are allocated",
             file.data.len() * SECTOR - start
         ));
+    }
+    let needed = &file.data[..(start + length).div_ceil(SECTOR)];
+    if let Some(hole) = needed.iter().position(Option::is_none) {
+        return Err(missing(hole));
     }
     Ok(Some((
         start..start + length,
@@ -233,20 +312,34 @@ fn contents(disk: &mut Sectors<'_>, kind: u8, file: &Lists) -> Result<Vec<u8>> {
         return Ok(gather(disk, &file.data[..range.end.div_ceil(SECTOR)])?[range].to_vec());
     }
     let mut bytes = gather(disk, &file.data)?;
-    // Holes, or data in a sector after the first zero, mean random access: then all of it counts.
-    let end = bytes
-        .iter()
-        .position(|&byte| byte == 0)
-        .unwrap_or(bytes.len());
-    let sequential = file.data.iter().all(Option::is_some)
-        && bytes
-            .iter()
-            .skip((end / SECTOR + 1) * SECTOR)
-            .all(|&byte| byte == 0);
-    if kind == TEXT && sequential {
-        bytes.truncate(end);
+    if kind == TEXT {
+        bytes.truncate(text_length(&bytes, file));
     }
     Ok(bytes)
+}
+
+/// Sequential text ends at its first zero. Random-access text has zeros between its records, and
+/// then all of it counts. Nothing on the disk says which a file is.
+fn text_length(bytes: &[u8], file: &Lists) -> usize {
+    let Some(end) = bytes.iter().position(|&byte| byte == 0) else {
+        return bytes.len();
+    };
+    let has_holes = file.data.contains(&None);
+    let (same_sector, later) = bytes[end..].split_at(SECTOR - end % SECTOR);
+    let goes_on = later.iter().any(|&byte| byte != 0);
+    // What an editor leaves of longer text follows a single zero, and need not be whole lines.
+    let mut records = same_sector
+        .split(|&byte| byte == 0)
+        .filter(|run| !run.is_empty())
+        .peekable();
+    let is_record = |run: &[u8]| run.ends_with(&[0x8D]) && run.iter().all(|&byte| byte >= 0x80);
+    let has_records =
+        same_sector.starts_with(&[0, 0]) && records.peek().is_some() && records.all(is_record);
+    if has_holes || goes_on || has_records {
+        bytes.len()
+    } else {
+        end
+    }
 }
 
 impl System for Dos3 {
@@ -301,14 +394,25 @@ impl System for Dos3 {
     }
 
     fn metadata(&self, disk: &mut Sectors<'_>, node: Node) -> Result<Metadata> {
+        if self.is_empty_art(disk, node)? {
+            return Ok(Metadata {
+                is_art: true,
+                ..Metadata::default()
+            });
+        }
         let entry = Self::entry(disk, node)?;
-        let (kind, file) = (entry[2] & 0x7F, self.lists(disk, &entry)?);
+        let (kind, file) = (entry[2] & 0x7F, self.needed_lists(disk, &entry)?);
         let (size, load_address) = match header(disk, kind, &file)? {
             Some((range, address)) => (range.len(), address),
             None if kind == TEXT => (contents(disk, kind, &file)?.len(), None),
             None => (file.data.len() * SECTOR, None),
         };
+        let has_more_text = kind == TEXT
+            && gather(disk, &file.data)?[size..]
+                .iter()
+                .any(|&byte| byte != 0);
         Ok(Metadata {
+            has_more_text,
             size: size as u64,
             file_type: Some(type_name(kind, &TYPES)),
             flags: if entry[2] & 0x80 != 0 { "*" } else { "-" }.into(),
@@ -319,57 +423,19 @@ impl System for Dos3 {
     }
 
     fn read(&self, disk: &mut Sectors<'_>, node: Node, part: Part) -> Result<Vec<u8>> {
-        let entry = Self::entry(disk, node)?;
-        let file = self.lists(disk, &entry)?;
-        if part == Part::Raw {
-            gather(disk, &file.data)
-        } else {
-            contents(disk, entry[2] & 0x7F, &file)
+        if self.is_empty_art(disk, node)? {
+            return Ok(Vec::new());
         }
+        let entry = Self::entry(disk, node)?;
+        if part != Part::Raw {
+            let file = self.needed_lists(disk, &entry)?;
+            return contents(disk, entry[2] & 0x7F, &file);
+        }
+        let file = self.lists(disk, &entry)?;
+        gather(disk, &file.data)
     }
 
     fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-        let (vtoc, mut map) = (self.vtoc(disk)?, self.map(disk)?);
-        let single = |&sector: &u32| sector..sector + 1;
-        audit.begin("sector", map.units);
-        let (mut catalog, mut children) = (vec![VTOC_TRACK * self.per_track], Vec::new());
-        let followed = self.follow(disk, &vtoc[1..], |number, _| {
-            catalog.push(number);
-            Ok(true)
-        });
-        audit.attempt(
-            "",
-            followed.and(self.list(disk, Node::default(), &mut children)),
-        );
-        audit.claim("", catalog.iter().map(single));
-        for Child { name, node, .. } in children {
-            let (entry, mut file) = (Self::entry(disk, node)?, Lists::default());
-            audit.name(&name, 0, name.clone());
-            let followed = self.read_lists(disk, &entry, &mut file);
-            audit.claim(
-                &name,
-                file.lists
-                    .iter()
-                    .chain(file.data.iter().flatten())
-                    .map(single),
-            );
-            audit.attempt(
-                &name,
-                followed.and_then(|()| header(disk, entry[2] & 0x7F, &file)),
-            );
-            if !file
-                .data
-                .iter()
-                .flatten()
-                .all(|sector| disk.holds(&single(sector)))
-            {
-                audit.error(&name, "part of it is past the end of the image file");
-            }
-        }
-        // DOS itself is on tracks 0 to 2.
-        audit.compare(&mut map, |sector| {
-            matches!(sector / self.per_track, 0..=2 | VTOC_TRACK)
-        });
-        Ok(())
+        check::check(self, disk, audit)
     }
 }

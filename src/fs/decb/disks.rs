@@ -1,0 +1,147 @@
+//! How much of an image belongs to the volume. Disk BASIC stores its size nowhere, and an image
+//! with more than 35 tracks may be one large disk or several joined end to end.
+
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use super::{DIRECTORY, DIRECTORY_SECTORS, FAT, TRACK_SECTORS};
+use crate::fs::doubt::{Choice, Doubt};
+use crate::fs::order::Order;
+use crate::fs::sectors::{Data, Sectors};
+use crate::sector::{Geometry, Medium};
+use crate::signature::decb::{self, STOCK_GRANULES};
+
+/// The sizes of disk that are found joined.
+const JOINED_TRACKS: [u16; 2] = [35, 40];
+
+/// What may follow the volume in its image.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Next {
+    Nothing,
+    /// The image is just the size of several 35-track disks, and the volume shows no sign of being larger.
+    Possible,
+    /// Another volume was found, where it would be if each had so many tracks.
+    Found(u16),
+}
+
+/// Every track has two granules, but for track 17.
+pub(super) fn granules_on(tracks: u16) -> u8 {
+    (tracks.clamp(35, 80) as u8 - 1) * 2
+}
+
+/// The granules that a FAT has room for, if the rest of its sector has been cleared, as the ROM does.
+pub(super) fn fat_length(fat: &Data) -> Option<u8> {
+    let length = fat.iter().rposition(|&byte| byte != 0)? + 1;
+    u8::try_from(length).ok().filter(|&length| length <= 160)
+}
+
+/// How much the volume that starts at a sector looks like Disk BASIC's; see [`decb::likeness`].
+pub(super) fn likeness(disk: &mut Sectors<'_>, start: u32) -> usize {
+    let Ok(fat) = disk.read(start + FAT) else {
+        return 0;
+    };
+    let mut best = 0;
+    // The first file can be anywhere after killed entries or art.
+    for number in DIRECTORY..DIRECTORY + DIRECTORY_SECTORS {
+        let Ok(sector) = disk.read(start + number) else {
+            continue;
+        };
+        best = best.max(decb::likeness(&fat, &sector));
+        let entries: [decb::DirEntry; 8] = zerocopy::transmute!(sector);
+        if best > 1 || entries[7].is_end() || !decb::has_an_end(&fat) {
+            break;
+        }
+    }
+    best
+}
+
+/// Whether the volume that starts at a sector has ever been written to, and so is more than filler.
+pub(super) fn is_used(disk: &mut Sectors<'_>, start: u32) -> bool {
+    match likeness(disk, start) {
+        0 => false,
+        1 => {
+            let is_cleared = |fat| fat_length(&fat).is_some();
+            let was_a_file = |entry: decb::DirEntry| {
+                entry.name[0] == decb::DirEntry::KILLED && entry.name[1].is_ascii_graphic()
+                    || entry.has_printable_name()
+            };
+            disk.read(start + FAT).is_ok_and(is_cleared)
+                || disk.load(start + DIRECTORY).is_ok_and(was_a_file)
+        }
+        _ => true,
+    }
+}
+
+/// Looks for a later volume, in the order of the image file. `is_own` tells the tracks on side 0
+/// that hold the volume's own files, and the FAT shows `shown` granules to exist.
+pub(super) fn next(disk: &mut Sectors<'_>, shown: u8, is_own: impl Fn(u16) -> bool) -> Next {
+    let geometry = disk.geometry;
+    let order = Order::of(&geometry);
+    for tracks in JOINED_TRACKS {
+        let length = u32::from(tracks) * TRACK_SECTORS;
+        // A hard disk's volume is never taken to be larger, so its first neighbour is enough.
+        let most = match geometry.medium {
+            Medium::HardDisk => 2,
+            _ => u32::MAX,
+        };
+        for start in (1..most).map(|index| index * length) {
+            let Some(place) = order.locate(start + FAT, 0) else {
+                break;
+            };
+            if place.at.cylinder.0 >= geometry.cylinders {
+                break;
+            }
+            let in_a_file = place.at.side.0 == 0 && is_own(place.at.cylinder.0);
+            if !in_a_file && disk.in_order(order, |disk| is_used(disk, start)) {
+                return Next::Found(tracks);
+            }
+        }
+    }
+    let has_size_of_set = geometry.medium != Medium::HardDisk
+        && geometry.sides == 1
+        && geometry.cylinders > 35
+        && geometry.cylinders.is_multiple_of(35);
+    if has_size_of_set && shown <= STOCK_GRANULES {
+        Next::Possible
+    } else {
+        Next::Nothing
+    }
+}
+
+impl Next {
+    /// The granules before the next disk.
+    pub fn limit(self) -> Option<u8> {
+        match self {
+            Self::Nothing => None,
+            Self::Possible => Some(STOCK_GRANULES),
+            Self::Found(tracks) => Some(granules_on(tracks)),
+        }
+    }
+
+    pub fn doubt(self, geometry: &Geometry) -> Option<Doubt> {
+        let choices = match geometry.medium {
+            Medium::HardDisk => Vec::new(),
+            _ => vec![Choice::Tracks(geometry.cylinders)],
+        };
+        Some(match self {
+            Self::Nothing => return None,
+            Self::Possible => Doubt::about_space(
+                "the image could be 35-track disks joined, so only its first 35 tracks are used"
+                    .into(),
+                choices,
+            ),
+            Self::Found(tracks) if geometry.sides == 1 => Doubt::about_space(
+                format!(
+                    "the image looks like {tracks}-track disks joined, and only the first is used"
+                ),
+                choices,
+            ),
+            Self::Found(tracks) => Doubt::about_everything(
+                format!(
+                    "the image was read as two sides, but looks like {tracks}-track disks joined"
+                ),
+                vec![Choice::Sides(1), Choice::Sides(2)],
+            ),
+        })
+    }
+}

@@ -1,0 +1,165 @@
+//! The boot file and the boot track.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use alloc::{format, vec};
+use core::ops::Range;
+
+use zerocopy::IntoBytes;
+
+use super::descriptor::Descriptor;
+use super::{Rbf, format::MILL_BOOT};
+use crate::fs::audit::{Audit, Repair};
+use crate::fs::bitmap::Bitmap;
+use crate::fs::error::Result;
+use crate::fs::order::Order;
+use crate::fs::sectors::Sectors;
+use crate::signature::os9::Identification;
+
+const TRACK_SECTORS: u32 = 18;
+/// How a module starts, for the 6809 and for the 68000.
+const MODULE_MARKS: [[u8; 2]; 2] = [[0x87, 0xCD], [0x4A, 0xFC]];
+
+/// The LSNs that LSN 0 tells the boot code to load, in the older of its two forms.
+fn named_lsns(rbf: &Rbf, id: &Identification) -> Range<u32> {
+    id.boot.get()..id.boot.get() + u32::from(id.boot_size.get()).div_ceil(rbf.lsn0.size)
+}
+
+/// The first LSN of track 34, which the CoCo's DOS command loads.
+fn track34(id: &Identification) -> u32 {
+    34 * u32::from(id.sectors_per_track.get()) * u32::from(id.sides())
+}
+
+/// The first LSN of each boot track that has been written.
+pub(super) fn written_tracks(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<Vec<u32>> {
+    let mut starts = vec![612, 1224, track34(&disk.load(0)?)];
+    starts.retain(|&start| start < rbf.lsn0.total && disk.load::<[u8; 2]>(start) == Ok(*b"OS"));
+    Ok(starts)
+}
+
+/// LSNs that may be allocated without belonging to any file.
+pub(super) fn reserved(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<Vec<Range<u32>>> {
+    let id = disk.load(0)?;
+    // The Dragon reserves all up to the root.
+    let mut areas = vec![0..rbf.lsn0.root, named_lsns(rbf, &id)];
+    let mut tracks = written_tracks(rbf, disk)?;
+    tracks.push(track34(&id));
+    areas.extend(tracks.iter().map(|&start| start..start + TRACK_SECTORS));
+    if rbf.order == Order::Mill {
+        areas.push(MILL_BOOT..MILL_BOOT + 1);
+    }
+    Ok(areas)
+}
+
+/// What a walk of the tree finds out about the boot file.
+#[derive(Default)]
+pub(super) struct Boot {
+    /// The file that LSN 0 points at.
+    named: Option<(String, Descriptor)>,
+    /// The root's OS9Boot.
+    usual: Option<Descriptor>,
+}
+
+impl Boot {
+    pub fn notice(&mut self, id: &Identification, path: &str, file: &Descriptor) {
+        if file.is_directory() {
+            return;
+        }
+        let start = match id.boot_size.get() {
+            0 => Some(file.lsn),
+            _ => file.segments.first().map(|first| first.start),
+        };
+        if start == Some(id.boot.get()) {
+            self.named = Some((path.into(), file.clone()));
+        }
+        if path.eq_ignore_ascii_case("OS9Boot") {
+            self.usual = Some(file.clone());
+        }
+    }
+
+    /// Checks DD.BT and DD.BSZ, once every file has claimed its space.
+    pub fn check(
+        &self,
+        rbf: &Rbf,
+        disk: &mut Sectors<'_>,
+        audit: &mut Audit,
+        map: &Bitmap,
+    ) -> Result<()> {
+        let mut id: Identification = disk.load(0)?;
+        let start = id.boot.get();
+        let size = u32::from(id.boot_size.get());
+        let lsns = named_lsns(rbf, &id);
+        if start == 0 {
+            if size != 0 {
+                audit.warning("", "the boot file has a size (DD.BSZ) but no place (DD.BT)");
+            }
+            return Ok(());
+        }
+        match &self.named {
+            Some(_) if size == 0 => return Ok(()),
+            Some((path, file)) if lsns.end > file.segments[0].end => audit.error(
+                path,
+                format!("the {size} bytes to boot (DD.BSZ) run past its first segment"),
+            ),
+            Some((path, file)) if size > file.size() => audit.warning(
+                path,
+                format!(
+                    "it has only {} bytes, but {size} are booted (DD.BSZ)",
+                    file.size()
+                ),
+            ),
+            Some((path, file)) if size < file.size() => audit.error(
+                path,
+                format!(
+                    "it has {} bytes, but {size} are booted (DD.BSZ)",
+                    file.size()
+                ),
+            ),
+            Some(_) => return Ok(()),
+            None if is_unlisted_boot(rbf, disk, audit, map, &lsns) => {
+                audit.claim("", [rbf.clusters(&lsns)]);
+                return Ok(());
+            }
+            None => audit.error(
+                "",
+                format!("no boot file starts at LSN {start}, where DD.BT points"),
+            ),
+        }
+
+        let file = self.named.as_ref().map(|(_, file)| file);
+        let (start, size, how) = match file.or(self.usual.as_ref()) {
+            None => (0, 0, "pointer cleared"),
+            Some(file) => match (&file.segments[..], u16::try_from(file.size())) {
+                ([only], Ok(size @ 1..))
+                    if file.size() <= (only.len() as u32).saturating_mul(rbf.lsn0.size) =>
+                {
+                    (only.start, size, "pointer and size corrected")
+                }
+                _ => return Ok(()),
+            },
+        };
+        if audit.mend(Repair::Safe, how) {
+            id.boot.set(start);
+            id.boot_size.set(size);
+            disk.patch(0, 0, id.as_bytes())?;
+        }
+        Ok(())
+    }
+}
+
+/// Booting needs no directory entry. It is enough that the sectors are kept for it, or still hold it.
+fn is_unlisted_boot(
+    rbf: &Rbf,
+    disk: &mut Sectors<'_>,
+    audit: &Audit,
+    map: &Bitmap,
+    lsns: &Range<u32>,
+) -> bool {
+    let clusters = rbf.clusters(lsns);
+    if lsns.is_empty() || lsns.end > rbf.lsn0.total || clusters.clone().any(|c| audit.is_owned(c)) {
+        return false;
+    }
+    let start = disk.load::<[u8; 2]>(rbf.sectors(lsns).start);
+    clusters.clone().all(|cluster| map.is_used(cluster))
+        || start.is_ok_and(|start| MODULE_MARKS.contains(&start))
+}

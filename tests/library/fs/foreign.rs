@@ -1,0 +1,105 @@
+//! Systems that are named, but not read.
+
+use hubring::fs::{Attributes, FileSystem, FsError, Repair, Volume};
+
+use super::volumes::*;
+use crate::common::{files, pattern, read, shared};
+use crate::support::*;
+
+fn error_for(image: &[u8]) -> FsError {
+    Volume::open(&mut *device(image), None).unwrap_err()
+}
+
+/// Some bytes at their offsets in a plain image.
+type Parts = &'static [(usize, &'static [u8])];
+
+fn with(mut image: Vec<u8>, parts: Parts) -> Vec<u8> {
+    for (at, bytes) in parts {
+        image[*at..][..bytes.len()].copy_from_slice(bytes);
+    }
+    image
+}
+
+const FLEX: Parts = &[
+    (512 + 29, &[1, 1, 16, 18, 1, 32, 1, 1, 84, 34, 18]),
+    (1024, &[0, 6]),
+    (1024 + 16, b"A\0\0\0\0\0\0\0TXT"),
+];
+
+#[test]
+fn each_is_named() {
+    const PASCAL: &[u8] = b"\0\0\x06\0\0\0\x04WORK\0\0\0\x18\x01\0\0";
+    const CPM: &[u8] = b"\0PIP     COM\0\0\0\x3A\x02\x03";
+    const FAT: &[u8] = b"\xEB\x3C\x90MAKER   \0\x02\x02\x01\0\x02\x70\0\xD0\x02\xFD";
+    let cases: [(&str, usize, u8, Parts); 11] = [
+        (
+            "DragonDOS",
+            184_320,
+            0xFF,
+            &[(360 * 256 + 252, &[40, 18, !40, !18])],
+        ),
+        (
+            "DragonDOS",
+            368_640,
+            0xE5,
+            &[(720 * 256 + 252, &[40, 36, !40, !36])],
+        ),
+        ("FLEX", 161_280, 0xFF, FLEX),
+        ("Apple Pascal", 143_360, 0, &[(0xB00, PASCAL)]),
+        ("Apple Pascal", 143_360, 0, &[(0x400, PASCAL)]),
+        ("Apple Pascal", 819_200, 0, &[(0x400, PASCAL)]),
+        ("CP/M", 143_360, 0xE5, &[(0x3000, CPM)]),
+        ("CP/M", 256_256, 0xE5, &[(2 * 26 * 128, CPM)]),
+        ("CP/M", 204_800, 0xE5, &[(5120, CPM)]),
+        ("MS-DOS (FAT)", 368_640, 0xF6, &[(0, FAT)]),
+        ("Macintosh HFS", 819_200, 0, &[(0x400, b"BD")]),
+    ];
+    for (name, size, fill, parts) in cases {
+        let image = with(vec![fill; size], parts);
+        assert_eq!(error_for(&image), FsError::Foreign(name), "{size}");
+    }
+}
+
+#[test]
+fn filler_and_noise_are_not() {
+    for size in [143_360, 161_280, 256_256] {
+        let text = b"Some text. ".repeat(size)[..size].to_vec();
+        for image in [vec![0; size], vec![0xE5; size], pattern(1, size), text] {
+            assert_eq!(error_for(&image), FsError::NoFileSystem);
+        }
+    }
+}
+
+#[test]
+fn the_space_that_disk_basic_leaves_to_flex_is_never_reclaimed() {
+    let mut basic = two_files(FileSystem::Decb);
+    patch(
+        &mut Volume::open(&mut basic, None).unwrap(),
+        307,
+        0,
+        &[0xC0; 32],
+    );
+    let mut device = device(&with(Store::of(&mut basic).bytes(), FLEX));
+    let mut volume = Volume::open(&mut *device, None).unwrap();
+    assert!(volume.doubts()[0].message.contains("also holds FLEX"));
+    let refused = volume.put("C", b"x", &Attributes::default());
+    assert!(matches!(refused, Err(FsError::InDoubt(_))));
+    let mut volume = Volume::open(&mut *device, Some(FileSystem::Decb)).unwrap();
+    assert_eq!(volume.check(Repair::Reclaim).unwrap(), []);
+    assert_eq!(volume.read_sector(307).unwrap()[..32], [0xC0; 32]);
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn real_disks_are_named() {
+    for name in ["DragonDOS", "FLEX", "Apple Pascal"] {
+        let folder = name.trim_start_matches("Apple ").to_lowercase();
+        for list in files(
+            &shared(&format!("more-systems/corpus/{folder}")),
+            ".files.tsv",
+        ) {
+            let image = read(list.with_extension("").with_extension(""));
+            assert_eq!(error_for(&image), FsError::Foreign(name), "{list:?}");
+        }
+    }
+}
