@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
-use hubring::fs::FsError;
+use hubring::fs::{Choice, Doubt, FsError};
 
 use crate::output;
 
@@ -62,12 +62,29 @@ impl Failure {
     }
 }
 
+/// The options that settle a doubt, to follow its message.
+pub fn how_to_choose(doubt: &Doubt) -> String {
+    let option = |choice: &Choice| match choice {
+        Choice::FileSystem(system) => Some(format!("--fs {}", system.name())),
+        Choice::Sides(sides) => Some(format!("--sides {sides}")),
+        Choice::Tracks(tracks) => Some(format!("--tracks {tracks}")),
+        _ => None,
+    };
+    let options: Vec<_> = doubt.choices.iter().filter_map(option).collect();
+    match doubt.choices[..] {
+        [] => String::new(),
+        [Choice::Tracks(_)] => format!("; {} says that it is all one volume", options[0]),
+        [_] => format!("; {} confirms it", options[0]),
+        _ => format!("; {} chooses", options.join(" or ")),
+    }
+}
+
 impl From<FsError> for Failure {
     fn from(error: FsError) -> Self {
-        let advice = if error == FsError::NoFileSystem {
-            "; --fs names one, and `tracks` shows what is there"
-        } else {
-            ""
+        let advice = match &error {
+            FsError::NoFileSystem => "; `tracks` shows what is there".into(),
+            FsError::InDoubt(doubt) => how_to_choose(doubt),
+            _ => String::new(),
         };
         let status = if error.is_damage() {
             Status::Fault

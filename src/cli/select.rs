@@ -1,9 +1,39 @@
 //! From what the user typed to entries on a volume.
 
-use hubring::fs::{Entry, FsError, Volume};
+use hubring::fs::{Choice, Entry, FsError, Volume};
 use wildmatch::WildMatch;
 
-use crate::output::printable;
+use crate::args::Common;
+use crate::failure::{Failure, how_to_choose};
+use crate::output::{self, printable};
+use crate::session::Session;
+
+/// Tells a volume what the user has chosen.
+pub fn confirm(volume: &mut Volume<'_>, common: &Common) {
+    if let Some(sides) = common.sides {
+        volume.confirm(Choice::Sides(sides));
+    }
+    if let Some(tracks) = common.tracks {
+        volume.confirm(Choice::Tracks(tracks));
+    }
+}
+
+/// What was guessed about a volume and not chosen, each with how to choose.
+pub fn notes(volume: &mut Volume<'_>) -> Vec<String> {
+    let doubts = volume.doubts();
+    let note = |doubt| format!("{doubt}{}", how_to_choose(doubt));
+    doubts.iter().map(note).collect()
+}
+
+/// The volume to work on. What was guessed about it is told on standard error.
+pub fn volume<'s>(session: &'s mut Session<'_>, common: &Common) -> Result<Volume<'s>, Failure> {
+    let mut volume = session.volume()?;
+    confirm(&mut volume, common);
+    for note in notes(&mut volume) {
+        output::note(note);
+    }
+    Ok(volume)
+}
 
 /// The entries that a path names. `*` and `?` are wildcards unless a file has that very name, and a
 /// control character can be typed as `ls` shows it.

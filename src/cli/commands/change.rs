@@ -65,7 +65,7 @@ pub struct Rm {
 impl Rm {
     pub fn run(&self, common: &Common) -> Result {
         Session::change(&self.image, common, |session| {
-            let mut volume = session.chosen_volume()?;
+            let mut volume = select::volume(session, common)?;
             let named = select::all_matching(&mut volume, &self.path)?;
             let (mut entries, Status::Done) = ls::expand(&mut volume, None, named, self.recursive)
             else {
@@ -96,7 +96,7 @@ pub struct Mv {
 impl Mv {
     pub fn run(&self, common: &Common) -> Result {
         Session::change(&self.image, common, |session| {
-            let mut volume = session.chosen_volume()?;
+            let mut volume = select::volume(session, common)?;
             let entries = select::matching(&mut volume, &self.from)?;
             match (
                 volume
@@ -131,7 +131,7 @@ impl Mkdir {
         let mut attributes = Attributes::default();
         attributes.modified = crate::host_time::now();
         Session::change(&self.image, common, |session| {
-            let mut volume = session.chosen_volume()?;
+            let mut volume = select::volume(session, common)?;
             for path in &self.path {
                 let above = path
                     .match_indices('/')
@@ -163,7 +163,7 @@ impl Attr {
         let attributes = self.attributes.attributes();
         if attributes != Attributes::default() {
             return Session::change(&self.image, common, |session| {
-                let mut volume = session.chosen_volume()?;
+                let mut volume = select::volume(session, common)?;
                 select::all_matching(&mut volume, &self.path)?
                     .iter()
                     .try_for_each(|entry| volume.set_attributes(entry, &attributes))?;
@@ -171,7 +171,7 @@ impl Attr {
             });
         }
         Session::read(&self.image, common, |session| {
-            let (mut volume, mut status) = (session.chosen_volume()?, Status::Done);
+            let (mut volume, mut status) = (select::volume(session, common)?, Status::Done);
             let entries = select::all_matching(&mut volume, &self.path)?;
             let described = ls::describe(&mut volume, entries, &mut status);
             if common.json {
@@ -192,8 +192,7 @@ pub struct Defrag {
 impl Defrag {
     pub fn run(&self, common: &Common) -> Result {
         Session::change(&self.image, common, |session| {
-            Ok(session
-                .chosen_volume()?
+            Ok(select::volume(session, common)?
                 .defragment()
                 .map(|()| Status::Done)?)
         })

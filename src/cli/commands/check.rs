@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::args::Common;
 use crate::failure::{Result, Status};
 use crate::output::{Out, count};
+use crate::select;
 use crate::session::Session;
 
 #[derive(Args)]
@@ -32,7 +33,7 @@ impl Check {
         };
         let mut findings = Vec::new();
         let work = |session: &mut Session<'_>| {
-            findings = session.chosen_volume()?.check(repair)?;
+            findings = select::volume(session, common)?.check(repair)?;
             Ok(Status::Done)
         };
         // Repairs are reported only once they are saved.

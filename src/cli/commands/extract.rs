@@ -3,7 +3,6 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
 
 use clap::Args;
 use hubring::fs::{Entry, FsError, Part, Timestamp, Volume};
@@ -14,6 +13,7 @@ use crate::args::Common;
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::host_file::is_same_file;
 use crate::host_name::Names;
+use crate::host_time;
 use crate::output::{self, Out};
 use crate::select;
 use crate::session::Session;
@@ -68,16 +68,23 @@ impl Reader<'_> {
                 status: Status::Fault,
             });
         }
-        let as_text = |bytes: Vec<u8>| {
-            if self.form.text {
-                volume.file_system().text_to_host(&bytes).into_bytes()
-            } else {
-                bytes
+        let bytes = match bytes {
+            Ok(bytes) => bytes,
+            Err(error) => {
+                ls::note_damage(volume, entry, &error);
+                return Ok(Err(error));
             }
         };
-        Ok(bytes
-            .map(as_text)
-            .inspect_err(|error| output::note(format_args!("{}: {error}", entry.path))))
+        if part == Part::Contents && volume.metadata(entry).is_ok_and(|file| file.has_more_text) {
+            output::note(format_args!(
+                "{}: more follows the zero that ends its text; --raw gives it all",
+                entry.path
+            ));
+        }
+        if self.form.text {
+            return Ok(Ok(volume.file_system().text_to_host(&bytes).into_bytes()));
+        }
+        Ok(Ok(bytes))
     }
 }
 
@@ -94,7 +101,7 @@ pub struct Cat {
 impl Cat {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
-            let mut volume = session.chosen_volume()?;
+            let mut volume = select::volume(session, common)?;
             let (mut reader, mut status) = (
                 Reader {
                     form: &self.form,
@@ -131,7 +138,7 @@ pub struct Extract {
 impl Extract {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
-            let mut volume = session.chosen_volume()?;
+            let mut volume = select::volume(session, common)?;
             let mut named = select::all_matching(&mut volume, &self.path)?;
             let root = Some(volume.root()).filter(|root| named.is_empty() || named.contains(root));
             named.retain(|_| root.is_none());
@@ -177,8 +184,11 @@ impl Extract {
             let Some((_, folder, names)) = folders.last_mut() else {
                 break;
             };
-            let target = folder.join(names.unique(&entry.name));
             let metadata = volume.metadata(entry).unwrap_or_default();
+            if metadata.is_art {
+                continue;
+            }
+            let target = folder.join(names.unique(&entry.name));
             let written = if entry.is_dir {
                 make_folder(&target).in_file(&target)?;
                 folders.push((entry.path.clone(), target.clone(), Names::default()));
@@ -208,7 +218,9 @@ impl Extract {
         }
         // Not every host can date a folder.
         dated.into_iter().for_each(|(folder, time)| {
-            drop(File::open(folder).and_then(|folder| folder.set_modified(system_time(time))))
+            drop(
+                File::open(folder).and_then(|folder| folder.set_modified(host_time::to_host(time))),
+            )
         });
         if common.json {
             out.json(&report.into())?;
@@ -237,17 +249,5 @@ fn write(path: &Path, bytes: &[u8], modified: Option<Timestamp>) -> io::Result<(
     }
     let mut file = File::create_new(path)?;
     file.write_all(bytes)?;
-    modified.map_or(Ok(()), |time| file.set_modified(system_time(time)))
-}
-
-fn system_time(time: Timestamp) -> SystemTime {
-    let (seconds, offset) = (
-        time.to_unix(),
-        Duration::from_secs(time.to_unix().unsigned_abs()),
-    );
-    if seconds < 0 {
-        SystemTime::UNIX_EPOCH - offset
-    } else {
-        SystemTime::UNIX_EPOCH + offset
-    }
+    modified.map_or(Ok(()), |time| file.set_modified(host_time::to_host(time)))
 }

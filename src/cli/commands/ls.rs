@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hubring::fs::{Entry, FsError, Metadata, Volume};
+use hubring::fs::{Entry, FsError, Metadata, Part, Volume};
 use serde_json::{Value, json};
 
 use crate::args::Common;
@@ -30,7 +30,7 @@ pub type Described = (Entry, std::result::Result<Metadata, FsError>);
 impl Ls {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
-            let mut volume = session.chosen_volume()?;
+            let mut volume = select::volume(session, common)?;
             let mut named = select::matching(&mut volume, self.path.as_deref().unwrap_or(""))?;
             // A directory named alone stands for what is in it.
             let opened = named.pop_if(|entry| {
@@ -103,12 +103,23 @@ pub fn describe(
 ) -> Vec<Described> {
     let with_metadata = |entry: Entry| {
         let metadata = volume.metadata(&entry).inspect_err(|error| {
-            output::note(format_args!("{}: {error}", entry.path));
+            note_damage(volume, &entry, error);
             *status = Status::Fault;
         });
         (entry, metadata)
     };
     entries.into_iter().map(with_metadata).collect()
+}
+
+/// Says why a file cannot be read, and whether `--raw` can still read it.
+pub fn note_damage(volume: &mut Volume<'_>, entry: &Entry, error: &FsError) {
+    let advice = match volume.read(entry, Part::Raw) {
+        Ok(bytes) if !bytes.is_empty() => {
+            format!("; --raw gives the {} bytes that it has", bytes.len())
+        }
+        _ => String::new(),
+    };
+    output::note(format_args!("{}: {error}{advice}", entry.path));
 }
 
 fn shown_path(entry: &Entry) -> String {

@@ -60,7 +60,7 @@ impl Put {
                 (last.to_string_lossy().into(), more)
             });
         Session::change(&self.image, common, |session| {
-            let mut volume = session.chosen_volume()?;
+            let mut volume = select::volume(session, common)?;
             let directory = volume.find(&target).ok().filter(|entry| entry.is_dir);
             if directory.is_none() && (!more.is_empty() || target.ends_with('/')) {
                 return Err(FsError::NotDirectory(target).into());
@@ -111,7 +111,7 @@ impl Put {
                 attributes.modified = crate::host_time::now();
                 volume
                     .make_directory(&path, &attributes)
-                    .in_file(item.path())?;
+                    .map_err(|error| Failure::from(error).about(item.path().display()))?;
             }
         }
         Ok(())
@@ -134,10 +134,7 @@ impl Put {
             attributes.key_length,
             attributes.text,
         ) = (self.record_length, self.key_length, self.text);
-        attributes.modified = host
-            .metadata()
-            .and_then(|metadata| metadata.modified())
-            .map_or_else(|_| crate::host_time::now(), crate::host_time::timestamp);
+        attributes.modified = crate::host_time::of_file(host);
 
         let existing = volume.find(path).ok();
         // Two host files can come to one name on the disk.
@@ -152,7 +149,7 @@ impl Put {
         } else {
             volume.put(path, &data, &attributes)
         }
-        .in_file(host)?;
+        .map_err(|error| Failure::from(error).about(host.display()))?;
         written.extend(volume.find(path).ok().map(|entry| entry.path));
         Ok(())
     }
