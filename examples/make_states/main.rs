@@ -1,0 +1,94 @@
+//! Prints save states taken in the middle of every kind of work, for `tests/fixtures`.
+//!
+//! Each line has a job, a moment in it, a form, the host's progress, and the state in hexadecimal.
+
+mod disk_ii;
+mod job;
+mod wd179x;
+
+use std::collections::BTreeSet;
+
+use hubring::trace::Recorder;
+use hubring::{AnyCard, Card, snapshot};
+use job::{Job, Progress};
+use serde::Serialize;
+
+/// The jobs and moments that are also stored through serde. A trace starts from each that reads.
+const IN_EVERY_FORM: [(&str, &str); 5] = [
+    ("read-sector-coco", "ReadByte 220 done"),
+    ("write-sector", "WriteByte 220 done"),
+    ("write-sector-dragon", "WriteByte 220 done"),
+    ("disk-ii-read", "nibble 6"),
+    ("disk-ii-write-0", "access 300"),
+];
+
+fn print(job: &dyn Job, moment: &str, form: &str, progress: Progress, bytes: &[u8]) {
+    let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+    let Progress { cycle, done } = progress;
+    println!("{}\t{moment}\t{form}\t{cycle}\t{done}\t{hex}", job.name());
+}
+
+fn through_serde(value: &impl Serialize) -> [(&'static str, Vec<u8>); 3] {
+    let names = ron::ser::PrettyConfig::new()
+        .struct_names(true)
+        .compact_arrays(true);
+    [
+        ("json", serde_json::to_vec(value).unwrap()),
+        (
+            "ron",
+            ron::ser::to_string_pretty(value, names).unwrap().into(),
+        ),
+        ("postcard", postcard::to_allocvec(value).unwrap()),
+    ]
+}
+
+/// A recording of the rest of the job.
+fn trace(job: &dyn Job, card: &AnyCard, mut progress: Progress) -> Vec<u8> {
+    let mut recorder = Recorder::new(card.clone());
+    recorder.start(progress.cycle);
+    while job.step(&mut recorder, &mut progress) {}
+    recorder.stop(progress.cycle).unwrap().to_ron().into()
+}
+
+fn print_states(job: &dyn Job) {
+    let (mut card, mut progress) = job.start();
+    let mut seen = BTreeSet::new();
+    loop {
+        let moment = job.moment(&card, progress);
+        if seen.insert(moment.clone()) {
+            print(job, &moment, "snapshot", progress, &snapshot::save(&card));
+            if IN_EVERY_FORM.contains(&(&job.name(), &moment)) {
+                for (form, bytes) in through_serde(&card) {
+                    print(job, &moment, form, progress, &bytes);
+                }
+                if !card.disk(0).unwrap().is_modified() {
+                    print(
+                        job,
+                        &moment,
+                        "trace",
+                        progress,
+                        &trace(job, &card, progress),
+                    );
+                }
+            }
+        }
+        if !job.step(&mut card, &mut progress) {
+            break;
+        }
+    }
+    job.check(&mut card, progress);
+    if ["write-sector", "disk-ii-write-0"].contains(&job.name().as_str()) {
+        for (form, bytes) in through_serde(card.disk(0).unwrap()) {
+            print(job, "end", &format!("disk-{form}"), progress, &bytes);
+        }
+    }
+}
+
+fn main() {
+    for job in wd179x::jobs() {
+        print_states(&job);
+    }
+    for job in disk_ii::jobs() {
+        print_states(&job);
+    }
+}
