@@ -132,11 +132,9 @@ impl DiskLayout {
                     Medium::FiveInch
                 };
                 let mut geometry = Geometry::new(medium, cylinders, sides, tracks.shape);
-                geometry
-                    .cylinder0
-                    .iter_mut()
-                    .zip(track0)
-                    .for_each(|(shape, layout)| *shape = layout.shape);
+                for (shape, layout) in geometry.cylinder0.iter_mut().zip(track0) {
+                    *shape = layout.shape;
+                }
                 geometry
             }
         }
@@ -177,7 +175,7 @@ fn fit(needed: u64, available: u32) -> Result<(), LayoutError> {
 }
 
 fn check_ibm(layout: &Layout, geometry: &Geometry) -> Result<(), LayoutError> {
-    let (shape, gaps) = (layout.shape, &layout.gaps);
+    let Layout { shape, gaps, .. } = layout;
     require(
         matches!(shape.encoding, Encoding::Fm | Encoding::Mfm),
         || format!("a WD179x has no {}", shape.encoding),

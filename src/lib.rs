@@ -31,20 +31,18 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
-mod any_card;
 mod board;
 mod card;
 mod drive;
 mod encoding;
 mod media;
 mod sector;
-mod severity;
 mod signature;
+mod state;
 #[cfg(test)]
 mod testing;
 mod text;
 mod time;
-mod version;
 
 pub mod analysis;
 pub mod diskii;
@@ -52,20 +50,19 @@ pub mod driver;
 pub mod fs;
 pub mod image;
 pub mod layout;
-pub mod snapshot;
 #[cfg(feature = "std")]
 pub mod trace;
 pub mod wd179x;
 
-pub use any_card::AnyCard;
-pub use board::{coco, dragon};
+pub use board::{AnyCard, coco, dragon};
 pub use card::{Card, DriveState, Lines, NoSuchDrive};
 pub use media::{Direct, Disk, HardDisk};
 pub use sector::{
     Cylinder, Encoding, Fault, Geometry, Medium, Sector, SectorAddress, SectorDevice, SectorError,
     SectorId, Side, TrackShape,
 };
-pub use severity::Severity;
+pub use state::snapshot;
+pub use text::Severity;
 pub use time::Clock;
 
 #[cfg(doctest)]

@@ -22,16 +22,16 @@
 //! Not modelled: precompensation, and several drives answering at once (the lowest does).
 
 use bitflags::bitflags;
-use serde::{Deserialize, Serialize};
 
+use super::forward::forward_to_controller;
 use crate::card::{Card, Lines, sealed};
 use crate::media::Disk;
 use crate::time::Clock;
-use crate::wd179x::{Chip, Controller, DriveSpec, Pins, Register, forward_to_controller};
+use crate::wd179x::{Chip, Controller, DriveSpec, Pins, Register};
 
 bitflags! {
     /// DSKREG.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct Latch: u8 {
         const DRIVE0 = 0x01;
         const DRIVE1 = 0x02;
@@ -64,9 +64,9 @@ impl Latch {
 }
 
 /// The cartridge, with four drives or three two-sided ones.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Cartridge {
-    latch: Latch,
+    pub(crate) latch: Latch,
     pub(crate) controller: Controller,
 }
 
@@ -127,14 +127,11 @@ impl Card for Cartridge {
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {
-        self.controller.peek(
-            cycle,
-            if self.drives_bus(address) {
-                address & 3
-            } else {
-                4
-            },
-        )
+        self.controller.advance(cycle);
+        if !self.drives_bus(address) {
+            return 0xFF;
+        }
+        self.controller.peek_register(cycle, Register::at(address))
     }
 
     #[inline]

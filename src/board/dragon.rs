@@ -6,12 +6,11 @@
 //!
 //! Not modelled: precompensation.
 
-use serde::{Deserialize, Serialize};
-
+use super::forward::forward_to_controller;
 use crate::card::{Card, Lines, sealed};
 use crate::media::Disk;
 use crate::time::Clock;
-use crate::wd179x::{Chip, Controller, DriveSpec, Pins, Register, forward_to_controller};
+use crate::wd179x::{Chip, Controller, DriveSpec, Pins, Register};
 
 const DRIVE: u8 = 0x03;
 const MOTOR: u8 = 0x04;
@@ -19,9 +18,9 @@ const SINGLE_DENSITY: u8 = 0x08;
 const NMI_ENABLE: u8 = 0x20;
 
 /// The cartridge, with four drives.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Cartridge {
-    nmi_enabled: bool,
+    pub(crate) nmi_enabled: bool,
     pub(crate) controller: Controller,
 }
 
@@ -64,25 +63,19 @@ impl Card for Cartridge {
 
     #[inline]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        self.controller.read(
-            cycle,
-            if self.drives_bus(address) {
-                address & 3
-            } else {
-                4
-            },
-        )
+        self.controller.advance(cycle);
+        if !self.drives_bus(address) {
+            return 0xFF;
+        }
+        self.controller.read_register(cycle, Register::at(address))
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {
-        self.controller.peek(
-            cycle,
-            if self.drives_bus(address) {
-                address & 3
-            } else {
-                4
-            },
-        )
+        self.controller.advance(cycle);
+        if !self.drives_bus(address) {
+            return 0xFF;
+        }
+        self.controller.peek_register(cycle, Register::at(address))
     }
 
     #[inline]

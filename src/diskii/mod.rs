@@ -26,11 +26,13 @@
 //! disturbing a neighbouring quarter track that holds other data.
 
 mod controller;
-mod run;
-mod sequencer;
+pub(crate) mod engine;
+pub(crate) mod sequencer;
+pub(crate) mod switches;
 #[cfg(test)]
 mod tests;
-mod ticks;
+pub(crate) mod ticks;
+pub(crate) mod timers;
 
 pub use controller::Controller;
 pub use sequencer::Sequencer;

@@ -42,8 +42,8 @@ pub(super) struct Inputs {
 }
 
 /// The sequencer's state in bits 8 to 11, and the data register below.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct State(pub u16);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct State(pub u16);
 
 impl State {
     const COUNT: usize = 1 << 12;
@@ -88,7 +88,10 @@ impl Sequencer {
 }
 
 const fn entry(read: &ReadColumns, index: usize) -> u8 {
-    let (state, q7, q6, qa) = (index >> 4, index & 8 != 0, index & 4 != 0, index & 2 != 0);
+    let state = index >> 4;
+    let q7 = index & 8 != 0;
+    let q6 = index & 4 != 0;
+    let qa = index & 2 != 0;
     if !q7 {
         return if q6 { 0x0A } else { read[state][index & 3] };
     }

@@ -1,24 +1,21 @@
 //! From host cycles to sequencer ticks.
 
-use serde::{Deserialize, Serialize};
-
-use crate::time::Clock;
+use crate::time::{Clock, Instant};
 
 /// Ticks in a second: two for each cycle of the Apple's bus.
-pub(super) const SECOND: u64 = 2 * 1_020_484;
+pub(crate) const SECOND: u64 = 2 * 1_020_484;
 /// Tick counts stop here, 140,000 years on, so that adding to one cannot overflow.
-pub(super) const LAST: u64 = u64::MAX / 2;
+pub(crate) const LAST: u64 = u64::MAX / 2;
 
-/// Reads a tick count from a snapshot.
-pub(super) fn checked<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
-    let tick = Some(u64::deserialize(deserializer)?).filter(|&tick| tick <= LAST + 1);
-    tick.ok_or_else(|| serde::de::Error::custom("the card's time is impossible"))
+/// The time of a tick, for the log.
+pub(crate) fn instant(tick: u64) -> Instant {
+    let nanos = u128::from(tick) * 1_000_000_000 / u128::from(SECOND);
+    Instant(u64::try_from(nanos).unwrap_or(u64::MAX))
 }
 
 /// A clock rate, and the cycle and tick at which it took effect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "(Clock, u64, u64)", into = "(Clock, u64, u64)")]
-pub(super) struct Ticks {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Ticks {
     pub clock: Clock,
     cycle: u64,
     tick: u64,
@@ -36,6 +33,11 @@ impl Ticks {
             tick: tick.min(LAST),
             native,
         }
+    }
+
+    /// The cycle and the tick at which the rate took effect.
+    pub fn origin(&self) -> (u64, u64) {
+        (self.cycle, self.tick)
     }
 
     fn rate(clock: Clock) -> (u128, u128) {
@@ -72,17 +74,5 @@ impl Ticks {
             .div_ceil(u128::from(SECOND) * divider);
         self.cycle
             .saturating_add(u64::try_from(cycles).unwrap_or(u64::MAX))
-    }
-}
-
-impl From<(Clock, u64, u64)> for Ticks {
-    fn from((clock, cycle, tick): (Clock, u64, u64)) -> Self {
-        Self::new(clock, cycle, tick)
-    }
-}
-
-impl From<Ticks> for (Clock, u64, u64) {
-    fn from(ticks: Ticks) -> Self {
-        (ticks.clock, ticks.cycle, ticks.tick)
     }
 }

@@ -1,7 +1,5 @@
 //! The Disk II drive: a four-phase stepper, a spindle with no index, and a read amplifier.
 
-use serde::{Deserialize, Serialize};
-
 use crate::encoding::nibble::Track;
 use crate::encoding::noise;
 use crate::media::Disk;
@@ -17,7 +15,7 @@ const EMPTY_LENGTH: u32 = Track::NOMINAL_CELLS * Track::STANDARD as u32;
 /// The amplifier's noise is a pulse in three cells out of ten.
 const NOISE_THRESHOLD: u64 = u64::MAX / 10 * 3;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Drive {
     disk: Option<Disk>,
     quarter: u8,
@@ -26,12 +24,26 @@ pub(crate) struct Drive {
 }
 
 impl Drive {
+    pub fn resume(disk: Option<Disk>, quarter: u8, position: u64) -> Self {
+        Self {
+            disk,
+            quarter,
+            position,
+        }
+    }
+
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
     pub fn disk(&self) -> Option<&Disk> {
         self.disk.as_ref()
     }
 
     pub fn mark_saved(&mut self) {
-        self.disk.iter_mut().for_each(|disk| disk.modified = false);
+        if let Some(disk) = &mut self.disk {
+            disk.modified = false;
+        }
     }
 
     pub fn quarter(&self) -> u8 {

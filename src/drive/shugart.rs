@@ -85,15 +85,15 @@ impl Default for DriveSpec {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Drive {
     spec: DriveSpec,
     pub disk: Option<Disk>,
     cylinder: u8,
     /// When the spindle reached full speed, or will; never with the motor off.
-    at_speed: Instant,
+    pub at_speed: Instant,
     /// Time past the index at that moment, or where the disk stopped.
-    angle: Span,
+    pub start_angle: Span,
 }
 
 impl Drive {
@@ -103,7 +103,7 @@ impl Drive {
             disk: None,
             cylinder: 0,
             at_speed: Instant::NEVER,
-            angle: Span(0),
+            start_angle: Span(0),
         }
     }
 
@@ -122,11 +122,8 @@ impl Drive {
 
     pub fn step(&mut self, inward: bool) {
         let Cylinder(cylinder) = self.cylinder();
-        self.set_cylinder(Cylinder(cylinder.saturating_add_signed(if inward {
-            1
-        } else {
-            -1
-        })));
+        let change = if inward { 1 } else { -1 };
+        self.set_cylinder(Cylinder(cylinder.saturating_add_signed(change)));
     }
 
     /// The head that a side select reaches.
@@ -145,7 +142,7 @@ impl Drive {
 
     pub fn set_motor(&mut self, now: Instant, on: bool) {
         if on != self.motor() {
-            self.angle = self.angle(now);
+            self.start_angle = self.angle(now);
             let spin_up = Span::micros(self.spec.spin_up_us.into());
             self.at_speed = if on { now + spin_up } else { Instant::NEVER };
         }
@@ -172,7 +169,7 @@ impl Drive {
     /// Time since the leading edge of the index.
     pub fn angle(&self, now: Instant) -> Span {
         let period = self.spec.period().0;
-        Span((self.angle.0 % period + (now - self.at_speed).0 % period) % period)
+        Span((self.start_angle.0 % period + (now - self.at_speed).0 % period) % period)
     }
 
     /// Turns the disk by hand, to follow a recording.
@@ -180,7 +177,7 @@ impl Drive {
     pub fn set_angle(&mut self, now: Instant, angle: Span) {
         self.at_speed = self.at_speed.max(now);
         // The turn cannot have started before time did.
-        self.angle = angle.min(Span(now.0));
+        self.start_angle = angle.min(Span(now.0));
     }
 
     pub fn index(&self, now: Instant) -> bool {

@@ -4,11 +4,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
 
-use serde::{Deserialize, Serialize};
-
 /// One turn of bit cells; 1 is a flux reversal. Positions wrap at [`len`](Self::len).
-#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "Packed", into = "Packed")]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) struct Cells {
     /// Earliest cell in the top bit. Bits past `len` are zero.
     words: Vec<u64>,
@@ -80,7 +77,8 @@ impl Cells {
     /// Appends the low `count` bits of `bits`; `count` is 1 to 64.
     #[inline]
     pub fn push(&mut self, bits: u64, count: u32) {
-        let (bits, used) = (bits << (64 - count), self.len % 64);
+        let bits = bits << (64 - count);
+        let used = self.len % 64;
         match self.words.last_mut() {
             Some(last) if used != 0 => {
                 *last |= bits >> used;
@@ -117,7 +115,8 @@ impl Cells {
     /// `count` windows end to end, in a form that vectorises. `None` if they pass the index.
     #[inline]
     pub fn windows(&self, at: u32, count: usize) -> Option<impl Iterator<Item = u64>> {
-        let (index, shift) = (at as usize / 64, at % 64);
+        let index = at as usize / 64;
+        let shift = at % 64;
         let words = self.words.get(index..=index + count)?;
         let join = move |(high, low): (&u64, &u64)| high << shift | low >> 1 >> (63 - shift);
         (at as usize + 64 * count <= self.len as usize)
@@ -129,7 +128,8 @@ impl Cells {
         let Some(mut at) = self.wrap(at) else {
             return 0;
         };
-        let (mut window, mut filled) = (0, 0);
+        let mut window = 0;
+        let mut filled = 0;
         while filled < 64 {
             window |= self.words[at as usize / 64] << (at % 64) >> filled;
             let taken = (64 - at % 64).min(self.len - at);
@@ -170,29 +170,6 @@ impl Cells {
 impl fmt::Debug for Cells {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Cells({})", self.len)
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct Packed {
-    len: u32,
-    bytes: Vec<u8>,
-}
-
-impl From<Cells> for Packed {
-    fn from(cells: Cells) -> Self {
-        Self {
-            len: cells.len,
-            bytes: cells.to_bytes(),
-        }
-    }
-}
-
-impl TryFrom<Packed> for Cells {
-    type Error = &'static str;
-
-    fn try_from(packed: Packed) -> Result<Self, Self::Error> {
-        Self::from_bytes(&packed.bytes, packed.len).ok_or("a track's length is impossible")
     }
 }
 

@@ -5,8 +5,6 @@ use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use serde::{Deserialize, Serialize};
-
 use crate::encoding::nibble::layout::{self, NibbleLayout};
 use crate::encoding::nibble::{self, Track};
 use crate::sector::{Cylinder, Sector};
@@ -16,18 +14,18 @@ pub(crate) const QUARTERS: u8 = 160;
 /// A position at which nothing is recorded.
 pub(crate) const UNMAPPED: u8 = 0xFF;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-struct Slot {
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Slot {
     /// In physical order. Dropped when the cells are written to.
-    stored: Option<Arc<Vec<Sector>>>,
+    pub stored: Option<Arc<Vec<Sector>>>,
     /// Laid out from `stored` when a head first arrives.
-    track: Option<Arc<Track>>,
+    pub track: Option<Arc<Track>>,
     /// It may differ from the image file.
-    changed: bool,
+    pub changed: bool,
 }
 
 /// Tracks, and which of them the head finds at each quarter track.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct AppleSurface {
     /// An index into `slots` for each quarter track.
     map: Vec<u8>,
@@ -61,6 +59,18 @@ impl AppleSurface {
         }
     }
 
+    pub fn with_slots(map: Vec<u8>, slots: Vec<Slot>) -> Self {
+        Self { map, slots }
+    }
+
+    pub fn map(&self) -> &[u8] {
+        &self.map
+    }
+
+    pub fn slots(&self) -> &[Slot] {
+        &self.slots
+    }
+
     pub fn set_sectors(&mut self, track: Cylinder, sectors: Vec<Sector>) {
         self.claim(quarter_of(track)).stored = Some(Arc::new(sectors));
     }
@@ -87,25 +97,31 @@ impl AppleSurface {
 
     /// The slot under a head position. A new one also covers the empty quarter tracks beside it.
     fn claim(&mut self, quarter: u8) -> &mut Slot {
-        let index = self.index(quarter).unwrap_or_else(|| {
-            self.map.resize(QUARTERS.into(), UNMAPPED);
-            let empty: Vec<u8> = (0..QUARTERS).filter(|&q| self.index(q).is_none()).collect();
-            empty
-                .iter()
-                .for_each(|&q| self.map[usize::from(q)] = UNMAPPED);
-            let free = (0..QUARTERS)
-                .find(|index| !self.map.contains(index))
-                .unwrap_or(0);
-            empty
-                .iter()
-                .filter(|q| q.abs_diff(quarter) <= 1)
-                .for_each(|&q| self.map[usize::from(q)] = free);
-            self.slots
-                .resize(self.slots.len().max(usize::from(free) + 1), Slot::default());
-            self.slots[usize::from(free)] = Slot::default();
-            free
-        });
+        let index = match self.index(quarter) {
+            Some(index) => index,
+            None => self.add_slot(quarter),
+        };
         &mut self.slots[usize::from(index)]
+    }
+
+    fn add_slot(&mut self, quarter: u8) -> u8 {
+        self.map.resize(QUARTERS.into(), UNMAPPED);
+        let empty: Vec<u8> = (0..QUARTERS).filter(|&q| self.index(q).is_none()).collect();
+        for &position in &empty {
+            self.map[usize::from(position)] = UNMAPPED;
+        }
+        let free = (0..QUARTERS)
+            .find(|index| !self.map.contains(index))
+            .unwrap_or(0);
+        for &position in &empty {
+            if position.abs_diff(quarter) <= 1 {
+                self.map[usize::from(position)] = free;
+            }
+        }
+        let count = self.slots.len().max(usize::from(free) + 1);
+        self.slots.resize(count, Slot::default());
+        self.slots[usize::from(free)] = Slot::default();
+        free
     }
 
     /// Whole tracks up to the last one recorded, and at least 35.
@@ -184,7 +200,8 @@ impl AppleSurface {
     pub fn track_mut(&mut self, quarter: u8) -> &mut Track {
         self.lay_out(quarter);
         let slot = self.claim(quarter);
-        (slot.stored, slot.changed) = (None, true);
+        slot.stored = None;
+        slot.changed = true;
         let track = Arc::make_mut(slot.track.get_or_insert_with(|| Arc::new(Track::blank())));
         // On any other grid the new cells would fall between the old.
         if track.timing() != Track::STANDARD && !track.is_flux() {

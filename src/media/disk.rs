@@ -3,24 +3,19 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use serde::{Deserialize, Serialize};
-
 use super::apple::AppleSurface;
 use super::ibm::IbmSurface;
 use super::{Format, Source, survey};
 use crate::sector::{Cylinder, Geometry, Medium, Sector, Side};
-use crate::version::Version;
 
 /// A floppy disk for either controller.
 ///
 /// Cloning is cheap: clones share every track until one of them writes to it.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq)]
 pub struct Disk {
-    version: Version,
     pub(crate) surface: Surface,
     pub(crate) source: Option<Arc<Source>>,
     /// The geometry that a sector image was loaded with.
-    #[serde(deserialize_with = "checked_geometry")]
     pub(crate) declared: Option<Geometry>,
     write_protected: bool,
     /// Set by whoever writes to `surface`.
@@ -28,7 +23,7 @@ pub struct Disk {
 }
 
 /// The tracks. Each controller finds nothing that it can read on the other's.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Surface {
     Ibm(IbmSurface),
     Apple(AppleSurface),
@@ -45,29 +40,10 @@ impl core::fmt::Debug for Disk {
     }
 }
 
-/// Saving goes by this geometry, so a snapshot must not be able to make it huge.
-fn checked_geometry<'de, D: serde::Deserializer<'de>>(
-    deserializer: D,
-) -> Result<Option<Geometry>, D::Error> {
-    let possible = |geometry: &Geometry| {
-        let mut shapes = geometry.cylinder0.iter().chain([&geometry.track]);
-        geometry.cylinders <= 255
-            && (1..=2).contains(&geometry.sides)
-            && shapes.all(|shape| shape.sectors <= 256 && shape.bytes() <= 16_384)
-    };
-    let geometry = Option::<Geometry>::deserialize(deserializer)?;
-    if geometry.iter().all(possible) {
-        Ok(geometry)
-    } else {
-        Err(serde::de::Error::custom("a disk's geometry is impossible"))
-    }
-}
-
 impl Disk {
     pub(crate) fn new(surface: Surface, source: Option<Source>) -> Self {
         let source = source.map(Arc::new);
         Self {
-            version: Version,
             surface,
             source,
             declared: None,

@@ -4,8 +4,6 @@ use alloc::borrow::Cow;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use serde::{Deserialize, Serialize};
-
 use crate::encoding::Cells;
 use crate::encoding::ibm::code::BYTE;
 use crate::encoding::ibm::layout::{Gaps, Run, nominal_cells};
@@ -16,25 +14,25 @@ use crate::sector::{Cylinder, Medium, Sector, Side};
 pub(crate) const MAX_CYLINDERS: u16 = 255;
 
 /// Sectors in physical order, and the gaps to lay them out with.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct StoredTrack {
     pub gaps: Gaps,
     pub sectors: Vec<Sector>,
 }
 
 /// One track. With neither sectors nor cells it has never been formatted.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-struct Slot {
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Slot {
     /// Dropped when the cells are written to, since they then say more.
-    stored: Option<Arc<StoredTrack>>,
+    pub stored: Option<Arc<StoredTrack>>,
     /// Laid out from `stored` when a head first arrives.
-    cells: Option<Arc<Track>>,
+    pub cells: Option<Arc<Track>>,
     /// It may differ from the image file.
-    changed: bool,
+    pub changed: bool,
 }
 
 /// Both sides of a disk.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct IbmSurface {
     medium: Medium,
     two_sided: bool,
@@ -50,6 +48,18 @@ impl IbmSurface {
             two_sided: false,
             cylinders: Vec::new(),
         }
+    }
+
+    pub fn with_slots(medium: Medium, two_sided: bool, cylinders: Vec<[Slot; 2]>) -> Self {
+        Self {
+            two_sided,
+            cylinders,
+            ..Self::new(medium)
+        }
+    }
+
+    pub fn slots(&self) -> &[[Slot; 2]] {
+        &self.cylinders
     }
 
     pub fn medium(&self) -> Medium {
@@ -150,7 +160,8 @@ impl IbmSurface {
     pub fn track_mut(&mut self, cylinder: Cylinder, side: Side, len: u32) -> &mut Track {
         self.lay_out(cylinder, side);
         let slot = self.slot_mut(cylinder, side);
-        (slot.stored, slot.changed) = (None, true);
+        slot.stored = None;
+        slot.changed = true;
         Arc::make_mut(
             slot.cells
                 .get_or_insert_with(|| Arc::new(Cells::blank(len).into())),

@@ -3,9 +3,10 @@
 use bitflags::bitflags;
 use serde::{Deserialize, Serialize};
 
+use super::separator::Lock;
 use crate::drive::shugart::{Drive, DriveSpec};
-use crate::encoding::ibm::{Density, Track};
-use crate::media::ibm::IbmSurface;
+use crate::encoding::ibm::{Density, Lane, Track};
+use crate::media::Disk;
 use crate::sector::{Cylinder, Side};
 use crate::time::Instant;
 
@@ -44,10 +45,10 @@ bitflags! {
     }
 }
 
-pub(super) const DRIVES: usize = 4;
+pub(crate) const DRIVES: usize = 4;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Cable {
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cable {
     pub pins: Pins,
     /// The chip's side select output.
     pub sso: bool,
@@ -131,27 +132,39 @@ impl Cable {
             .laid(drive.cylinder(), drive.head(self.side_select()))
     }
 
+    /// That track at the separator's data rate, if the separator has locked on to it.
+    #[inline]
+    pub fn lane(&self, lock: Lock) -> Option<Lane<'_>> {
+        match lock {
+            Lock::Track { stride } => Some(self.track()?.lane(stride)),
+            Lock::Free | Lock::Noise => None,
+        }
+    }
+
+    /// Gives the track under the head its cells, if it has only sectors so far.
     pub fn lay_out(&mut self) {
-        if let Some((surface, cylinder, side)) = self.surface(false) {
+        if let Some((disk, cylinder, side)) = self.under_head()
+            && let Some(surface) = disk.ibm_mut()
+        {
             surface.lay_out(cylinder, side);
         }
     }
 
-    /// The track under the head, unless the drive holds the write current off.
+    /// The track under the head, to be written on, unless the drive holds the write current off.
     pub fn track_mut(&mut self, len_if_blank: u32) -> Option<&mut Track> {
-        let (surface, cylinder, side) = self.surface(true)?;
-        Some(surface.track_mut(cylinder, side, len_if_blank))
+        let (disk, cylinder, side) = self.under_head()?;
+        if disk.is_write_protected() || disk.ibm().is_none() {
+            return None;
+        }
+        disk.modified = true;
+        Some(disk.ibm_mut()?.track_mut(cylinder, side, len_if_blank))
     }
 
-    fn surface(&mut self, writing: bool) -> Option<(&mut IbmSurface, Cylinder, Side)> {
+    fn under_head(&mut self) -> Option<(&mut Disk, Cylinder, Side)> {
         let select = self.side_select();
         let drive = self.drive_mut()?;
-        let (cylinder, side) = (drive.cylinder(), drive.head(select));
-        let disk = drive
-            .disk
-            .as_mut()
-            .filter(|disk| !(writing && disk.is_write_protected()))?;
-        disk.modified |= writing && disk.ibm().is_some();
-        Some((disk.ibm_mut()?, cylinder, side))
+        let cylinder = drive.cylinder();
+        let side = drive.head(select);
+        Some((drive.disk.as_mut()?, cylinder, side))
     }
 }

@@ -1,18 +1,16 @@
-//! The chip as the host sees it: in host cycles.
+//! The chip as the host sees it. This turns host cycles into the emulated time of the [`Engine`].
 
 use alloc::boxed::Box;
 use core::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 use super::cable::{Cable, Pins};
-use super::fdc::{Fdc, Requests};
-use super::{Chip, Register};
+use super::chip::Chip;
+use super::engine::Engine;
+use super::registers::Register;
 use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::time::{Clock, Instant, Timebase};
-use crate::version::Version;
 
 /// The chip's outputs beyond DRQ and INTRQ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,15 +32,12 @@ pub struct Outputs {
 ///
 /// Addresses repeat every eight: 0 is command and status, 1 track, 2 sector and 3 data. Writes to
 /// 4 and 5 set the low and high bytes of the [`Pins`].
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Unchecked")]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Controller {
-    version: Version,
     /// The cycle of the next event.
-    #[serde(skip)]
     wake: u64,
     timebase: Timebase,
-    fdc: Fdc,
+    engine: Engine,
 }
 
 impl Controller {
@@ -50,23 +45,35 @@ impl Controller {
     ///
     /// [`reset`](Card::reset) runs the Restore that follows power-on.
     pub fn new(chip: Chip, clock: Clock) -> Self {
+        Self::resume(Timebase::new(clock), Engine::new(chip))
+    }
+
+    pub(crate) fn resume(timebase: Timebase, engine: Engine) -> Self {
+        let wake = timebase.cycle(engine.schedule.next_due());
         Self {
-            version: Version,
-            wake: u64::MAX,
-            timebase: Timebase::new(clock),
-            fdc: Fdc::new(chip),
+            wake,
+            timebase,
+            engine,
         }
+    }
+
+    pub(crate) fn timebase(&self) -> &Timebase {
+        &self.timebase
+    }
+
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.engine
     }
 
     /// The part.
     pub fn chip(&self) -> Chip {
-        self.fdc.chip
+        self.engine.chip
     }
 
     /// The inputs.
     #[inline]
     pub fn pins(&self) -> Pins {
-        self.fdc.cable.pins
+        self.engine.cable.pins
     }
 
     /// Changes the inputs. A running command sees them at once.
@@ -80,39 +87,28 @@ impl Controller {
 
     /// Sets the pins that a cartridge has. Replay may have taken over two others.
     pub(crate) fn set_latched_pins(&mut self, cycle: u64, pins: Pins) {
-        self.set_pins(
-            cycle,
-            pins | self.pins() & (Pins::READY_LOW | Pins::TWO_MHZ),
-        );
+        let kept = self.pins() & (Pins::READY_LOW | Pins::TWO_MHZ);
+        self.set_pins(cycle, pins | kept);
     }
 
     fn change_pins(&mut self, cycle: u64, pins: Pins) {
-        let sensed = Pins::READY_HIGH | Pins::READY_LOW | Pins::WRITE_FAULT | Pins::TEST;
-        self.act(cycle, |fdc| {
-            let now = fdc.now;
-            if sensed.contains(pins ^ fdc.cable.pins) {
-                fdc.cable.pins = pins;
-                fdc.sense();
-            } else {
-                fdc.rewire(|cable| cable.set_pins(now, pins));
-            }
-        });
+        self.act(cycle, |engine| engine.set_pins(pins));
     }
 
     /// The outputs that [`Lines`] leaves out, as of the latest cycle given.
     pub fn outputs(&self) -> Outputs {
         Outputs {
-            head_load: self.fdc.hld(),
-            inward: self.fdc.inward,
-            write_gate: self.fdc.is_gate_open(),
-            track_above_43: self.fdc.tg43,
-            side_select: self.fdc.cable.sso,
+            head_load: self.engine.head_load.hld(),
+            inward: self.engine.inward,
+            write_gate: self.engine.is_writing(),
+            track_above_43: self.engine.tg43,
+            side_select: self.engine.cable.sso,
         }
     }
 
     /// Sets how long HLT stays low after HLD rises. The default, zero, is HLT tied high.
     pub fn set_head_load_time(&mut self, time: Duration) {
-        self.fdc.head_load_time = time.into();
+        self.engine.head_load.delay = time.into();
     }
 
     /// The kind of drive at a position on the cable, if there is one.
@@ -132,11 +128,11 @@ impl Controller {
 
     /// Seeds the noise that Read Track returns from an unformatted track.
     pub fn set_noise_seed(&mut self, seed: u64) {
-        self.fdc.noise_seed = seed;
+        self.engine.noise_seed = seed;
     }
 
     fn drive(&self, drive: usize) -> Option<&Drive> {
-        self.fdc.cable.drives.get(drive)?.as_ref()
+        self.engine.cable.drives.get(drive)?.as_ref()
     }
 
     /// Changes one drive, which disturbs the chip only if it is selected.
@@ -146,12 +142,12 @@ impl Controller {
         drive: usize,
         change: impl FnOnce(&mut Cable, Instant) -> T,
     ) -> T {
-        self.act(cycle, |fdc| {
-            let now = fdc.now;
-            if drive == fdc.cable.selected() {
-                fdc.rewire(|cable| change(cable, now))
+        self.act(cycle, |engine| {
+            let now = engine.now;
+            if drive == engine.cable.selected() {
+                engine.rewire(|cable| change(cable, now))
             } else {
-                change(&mut fdc.cable, now)
+                change(&mut engine.cable, now)
             }
         })
     }
@@ -168,10 +164,10 @@ impl Controller {
     }
 
     /// Catches up, does something that may change the next event, and catches up with that.
-    fn act<T>(&mut self, cycle: u64, action: impl FnOnce(&mut Fdc) -> T) -> T {
-        self.fdc.now = self.now(cycle);
-        let result = action(&mut self.fdc);
-        self.wake = self.timebase.cycle(self.fdc.next_due());
+    fn act<T>(&mut self, cycle: u64, action: impl FnOnce(&mut Engine) -> T) -> T {
+        self.engine.now = self.now(cycle);
+        let result = action(&mut self.engine);
+        self.wake = self.timebase.cycle(self.engine.schedule.next_due());
         self.advance(cycle);
         result
     }
@@ -180,17 +176,14 @@ impl Controller {
     #[inline]
     fn now(&mut self, cycle: u64) -> Instant {
         self.advance(cycle);
-        self.timebase.instant(cycle).max(self.fdc.now)
+        self.timebase.instant(cycle).max(self.engine.now)
     }
 
     /// Nearly every event is the next byte of a read, which needs none of the general machinery.
     #[inline(never)]
     fn run(&mut self, cycle: u64) {
-        match self
-            .fdc
-            .stream()
-            .and_then(|due| self.timebase.quick_cycle(due))
-        {
+        let streamed = self.engine.stream();
+        match streamed.and_then(|due| self.timebase.quick_cycle(due)) {
             Some(wake) if wake > cycle => self.wake = wake,
             _ => self.run_plainly(cycle),
         }
@@ -198,28 +191,25 @@ impl Controller {
 
     #[inline(never)]
     fn run_plainly(&mut self, cycle: u64) {
-        self.wake = self.timebase.cycle(self.fdc.next_due());
+        self.wake = self.timebase.cycle(self.engine.schedule.next_due());
         while self.wake <= cycle && self.wake != u64::MAX {
-            self.fdc.fire();
-            self.wake = self.timebase.cycle(self.fdc.next_due());
+            self.engine.fire();
+            self.wake = self.timebase.cycle(self.engine.schedule.next_due());
         }
     }
 
     /// Any access to the data register clears DRQ.
     #[inline]
     fn serve_drq(&mut self, cycle: u64) {
-        self.fdc.requests -= Requests::DRQ;
-        if self.fdc.overrun.is_some() {
+        self.engine.requests.clear_drq();
+        if self.engine.transfer.overrun.is_some() {
             self.serve_late(cycle);
         }
     }
 
     #[cold]
     fn serve_late(&mut self, cycle: u64) {
-        self.act(cycle, |fdc| {
-            fdc.describe_overrun(Some(fdc.now));
-            fdc.resume_track();
-        });
+        self.act(cycle, Engine::serve_late);
     }
 
     #[inline]
@@ -227,7 +217,9 @@ impl Controller {
         let value = self.peek_register(cycle, register);
         match register {
             Register::Data => self.serve_drq(cycle),
-            Register::Command if self.fdc.intrq() => self.act(cycle, Fdc::acknowledge),
+            Register::Command if self.engine.requests.intrq() => {
+                self.act(cycle, Engine::acknowledge)
+            }
             _ => {}
         }
         value
@@ -237,24 +229,24 @@ impl Controller {
     pub(crate) fn peek_register(&mut self, cycle: u64, register: Register) -> u8 {
         self.advance(cycle);
         let value = match register {
-            Register::Data => self.fdc.data,
+            Register::Data => self.engine.registers.data,
             _ => {
                 let now = self.now(cycle);
-                self.fdc.peek(now, register)
+                self.engine.peek(now, register)
             }
         };
-        value ^ self.fdc.chip.bus_mask()
+        value ^ self.engine.chip.bus_mask()
     }
 
     #[inline]
     pub(crate) fn write_register(&mut self, cycle: u64, register: Register, value: u8) {
-        let value = value ^ self.fdc.chip.bus_mask();
+        let value = value ^ self.engine.chip.bus_mask();
         if register == Register::Data {
             self.advance(cycle);
-            self.fdc.data = value;
+            self.engine.registers.data = value;
             self.serve_drq(cycle);
         } else {
-            self.act(cycle, |fdc| fdc.write(register, value));
+            self.act(cycle, |engine| engine.write(register, value));
         }
     }
 
@@ -262,22 +254,22 @@ impl Controller {
     #[cfg(feature = "std")]
     pub(crate) fn swap_unnoticed(&mut self, drive: usize, disk: Option<Disk>) -> Option<Disk> {
         let old = core::mem::replace(
-            &mut self.fdc.cable.drives.get_mut(drive)?.as_mut()?.disk,
+            &mut self.engine.cable.drives.get_mut(drive)?.as_mut()?.disk,
             disk,
         );
-        self.fdc.cable.lay_out();
+        self.engine.cable.lay_out();
         old
     }
 
     #[cfg(feature = "std")]
     pub(crate) fn shows_type1_status(&self) -> bool {
-        self.fdc.type1_status
+        self.engine.registers.type1_status
     }
 
     /// A command is running or about to.
     #[cfg(feature = "std")]
     pub(crate) fn is_busy(&self) -> bool {
-        self.fdc.is_busy()
+        self.engine.is_busy()
     }
 }
 
@@ -336,15 +328,15 @@ impl Card for Controller {
     #[inline]
     fn lines(&self) -> Lines {
         Lines {
-            drq: self.fdc.drq(),
-            intrq: self.fdc.intrq(),
+            drq: self.engine.requests.drq(),
+            intrq: self.engine.requests.intrq(),
             halt: false,
             nmi: false,
         }
     }
 
     fn reset(&mut self, cycle: u64) {
-        self.act(cycle, Fdc::reset);
+        self.act(cycle, Engine::reset);
     }
 
     fn clock(&self) -> Clock {
@@ -384,9 +376,8 @@ impl Card for Controller {
     }
 
     fn mark_saved(&mut self, drive: usize) {
-        if let Some(Some(Drive {
-            disk: Some(disk), ..
-        })) = self.fdc.cable.drives.get_mut(drive)
+        if let Some(Some(drive)) = self.engine.cable.drives.get_mut(drive)
+            && let Some(disk) = &mut drive.disk
         {
             disk.modified = false;
         }
@@ -394,98 +385,19 @@ impl Card for Controller {
 
     fn drive_state(&mut self, cycle: u64, number: usize) -> Option<DriveState> {
         let now = self.now(cycle);
-        let (drive, selected) = (self.drive(number)?, self.fdc.cable.selected() == number);
+        let drive = self.drive(number)?;
+        let selected = self.engine.cable.selected() == number;
         Some(DriveState {
             selected,
             motor: drive.motor(),
-            active: selected && self.fdc.is_busy(),
-            writing: selected && self.fdc.is_gate_open(),
+            active: selected && self.engine.is_busy(),
+            writing: selected && self.engine.is_writing(),
             cylinder: drive.cylinder(),
             quarter: 0,
-            side: drive.head(self.fdc.cable.side_select()),
+            side: drive.head(self.engine.cable.side_select()),
             angle: drive.angle(now).0 as f64 / drive.spec().period().0 as f64,
             loaded: drive.disk.is_some(),
             modified: drive.disk.as_ref().is_some_and(Disk::is_modified),
         })
     }
 }
-
-#[derive(Deserialize)]
-#[serde(rename = "Controller")]
-struct Unchecked {
-    version: Version,
-    timebase: Timebase,
-    fdc: Fdc,
-}
-
-impl TryFrom<Unchecked> for Controller {
-    type Error = &'static str;
-
-    fn try_from(
-        Unchecked {
-            version,
-            timebase,
-            fdc,
-        }: Unchecked,
-    ) -> Result<Self, Self::Error> {
-        let wake = timebase.cycle(fdc.next_due());
-        fdc.is_sound()
-            .then_some(Self {
-                version,
-                wake,
-                timebase,
-                fdc,
-            })
-            .ok_or("the chip is in an impossible state")
-    }
-}
-
-/// The [`Card`] methods that a board passes straight to its `controller`.
-macro_rules! forward_to_controller {
-    () => {
-        #[inline]
-        fn advance(&mut self, cycle: u64) {
-            self.controller.advance(cycle);
-        }
-
-        #[inline]
-        fn next_event(&self) -> Option<u64> {
-            self.controller.next_event()
-        }
-
-        fn clock(&self) -> $crate::Clock {
-            self.controller.clock()
-        }
-
-        fn set_clock(&mut self, cycle: u64, clock: $crate::Clock) {
-            self.controller.set_clock(cycle, clock);
-        }
-
-        fn insert(
-            &mut self,
-            cycle: u64,
-            drive: usize,
-            disk: $crate::Disk,
-        ) -> Result<Option<$crate::Disk>, $crate::NoSuchDrive> {
-            self.controller.insert(cycle, drive, disk)
-        }
-
-        fn eject(&mut self, cycle: u64, drive: usize) -> Option<$crate::Disk> {
-            self.controller.eject(cycle, drive)
-        }
-
-        fn disk(&self, drive: usize) -> Option<&$crate::Disk> {
-            self.controller.disk(drive)
-        }
-
-        fn mark_saved(&mut self, drive: usize) {
-            self.controller.mark_saved(drive);
-        }
-
-        fn drive_state(&mut self, cycle: u64, drive: usize) -> Option<$crate::DriveState> {
-            self.controller.drive_state(cycle, drive)
-        }
-    };
-}
-
-pub(crate) use forward_to_controller;

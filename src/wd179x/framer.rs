@@ -3,8 +3,6 @@
 //! The rule is the one Hatari's authors derived from a WD1772. It gives every value that openMSX
 //! reports from a real WD2793: the first A1 of a mark never arrives, and some data reads wrongly.
 
-use serde::{Deserialize, Serialize};
-
 use crate::encoding::ibm::Density;
 use crate::encoding::ibm::code::{BYTE, SYNC_A1, SYNC_C2, decode};
 
@@ -13,15 +11,16 @@ const FM_MARKS: [u32; 6] = [
     0xAA_F57E, 0xAA_F56A, 0xAA_F56B, 0xAA_F56E, 0xAA_F56F, 0xAA_F77A,
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Framer {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Framer {
     /// The latest cells.
-    cells: u32,
+    pub cells: u32,
     /// The latest data bits.
-    bits: u8,
+    pub bits: u8,
     /// Cells of the current byte so far.
-    count: u8,
-    since_sync: u8,
+    pub count: u8,
+    /// Cells since the last sync pattern.
+    pub since_sync: u8,
 }
 
 impl Default for Framer {
@@ -38,8 +37,13 @@ impl Default for Framer {
 impl Framer {
     /// Takes cells from `window` until a byte is ready. Returns how many, and the byte.
     pub fn next_byte(&mut self, density: Density, window: u64) -> (u32, Option<u8>) {
-        let mut bytes = (0..64).map(|i| (i + 1, self.shift(density, window << i >> 63 != 0)));
-        bytes.find(|(_, byte)| byte.is_some()).unwrap_or((64, None))
+        for taken in 0..64 {
+            let cell = window << taken >> 63 != 0;
+            if let Some(byte) = self.shift(density, cell) {
+                return (taken + 1, Some(byte));
+            }
+        }
+        (64, None)
     }
 
     fn shift(&mut self, density: Density, cell: bool) -> Option<u8> {
@@ -59,7 +63,8 @@ impl Framer {
             self.bits = self.bits & 0xFE | u8::from(cell);
             let only_bit = self.count <= 3;
             let discard = only_bit || u32::from(self.since_sync) < BYTE;
-            (self.count, self.since_sync) = (0, 0);
+            self.count = 0;
+            self.since_sync = 0;
             return (!discard).then_some(self.bits);
         }
         (u32::from(self.count) == BYTE).then_some(self.bits)

@@ -28,26 +28,30 @@
 //! Not modelled: write precompensation, the data separator's pull-in time and the read-gate logic.
 //! Write Sector writes at the rate of the track that it found, not of the chip's clock.
 
-mod cable;
+pub(crate) mod cable;
 mod chip;
+mod command;
 mod controller;
-mod diagnostics;
-mod fdc;
-mod framer;
-mod head;
-mod registers;
-mod separator;
-mod type1;
-mod type2;
-mod type3;
-mod type4;
+pub(crate) mod encoder;
+pub(crate) mod engine;
+pub(crate) mod framer;
+pub(crate) mod head_load;
+pub(crate) mod phase;
+pub(crate) mod registers;
+pub(crate) mod requests;
+pub(crate) mod schedule;
+pub(crate) mod separator;
+mod status;
+pub(crate) mod transfer;
 
 pub use cable::Pins;
 pub use chip::Chip;
-pub(crate) use controller::forward_to_controller;
+pub(crate) use command::Command;
+#[cfg(feature = "std")]
+pub(crate) use command::Kind;
 pub use controller::{Controller, Outputs};
-pub(crate) use diagnostics::ranges;
-pub use registers::Status;
-pub(crate) use registers::{Command, Kind, Register};
+pub(crate) use registers::Register;
+pub use status::Status;
 
 pub use crate::drive::shugart::DriveSpec;
+pub(crate) use crate::text::ranges;

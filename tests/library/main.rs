@@ -15,7 +15,7 @@ mod hosts;
 mod image;
 mod memory;
 mod rig;
-mod snapshots;
+mod state;
 mod support;
 mod tools;
 mod wd179x;

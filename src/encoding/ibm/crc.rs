@@ -1,14 +1,13 @@
 //! The CRC-16 of ID and data fields.
 
 use crc::{CRC_16_IBM_3740, Table};
-use serde::{Deserialize, Serialize};
 
 use super::Density;
 
 static ALGORITHM: crc::Crc<u16, Table<16>> = crc::Crc::<u16, Table<16>>::new(&CRC_16_IBM_3740);
 
 /// The CRC register. Run over a field and its CRC, it ends at zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Crc(pub u16);
 
 impl Crc {

@@ -69,7 +69,8 @@ pub(crate) fn fields(track: &Track) -> Vec<Field> {
 fn fields_in(track: &Track, density: Density) -> Vec<Field> {
     let stride = density.stride();
     let lane = track.lane(stride);
-    let (mut from, until) = (0, (lane.len() + Mark::span(density)).saturating_sub(1));
+    let until = (lane.len() + Mark::span(density)).saturating_sub(1);
+    let mut from = 0;
     let mut found = Vec::new();
     while let Some(mark) = lane.find(density, from, until, |byte| byte == ID_MARK) {
         from = mark.end - Mark::span(density) + 1;

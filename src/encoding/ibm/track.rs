@@ -3,8 +3,6 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use serde::{Deserialize, Serialize};
-
 use super::code::{self, BYTE, FM_MARK_CLOCK, ID_MARK, SYNC_A1};
 use super::density::Density;
 use crate::encoding::Cells;
@@ -16,8 +14,7 @@ const THREE_SYNCS: u64 = 0x4489_4489_4489;
 const FM_LEAD: u16 = 0xAAF5;
 
 /// Cells, with an index of where MFM marks may be so that searches skip everything else.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(from = "Cells", into = "Cells")]
+#[derive(Clone, Debug)]
 pub(crate) struct Track {
     cells: Cells,
     /// A bit for each block, lowest first, set if three syncs may start in it.
@@ -117,12 +114,6 @@ impl From<Cells> for Track {
     }
 }
 
-impl From<Track> for Cells {
-    fn from(track: Track) -> Self {
-        track.cells
-    }
-}
-
 impl PartialEq for Track {
     fn eq(&self, other: &Self) -> bool {
         self.cells == other.cells
@@ -133,7 +124,10 @@ impl PartialEq for Track {
 #[inline]
 fn starts(mut found: u64, base: u32) -> impl Iterator<Item = u32> {
     core::iter::from_fn(move || {
-        let offset = (found != 0).then(|| found.leading_zeros())?;
+        if found == 0 {
+            return None;
+        }
+        let offset = found.leading_zeros();
         found ^= 1 << (63 - offset);
         Some(base + offset)
     })
@@ -178,7 +172,8 @@ impl Lane<'_> {
     }
 
     fn coarse_window(self, at: u32) -> u64 {
-        let (cells, len) = (&self.track.cells, self.len().max(1));
+        let cells = &self.track.cells;
+        let len = self.len().max(1);
         let at = at % len;
         if self.stride == 2 && at + 64 <= len {
             let halve = |window: u64| u64::from(code::data_bits(window | window >> 1));
@@ -207,25 +202,20 @@ impl Lane<'_> {
     #[inline]
     pub fn read(self, mut at: u32, bytes: &mut [u8]) {
         let (quads, rest) = bytes.as_chunks_mut::<4>();
-        let decode =
-            |(quad, window): (&mut [u8; 4], u64)| *quad = code::data_bits(window).to_be_bytes();
-        match self
-            .track
-            .cells
-            .windows(at, quads.len())
-            .filter(|_| self.stride == 1)
+        let decode = |window: u64| code::data_bits(window).to_be_bytes();
+        if self.stride == 1
+            && let Some(windows) = self.track.cells.windows(at, quads.len())
         {
-            Some(windows) => quads.iter_mut().zip(windows).for_each(decode),
-            None => quads
-                .iter_mut()
-                .zip((0..).map(|quad| self.window(at + 64 * quad)))
-                .for_each(decode),
+            for (quad, window) in quads.iter_mut().zip(windows) {
+                *quad = decode(window);
+            }
+        } else {
+            for (quad, index) in quads.iter_mut().zip(0..) {
+                *quad = decode(self.window(at + 64 * index));
+            }
         }
         at += 64 * quads.len() as u32;
-        for (byte, value) in rest
-            .iter_mut()
-            .zip(code::data_bits(self.window(at)).to_be_bytes())
-        {
+        for (byte, value) in rest.iter_mut().zip(decode(self.window(at))) {
             *byte = value;
         }
     }
@@ -239,7 +229,8 @@ impl Lane<'_> {
         until: u32,
         wanted: impl Fn(u8) -> bool,
     ) -> Option<Mark> {
-        let (len, last) = (self.len(), until.checked_sub(Mark::span(density))?);
+        let len = self.len();
+        let last = until.checked_sub(Mark::span(density))?;
         let hinted = density == Density::Double && self.stride == 1;
         let mut at = from.checked_rem(len)?;
         let mut turn = from - at;
@@ -248,7 +239,8 @@ impl Lane<'_> {
                 at = self.track.next_hinted(at);
             }
             if at >= len {
-                (turn, at) = (turn + len, 0);
+                turn += len;
+                at = 0;
                 continue;
             }
             let count = (BLOCK - at % BLOCK).min(len - at);

@@ -20,7 +20,8 @@ static FROM_FIVE_BITS: [u8; 256] = inverse(&FIVE_BITS);
 static FROM_SIX_BITS: [u8; 256] = inverse(&SIX_BITS);
 
 const fn inverse(nibbles: &[u8]) -> [u8; 256] {
-    let (mut values, mut value) = ([ILLEGAL; 256], 0);
+    let mut values = [ILLEGAL; 256];
+    let mut value = 0;
     while value < nibbles.len() {
         values[nibbles[value] as usize] = value as u8;
         value += 1;
@@ -62,10 +63,12 @@ pub(crate) fn encode_data(encoding: Encoding, data: &[u8]) -> Vec<u8> {
     let table: &[u8] = if five { &FIVE_BITS } else { &SIX_BITS };
     // The last value is zero, so its nibble comes out as the checksum.
     let mut previous = 0;
-    values
-        .into_iter()
-        .map(|value| table[usize::from(value ^ core::mem::replace(&mut previous, value))])
-        .collect()
+    let mut nibbles = Vec::with_capacity(values.len());
+    for value in values {
+        nibbles.push(table[usize::from(value ^ previous)]);
+        previous = value;
+    }
+    nibbles
 }
 
 /// A data field's 256 bytes, and whether its nibbles are legal and its checksum right.
@@ -79,11 +82,15 @@ pub(crate) fn decode_data(
     } else {
         &FROM_SIX_BITS
     };
-    let (mut values, mut sum, mut seen, mut count) = ([0; 411], 0, 0, 0);
+    let mut values = [0; 411];
+    let mut sum = 0;
+    let mut seen = 0;
+    let mut count = 0;
     for (value, nibble) in values[..data_nibbles(encoding)].iter_mut().zip(nibbles) {
         seen |= table[usize::from(nibble)];
         sum ^= table[usize::from(nibble)] & !ILLEGAL;
-        (*value, count) = (sum, count + 1);
+        *value = sum;
+        count += 1;
     }
     let mut data = vec![0; 256];
     for_each_piece(five, |piece| {
@@ -127,7 +134,9 @@ fn for_each_piece(five: bool, mut visit: impl FnMut(Piece)) {
     }
     for group in 0..51 {
         let slot = |row: usize| 51 * row + 50 - group;
-        (0..5).for_each(|row| piece(5 * group + row, 3, 0x1F, 154 + slot(row), 0));
+        for row in 0..5 {
+            piece(5 * group + row, 3, 0x1F, 154 + slot(row), 0);
+        }
         for row in 0..3 {
             piece(5 * group + row, 0, 7, 153 - slot(row), 2);
             piece(5 * group + 3, 2 - row as u8, 1, 153 - slot(row), 1);

@@ -31,10 +31,12 @@ pub(crate) struct Field {
 
 /// The nibbles of one turn and `extra` cells more, framed as they are after a turn to lock on.
 pub(crate) fn frame(cells: &Cells, extra: u32) -> Vec<Nibble> {
-    let (len, mut at) = (cells.len(), 0);
+    let len = cells.len();
+    let mut at = 0;
     let mut nibbles = Vec::with_capacity(((len + extra) / 8) as usize);
     while at < 2 * len + extra {
-        let (mut window, mut left) = (cells.window(at % len.max(1)), 64);
+        let mut window = cells.window(at % len.max(1));
+        let mut left = 64;
         while window.leading_zeros() + 8 <= left {
             let cells = window.leading_zeros() + 8;
             if at + cells - 8 >= len {
@@ -43,7 +45,9 @@ pub(crate) fn frame(cells: &Cells, extra: u32) -> Vec<Nibble> {
                     at: at + cells - 8 - len,
                 });
             }
-            (window, left, at) = (window.unbounded_shl(cells), left - cells, at + cells);
+            window = window.unbounded_shl(cells);
+            left -= cells;
+            at += cells;
         }
         at += window.leading_zeros().min(left);
     }
@@ -94,12 +98,14 @@ fn field(nibbles: &[Nibble]) -> Option<Field> {
     let start = (ADDRESS..=ADDRESS + DATA_WINDOW - 3)
         .take_while(before_next)
         .find(|&i| triple(i) == Some(DATA_PROLOGUE));
-    let data = start.map(|start| {
-        let (data, good) =
+    let mut data = None;
+    if let Some(start) = start {
+        let (bytes, good) =
             code::decode_data(encoding, nibbles[start + 3..].iter().map(|n| n.value));
-        (sector.data, sector.data_ok) = (Some(data), good);
-        nibbles[start].at..end(start + 5 + code::data_nibbles(encoding))
-    });
+        sector.data = Some(bytes);
+        sector.data_ok = good;
+        data = Some(nibbles[start].at..end(start + 5 + code::data_nibbles(encoding)));
+    }
     Some(Field {
         sector,
         address: nibbles[0].at..end(ADDRESS + 2),

@@ -2,13 +2,10 @@
 
 use alloc::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
-
 use crate::encoding::Cells;
 
 /// Cells with their timing. A flux track is one whose cells last a single sequencer tick.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "(Cells, u8)", into = "(Cells, u8)")]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Track {
     /// Its length must not change.
     pub cells: Cells,
@@ -84,19 +81,5 @@ impl Track {
             previous = time;
         }
         Cow::Owned(bits)
-    }
-}
-
-impl TryFrom<(Cells, u8)> for Track {
-    type Error = &'static str;
-
-    fn try_from((cells, timing): (Cells, u8)) -> Result<Self, Self::Error> {
-        Self::new(cells, timing).ok_or("a track's length or timing is impossible")
-    }
-}
-
-impl From<Track> for (Cells, u8) {
-    fn from(track: Track) -> Self {
-        (track.cells, track.timing)
     }
 }

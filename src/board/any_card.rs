@@ -1,12 +1,10 @@
 //! A card chosen at run time.
 
-use serde::{Deserialize, Serialize};
-
 use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
 use crate::{Clock, Disk, coco, diskii, dragon, wd179x};
 
 /// Any of the cards. Snapshots and traces are of this.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum AnyCard {
     /// The CoCo cartridge.

@@ -1,9 +1,9 @@
 //! Running the sequencer against the turning disk: a cell at a time where that is exact, else by ticks.
 
-use tracing::debug;
-
-use super::controller::{Controller, NEVER, Switches};
-use super::sequencer::{Inputs, State};
+use super::Engine;
+use crate::diskii::sequencer::State;
+use crate::diskii::switches::Switches;
+use crate::diskii::timers::NEVER;
 use crate::drive::apple::{Amplifier, Drive};
 use crate::encoding::nibble::Track;
 
@@ -28,118 +28,60 @@ impl PartialEq for Stream {
     }
 }
 
-impl Controller {
-    #[inline]
-    pub(super) fn next_due(&self) -> u64 {
-        self.off_due.min(self.step_due)
+impl Engine {
+    pub fn forget_stream(&mut self) {
+        self.stream = Stream::default();
     }
 
     /// Ticks for which the disk has turned since its position was stored.
-    pub(super) fn unturned(&self) -> u64 {
-        if self.enabled {
+    pub fn unturned(&self) -> u64 {
+        if self.timers.is_running() {
             self.tick.saturating_sub(self.turned)
         } else {
             0
         }
     }
 
-    pub(super) fn commit_turn(&mut self) {
+    pub fn commit_turn(&mut self) {
         let ticks = self.unturned();
-        self.drive_mut()
-            .into_iter()
-            .for_each(|drive| drive.turn(ticks));
+        if let Some(drive) = self.drive_mut() {
+            drive.turn(ticks);
+        }
         self.turned = self.tick;
     }
 
-    pub(super) fn inputs(&self) -> Inputs {
-        let (q6, q7) = (
-            self.switches.contains(Switches::Q6),
-            self.switches.contains(Switches::Q7),
-        );
-        Inputs {
-            q6,
-            q7,
-            protected: self.is_protected(),
-            bus: self.bus,
-        }
-    }
-
-    /// The register after `tick` ticks. This may leave up to a cell's ticks for later.
-    pub(super) fn register_at(&mut self, tick: u64) -> u8 {
-        self.run(tick, false);
-        if tick < self.stream.until {
-            self.streamed_register(tick)
-        } else {
-            self.state.register()
-        }
-    }
-
+    /// The register after a read of Q6L at `tick`, if the stream covers it. The stream runs only
+    /// with Q6 low, so such an access changes nothing.
     #[inline]
-    pub(super) fn streamed_register(&mut self, tick: u64) -> u8 {
+    pub fn poll(&mut self, tick: u64) -> Option<u8> {
+        let tick = tick + 1;
+        if tick >= self.stream.until {
+            return None;
+        }
         self.take_cells(tick);
         let pulse = self.stream.pulses >> 63 != 0;
-        self.sequencer
-            .tables()
-            .register(self.state, pulse, tick.saturating_sub(self.tick))
+        let into_cell = tick.saturating_sub(self.tick);
+        Some(
+            self.sequencer
+                .tables()
+                .register(self.state, pulse, into_cell),
+        )
     }
 
     /// Runs the whole cells of the stream that end by `tick`.
     #[inline]
     fn take_cells(&mut self, tick: u64) {
         let tables = self.sequencer.tables();
-        let (mut state, mut pulses, mut now) = (self.state, self.stream.pulses, self.tick);
-        while now + CELL_TICKS <= tick {
-            (state, pulses, now) = (
-                tables.cell(state, pulses >> 63 != 0),
-                pulses << 1,
-                now + CELL_TICKS,
-            );
-        }
-        (self.state, self.stream.pulses, self.tick) = (state, pulses, now);
-    }
-
-    /// Runs until exactly `tick` ticks have passed.
-    pub(super) fn run_exactly(&mut self, tick: u64) {
-        self.run(tick, true);
-    }
-
-    fn run(&mut self, tick: u64, exactly: bool) {
-        while self.enabled && self.next_due() <= tick {
-            self.spin(self.next_due(), true);
-            self.commit_turn();
-            if self.step_due <= self.off_due {
-                self.step();
-            } else {
-                (self.enabled, self.off_due, self.step_due) = (false, NEVER, NEVER);
-                debug!("{}: the motor has run down", self.time());
-            }
-        }
-        if self.enabled {
-            self.spin(tick, exactly);
-        } else {
-            (self.tick, self.stream) = (self.tick.max(tick), Stream::default());
-        }
-    }
-
-    fn step(&mut self) {
-        self.step_due = NEVER;
-        let (phases, time) = (self.switches.bits(), self.time());
-        if let Some(drive) = self.drive_mut() {
-            let before = drive.quarter();
-            drive.pull(phases);
-            if drive.quarter() != before {
-                debug!(
-                    "{time}: head at track {}.{:02}",
-                    drive.quarter() / 4,
-                    drive.quarter() % 4 * 25
-                );
-            }
+        while self.tick + CELL_TICKS <= tick {
+            self.state = tables.cell(self.state, self.stream.pulses >> 63 != 0);
+            self.stream.pulses <<= 1;
+            self.tick += CELL_TICKS;
         }
     }
 
     /// Runs with nothing changing but the disk's position.
     #[inline]
-    fn spin(&mut self, tick: u64, exactly: bool) {
+    pub(super) fn spin(&mut self, tick: u64, exactly: bool) {
         if tick.saturating_sub(self.tick) > 1 << 20 {
             self.skip_laps(tick);
         }
@@ -223,7 +165,7 @@ impl Controller {
             let end = self.tick + u64::from(Amplifier::RUN) * CELL_TICKS;
             self.stream = Stream {
                 pulses: amplifier.pulses(cell, self.tick),
-                until: end.min(self.next_due()),
+                until: end.min(self.timers.next_due()),
             };
             self.take_cells(end.min(tick));
             if tick < end {
@@ -265,14 +207,16 @@ impl Controller {
         let recording = inputs.q7 && !inputs.protected;
         if recording {
             self.commit_turn();
-            self.drive_mut().into_iter().for_each(Drive::begin_write);
+            if let Some(drive) = self.drive_mut() {
+                drive.begin_write();
+            }
         }
         let (unturned, quiet_until) = (self.unturned(), self.quiet_until);
         let mut no_drive = Drive::default();
         let connected = self.drive().is_some();
         let drive = self.drive_mut().unwrap_or(&mut no_drive);
         let mut head = Head::new(drive, unturned);
-        if let Some(track) = recording.then(|| drive.track_mut()).flatten() {
+        if recording && let Some(track) = drive.track_mut() {
             for _ in ticks {
                 let next = tables.tick(state, inputs, false);
                 let reversal = next.write_signal() != state.write_signal();
@@ -299,7 +243,8 @@ impl Controller {
                 state = tables.tick(state, inputs, pulse);
             }
         }
-        (self.state, self.tick) = (state, until);
+        self.state = state;
+        self.tick = until;
     }
 }
 

@@ -16,9 +16,10 @@ use alloc::vec::Vec;
 
 use crate::AnyCard;
 use crate::encoding::CRC_32;
-use crate::version::Version;
 
 const MAGIC: &[u8; 8] = b"HUBRSNAP";
+
+const VERSION: u16 = 1;
 
 /// Why a snapshot cannot be restored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -40,7 +41,7 @@ pub enum SnapshotError {
 
 /// The card's state.
 pub fn save(card: &AnyCard) -> Vec<u8> {
-    let header = [&MAGIC[..], &Version::NUMBER.to_le_bytes()].concat();
+    let header = [&MAGIC[..], &VERSION.to_le_bytes()].concat();
     // Writing plain data to a vector cannot fail.
     let mut bytes = postcard::to_extend(card, header).unwrap_or_default();
     bytes.extend(CRC_32.checksum(&bytes).to_le_bytes());
@@ -54,7 +55,7 @@ pub fn restore(bytes: &[u8]) -> Result<AnyCard, SnapshotError> {
         .ok_or(SnapshotError::NotASnapshot)?;
     let (version, rest) = rest.split_first_chunk().ok_or(SnapshotError::Damaged)?;
     let version = u16::from_le_bytes(*version);
-    if version > Version::NUMBER {
+    if version > VERSION {
         return Err(SnapshotError::Newer(version));
     }
     let (state, crc) = rest.split_last_chunk().ok_or(SnapshotError::Damaged)?;

@@ -60,6 +60,14 @@ fn any_serde_format_carries_the_state_and_its_version() {
 }
 
 #[test]
+fn a_wait_that_would_never_end_is_refused() {
+    let card = coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC);
+    let idle = serde_json::to_string(&card).unwrap();
+    let settling = idle.replace("\"Idle\"", "\"Settle\"");
+    assert!(serde_json::from_str::<coco::Cartridge>(&settling).is_err());
+}
+
+#[test]
 fn any_number_in_the_state_can_be_forged_to_its_extreme() {
     use serde_json::Value;
     fn numbers(value: &Value, path: String) -> Vec<String> {

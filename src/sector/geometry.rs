@@ -1,0 +1,222 @@
+//! The shape of a disk and of its tracks.
+
+use core::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::address::{Cylinder, SectorAddress, Side};
+
+/// How bytes become bit cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Single density.
+    Fm,
+    /// Double density.
+    Mfm,
+    /// Apple's 13-sector nibble code.
+    FiveAndThree,
+    /// Apple's 16-sector nibble code.
+    SixAndTwo,
+}
+
+impl fmt::Display for Encoding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Fm => "FM",
+            Self::Mfm => "MFM",
+            Self::FiveAndThree => "5-and-3",
+            Self::SixAndTwo => "6-and-2",
+        })
+    }
+}
+
+/// The kind of disk, which decides the drive and the controller that can read it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Medium {
+    /// 5.25 or 3.5 inches, 250 kbit/s MFM at 300 rpm.
+    FiveInch,
+    /// 8 inches, 500 kbit/s MFM at 360 rpm.
+    EightInch,
+    /// 3.5 inches, 500 kbit/s MFM at 300 rpm.
+    HighDensity,
+    /// 5.25 inches, for the Disk II.
+    Apple,
+    /// Numbered sectors that no floppy drive takes.
+    HardDisk,
+}
+
+impl fmt::Display for Medium {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::FiveInch => "5.25-inch",
+            Self::EightInch => "8-inch",
+            Self::HighDensity => "high-density",
+            Self::Apple => "Apple 5.25-inch",
+            Self::HardDisk => "hard disk",
+        })
+    }
+}
+
+/// The sectors that one track is meant to have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct TrackShape {
+    /// How they are recorded.
+    pub encoding: Encoding,
+    /// How many there are.
+    pub sectors: u16,
+    /// The lowest sector number.
+    pub first: u8,
+    /// Bytes in each.
+    pub size: u16,
+}
+
+impl TrackShape {
+    /// Eighteen MFM sectors of 256 bytes, from 1: the CoCo's and the Dragon's.
+    pub const COCO: Self = Self {
+        encoding: Encoding::Mfm,
+        sectors: 18,
+        first: 1,
+        size: 256,
+    };
+    /// Thirteen 5-and-3 sectors.
+    pub const APPLE_13: Self = Self {
+        encoding: Encoding::FiveAndThree,
+        sectors: 13,
+        first: 0,
+        size: 256,
+    };
+    /// Sixteen 6-and-2 sectors.
+    pub const APPLE_16: Self = Self {
+        encoding: Encoding::SixAndTwo,
+        sectors: 16,
+        first: 0,
+        size: 256,
+    };
+
+    /// The sector numbers, ascending.
+    pub fn numbers(self) -> impl Iterator<Item = u8> {
+        (self.first..=u8::MAX).take(self.sectors.into())
+    }
+
+    /// Data bytes on the track.
+    pub fn bytes(self) -> u64 {
+        u64::from(self.sectors) * u64::from(self.size)
+    }
+}
+
+impl fmt::Display for TrackShape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{} x {} {} from sector {}",
+            self.sectors, self.size, self.encoding, self.first
+        )
+    }
+}
+
+/// What a driver has to be told about a disk: an operating system's device descriptor.
+///
+/// A hard disk is presented as one side with 256 sectors of 256 bytes a cylinder, from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Geometry {
+    /// The kind of disk.
+    pub medium: Medium,
+    /// Cylinders.
+    pub cylinders: u16,
+    /// Sides: 1 or 2.
+    pub sides: u8,
+    /// The usual shape of a track beyond cylinder 0.
+    pub track: TrackShape,
+    /// The shapes of cylinder 0's two sides, which many systems keep in single density.
+    pub cylinder0: [TrackShape; 2],
+    /// If the image file ends early: the data bytes that it holds, in the order of
+    /// [`addresses`](Self::addresses). Later sectors read as filler until they are written.
+    pub stored_bytes: Option<u64>,
+    /// The shape of side 1 beyond cylinder 0, if it is not `track`: on some disks side 1 continues
+    /// side 0's sector numbers. The serde form leaves this out.
+    #[serde(skip)]
+    pub side1: Option<TrackShape>,
+}
+
+impl Geometry {
+    /// A disk whose tracks are all alike.
+    pub const fn new(medium: Medium, cylinders: u16, sides: u8, track: TrackShape) -> Self {
+        Self {
+            medium,
+            cylinders,
+            sides,
+            track,
+            cylinder0: [track; 2],
+            stored_bytes: None,
+            side1: None,
+        }
+    }
+
+    /// The shape of one track.
+    pub fn shape(&self, cylinder: Cylinder, side: Side) -> TrackShape {
+        match (cylinder, side) {
+            (Cylinder(0), _) => self.cylinder0[usize::from(side.0 & 1)],
+            (_, Side(1)) => self.side1.unwrap_or(self.track),
+            _ => self.track,
+        }
+    }
+
+    /// Every track, by cylinder and then side.
+    pub fn tracks(&self) -> impl Iterator<Item = (Cylinder, Side)> + use<> {
+        let sides = self.sides;
+        (0..self.cylinders).flat_map(move |c| (0..sides).map(move |s| (Cylinder(c), Side(s))))
+    }
+
+    /// Every sector, by cylinder, side and number.
+    pub fn addresses(&self) -> impl Iterator<Item = SectorAddress> + use<> {
+        let geometry = *self;
+        self.tracks().flat_map(move |(cylinder, side)| {
+            let numbers = geometry.shape(cylinder, side).numbers();
+            numbers.map(move |sector| SectorAddress {
+                cylinder,
+                side,
+                sector,
+            })
+        })
+    }
+
+    /// Data bytes on the whole disk.
+    pub fn bytes(&self) -> u64 {
+        self.tracks()
+            .map(|(cylinder, side)| self.shape(cylinder, side).bytes())
+            .sum()
+    }
+}
+
+impl fmt::Display for Geometry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.medium == Medium::HardDisk {
+            let sectors = self.stored_bytes.unwrap_or_else(|| self.bytes()) / 256;
+            return write!(f, "hard disk, {sectors} sectors of 256 bytes");
+        }
+        let Self {
+            medium,
+            cylinders,
+            sides,
+            track,
+            ..
+        } = self;
+        let plural = if *sides == 1 { "" } else { "s" };
+        write!(
+            f,
+            "{medium}, {cylinders} cylinders, {sides} side{plural}, {track}"
+        )?;
+        if let Some(shape) = self.side1 {
+            write!(f, "; side 1: {shape}")?;
+        }
+        for (side, shape) in (0..*sides).zip(self.cylinder0) {
+            if shape != self.shape(Cylinder(1), Side(side)) {
+                write!(f, "; cylinder 0 side {side}: {shape}")?;
+            }
+        }
+        Ok(())
+    }
+}
