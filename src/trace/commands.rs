@@ -2,7 +2,7 @@
 
 use std::vec::Vec;
 
-use super::TraceError;
+use super::error::TraceError;
 use super::event::{Action, Signal, Timed};
 use super::header::Board;
 use crate::time::{Instant, Span};
@@ -35,70 +35,82 @@ pub(super) struct Stretch {
 }
 
 impl Stretch {
+    /// When the command was written.
+    pub fn written(&self) -> Instant {
+        self.steps[0].timed.at
+    }
+
+    /// Whether the final status was read, and had these bits.
+    pub fn ends_with(&self, bits: Status) -> bool {
+        self.status.is_some_and(|status| status.contains(bits))
+    }
+
+    /// The kind of the command, until it is seen to end.
+    fn running(&self) -> Option<Kind> {
+        let kind = self.command?.kind();
+        (self.end.is_none() && kind != Kind::ForceInterrupt).then_some(kind)
+    }
+
     fn push(&mut self, board: Board, timed: Timed) {
-        let running = self.end.is_none()
-            && self
-                .command
-                .is_some_and(|command| command.kind() != Kind::ForceInterrupt);
-        let (access, is_read) = match timed.event.action {
-            Action::Read(address, value) => (board.register(address, value), true),
-            Action::Write(address, value) => (board.register(address, value), false),
-            _ => (None, false),
-        };
-        let status = access
-            .filter(|&(register, _)| is_read && register == Register::Command)
-            .map(|(_, v)| Status::from_bits_retain(v));
-        if running {
-            let start = self.steps.first().map_or(timed.at, |step| step.timed.at);
-            let is_transfer = matches!(access, Some((Register::Data, _)))
-                && !self.command.is_some_and(|c| c.kind().is_type1());
-            self.transfers += usize::from(is_transfer);
-            match status {
-                Some(status) if status.contains(Status::BUSY) => self.busy_until = timed.at,
-                Some(_) if self.busy_until > start || timed.at - start > STALE => {
-                    self.end = Some(self.steps.len())
-                }
-                _ if is_transfer => self.busy_until = timed.at,
-                _ if matches!(
-                    timed.event.action,
-                    Action::Line(Signal::Intrq | Signal::NmiAck | Signal::Nmi, true)
-                ) =>
-                {
-                    (self.end, self.busy_until) = (Some(self.steps.len()), timed.at);
-                }
-                _ => self.busy_until = self.busy_until.max(start),
+        let access = board.accessed(&timed.event.action);
+        let status = match (&timed.event.action, access) {
+            (Action::Read(..), Some((Register::Command, bits))) => {
+                Some(Status::from_bits_retain(bits))
             }
+            _ => None,
+        };
+        if let Some(kind) = self.running() {
+            let is_transfer = matches!(access, Some((Register::Data, _))) && !kind.is_type1();
+            self.watch_for_end(&timed, status, is_transfer);
         }
-        if self.end.is_some() || !running {
+        let is_running = self.running().is_some();
+        if !is_running {
             self.status = self.status.or(status);
         }
-        let is_end = self.end == Some(self.steps.len());
-        match self.steps.last_mut() {
-            Some(last)
-                if running
-                    && !is_end
-                    && status.is_some()
-                    && last.timed.event.action == timed.event.action =>
-            {
-                last.repeats += 1;
-            }
-            // A log that samples its lines can list an effect of READY before READY.
-            Some(_)
-                if self.end.is_none()
-                    && matches!(timed.event.action, Action::Line(Signal::Ready, _)) =>
-            {
-                let same_sample = |step: &Step| {
-                    step.timed.at == timed.at && matches!(step.timed.event.action, Action::Line(..))
-                };
-                let at = self
-                    .steps
-                    .iter()
-                    .rposition(|step| !same_sample(step))
-                    .map_or(0, |last| last + 1);
-                self.steps.insert(at, Step { timed, repeats: 0 });
-            }
-            _ => self.steps.push(Step { timed, repeats: 0 }),
+        if is_running
+            && status.is_some()
+            && let Some(last) = self.steps.last_mut()
+            && last.timed.event.action == timed.event.action
+        {
+            last.repeats += 1;
+            return;
         }
+        let place = self.place_for(&timed);
+        self.steps.insert(place, Step { timed, repeats: 0 });
+    }
+
+    /// Notes what an event shows of a command that was still running.
+    fn watch_for_end(&mut self, timed: &Timed, status: Option<Status>, is_transfer: bool) {
+        let start = self.steps.first().map_or(timed.at, |step| step.timed.at);
+        let is_busy = status.is_some_and(|status| status.contains(Status::BUSY));
+        let is_fresh = self.busy_until > start || timed.at - start > STALE;
+        let is_interrupt = matches!(
+            timed.event.action,
+            Action::Line(Signal::Intrq | Signal::NmiAck | Signal::Nmi, true)
+        );
+        self.transfers += usize::from(is_transfer);
+        if is_busy || is_transfer {
+            self.busy_until = timed.at;
+        } else if status.is_some() && is_fresh {
+            self.end = Some(self.steps.len());
+        } else if is_interrupt {
+            self.end = Some(self.steps.len());
+            self.busy_until = timed.at;
+        } else {
+            self.busy_until = self.busy_until.max(start);
+        }
+    }
+
+    /// Where an event goes among the steps: last, unless it is READY. A log that samples its lines
+    /// can list an effect of READY before READY.
+    fn place_for(&self, timed: &Timed) -> usize {
+        if self.end.is_some() || !matches!(timed.event.action, Action::Line(Signal::Ready, _)) {
+            return self.steps.len();
+        }
+        let is_same_sample = |step: &&Step| {
+            step.timed.at == timed.at && matches!(step.timed.event.action, Action::Line(..))
+        };
+        self.steps.len() - self.steps.iter().rev().take_while(is_same_sample).count()
     }
 }
 
@@ -114,25 +126,21 @@ pub(super) fn stretches(
                 Ok(timed) => timed,
                 Err(error) => return Some(Err(error)),
             };
-            let command = match timed.event.action {
-                Action::Write(address, value) => board
-                    .register(address, value)
-                    .filter(|&(register, _)| register == Register::Command),
-                _ => None,
-            };
-            let next = Stretch {
-                command: command.map(|(_, byte)| Command::new(byte)),
-                ..Stretch::default()
-            };
-            let finished = (command.is_some() || current.steps.len() == LONGEST)
-                .then(|| core::mem::replace(&mut current, next));
+            let command = board.command_written(&timed.event.action);
+            if command.is_none() && current.steps.len() < LONGEST {
+                current.push(board, timed);
+                continue;
+            }
+            let finished = core::mem::take(&mut current);
+            current.command = command;
             current.push(board, timed);
-            if let Some(finished) = finished.filter(|finished| !finished.steps.is_empty()) {
+            if !finished.steps.is_empty() {
                 return Some(Ok(finished));
             }
         }
-        Some(core::mem::take(&mut current))
-            .filter(|last| !last.steps.is_empty())
-            .map(Ok)
+        if current.steps.is_empty() {
+            return None;
+        }
+        Some(Ok(core::mem::take(&mut current)))
     })
 }

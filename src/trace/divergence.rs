@@ -2,10 +2,12 @@
 
 use core::fmt;
 use core::time::Duration;
+use std::format;
 use std::string::String;
 use std::vec::Vec;
 
 use crate::DriveState;
+use crate::time::Span;
 
 /// What differs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,51 +59,47 @@ pub struct Divergence {
 
 impl fmt::Display for Divergence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let seconds = self.time.as_secs_f64();
+        let Self {
+            line, difference, ..
+        } = self;
         writeln!(
             f,
-            "line {}, at {:.6} s: the {} differs",
-            self.line,
-            self.time.as_secs_f64(),
-            self.difference
+            "line {line}, at {seconds:.6} s: the {difference} differs"
         )?;
-        writeln!(
-            f,
-            "  expected  {}\n  actual    {}",
-            self.expected, self.actual
-        )?;
+        writeln!(f, "  expected  {}", self.expected)?;
+        writeln!(f, "  actual    {}", self.actual)?;
         if let Some(command) = &self.command {
             writeln!(f, "  command   {command}")?;
         }
         if let Some((line, remark)) = &self.remark {
             writeln!(f, "  remark    {} (line {line})", remark.escape_debug())?;
         }
-        match self.drive {
+        match &self.drive {
+            Some(drive) => writeln!(f, "  drive     {}", describe(drive))?,
             None => writeln!(f, "  drive     none selected")?,
-            Some(DriveState {
-                cylinder,
-                quarter,
-                side,
-                angle,
-                motor,
-                loaded,
-                ..
-            }) => {
-                let fraction = ["", ".25", ".5", ".75"][usize::from(quarter & 3)];
-                write!(
-                    f,
-                    "  drive     head on cylinder {cylinder}{fraction} side {side}, motor {}, ",
-                    if motor { "on" } else { "off" }
-                )?;
-                if loaded {
-                    writeln!(f, "disk {:.1} degrees past the index", angle * 360.0)
-                } else {
-                    writeln!(f, "no disk")
-                }?;
-            }
         }
-        let mut labels = core::iter::once("before").chain(core::iter::repeat(""));
-        self.history
-            .iter()
-            .try_for_each(|event| writeln!(f, "  {:10}{event}", labels.next().unwrap_or_default()))
+        for (index, event) in self.history.iter().enumerate() {
+            let label = if index == 0 { "before" } else { "" };
+            writeln!(f, "  {label:10}{event}")?;
+        }
+        Ok(())
     }
+}
+
+fn describe(drive: &DriveState) -> String {
+    let DriveState { cylinder, side, .. } = drive;
+    let fraction = ["", ".25", ".5", ".75"][usize::from(drive.quarter & 3)];
+    let motor = if drive.motor { "on" } else { "off" };
+    let disk = if drive.loaded {
+        format!("disk {:.1} degrees past the index", drive.angle * 360.0)
+    } else {
+        "no disk".into()
+    };
+    format!("head on cylinder {cylinder}{fraction} side {side}, motor {motor}, {disk}")
+}
+
+/// A duration, as reports give it.
+pub(super) fn millis(span: Span) -> String {
+    format!("{:.3} ms", span.0 as f64 / 1e6)
 }

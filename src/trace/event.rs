@@ -5,6 +5,7 @@ use std::boxed::Box;
 
 use serde::Deserialize;
 
+use super::error::TraceError;
 use crate::time::{Clock, Instant, Timebase};
 
 /// A line that a trace can follow.
@@ -59,6 +60,9 @@ pub(super) struct Event {
     pub line: u64,
 }
 
+/// A trace's events, which are read as they are asked for.
+pub(super) type Events<'a> = Box<dyn Iterator<Item = Result<Event, TraceError>> + 'a>;
+
 impl fmt::Display for Action {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -83,10 +87,10 @@ pub(super) struct Timed {
 }
 
 /// Gives events their times.
-pub(super) fn timed<E>(
+pub(super) fn timed(
     clock: Clock,
-    events: impl Iterator<Item = Result<Event, E>>,
-) -> impl Iterator<Item = Result<Timed, E>> {
+    events: Events<'_>,
+) -> impl Iterator<Item = Result<Timed, TraceError>> {
     let mut timebase = Timebase::new(clock);
     events.map(move |event| {
         let event = event?;

@@ -12,12 +12,31 @@ const WINDOW: usize = 1 << 16;
 const LONGEST_BODY: usize = 8;
 const FEWEST_PASSES: usize = 3;
 
+#[derive(Clone, Debug)]
+struct Step {
+    /// Cycles since the step before.
+    after: u64,
+    action: Action,
+}
+
+/// The start of some steps, as `passes` over `body` of them.
+#[derive(Clone, Copy)]
+struct Loop {
+    body: usize,
+    passes: usize,
+}
+
+impl Loop {
+    fn steps(self) -> usize {
+        self.body * self.passes
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Folder {
     /// The steps so far.
     pub text: String,
-    /// Each with the cycles since the one before.
-    waiting: Vec<(u64, Action)>,
+    waiting: Vec<Step>,
     cycle: u64,
 }
 
@@ -34,7 +53,10 @@ fn alike(a: &Action, b: &Action) -> bool {
 
 impl Folder {
     pub fn push(&mut self, event: Event) {
-        self.waiting.push((event.cycle - self.cycle, event.action));
+        self.waiting.push(Step {
+            after: event.cycle - self.cycle,
+            action: event.action,
+        });
         self.cycle = event.cycle;
         if self.waiting.len() == WINDOW {
             self.flush();
@@ -49,7 +71,7 @@ impl Folder {
     fn flush(&mut self) {
         let mut rest = &self.waiting[..];
         while !rest.is_empty() {
-            let (body, passes) = longest_loop(rest);
+            let Loop { body, passes } = longest_loop(rest);
             let (steps, after) = rest.split_at(body * passes);
             let column =
                 |index: usize| step(&steps[index..].iter().step_by(body).collect::<Vec<_>>());
@@ -69,38 +91,36 @@ impl Folder {
     }
 }
 
-/// The body length and passes of the loop that covers most of the start of `steps`.
-fn longest_loop(steps: &[(u64, Action)]) -> (usize, usize) {
-    let mut best = (1, 1);
+/// The loop that covers most of the start of `steps`.
+fn longest_loop(steps: &[Step]) -> Loop {
+    let mut best = Loop { body: 1, passes: 1 };
     for body in 1..=LONGEST_BODY.min(steps.len()) {
-        if best.1 > 1 && body.is_multiple_of(best.0) && best.0 * best.1 >= 2 * body {
+        // Several passes of the best loop so far would only make it longer to write.
+        if best.passes > 1 && body.is_multiple_of(best.body) && best.steps() >= 2 * body {
             continue;
         }
-        let passes = 1 + steps
-            .iter()
-            .zip(&steps[body..])
-            .take_while(|(a, b)| alike(&a.1, &b.1))
-            .count()
-            / body;
-        if passes >= FEWEST_PASSES && body * passes > best.0 * best.1 {
-            best = (body, passes);
+        let pairs = steps.iter().zip(&steps[body..]);
+        let repeated = pairs
+            .take_while(|(a, b)| alike(&a.action, &b.action))
+            .count();
+        let passes = 1 + repeated / body;
+        if passes >= FEWEST_PASSES && body * passes > best.steps() {
+            best = Loop { body, passes };
         }
     }
     best
 }
 
 /// One step, over all its passes.
-fn step(passes: &[&(u64, Action)]) -> String {
-    let after = spell(
-        &passes.iter().map(|(after, _)| *after).collect::<Vec<_>>(),
-        false,
-    );
-    let value = |(_, action): &&(u64, Action)| match action {
+fn step(passes: &[&Step]) -> String {
+    let waits: Vec<u64> = passes.iter().map(|step| step.after).collect();
+    let after = spell(&waits, false);
+    let value = |step: &&Step| match &step.action {
         Action::Read(_, value) | Action::Write(_, value) => u64::from(*value),
         _ => 0,
     };
     let values = || spell(&passes.iter().map(value).collect::<Vec<_>>(), true);
-    match &passes[0].1 {
+    match &passes[0].action {
         Action::Read(address, _) => format!("R({after}, 0x{address:04X}, {})", values()),
         Action::Write(address, _) => format!("W({after}, 0x{address:04X}, {})", values()),
         Action::Line(signal, level) => format!("Line({after}, {signal:?}, {})", u8::from(*level)),

@@ -7,9 +7,10 @@ use std::vec::Vec;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::TraceError;
+use super::error::TraceError;
+use super::event::Action;
 use crate::diskii::Sequencer;
-use crate::wd179x::{Chip, DriveSpec, Pins, Register};
+use crate::wd179x::{Chip, Command, DriveSpec, Pins, Register};
 use crate::{AnyCard, Card, Clock, Cylinder, Disk, Medium, coco, diskii, dragon, snapshot, wd179x};
 
 pub(super) const VERSION: u32 = 1;
@@ -96,6 +97,28 @@ impl Board {
         selected.then(|| (Register::at(address), value ^ chip.bus_mask()))
     }
 
+    /// The same, for an action that is a read or a write.
+    pub fn accessed(self, action: &Action) -> Option<(Register, u8)> {
+        match *action {
+            Action::Read(address, value) | Action::Write(address, value) => {
+                self.register(address, value)
+            }
+            _ => None,
+        }
+    }
+
+    /// The WD179x command that an action writes, if it does.
+    pub fn command_written(self, action: &Action) -> Option<Command> {
+        match (action, self.accessed(action)?) {
+            (Action::Write(..), (Register::Command, bits)) => Some(Command::new(bits)),
+            _ => None,
+        }
+    }
+
+    pub fn is_disk_ii(self) -> bool {
+        matches!(self, Self::DiskII(_))
+    }
+
     pub fn with_chip(self, chip: Chip) -> Self {
         match self {
             Self::Coco(_) => Self::Coco(chip),
@@ -135,16 +158,15 @@ pub(super) struct Header {
 
 impl Header {
     pub fn new(origin: Origin, board: Board, clock: Clock) -> Self {
-        let (disks, drives, state) = Default::default();
         Self {
             origin,
             board,
             clock,
             two_mhz: false,
             ready_wired: false,
-            disks,
-            drives,
-            state,
+            disks: Vec::new(),
+            drives: Vec::new(),
+            state: String::new(),
         }
     }
 
@@ -171,13 +193,8 @@ impl Header {
             self.restored_card()?
         };
         for setup in &self.drives {
-            let Some(disk) = setup
-                .disk
-                .map(|index| self.disk(index, supplied))
-                .transpose()?
-            else {
-                continue;
-            };
+            let Some(index) = setup.disk else { continue };
+            let disk = self.disk(index, supplied)?;
             if self.state.is_empty() {
                 card.insert(0, setup.drive, disk)
                     .map_err(|error| TraceError::Header(format!("{error}")))?;
@@ -207,7 +224,9 @@ impl Header {
                 });
             }
         }
-        if let Some(controller) = card.wd179x_mut().filter(|_| self.two_mhz) {
+        if self.two_mhz
+            && let Some(controller) = card.wd179x_mut()
+        {
             controller.set_pins(0, controller.pins() | Pins::TWO_MHZ);
         }
         card

@@ -1,8 +1,11 @@
 //! The lines of a text log, one at a time, whatever its encoding and line ends.
 
+use std::format;
 use std::io::{self, BufRead};
 use std::string::String;
 use std::vec::Vec;
+
+use super::error::TraceError;
 
 /// The rest of a longer line is dropped, so that a file with no line ends takes no memory.
 const LONGEST: usize = 4096;
@@ -34,11 +37,11 @@ impl<R: BufRead> Lines<R> {
     pub fn advance(&mut self) -> io::Result<bool> {
         loop {
             self.bytes.clear();
-            let end = if let Some(big_endian) = self.utf16 {
-                self.read_wide(big_endian)
-            } else {
-                self.read_narrow()
-            }?;
+            let end = match self.utf16 {
+                Some(big_endian) => self.read_wide(big_endian)?,
+                None => self.read_narrow()?,
+            };
+            // The line feed of a CR LF pair ends no line of its own.
             let second_half = self.after_return && end == Some(b'\n') && self.bytes.is_empty();
             self.after_return = end == Some(b'\r');
             if !second_half {
@@ -48,6 +51,14 @@ impl<R: BufRead> Lines<R> {
                 self.number += 1;
                 return Ok(end.is_some() || !self.bytes.is_empty());
             }
+        }
+    }
+
+    /// Something is wrong with the latest line.
+    pub fn error(&self, cause: String) -> TraceError {
+        TraceError::Syntax {
+            line: self.number,
+            cause,
         }
     }
 
@@ -88,4 +99,9 @@ impl<R: BufRead> Lines<R> {
             }
         }
     }
+}
+
+/// A word from a line, for a message.
+pub(super) fn quote(word: &str) -> String {
+    format!("{:?}", word.chars().take(24).collect::<String>())
 }

@@ -21,73 +21,39 @@
 
 mod commands;
 mod divergence;
+mod error;
 mod event;
 mod exact;
 mod fold;
 mod header;
 mod lines;
 mod log;
+mod log_header;
 mod nibbles;
+mod options;
 mod paced;
+mod playback;
 mod recorder;
 mod replay;
 mod ron_file;
 mod series;
 mod summary;
+mod tap;
 mod vcd;
 
-use std::boxed::Box;
 use std::io::{self, BufRead, Read, Write};
-use std::string::String;
 use std::vec::Vec;
 
 pub use divergence::{Difference, Divergence};
-use event::Event;
+pub use error::{MAX_EVENTS, MAX_RON_BYTES, TraceError};
+use event::Events;
 use header::Header;
 pub use header::{DiskRef, Origin};
+pub use options::ReplayOptions;
+pub use playback::Outcome;
 pub use recorder::{Recorder, Recording};
-pub use replay::{Outcome, ReplayOptions};
 
 use crate::Disk;
-
-/// The largest RON trace, which is read whole. Text logs stream, and have no limit.
-pub const MAX_RON_BYTES: u64 = 128 << 20;
-/// The most events that a RON trace may unfold to.
-pub const MAX_EVENTS: u64 = 50_000_000;
-
-/// Why a trace cannot be used.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum TraceError {
-    /// Reading or writing failed.
-    #[error(transparent)]
-    Io(#[from] io::Error),
-    /// A line makes no sense.
-    #[error("line {line}: {cause}")]
-    Syntax {
-        /// The line, from 1.
-        line: u64,
-        /// What is wrong with it.
-        cause: String,
-    },
-    /// The trace is from a later release.
-    #[error("the trace is version {0}, which needs a newer hubring")]
-    Newer(u32),
-    /// The trace is past [`MAX_RON_BYTES`] or [`MAX_EVENTS`].
-    #[error("the trace is too large: the limits are {} MiB of RON and {MAX_EVENTS} events", MAX_RON_BYTES >> 20)]
-    TooLarge,
-    /// The trace has no events.
-    #[error("the trace is empty")]
-    Empty,
-    /// The trace uses a disk that was not supplied.
-    #[error("the trace needs the disk \"{0}\"")]
-    MissingDisk(String),
-    /// The header describes a card that cannot be built.
-    #[error("the trace's header is wrong: {0}")]
-    Header(String),
-}
-
-type Events<'a> = Box<dyn Iterator<Item = Result<Event, TraceError>> + 'a>;
 
 /// A trace or a text log, ready to be gone through once.
 pub struct Trace<'a> {
@@ -106,14 +72,12 @@ impl<'a> Trace<'a> {
             .any(|mark| text.trim_start().starts_with(mark));
         let utf16 = crate::text::utf16_order(&start);
         let input = io::Cursor::new(start).chain(input);
-        if !is_ron {
-            return log::open(lines::Lines::new(input, utf16));
-        }
-        let mut bytes = Vec::new();
-        if input.take(MAX_RON_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_RON_BYTES {
-            return Err(TraceError::TooLarge);
-        }
-        ron_file::open(&crate::text::decode(&bytes))
+        let (header, events) = if is_ron {
+            ron_file::open(&crate::text::decode(&read_whole(input)?))?
+        } else {
+            log::open(lines::Lines::new(input, utf16))?
+        };
+        Ok(Self { header, events })
     }
 
     /// Who made the recording. Only hubring's own are replayed exactly.
@@ -129,7 +93,7 @@ impl<'a> Trace<'a> {
     /// Runs the trace on a card of the recorded kind, with `disks` in the order of
     /// [`disks`](Self::disks). A disk more than the trace names goes in drive 0.
     pub fn replay(self, disks: &[Disk], options: &ReplayOptions) -> Result<Outcome, TraceError> {
-        replay::replay(self, disks, options)
+        replay::replay(self.header, self.events, disks, options)
     }
 
     /// Writes the trace as RON, with its loops folded.
@@ -140,22 +104,33 @@ impl<'a> Trace<'a> {
             folder.push(event?);
             out.write_all(core::mem::take(&mut folder.text).as_bytes())?;
         }
-        Ok(out.write_all((folder.finish() + ron_file::CLOSING).as_bytes())?)
+        out.write_all(folder.finish().as_bytes())?;
+        out.write_all(ron_file::CLOSING.as_bytes())?;
+        Ok(())
     }
 
     /// Writes one line for each command, or on a Disk II for each field, seek and write.
     pub fn write_summary(self, out: impl Write) -> Result<(), TraceError> {
-        summary::write(self, out)
+        summary::write(&self.header, self.events, out)
     }
 
     /// Writes the accesses and lines as a Value Change Dump, for a waveform viewer.
     pub fn write_vcd(self, out: impl Write) -> Result<(), TraceError> {
-        vcd::write(self, out)
+        vcd::write(&self.header, self.events, out)
     }
 
     pub(crate) fn is_disk_ii(&self) -> bool {
-        matches!(self.header.board, header::Board::DiskII(_))
+        self.header.board.is_disk_ii()
     }
+}
+
+fn read_whole(input: impl Read) -> Result<Vec<u8>, TraceError> {
+    let mut bytes = Vec::new();
+    input.take(MAX_RON_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_RON_BYTES {
+        return Err(TraceError::TooLarge);
+    }
+    Ok(bytes)
 }
 
 impl core::fmt::Debug for Trace<'_> {

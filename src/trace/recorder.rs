@@ -5,88 +5,14 @@ use std::format;
 use std::string::String;
 use std::vec::Vec;
 
-use super::event::{Action, Event, Signal};
+use super::event::Action;
 use super::fold::Folder;
 use super::header::{Board, DRIVES, DiskRef, DriveSetup, Header, Origin, hex};
 use super::ron_file;
+use super::tap::Tap;
 use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
 use crate::wd179x::DriveSpec;
 use crate::{AnyCard, Clock, Disk, image, snapshot};
-
-/// Turns what is done to a card, and what its lines do, into events.
-#[derive(Clone, Debug)]
-pub(super) struct Tap {
-    pub events: Vec<Event>,
-    lines: Lines,
-    cycle: u64,
-}
-
-impl Tap {
-    pub fn new(card: &impl Card, cycle: u64) -> Self {
-        Self {
-            events: Vec::new(),
-            lines: card.lines(),
-            cycle,
-        }
-    }
-
-    fn note(&mut self, action: Action) {
-        self.events.push(Event {
-            cycle: self.cycle,
-            action,
-            line: 0,
-        });
-    }
-
-    fn note_edges(&mut self, lines: Lines) {
-        let levels = |Lines {
-                          drq,
-                          intrq,
-                          halt,
-                          nmi,
-                      }| {
-            [
-                (Signal::Drq, drq),
-                (Signal::Intrq, intrq),
-                (Signal::Halt, halt),
-                (Signal::Nmi, nmi),
-            ]
-        };
-        for (old, (signal, level)) in levels(core::mem::replace(&mut self.lines, lines))
-            .into_iter()
-            .zip(levels(lines))
-        {
-            if old.1 != level {
-                self.note(Action::Line(signal, level));
-            }
-        }
-    }
-
-    /// Goes from event to event, so that each edge gets its own cycle. Returns the cycle reached.
-    pub fn catch_up(&mut self, card: &mut impl Card, cycle: u64) -> u64 {
-        while let Some(due) = card.next_event().filter(|&due| due <= cycle) {
-            self.cycle = self.cycle.max(due);
-            card.advance(self.cycle);
-            self.note_edges(card.lines());
-        }
-        self.cycle = self.cycle.max(cycle);
-        self.cycle
-    }
-
-    /// Does something to the card at `cycle`, and notes it with the edges before and after.
-    pub fn act<C: Card, T>(
-        &mut self,
-        card: &mut C,
-        cycle: u64,
-        act: impl FnOnce(&mut C, u64) -> (T, Option<Action>),
-    ) -> T {
-        let cycle = self.catch_up(card, cycle);
-        let (result, action) = act(card, cycle);
-        action.into_iter().for_each(|action| self.note(action));
-        self.note_edges(card.lines());
-        result
-    }
-}
 
 /// A finished recording.
 #[derive(Clone, Debug)]
@@ -113,42 +39,31 @@ impl Recording {
 
     /// Sets the file name under which replay looks for one of the [`disks`](Self::disks).
     pub fn name_disk(&mut self, index: usize, name: &str) {
-        self.header
-            .disks
-            .get_mut(index)
-            .into_iter()
-            .for_each(|disk| disk.name = name.into());
+        if let Some(disk) = self.header.disks.get_mut(index) {
+            disk.name = name.into();
+        }
     }
 
+    /// Adds a disk as it is now, and gives its index.
     fn add(&mut self, disk: &Disk) -> usize {
-        // Replay is exact only if the file gives back every cell.
-        let exact = image::exact_format(disk);
-        let format = disk
-            .format()
-            .filter(|_| !disk.is_changed())
-            .unwrap_or(exact);
-        let blank = (disk.format().is_none() && !disk.is_changed()).then(|| disk.medium());
-        let image = image::save_lossy(disk, format)
-            .ok()
-            .filter(|_| blank.is_none())
-            .unwrap_or_default()
-            .bytes;
-        let named = match blank {
-            None => DiskRef::of(
-                format!("disk{}.{}", self.images.len(), format.name()),
-                &image,
-            ),
-            Some(_) => DiskRef {
-                blank,
-                ..DiskRef::default()
-            },
-        };
-        self.header.disks.push(DiskRef {
-            write_protected: disk.is_write_protected(),
-            ..named
-        });
+        let index = self.images.len();
+        let mut named = DiskRef::default();
+        let mut image = Vec::new();
+        if disk.format().is_none() && !disk.is_changed() {
+            named.blank = Some(disk.medium());
+        } else {
+            // Replay is exact only if the file gives back every cell.
+            let format = match disk.format() {
+                Some(format) if !disk.is_changed() => format,
+                _ => image::exact_format(disk),
+            };
+            image = image::save_lossy(disk, format).unwrap_or_default().bytes;
+            named = DiskRef::of(format!("disk{index}.{}", format.name()), &image);
+        }
+        named.write_protected = disk.is_write_protected();
+        self.header.disks.push(named);
         self.images.push(image);
-        self.images.len() - 1
+        index
     }
 
     /// The start of a recording of `card`.
@@ -166,7 +81,9 @@ impl Recording {
                 .wd179x()
                 .and_then(|wd| wd.drive_spec(drive))
                 .filter(|&spec| spec != DriveSpec::default());
-            disks.extend(card.disk(drive).cloned());
+            if let Some(disk) = card.disk(drive) {
+                disks.push(disk.clone());
+            }
             if disk.is_some() || spec.is_some() {
                 recording.header.drives.push(DriveSetup {
                     drive,
@@ -176,12 +93,12 @@ impl Recording {
                 });
             }
         }
-        if !recording
-            .header
-            .card(&disks, card.clock())
-            .is_ok_and(|fresh| fresh == card)
-        {
-            (0..DRIVES).for_each(|drive| drop(card.swap_unnoticed(drive, None)));
+        let fresh = recording.header.card(&disks, card.clock());
+        let is_in_mid_run = !fresh.is_ok_and(|fresh| fresh == card);
+        if is_in_mid_run {
+            for drive in 0..DRIVES {
+                card.swap_unnoticed(drive, None);
+            }
             recording.header.state = hex(&snapshot::save(&card));
         }
         recording
@@ -217,14 +134,10 @@ impl<C: Card> Recorder<C> {
         C: Clone + Into<AnyCard>,
     {
         self.card.advance(cycle);
-        let (tap, recording) = (
-            Tap::new(&self.card, cycle),
-            Recording::of(self.card.clone().into()),
-        );
         self.session = Some(Box::new(Session {
-            tap,
+            tap: Tap::new(&self.card, cycle),
             folder: Folder::default(),
-            recording,
+            recording: Recording::of(self.card.clone().into()),
         }));
     }
 
@@ -251,6 +164,7 @@ impl<C: Card> Recorder<C> {
         self.session.is_none().then_some(&mut self.card)
     }
 
+    /// Runs `act`, which gives its result and the action to record, if any.
     #[inline(always)]
     fn act<T>(&mut self, cycle: u64, act: impl FnOnce(&mut C, u64) -> (T, Option<Action>)) -> T {
         if self.session.is_none() {
@@ -266,11 +180,9 @@ impl<C: Card> Recorder<C> {
             return act(&mut self.card, cycle).0;
         };
         let result = session.tap.act(&mut self.card, cycle, act);
-        session
-            .tap
-            .events
-            .drain(..)
-            .for_each(|event| session.folder.push(event));
+        for event in session.tap.events.drain(..) {
+            session.folder.push(event);
+        }
         result
     }
 }
@@ -296,10 +208,8 @@ impl<C: Card> Card for Recorder<C> {
     #[inline]
     fn write(&mut self, cycle: u64, address: u16, value: u8) {
         self.act(cycle, |card, cycle| {
-            (
-                card.write(cycle, address, value),
-                Some(Action::Write(address, value)),
-            )
+            card.write(cycle, address, value);
+            ((), Some(Action::Write(address, value)))
         });
     }
 
@@ -310,7 +220,10 @@ impl<C: Card> Card for Recorder<C> {
 
     #[inline]
     fn advance(&mut self, cycle: u64) {
-        self.act(cycle, |card, cycle| (card.advance(cycle), None));
+        self.act(cycle, |card, cycle| {
+            card.advance(cycle);
+            ((), None)
+        });
     }
 
     #[inline]
@@ -325,7 +238,8 @@ impl<C: Card> Card for Recorder<C> {
 
     fn reset(&mut self, cycle: u64) {
         self.act(cycle, |card, cycle| {
-            (card.reset(cycle), Some(Action::Reset))
+            card.reset(cycle);
+            ((), Some(Action::Reset))
         });
     }
 
@@ -335,7 +249,8 @@ impl<C: Card> Card for Recorder<C> {
 
     fn set_clock(&mut self, cycle: u64, clock: Clock) {
         self.act(cycle, |card, cycle| {
-            (card.set_clock(cycle, clock), Some(Action::Clock(clock)))
+            card.set_clock(cycle, clock);
+            ((), Some(Action::Clock(clock)))
         });
     }
 
@@ -345,10 +260,10 @@ impl<C: Card> Card for Recorder<C> {
         drive: usize,
         disk: Disk,
     ) -> Result<Option<Disk>, NoSuchDrive> {
-        let index = self
-            .session
-            .as_mut()
-            .map_or(0, |session| session.recording.add(&disk));
+        let index = match &mut self.session {
+            Some(session) => session.recording.add(&disk),
+            None => 0,
+        };
         self.act(cycle, |card, cycle| {
             let result = card.insert(cycle, drive, disk);
             let action = result
@@ -360,10 +275,8 @@ impl<C: Card> Card for Recorder<C> {
 
     fn eject(&mut self, cycle: u64, drive: usize) -> Option<Disk> {
         self.act(cycle, |card, cycle| {
-            (
-                card.eject(cycle, drive),
-                (drive < DRIVES).then_some(Action::Eject(drive as u8)),
-            )
+            let disk = card.eject(cycle, drive);
+            (disk, (drive < DRIVES).then_some(Action::Eject(drive as u8)))
         })
     }
 

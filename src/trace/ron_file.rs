@@ -8,10 +8,10 @@ use std::{format, vec};
 use ron::value::RawValue;
 use serde::{Deserialize, Serialize};
 
-use super::event::{Action, Event, Signal};
+use super::error::{MAX_EVENTS, TraceError};
+use super::event::{Action, Event, Events, Signal};
 use super::header::{Board, DiskRef, DriveSetup, Header, Origin, VERSION};
 use super::series::{Cursor, Series};
-use super::{MAX_EVENTS, Trace, TraceError};
 use crate::Clock;
 
 pub(super) const CLOSING: &str = "    ],\n)\n";
@@ -64,93 +64,112 @@ pub(super) fn spell(value: &impl Serialize) -> String {
 
 /// A trace up to its first step.
 pub(super) fn opening(header: &Header) -> String {
-    let list = |items: Vec<String>| {
-        format!(
-            "[\n{}    ]",
-            items
-                .iter()
-                .map(|item| format!("        {item},\n"))
-                .collect::<String>()
-        )
-    };
-    let state: Vec<_> = header
-        .state
-        .as_bytes()
-        .chunks(96)
-        .map(String::from_utf8_lossy)
-        .collect();
-    let fields = [
-        ("version", VERSION.to_string(), true),
-        ("origin", spell(&header.origin), true),
-        ("board", spell(&header.board), true),
-        ("clock", spell(&header.clock), true),
-        ("two_mhz", "true".into(), header.two_mhz),
-        ("ready_wired", "true".into(), header.ready_wired),
-        (
-            "disks",
-            list(header.disks.iter().map(spell).collect()),
-            !header.disks.is_empty(),
-        ),
-        (
-            "drives",
-            list(header.drives.iter().map(spell).collect()),
-            !header.drives.is_empty(),
-        ),
-        (
-            "state",
-            format!("\"\n        {}\"", state.join("\n        ")),
-            !state.is_empty(),
-        ),
-    ];
-    let shown = fields
-        .iter()
-        .filter(|(.., shown)| *shown)
-        .map(|(name, value, _)| format!("    {name}: {value},\n"));
-    format!("Trace(\n{}    steps: [\n", shown.collect::<String>())
+    let mut text = String::from("Trace(\n");
+    let mut field = |name: &str, value: &str| text += &format!("    {name}: {value},\n");
+    field("version", &VERSION.to_string());
+    field("origin", &spell(&header.origin));
+    field("board", &spell(&header.board));
+    field("clock", &spell(&header.clock));
+    if header.two_mhz {
+        field("two_mhz", "true");
+    }
+    if header.ready_wired {
+        field("ready_wired", "true");
+    }
+    if !header.disks.is_empty() {
+        field("disks", &spell_list(&header.disks));
+    }
+    if !header.drives.is_empty() {
+        field("drives", &spell_list(&header.drives));
+    }
+    if !header.state.is_empty() {
+        field("state", &spell_long(&header.state));
+    }
+    text + "    steps: [\n"
 }
 
-pub(super) fn open<'a>(text: &str) -> Result<Trace<'a>, TraceError> {
+/// A list with one item on each line.
+fn spell_list(items: &[impl Serialize]) -> String {
+    let mut text = String::from("[\n");
+    for item in items {
+        text += &format!("        {},\n", spell(item));
+    }
+    text + "    ]"
+}
+
+/// A string of digits, broken into lines.
+fn spell_long(digits: &str) -> String {
+    let mut text = String::from('"');
+    for line in digits.as_bytes().chunks(96) {
+        text += "\n        ";
+        text += &String::from_utf8_lossy(line);
+    }
+    text + "\""
+}
+
+pub(super) fn open<'a>(text: &str) -> Result<(Header, Events<'a>), TraceError> {
+    let mut file = parse_file(text)?;
+    let loops = parse_steps(text, &file.steps)?;
+    file.state.retain(|c| c.is_ascii_hexdigit());
+    let header = Header {
+        origin: file.origin,
+        board: file.board,
+        clock: file.clock,
+        two_mhz: file.two_mhz,
+        ready_wired: file.ready_wired,
+        disks: file.disks,
+        drives: file.drives,
+        state: file.state,
+    };
+    let mut cycle = 0_u64;
+    let events = loops.into_iter().flatten().map(move |step| {
+        let Unfolded {
+            line,
+            after,
+            action,
+        } = step?;
+        cycle = cycle.saturating_add(after);
+        Ok(Event {
+            cycle,
+            action,
+            line,
+        })
+    });
+    Ok((header, Box::new(events)))
+}
+
+fn parse_file(text: &str) -> Result<File<'_>, TraceError> {
     #[derive(Deserialize)]
     #[serde(rename = "Trace")]
     struct Versioned {
         version: u32,
     }
 
-    let syntax = |first_line: u64, error: ron::error::SpannedError| TraceError::Syntax {
-        line: first_line + error.span.end.line as u64 - 1,
-        cause: error.code.to_string(),
-    };
-    let file: File<'_> = ron::from_str(text).map_err(|error| match ron::from_str(text) {
-        Ok(Versioned { version }) if version > VERSION => TraceError::Newer(version),
-        _ => syntax(1, error),
-    })?;
-    let File {
-        version,
-        origin,
-        board,
-        clock,
-        two_mhz,
-        ready_wired,
-        disks,
-        drives,
-        mut state,
-        steps,
-    } = file;
-    if version > VERSION {
-        return Err(TraceError::Newer(version));
+    match ron::from_str::<File<'_>>(text) {
+        Ok(file) if file.version > VERSION => Err(TraceError::Newer(file.version)),
+        Ok(file) => Ok(file),
+        // A later version's fields are no fault of the file.
+        Err(error) => match ron::from_str(text) {
+            Ok(Versioned { version }) if version > VERSION => Err(TraceError::Newer(version)),
+            _ => Err(syntax_error(1, &error)),
+        },
     }
-    state.retain(|c| c.is_ascii_hexdigit());
+}
 
-    let (mut line, mut offset, mut events, mut loops) = (1, 0, 0_u64, Vec::new());
+/// Each step as a loop, if only of one pass. `steps` are parts of `text`.
+fn parse_steps(text: &str, steps: &[&RawValue]) -> Result<Vec<Loop>, TraceError> {
+    let mut loops = Vec::new();
+    let mut events = 0_u64;
+    // The line on which `offset` lies.
+    let mut line = 1;
+    let mut offset = 0;
     for raw in steps {
         let source = raw.trim().get_ron();
         let start = source.as_ptr().addr() - text.as_ptr().addr();
-        line += text[offset..start]
-            .bytes()
-            .filter(|&byte| byte == b'\n')
-            .count() as u64;
+        line += text[offset..start].matches('\n').count() as u64;
         offset = start;
-        let (passes, body) = match ron::from_str(source).map_err(|error| syntax(line, error))? {
+        let step = ron::from_str(source).map_err(|error| syntax_error(line, &error))?;
+        let (passes, body) = match step {
             Step::Repeat(passes, body) => (passes, body),
             step => (1, vec![step]),
         };
@@ -166,30 +185,23 @@ pub(super) fn open<'a>(text: &str) -> Result<Trace<'a>, TraceError> {
     if events > MAX_EVENTS {
         return Err(TraceError::TooLarge);
     }
-    let mut cycle = 0_u64;
-    let events = loops.into_iter().flatten().map(move |step| {
-        let (line, after, action) = step?;
-        cycle = cycle.saturating_add(after);
-        Ok(Event {
-            cycle,
-            action,
-            line,
-        })
-    });
-    let header = Header {
-        origin,
-        board,
-        clock,
-        two_mhz,
-        ready_wired,
-        disks,
-        drives,
-        state,
-    };
-    Ok(Trace {
-        header,
-        events: Box::new(events),
-    })
+    Ok(loops)
+}
+
+/// An error in RON that starts on `first_line` of the file.
+fn syntax_error(first_line: u64, error: &ron::error::SpannedError) -> TraceError {
+    TraceError::Syntax {
+        line: first_line + error.span.end.line as u64 - 1,
+        cause: error.code.to_string(),
+    }
+}
+
+/// A step on one pass of its loop.
+struct Unfolded {
+    line: u64,
+    /// Cycles since the step before.
+    after: u64,
+    action: Action,
 }
 
 struct Loop {
@@ -202,21 +214,24 @@ struct Loop {
 }
 
 impl Iterator for Loop {
-    type Item = Result<(u64, u64, Action), TraceError>;
+    type Item = Result<Unfolded, TraceError>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let length = self.body.len() as u64;
-        let index = (self.done < self.passes * length).then(|| self.done % length)? as usize;
+        if self.done >= self.passes * length {
+            return None;
+        }
+        let index = (self.done % length) as usize;
         self.done += 1;
-        let unfolded = unfold(&self.body[index], &mut self.cursors[index]);
-        Some(
-            unfolded
-                .map(|(after, action)| (self.line, after, action))
-                .map_err(|cause| TraceError::Syntax {
-                    line: self.line,
-                    cause,
-                }),
-        )
+        let line = self.line;
+        Some(match unfold(&self.body[index], &mut self.cursors[index]) {
+            Ok((after, action)) => Ok(Unfolded {
+                line,
+                after,
+                action,
+            }),
+            Err(cause) => Err(TraceError::Syntax { line, cause }),
+        })
     }
 }
 

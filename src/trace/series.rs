@@ -58,15 +58,16 @@ impl Series {
             Self::List(list) => list,
         };
         if cursor.left == 0 {
-            let rest = Some(list[cursor.offset..].trim_ascii_start())
-                .filter(|rest| !rest.is_empty())
-                .unwrap_or(list.trim_ascii_start());
+            let mut rest = list[cursor.offset..].trim_ascii_start();
+            if rest.is_empty() {
+                rest = list.trim_ascii_start();
+            }
             let item = rest.split_ascii_whitespace().next().unwrap_or_default();
             let (value, count) = item.split_once('*').unwrap_or((item, "1"));
-            let parsed = u64::from_str_radix(value, radix)
-                .ok()
-                .zip(count.parse().ok().filter(|&count| count > 0));
-            let (value, left) = parsed.ok_or(item)?;
+            let (Ok(value), Ok(left @ 1..)) = (u64::from_str_radix(value, radix), count.parse())
+            else {
+                return Err(item);
+            };
             *cursor = Cursor {
                 offset: list.len() - rest.len() + item.len(),
                 value,
@@ -81,9 +82,8 @@ impl Series {
 /// The shortest spelling that this module knows for `numbers`, of which there is at least one.
 pub(super) fn spell(numbers: &[u64], bytes: bool) -> String {
     let repeats = |&period: &usize| numbers.iter().zip(&numbers[period..]).all(|(a, b)| a == b);
-    let pattern = &numbers[..(1..=PATTERN.min(numbers.len() / 2))
-        .find(repeats)
-        .unwrap_or(numbers.len())];
+    let period = (1..=PATTERN.min(numbers.len() / 2)).find(repeats);
+    let pattern = &numbers[..period.unwrap_or(numbers.len())];
     let mut text = String::new();
     // Writing to a string cannot fail.
     let _ = match pattern {
@@ -104,10 +104,10 @@ fn write_list(text: &mut String, numbers: &[u64], bytes: bool) -> fmt::Result {
             _ => " ",
         });
         if bytes {
-            write!(text, "{:02X}", run[0])
+            write!(text, "{:02X}", run[0])?;
         } else {
-            write!(text, "{}", run[0])
-        }?;
+            write!(text, "{}", run[0])?;
+        }
         if run.len() > 1 {
             write!(text, "*{}", run.len())?;
         }

@@ -9,12 +9,13 @@ mod reader;
 use std::format;
 use std::string::String;
 
-use super::{Shift, millis};
+use super::shift::Shift;
 use crate::time::{Instant, Span};
+use crate::trace::divergence::{Difference, millis};
+use crate::trace::error::TraceError;
 use crate::trace::event::{Action, Signal, Timed};
 use crate::trace::nibbles::{Field, Framer, Nibble};
-use crate::trace::replay::Replay;
-use crate::trace::{Difference, TraceError};
+use crate::trace::playback::Playback;
 use crate::{AnyCard, Card};
 use reader::{Agreement, Reader};
 
@@ -54,8 +55,8 @@ struct Address {
     found: bool,
 }
 
-struct Pacer<'r, 'a> {
-    replay: &'r mut Replay<'a>,
+struct Pacer<'p, 'a> {
+    playback: &'p mut Playback<'a>,
     shift: Shift,
     /// The recording's latest index edge.
     index: Option<Instant>,
@@ -66,11 +67,11 @@ struct Pacer<'r, 'a> {
 }
 
 pub(in crate::trace) fn run(
-    replay: &mut Replay<'_>,
+    playback: &mut Playback<'_>,
     events: impl Iterator<Item = Result<Timed, TraceError>>,
 ) -> Result<(), TraceError> {
     let mut pacer = Pacer {
-        replay,
+        playback,
         shift: Shift::default(),
         index: None,
         steady: false,
@@ -96,30 +97,30 @@ pub(in crate::trace) fn run(
             let senses = had_q6 && framer.q6 && !framer.q7;
             pacer.other(&timed, senses)?;
         }
-        if pacer.replay.is_over() {
+        if pacer.playback.is_over() {
             return Ok(());
         }
-        pacer.replay.passed(&timed, 0);
+        pacer.playback.passed(&timed, 0);
     }
     if let Some(field) = framer.finish() {
         pacer.field(&field);
     }
-    let now = pacer.replay.now;
-    pacer.replay.card().advance(now);
+    let now = pacer.playback.now;
+    pacer.playback.card().advance(now);
     Ok(())
 }
 
 impl Pacer<'_, '_> {
     fn run_to(&mut self, timed: &Timed) -> u64 {
-        self.replay.now = self.replay.now.max(self.shift.apply(timed.event.cycle));
-        self.replay.now
+        self.playback.now = self.playback.now.max(self.shift.apply(timed.event.cycle));
+        self.playback.now
     }
 
     fn read<T>(&mut self, read: impl FnOnce(&mut Reader<'_>) -> T) -> T {
-        let now = self.replay.now;
-        let mut reader = Reader::new(self.replay.card(), now);
+        let now = self.playback.now;
+        let mut reader = Reader::new(self.playback.card(), now);
         let result = read(&mut reader);
-        self.replay.now = reader.now;
+        self.playback.now = reader.now;
         result
     }
 
@@ -130,15 +131,15 @@ impl Pacer<'_, '_> {
             Action::Line(..) | Action::Note(_) | Action::Clock(_) => {}
             Action::Read(address, value) => {
                 let now = self.run_to(timed);
-                let found = self.replay.card().read(now, address);
+                let found = self.playback.card().read(now, address);
                 if senses && address & 1 == 0 && (found ^ value) & 0x80 != 0 {
-                    self.replay
+                    self.playback
                         .diverge(timed, Difference::Status, sense(value), sense(found));
                 }
             }
             ref action => {
                 self.run_to(timed);
-                self.replay.perform(action)?;
+                self.playback.perform(action)?;
             }
         }
         // After motor off or a change of drive, the next index edge need not be a turn after the last.
@@ -158,10 +159,10 @@ impl Pacer<'_, '_> {
         self.index = Some(timed.at);
         self.steady = true;
         // Real tracks differ in length by a few parts in a hundred.
-        let allowance = self.replay.options.allowance(TURN).saturating_mul(2);
+        let allowance = self.playback.options.allowance(TURN).0.saturating_mul(2);
         if turn.0.abs_diff(TURN.0) > allowance {
-            let say = |turn: Span| format!("a turn of {}", millis(turn.0));
-            self.replay
+            let say = |turn: Span| format!("a turn of {}", millis(turn));
+            self.playback
                 .diverge(timed, Difference::Speed, say(turn), say(TURN));
         }
     }
@@ -175,7 +176,7 @@ impl Pacer<'_, '_> {
         let now = self.run_to(timed);
         // In a recording that begins in mid-write, this access is no poll, and it matters.
         if let Action::Read(address, _) = timed.event.action {
-            self.replay.card().read(now, address);
+            self.playback.card().read(now, address);
         }
         let since_index = self.index.map(|index| timed.at - index);
         let angle = match since_index {
@@ -194,8 +195,8 @@ impl Pacer<'_, '_> {
 
     /// Turns our disk to just before where one is so long after its index.
     fn turn_disk(&mut self, since_index: Span) {
-        let now = self.replay.now;
-        let AnyCard::DiskII(card) = self.replay.card() else {
+        let now = self.playback.now;
+        let AnyCard::DiskII(card) = self.playback.card() else {
             return;
         };
         let angle = (((since_index.0 + TURN.0 - LEAD.0) % TURN.0) << 32) / TURN.0;
@@ -208,7 +209,7 @@ impl Pacer<'_, '_> {
     }
 
     fn field(&mut self, field: &Field) {
-        self.replay.begin_command();
+        self.playback.begin_command();
         if field.is_address {
             let found = self.await_field(field, self.search_deadline(field));
             if !found && field.is_well_formed() {
@@ -223,7 +224,7 @@ impl Pacer<'_, '_> {
         match address.filter(|address| start - address.end < DATA_CYCLES) {
             Some(Address { found: false, .. }) => {}
             Some(Address { found: true, .. }) => {
-                if !self.await_field(field, self.replay.now + DATA_CYCLES) {
+                if !self.await_field(field, self.playback.now + DATA_CYCLES) {
                     self.report_absent(field, "no such field after the address field");
                 }
             }
@@ -239,7 +240,7 @@ impl Pacer<'_, '_> {
     /// Our disk gets as long as the recording's took, which may have been spinning up, and two turns.
     fn search_deadline(&self, field: &Field) -> u64 {
         let recorded = self.shift.apply(field.nibbles[0].cycle());
-        self.replay.now.max(recorded) + SEARCH_CYCLES
+        self.playback.now.max(recorded) + SEARCH_CYCLES
     }
 
     /// Waits for the next field that starts as this one does, and compares the rest. Says whether
@@ -252,8 +253,8 @@ impl Pacer<'_, '_> {
         };
         self.compare_wait(field, &key[key.len() - 1], passed);
 
-        let start = self.replay.now;
-        let card_at_start = self.replay.card().clone();
+        let start = self.playback.now;
+        let card_at_start = self.playback.card().clone();
         let agreement = self.read(|reader| reader.follow(&field.nibbles, key.len()));
         if let Some(differing) = field.nibbles.get(agreement.matched)
             && !reader::is_noise(&card_at_start, start, &agreement.read)
@@ -268,7 +269,7 @@ impl Pacer<'_, '_> {
                 Some(found) => format!("nibble {found:02X}"),
                 None => "no nibble".into(),
             };
-            self.replay
+            self.playback
                 .diverge(&differing.timed, Difference::Data, expected, actual);
         }
         let angle = match self.search.angle {
@@ -312,18 +313,18 @@ impl Pacer<'_, '_> {
     /// after `passed` other address fields.
     fn compare_wait(&mut self, field: &Field, found: &Nibble, passed: usize) {
         let recorded = found.timed.at - self.search.recorded;
-        let cycles = self.replay.now.saturating_sub(self.search.ours);
-        let ours = Span::from(self.replay.header.clock.duration(cycles));
+        let cycles = self.playback.now.saturating_sub(self.search.ours);
+        let ours = Span::from(self.playback.header.clock.duration(cycles));
         let doubt = match self.search.angle {
             // Gaps differ between images of one disk. The order of the sectors does not.
             Angle::AfterField if passed == 0 => return,
             Angle::AfterField | Angle::FromIndex => Span(0),
             Angle::Unknown => TURN * 2,
         };
-        let allowance = self.replay.options.allowance(recorded * 2);
-        if recorded.0.abs_diff(ours.0) > allowance.saturating_add(doubt.0) {
-            let say = |wait: Span| format!("{} after {}", name(field), millis(wait.0));
-            self.replay
+        let allowance = self.playback.options.allowance(recorded * 2);
+        if recorded.0.abs_diff(ours.0) > allowance.0.saturating_add(doubt.0) {
+            let say = |wait: Span| format!("{} after {}", name(field), millis(wait));
+            self.playback
                 .diverge(&found.timed, Difference::Duration, say(recorded), say(ours));
         }
     }
@@ -331,7 +332,7 @@ impl Pacer<'_, '_> {
     fn report_absent(&mut self, field: &Field, actual: &str) {
         let key = field.key();
         let at = &key[key.len() - 1].timed;
-        self.replay
+        self.playback
             .diverge(at, Difference::Data, name(field), actual.into());
     }
 }

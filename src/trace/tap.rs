@@ -1,0 +1,73 @@
+//! Turning what is done to a card, and what its lines do, into events.
+
+use std::collections::VecDeque;
+
+use super::event::{Action, Event, Signal};
+use crate::card::{Card, Lines};
+
+#[derive(Clone, Debug)]
+pub(super) struct Tap {
+    /// Oldest first, for the owner to take.
+    pub events: VecDeque<Event>,
+    lines: Lines,
+    cycle: u64,
+}
+
+impl Tap {
+    pub fn new(card: &impl Card, cycle: u64) -> Self {
+        Self {
+            events: VecDeque::new(),
+            lines: card.lines(),
+            cycle,
+        }
+    }
+
+    fn note(&mut self, action: Action) {
+        self.events.push_back(Event {
+            cycle: self.cycle,
+            action,
+            line: 0,
+        });
+    }
+
+    fn note_edges(&mut self, lines: Lines) {
+        let old = core::mem::replace(&mut self.lines, lines);
+        for (signal, was, level) in [
+            (Signal::Drq, old.drq, lines.drq),
+            (Signal::Intrq, old.intrq, lines.intrq),
+            (Signal::Halt, old.halt, lines.halt),
+            (Signal::Nmi, old.nmi, lines.nmi),
+        ] {
+            if level != was {
+                self.note(Action::Line(signal, level));
+            }
+        }
+    }
+
+    /// Goes from event to event, so that each edge gets its own cycle. Returns the cycle reached.
+    fn catch_up(&mut self, card: &mut impl Card, cycle: u64) -> u64 {
+        while let Some(due) = card.next_event().filter(|&due| due <= cycle) {
+            self.cycle = self.cycle.max(due);
+            card.advance(self.cycle);
+            self.note_edges(card.lines());
+        }
+        self.cycle = self.cycle.max(cycle);
+        self.cycle
+    }
+
+    /// Does something to the card at `cycle`, and notes it with the edges before and after.
+    pub fn act<C: Card, T>(
+        &mut self,
+        card: &mut C,
+        cycle: u64,
+        act: impl FnOnce(&mut C, u64) -> (T, Option<Action>),
+    ) -> T {
+        let cycle = self.catch_up(card, cycle);
+        let (result, action) = act(card, cycle);
+        if let Some(action) = action {
+            self.note(action);
+        }
+        self.note_edges(card.lines());
+        result
+    }
+}
