@@ -3,15 +3,15 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 
-use crate::driver::Driver;
+use crate::driver::{Driver, Setup};
 use crate::encoding::nibble::Skew;
 use crate::layout::Layout;
 use crate::media::Surface;
 use crate::media::ibm::{IbmSurface, StoredTrack};
-use crate::wd179x::{Chip, Controller, DriveSpec};
+use crate::wd179x::DriveSpec;
 use crate::{
-    Card, Clock, Cylinder, Disk, Medium, SectorAddress, SectorDevice, SectorError, Side,
-    TrackShape, diskii,
+    AnyCard, Cylinder, Disk, Geometry, Medium, SectorAddress, SectorDevice, SectorError, Side,
+    TrackShape,
 };
 
 /// Tracks that the sequential workload reads.
@@ -83,42 +83,37 @@ pub fn sequential(disk: &Disk, delay: Duration) -> Result<Comparison, Interleave
     let geometry = disk.geometry();
     compare(disk, |skip| {
         if geometry.medium == Medium::Apple {
-            let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
-            card.insert(0, 0, disk.clone())
-                .map_err(|_| InterleaveError::Irregular)?;
             // Apple's systems leave the address fields in order and skew in software.
-            let slots = Layout {
-                shape: geometry.track,
-                skip,
-                ..Layout::DSKINI
-            }
-            .order(Cylinder(0));
-            let by_rule = |logical| {
-                slots
-                    .iter()
-                    .position(|&number| number == logical)
-                    .unwrap_or(0) as u8
-            };
-            let skew = named(geometry.track, skip);
-            time_reads(Driver::rwts(card, geometry), delay, |logical| {
-                skew.map_or(by_rule(logical), |skew| skew.physical(logical))
-            })
+            let physical = software_skew(geometry.track, skip);
+            time_reads(driver(disk.clone(), geometry)?, delay, physical)
         } else {
-            let mut card = Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
-            card.set_drive(
-                0,
-                0,
-                Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders)),
-            );
-            card.insert(0, 0, with_skip(disk, skip)?)
-                .map_err(|_| InterleaveError::Irregular)?;
-            time_reads(
-                Driver::general(card, Chip::Wd1793, geometry),
-                delay,
-                |sector| sector,
-            )
+            let laid_out = with_skip(disk, skip)?;
+            time_reads(driver(laid_out, geometry)?, delay, |sector| sector)
         }
     })
+}
+
+fn driver(disk: Disk, geometry: Geometry) -> Result<Driver<AnyCard>, InterleaveError> {
+    let setup = Setup {
+        geometry: Some(geometry),
+        ..Setup::default()
+    };
+    Driver::with_setup(disk, setup).map_err(|_| InterleaveError::Irregular)
+}
+
+/// From a logical sector to the physical one, as a skip factor places it.
+fn software_skew(shape: TrackShape, skip: u8) -> impl Fn(u8) -> u8 {
+    let layout = Layout {
+        shape,
+        skip,
+        ..Layout::DSKINI
+    };
+    let slots = layout.order(Cylinder(0));
+    let skew = named(shape, skip);
+    move |logical| match skew {
+        Some(skew) => skew.physical(logical),
+        None => slots.iter().position(|&n| n == logical).unwrap_or(0) as u8,
+    }
 }
 
 /// Replays a WD179x trace, paced, on the disk's contents. The time is from the first command on a
@@ -137,24 +132,22 @@ pub fn replayed(disk: &Disk, trace: &[u8]) -> Result<Comparison, InterleaveError
     };
     compare(disk, |skip| {
         let outcome = Trace::open(trace)?.replay(&[with_skip(disk, skip)?], &options)?;
-        let diverged =
-            outcome
-                .divergences
-                .into_iter()
-                .next()
-                .map(|first| InterleaveError::Diverged {
-                    skip,
-                    divergence: first.into(),
-                });
-        diverged.map_or(Ok(outcome.working_time), Err)
+        match outcome.divergences.into_iter().next() {
+            None => Ok(outcome.working_time),
+            Some(first) => Err(InterleaveError::Diverged {
+                skip,
+                divergence: first.into(),
+            }),
+        }
     })
 }
 
 fn named(shape: TrackShape, skip: u8) -> Option<Skew> {
-    NAMED
-        .iter()
-        .find(|&&(nearest, _)| nearest == skip && shape == TrackShape::APPLE_16)
-        .map(|&(_, skew)| skew)
+    if shape != TrackShape::APPLE_16 {
+        return None;
+    }
+    let (_, skew) = NAMED.into_iter().find(|&(nearest, _)| nearest == skip)?;
+    Some(skew)
 }
 
 fn compare(
@@ -163,9 +156,10 @@ fn compare(
 ) -> Result<Comparison, InterleaveError> {
     let geometry = disk.geometry();
     let skips = 0..(geometry.track.sectors.clamp(2, 64) - 1) as u8;
-    let times = skips
-        .map(|skip| Ok((time(skip)?, skip)))
-        .collect::<Result<Vec<_>, InterleaveError>>()?;
+    let mut times = Vec::new();
+    for skip in skips {
+        times.push((time(skip)?, skip));
+    }
     let &(fastest, best) = times.iter().min().ok_or(InterleaveError::Irregular)?;
     let turn = DriveSpec::for_medium(geometry.medium, 0).turn();
     let row = |(time, skip): (Duration, u8)| Row {
@@ -181,8 +175,8 @@ fn compare(
 }
 
 /// The time from the end of the first read, which starts the motor, to the end of the last.
-fn time_reads<C: Card>(
-    mut driver: Driver<C>,
+fn time_reads(
+    mut driver: Driver<AnyCard>,
     delay: Duration,
     physical: impl Fn(u8) -> u8,
 ) -> Result<Duration, InterleaveError> {
@@ -197,11 +191,9 @@ fn time_reads<C: Card>(
         .addresses()
         .take_while(|at| (at.cylinder, at.side) <= last_track)
     {
-        driver.pause(if start.is_some() {
-            delay
-        } else {
-            Duration::ZERO
-        });
+        if start.is_some() {
+            driver.pause(delay);
+        }
         driver.read(SectorAddress {
             sector: physical(at.sector),
             ..at
@@ -213,6 +205,9 @@ fn time_reads<C: Card>(
 
 /// The same sectors, laid out by their formatter at another skip factor.
 fn with_skip(disk: &Disk, skip: u8) -> Result<Disk, InterleaveError> {
+    if disk.ibm().is_none() {
+        return Err(InterleaveError::Irregular);
+    }
     let geometry = disk.geometry();
     let measured = super::measure::track(disk, Cylinder(1), Side(0), 0);
     let formatter = super::expect::formatter(&measured)
@@ -220,18 +215,13 @@ fn with_skip(disk: &Disk, skip: u8) -> Result<Disk, InterleaveError> {
     let mut surface = IbmSurface::new(geometry.medium);
     for (cylinder, side) in geometry.tracks() {
         let shape = geometry.shape(cylinder, side);
-        let own = formatter
-            .filter(|_| shape == geometry.track)
-            .cloned()
-            .or_else(|| Layout::fitting(shape, geometry.medium));
-        let layout = Layout {
-            shape,
-            skip,
-            ..own
-                .filter(|_| disk.ibm().is_some())
-                .ok_or(InterleaveError::Irregular)?
+        let own = match formatter {
+            Some(known) if shape == geometry.track => known.clone(),
+            _ => Layout::fitting(shape, geometry.medium).ok_or(InterleaveError::Irregular)?,
         };
-        let (order, mut sectors) = (layout.order(cylinder), disk.sectors(cylinder, side));
+        let layout = Layout { shape, skip, ..own };
+        let order = layout.order(cylinder);
+        let mut sectors = disk.sectors(cylinder, side);
         sectors.sort_by_key(|sector| order.iter().position(|&number| number == sector.id.sector));
         if !sectors.is_empty() {
             surface.set_sectors(

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::{SectorReport, TrackReport};
+use super::report::{SectorReport, TrackReport};
 use crate::encoding::ibm::code::{self, BYTE, FM_INDEX_CLOCK, INDEX_MARK, SYNC_C2};
 use crate::encoding::ibm::layout::Layout;
 use crate::encoding::nibble::layout::sync_zeros;
@@ -11,6 +11,8 @@ use crate::encoding::{Cells, ibm, nibble};
 use crate::media::commonest;
 use crate::{Cylinder, Disk, Side, TrackShape};
 
+/// In bytes. A longer run of zeros counts as gap.
+const LONGEST_SYNC: u32 = 64;
 /// In cells. The last sector of a track can reach this far into the next turn.
 const LONGEST_APPLE_SECTOR: u32 = 8192;
 
@@ -34,36 +36,35 @@ pub(super) fn track(disk: &Disk, cylinder: Cylinder, side: Side, quarter: u8) ->
         findings: Vec::new(),
     };
     if let Some(track) = disk.ibm().and_then(|surface| surface.track(cylinder, side)) {
-        (report.cells, report.sectors) = (track.len(), ibm_sectors(&track));
+        report.cells = track.len();
+        report.sectors = ibm_sectors(&track);
         report.index_mark = report
             .sectors
             .first()
             .is_some_and(|first| has_index_mark(&track, first));
     } else if let Some(track) = disk.apple().and_then(|surface| surface.track(quarter)) {
         let bits = track.bits();
-        (report.cells, report.sectors) = (bits.len(), apple_sectors(&bits));
+        report.cells = bits.len();
+        report.sectors = apple_sectors(&bits);
     }
-
-    let starts: Vec<i64> = report
-        .sectors
-        .iter()
-        .map(|s| i64::from(s.id_cells.start) - i64::from(s.id_sync * s.unit))
-        .collect();
-    let nexts = starts
-        .iter()
-        .skip(1)
-        .copied()
-        .chain(starts.first().map(|first| first + i64::from(report.cells)));
-    for (sector, next) in report.sectors.iter_mut().zip(nexts) {
-        sector.gap3 = in_units(next - i64::from(sector.end()), sector.unit);
-    }
-    report.lead_in = report
-        .sectors
-        .first()
-        .map_or(0, |first| in_units(starts[0], first.unit).max(0) as u32);
+    measure_gaps(&mut report);
     report.encoding = commonest(report.sectors.iter().map(|report| report.sector.encoding));
     report.skip = skip_factor(&report);
     report
+}
+
+/// Fills in the lead-in and each gap 3. The last sector's reaches round to the first.
+fn measure_gaps(report: &mut TrackReport) {
+    let sync_start = |s: &SectorReport| i64::from(s.id_cells.start) - i64::from(s.id_sync * s.unit);
+    let Some(first) = report.sectors.first() else {
+        return;
+    };
+    report.lead_in = in_units(sync_start(first), first.unit).max(0) as u32;
+    let mut next = sync_start(first) + i64::from(report.cells);
+    for sector in report.sectors.iter_mut().rev() {
+        sector.gap3 = in_units(next - i64::from(sector.end()), sector.unit);
+        next = sync_start(sector);
+    }
 }
 
 /// Rounded, since a write splice shifts a field by part of a byte.
@@ -73,12 +74,14 @@ fn in_units(cells: i64, unit: u32) -> i32 {
 
 fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
     let report = |field: ibm::Field| {
-        let (density, unit) = (field.density(), field.byte_cells());
+        let density = field.density();
+        let unit = field.byte_cells();
         let lane = track.lane(density.stride());
         // Zero bytes that end at the cell `end`, going back no further than `limit` bytes.
         let zeros = |end: u32, limit: u32| {
-            let before = |count: u32| end / density.stride() + 64 * lane.len() - count * BYTE;
-            (1..=limit.min(64))
+            let before =
+                |count: u32| end / density.stride() + LONGEST_SYNC * lane.len() - count * BYTE;
+            (1..=limit.min(LONGEST_SYNC))
                 .take_while(|&count| lane.byte(before(count)) == 0)
                 .count() as u32
         };
@@ -91,7 +94,8 @@ fn ibm_sectors(track: &ibm::Track) -> Vec<SectorReport> {
         let data_sync = data_cells
             .as_ref()
             .map_or(0, |data| zeros(data.start, between));
-        let (id_sync, id_cells) = (zeros(field.start(), 64), field.start()..field.id_end());
+        let id_sync = zeros(field.start(), LONGEST_SYNC);
+        let id_cells = field.start()..field.id_end();
         SectorReport {
             sector: field.sector,
             id_sync,
@@ -167,13 +171,13 @@ fn skip_factor(report: &TrackReport) -> Option<u8> {
         first: order[0],
         ..TrackShape::COCO
     };
-    (0..order.len().min(255) as u8).find(|&skip| {
-        Layout {
+    let gives_order = |&skip: &u8| {
+        let layout = Layout {
             shape,
             skip,
             ..Layout::DSKINI
-        }
-        .order(Cylinder(0))
-            == order
-    })
+        };
+        layout.order(Cylinder(0)) == order
+    };
+    (0..order.len().min(255) as u8).find(gives_order)
 }

@@ -5,7 +5,7 @@ use alloc::string::String;
 use core::fmt::{self, Write};
 use core::ops::Range;
 
-use super::{SectorReport, TrackReport};
+use super::report::{SectorReport, TrackReport};
 use crate::{Severity, Side};
 
 const PANEL: u32 = 760;
@@ -58,20 +58,17 @@ fn shade(rank: f64) -> String {
 
 fn draw(out: &mut String, title: &str, tracks: &[TrackReport]) -> fmt::Result {
     let sides = 1 + u32::from(tracks.iter().any(|track| track.side == Side(1)));
-    let (width, height) = (sides * PANEL, PANEL + 110);
+    let width = sides * PANEL;
+    let height = PANEL + 110;
+    let title = escape(title);
     writeln!(
         out,
         r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}">"#
     )?;
+    writeln!(out, "<title>{title}</title><style>{STYLE}</style>")?;
     writeln!(
         out,
-        "<title>{0}</title><style>{STYLE}</style>",
-        escape(title)
-    )?;
-    writeln!(
-        out,
-        r##"<rect width="100%" height="100%" fill="#fff"/><text x="20" y="26" style="font-weight:bold">{}</text>"##,
-        escape(title)
+        r##"<rect width="100%" height="100%" fill="#fff"/><text x="20" y="26" style="font-weight:bold">{title}</text>"##
     )?;
     let cylinders = tracks
         .iter()
@@ -80,12 +77,8 @@ fn draw(out: &mut String, title: &str, tracks: &[TrackReport]) -> fmt::Result {
         .unwrap_or(1)
         .max(20);
     let pitch = (OUTER - INNER) / f64::from(cylinders);
-    let thickness = pitch
-        * if tracks.iter().any(|track| track.quarter != 0) {
-            0.45
-        } else {
-            0.86
-        };
+    let has_half_tracks = tracks.iter().any(|track| track.quarter != 0);
+    let thickness = pitch * if has_half_tracks { 0.45 } else { 0.86 };
     for side in 0..sides {
         writeln!(
             out,
@@ -97,16 +90,13 @@ fn draw(out: &mut String, title: &str, tracks: &[TrackReport]) -> fmt::Result {
             .iter()
             .filter(|track| u32::from(track.side.0) == side);
         for track in on_side.clone() {
-            ring(
-                out,
-                track,
-                OUTER
-                    - pitch * (f64::from(track.cylinder.0) + f64::from(track.quarter) / 4.0 + 0.5),
-            )?;
+            let position = f64::from(track.cylinder.0) + f64::from(track.quarter) / 4.0;
+            let radius = OUTER - pitch * (position + 0.5);
+            Ring { track, radius }.draw(out)?;
         }
-        on_side
-            .find(|track| !track.sectors.is_empty())
-            .map_or(Ok(()), |outermost| numbers(out, outermost))?;
+        if let Some(outermost) = on_side.find(|track| !track.sectors.is_empty()) {
+            numbers(out, outermost)?;
+        }
         writeln!(
             out,
             r##"<path d="M0 -{}V-{}" stroke="#222" stroke-width="1"/>"##,
@@ -126,9 +116,11 @@ fn draw(out: &mut String, title: &str, tracks: &[TrackReport]) -> fmt::Result {
 /// Sine by its series, since the core has no floating-point library. `turns` is at least 0.
 fn sine(turns: f64) -> f64 {
     let x = (turns % 1.0 - 0.5) * -core::f64::consts::TAU;
-    (1..12).rev().fold(1.0, |sum, n| {
-        1.0 - sum * x * x / f64::from(2 * n * (2 * n + 1))
-    }) * x
+    let mut sum = 1.0;
+    for n in (1..12).rev() {
+        sum = 1.0 - sum * x * x / f64::from(2 * n * (2 * n + 1));
+    }
+    sum * x
 }
 
 /// Clockwise from the top.
@@ -136,138 +128,129 @@ fn point(radius: f64, turns: f64) -> (f64, f64) {
     (radius * sine(turns), -radius * sine(turns + 0.25))
 }
 
-fn arc(
-    out: &mut String,
-    track: &TrackReport,
+/// A track, at its place in the picture.
+struct Ring<'a> {
+    track: &'a TrackReport,
     radius: f64,
-    cells: Range<u32>,
-    paint: &str,
-) -> fmt::Result {
-    if cells.is_empty() {
-        return Ok(());
-    }
-    let turns = |cell: u32| f64::from(cell) / f64::from(track.cells);
-    let length = turns(cells.end - cells.start).min(0.999);
-    let ((x0, y0), (x1, y1)) = (
-        point(radius, turns(cells.start)),
-        point(radius, turns(cells.start) + length),
-    );
-    write!(
-        out,
-        r#"<path {paint} d="M{x0:.1} {y0:.1}A{radius:.1} {radius:.1} 0 {} 1 {x1:.1} {y1:.1}"/>"#,
-        u8::from(length > 0.5)
-    )
 }
 
-fn ring(out: &mut String, track: &TrackReport, radius: f64) -> fmt::Result {
-    let name = format!(
-        "track {}{} side {}",
-        track.cylinder,
-        ["", ".25", ".5", ".75"][usize::from(track.quarter & 3)],
-        track.side
-    );
-    let about = |slot: Option<usize>| {
-        let findings = track
-            .findings
-            .iter()
-            .filter(move |finding| finding.slot == slot);
-        let text: String = findings
-            .clone()
-            .map(|finding| format!("\n{}: {}", finding.severity, escape(&finding.message)))
-            .collect();
-        (findings.map(|finding| finding.severity).max(), text)
-    };
-    let (worst, text) = about(None);
-    let class = match worst {
-        _ if track.sectors.is_empty() => "blank",
-        Some(Severity::Error) => "error",
-        Some(_) => "warning",
-        None => "gap",
-    };
-    writeln!(
-        out,
-        r#"<circle r="{radius:.1}" class="{class}"><title>{name}{text}</title></circle>"#
-    )?;
+impl Ring<'_> {
+    fn draw(&self, out: &mut String) -> fmt::Result {
+        let Self { track, radius } = self;
+        let name = self.name();
+        let (worst, findings) = self.findings(None);
+        let class = match worst {
+            _ if track.sectors.is_empty() => "blank",
+            Some(Severity::Error) => "error",
+            Some(_) => "warning",
+            None => "gap",
+        };
+        writeln!(
+            out,
+            r#"<circle r="{radius:.1}" class="{class}"><title>{name}{findings}</title></circle>"#
+        )?;
+        for slot in 0..track.sectors.len() {
+            self.sector(out, slot)?;
+        }
+        Ok(())
+    }
 
-    let order = track.order();
-    let (low, high) = (
-        order.iter().min().copied().unwrap_or(0),
-        order.iter().max().copied().unwrap_or(0),
-    );
-    for (slot, report) in track.sectors.iter().enumerate() {
+    fn name(&self) -> String {
+        let TrackReport { cylinder, side, .. } = self.track;
+        let fraction = ["", ".25", ".5", ".75"][usize::from(self.track.quarter & 3)];
+        format!("track {cylinder}{fraction} side {side}")
+    }
+
+    /// The worst of the findings about one slot or about none, and the lines that tell of them.
+    fn findings(&self, slot: Option<usize>) -> (Option<Severity>, String) {
+        let mut worst = None;
+        let mut text = String::new();
+        for finding in self.track.findings.iter().filter(|f| f.slot == slot) {
+            worst = worst.max(Some(finding.severity));
+            text += &format!("\n{}: {}", finding.severity, escape(&finding.message));
+        }
+        (worst, text)
+    }
+
+    /// Where a sector's number lies between the track's lowest, 0, and its highest, 1.
+    fn rank(&self, number: u8) -> f64 {
+        let order = self.track.order();
+        let low = order.iter().min().unwrap_or(&number);
+        let high = order.iter().max().unwrap_or(&number);
+        f64::from(number - low) / f64::from((high - low).max(1))
+    }
+
+    fn sector(&self, out: &mut String, slot: usize) -> fmt::Result {
+        let report = &self.track.sectors[slot];
         let SectorReport {
             sector,
-            id_sync,
             gap2,
-            data_sync,
             gap3,
             id_cells,
-            data_cells,
             unit,
             ..
         } = report;
-        let (worst, text) = about(Some(slot));
-        let (number, size, encoding) = (sector.id.sector, sector.size(), sector.encoding);
+        let name = self.name();
+        let number = sector.id.sector;
+        let (worst, findings) = self.findings(Some(slot));
         write!(
             out,
-            "<g><title>{name} sector {number}: {size} bytes, {encoding}, gaps {gap2} and {gap3}{text}</title>"
+            "<g><title>{name} sector {number}: {} bytes, {}, gaps {gap2} and {gap3}{findings}</title>",
+            sector.size(),
+            sector.encoding
         )?;
-        let paint = worst.map_or_else(
-            || {
-                format!(
-                    r#"stroke="{}""#,
-                    shade(f64::from(number - low) / f64::from((high - low).max(1)))
-                )
-            },
-            |severity| format!(r#"class="{severity}""#),
-        );
+        let paint = match worst {
+            Some(severity) => format!(r#"class="{severity}""#),
+            None => format!(r#"stroke="{}""#, shade(self.rank(number))),
+        };
         let sync =
             |field: &Range<u32>, count: u32| field.start.saturating_sub(count * unit)..field.start;
-        arc(
-            out,
-            track,
-            radius,
-            sync(id_cells, *id_sync),
-            r#"class="sync""#,
-        )?;
-        arc(out, track, radius, id_cells.clone(), r#"class="id""#)?;
-        match data_cells {
-            Some(data) => {
-                arc(
-                    out,
-                    track,
-                    radius,
-                    sync(data, if track.is_apple() { *gap2 } else { *data_sync }),
-                    r#"class="sync""#,
-                )?;
-                arc(out, track, radius, data.clone(), &paint)?;
-            }
-            None => arc(
-                out,
-                track,
-                radius,
-                id_cells.end..id_cells.end + 40 * unit,
-                &paint,
-            )?,
+        self.arc(out, sync(id_cells, report.id_sync), r#"class="sync""#)?;
+        self.arc(out, id_cells.clone(), r#"class="id""#)?;
+        if let Some(data) = &report.data_cells {
+            let data_sync = if self.track.is_apple() {
+                report.gap2
+            } else {
+                report.data_sync
+            };
+            self.arc(out, sync(data, data_sync), r#"class="sync""#)?;
+            self.arc(out, data.clone(), &paint)?;
+        } else {
+            // A stub, to carry the colour.
+            self.arc(out, id_cells.end..id_cells.end + 40 * unit, &paint)?;
         }
-        writeln!(out, "</g>")?;
+        writeln!(out, "</g>")
     }
-    Ok(())
+
+    fn arc(&self, out: &mut String, cells: Range<u32>, paint: &str) -> fmt::Result {
+        if cells.is_empty() {
+            return Ok(());
+        }
+        let radius = self.radius;
+        let turns = |cell: u32| f64::from(cell) / f64::from(self.track.cells);
+        let length = turns(cells.end - cells.start).min(0.999);
+        let (x0, y0) = point(radius, turns(cells.start));
+        let (x1, y1) = point(radius, turns(cells.start) + length);
+        let long_way = u8::from(length > 0.5);
+        write!(
+            out,
+            r#"<path {paint} d="M{x0:.1} {y0:.1}A{radius:.1} {radius:.1} 0 {long_way} 1 {x1:.1} {y1:.1}"/>"#
+        )
+    }
 }
 
 /// One track's sector numbers around the rim.
 fn numbers(out: &mut String, track: &TrackReport) -> fmt::Result {
-    track.sectors.iter().try_for_each(|report| {
-        let (x, y) = point(
-            OUTER + 14.0,
-            f64::from(report.id_cells.start + report.end()) / 2.0 / f64::from(track.cells),
-        );
+    for report in &track.sectors {
+        let middle = f64::from(report.id_cells.start + report.end()) / 2.0;
+        let (x, y) = point(OUTER + 14.0, middle / f64::from(track.cells));
+        let number = report.sector.id.sector;
         writeln!(
             out,
-            r#"<text class="mid" x="{x:.1}" y="{y:.1}">{}</text>"#,
-            report.sector.id.sector
-        )
-    })
+            r#"<text class="mid" x="{x:.1}" y="{y:.1}">{number}</text>"#
+        )?;
+    }
+    Ok(())
 }
 
 fn legend(out: &mut String, y: u32) -> fmt::Result {
