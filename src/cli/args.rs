@@ -84,13 +84,10 @@ pub fn container() -> impl TypedValueParser<Value = Format> {
 }
 
 fn chip(name: &str) -> Result<Chip, String> {
-    let known = || {
-        Chip::all()
-            .map(|chip| chip.to_string())
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    Chip::from_name(name).ok_or_else(|| format!("the parts are {}", known()))
+    Chip::from_name(name).ok_or_else(|| {
+        let known: Vec<_> = Chip::all().map(|chip| chip.to_string()).collect();
+        format!("the parts are {}", known.join(", "))
+    })
 }
 
 /// A number in decimal, or in hexadecimal after `$` or `0x`.
@@ -98,17 +95,18 @@ pub fn number<T: TryFrom<u32>>(text: &str) -> Result<T, String> {
     let hex = ["$", "0x", "0X"]
         .iter()
         .find_map(|prefix| text.strip_prefix(prefix));
-    let value = u32::from_str_radix(hex.unwrap_or(text), if hex.is_some() { 16 } else { 10 })
-        .map_err(|error| error.to_string())?;
+    let value = match hex {
+        Some(digits) => u32::from_str_radix(digits, 16),
+        None => text.parse(),
+    };
+    let value = value.map_err(|error| error.to_string())?;
     value.try_into().map_err(|_| "too large".into())
 }
 
 pub fn milliseconds(text: &str) -> Result<Duration, String> {
-    let millis = text
-        .parse::<f64>()
-        .ok()
-        .filter(|millis| (0.0..=60_000.0).contains(millis));
-    millis
-        .map(|millis| Duration::from_secs_f64(millis.abs() / 1000.0))
-        .ok_or_else(|| "give milliseconds from 0 to 60000".into())
+    match text.parse::<f64>() {
+        // Minus zero is in the range too.
+        Ok(millis @ 0.0..=60_000.0) => Ok(Duration::from_secs_f64(millis.abs() / 1000.0)),
+        _ => Err("give milliseconds from 0 to 60000".into()),
+    }
 }

@@ -1,6 +1,6 @@
 //! Standard output and standard error. Text from a disk or a trace never reaches them as control codes.
 
-use std::fmt::{Display, Write as _};
+use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 
 use serde_json::Value;
@@ -52,22 +52,19 @@ impl Out {
                 .max()
         };
         let widths: Vec<usize> = (0..).map_while(width).collect();
-        rows.iter().try_for_each(|row| {
-            let cells = row
-                .iter()
-                .map(|cell| printable(cell))
-                .zip(&widths)
-                .enumerate()
-                .filter(|(_, (_, width))| **width > 0);
-            let padded = cells.map(|(column, (cell, &width))| {
-                if right.contains(&column) {
-                    format!("{cell:>width$}")
-                } else {
-                    format!("{cell:width$}")
+        for row in rows {
+            let mut cells = Vec::new();
+            for (column, cell) in row.iter().enumerate() {
+                let cell = printable(cell);
+                match widths[column] {
+                    0 => {}
+                    width if right.contains(&column) => cells.push(format!("{cell:>width$}")),
+                    width => cells.push(format!("{cell:width$}")),
                 }
-            });
-            self.line(padded.collect::<Vec<_>>().join("  "))
-        })
+            }
+            self.line(cells.join("  "))?;
+        }
+        Ok(())
     }
 
     pub fn json(&mut self, value: &Value) -> io::Result<()> {
@@ -78,18 +75,23 @@ impl Out {
         &mut self,
         write: impl FnOnce(&mut BufWriter<io::Stdout>) -> io::Result<()>,
     ) -> io::Result<()> {
-        match self.0.as_mut().map_or(Ok(()), write) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.0 = None,
-            result => return result,
+        let Some(out) = &mut self.0 else {
+            return Ok(());
+        };
+        match write(out) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                self.0 = None;
+                Ok(())
+            }
+            result => result,
         }
-        Ok(())
     }
 }
 
 impl Write for Out {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.attempt(|out| out.write_all(bytes))
-            .map(|()| bytes.len())
+        self.attempt(|out| out.write_all(bytes))?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -101,11 +103,11 @@ impl Write for Out {
 pub fn json_text(value: &Value) -> String {
     let mut text = String::new();
     for c in format!("{value:#}").chars() {
-        let _ = if c != '\n' && is_unsafe(c) {
-            write!(text, "\\u{:04x}", u32::from(c))
+        if c != '\n' && is_unsafe(c) {
+            text += &format!("\\u{:04x}", u32::from(c));
         } else {
-            text.write_char(c)
-        };
+            text.push(c);
+        }
     }
     text
 }

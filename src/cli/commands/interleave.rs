@@ -19,6 +19,7 @@ use crate::image_file::Image;
 use crate::output::Out;
 use crate::session::Session;
 
+/// The length of the slowest row's bar.
 const BAR: f64 = 40.0;
 
 #[derive(Args)]
@@ -37,69 +38,61 @@ pub struct Interleave {
 
 impl Interleave {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
-        let given = self
-            .disk
-            .as_ref()
-            .map(|path| Image::load(path, common)?.floppy())
-            .transpose()?;
-        let compared = if let Some(path) = &self.trace {
-            let text = host_file::read(path)?;
-            let trace = Trace::open(&text[..]).in_file(path)?;
-            let disk = given.map_or_else(
-                || replay::find_disks(&trace, path, &[], common).map(|(mut disks, _)| disks.pop()),
-                |disk| Ok(Some(disk)),
-            )?;
-            common
-                .record
-                .iter()
-                .try_for_each(|file| replay::convert(&text, path, file))?;
-            interleave::replayed(
-                &disk.ok_or_else(|| Failure::new("give the trace's disk with --disk"))?,
-                &text,
-            )
-        } else {
-            let (disk, delay) = (
-                given.map_or_else(|| blank(common), Ok)?,
-                self.delay.unwrap_or_default(),
-            );
-            if common.record.is_some() || common.stats {
-                record(
-                    self.disk.as_deref().unwrap_or(Path::new("blank.dsk")),
-                    disk.clone(),
-                    delay,
-                    common,
-                )?;
-            }
-            interleave::sequential(&disk, delay)
+        let given = match &self.disk {
+            Some(path) => Some(Image::load(path, common)?.floppy()?),
+            None => None,
         };
-        let comparison = compared.map_err(|error| {
-            let faulty = matches!(
-                error,
-                InterleaveError::Sector(_) | InterleaveError::Diverged { .. }
-            );
-            let message = error
-                .to_string()
-                .lines()
-                .take(3)
-                .map(str::trim)
-                .collect::<Vec<_>>()
-                .join("; ");
-            Failure {
-                message,
-                status: if faulty {
-                    Status::Fault
-                } else {
-                    Status::NothingDone
-                },
-            }
-        })?;
+        let comparison = match &self.trace {
+            Some(path) => time_trace(path, given, common)?,
+            None => self.time_delay(given, common)?,
+        };
         if common.json {
-            let row = |row: &Row| json!({"skip": row.skip, "seconds": row.time.as_secs_f64(), "turns_lost": row.turns_lost, "skew": row.skew});
-            out.json(&json!({"best": comparison.best, "rows": comparison.rows.iter().map(row).collect::<Value>()}))?;
+            out.json(&to_json(&comparison))?;
         } else {
             print(&comparison, out)?;
         }
         Ok(Status::Done)
+    }
+
+    fn time_delay(&self, given: Option<Disk>, common: &Common) -> Result<Comparison> {
+        let disk = match given {
+            Some(disk) => disk,
+            None => blank(common)?,
+        };
+        let delay = self.delay.unwrap_or_default();
+        if common.record.is_some() || common.stats {
+            let path = self.disk.as_deref().unwrap_or(Path::new("blank.dsk"));
+            record(path, disk.clone(), delay, common)?;
+        }
+        interleave::sequential(&disk, delay).map_err(failure)
+    }
+}
+
+fn time_trace(path: &Path, mut disk: Option<Disk>, common: &Common) -> Result<Comparison> {
+    let text = host_file::read(path)?;
+    let trace = Trace::open(&text[..]).in_file(path)?;
+    if disk.is_none() {
+        let (mut named, _) = replay::find_disks(&trace, path, &[], common)?;
+        disk = named.pop();
+    }
+    if let Some(file) = &common.record {
+        replay::convert(&text, path, file)?;
+    }
+    let disk = disk.ok_or_else(|| Failure::new("give the trace's disk with --disk"))?;
+    interleave::replayed(&disk, &text).map_err(failure)
+}
+
+fn failure(error: InterleaveError) -> Failure {
+    let status = match error {
+        InterleaveError::Sector(_) | InterleaveError::Diverged { .. } => Status::Fault,
+        _ => Status::NothingDone,
+    };
+    // Of a divergence's report, the first three lines say what differs.
+    let report = error.to_string();
+    let lines: Vec<_> = report.lines().take(3).map(str::trim).collect();
+    Failure {
+        message: lines.join("; "),
+        status,
     }
 }
 
@@ -131,37 +124,39 @@ fn record(path: &Path, disk: Disk, delay: Duration, common: &Common) -> Result {
     })
 }
 
-fn print(Comparison { best, rows, .. }: &Comparison, out: &mut Out) -> std::io::Result<()> {
-    let slowest = rows
-        .iter()
-        .map(|row| row.time)
-        .max()
-        .unwrap_or_default()
-        .max(Duration::from_nanos(1));
-    let named = if rows.iter().any(|row| row.skew.is_some()) {
-        "skew"
-    } else {
-        ""
-    };
+fn to_json(comparison: &Comparison) -> Value {
     let row = |row: &Row| {
-        let bar = "#".repeat((BAR * row.time.div_duration_f64(slowest)).round() as usize)
-            + if row.skip == *best { " best" } else { "" };
-        vec![
+        json!({
+            "skip": row.skip,
+            "seconds": row.time.as_secs_f64(),
+            "turns_lost": row.turns_lost,
+            "skew": row.skew,
+        })
+    };
+    let rows: Value = comparison.rows.iter().map(row).collect();
+    json!({"best": comparison.best, "rows": rows})
+}
+
+fn print(Comparison { best, rows, .. }: &Comparison, out: &mut Out) -> std::io::Result<()> {
+    let slowest = rows.iter().map(|row| row.time).max().unwrap_or_default();
+    let full_bar = slowest.max(Duration::from_nanos(1));
+    let has_skews = rows.iter().any(|row| row.skew.is_some());
+    let skew = if has_skews { "skew" } else { "" };
+    let heading = ["skip", skew, "seconds", "turns lost"];
+    let mut table = vec![heading.map(String::from).to_vec()];
+    for row in rows {
+        let length = BAR * row.time.div_duration_f64(full_bar);
+        let mut bar = "#".repeat(length.round() as usize);
+        if row.skip == *best {
+            bar += " best";
+        }
+        table.push(vec![
             row.skip.to_string(),
             row.skew.unwrap_or_default().into(),
             format!("{:.3}", row.time.as_secs_f64()),
             format!("{:.1}", row.turns_lost),
             bar,
-        ]
-    };
-    let heading = ["skip", named, "seconds", "turns lost"]
-        .map(String::from)
-        .to_vec();
-    out.table(
-        &[heading]
-            .into_iter()
-            .chain(rows.iter().map(row))
-            .collect::<Vec<_>>(),
-        &[0, 2, 3],
-    )
+        ]);
+    }
+    out.table(&table, &[0, 2, 3])
 }

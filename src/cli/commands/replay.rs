@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use hubring::trace::{DiskRef, Divergence, Origin, Outcome, ReplayOptions, Trace};
+use hubring::trace::{DiskRef, Divergence, Outcome, ReplayOptions, Trace};
 use hubring::{Card, Disk};
 use serde_json::{Value, json};
 
@@ -73,6 +73,20 @@ pub fn convert(text: &[u8], path: &Path, file: &Path) -> Result<()> {
     host_file::write_output(file, &ron, &[path])
 }
 
+/// The file that a trace names, in the trace's folder or one of the two above.
+fn find_beside(trace: &Path, named: &DiskRef) -> Option<PathBuf> {
+    let name = Path::new(&named.name);
+    // A trace is not trusted to name files outside its own surroundings.
+    let is_plain = |part| matches!(part, Component::Normal(_));
+    if !name.components().all(is_plain) {
+        return None;
+    }
+    let folders = trace.ancestors().skip(1).take(3);
+    folders
+        .map(|folder| folder.join(name))
+        .find(|file| file.is_file())
+}
+
 /// The trace's disks, and whether they are all the files that it was recorded with.
 pub fn find_disks(
     trace: &Trace<'_>,
@@ -80,19 +94,8 @@ pub fn find_disks(
     given: &[PathBuf],
     common: &Common,
 ) -> Result<(Vec<Disk>, bool)> {
-    // A trace is not trusted to name files outside its own surroundings.
-    let beside = |named: &DiskRef| {
-        let name = Some(Path::new(&named.name)).filter(|name| {
-            name.components()
-                .all(|part| matches!(part, Component::Normal(_)))
-        })?;
-        path.ancestors()
-            .skip(1)
-            .take(3)
-            .map(|folder| folder.join(name))
-            .find(|candidate| candidate.is_file())
-    };
-    let (mut disks, mut same) = (Vec::new(), true);
+    let mut disks = Vec::new();
+    let mut same = true;
     for index in 0..trace.disks().len().max(given.len()) {
         let named = trace.disks().get(index).cloned().unwrap_or_default();
         let file = match (given.get(index), named.blank) {
@@ -101,7 +104,7 @@ pub fn find_disks(
                 disks.push(Disk::blank(medium));
                 continue;
             }
-            (None, None) => beside(&named).ok_or_else(|| {
+            (None, None) => find_beside(path, &named).ok_or_else(|| {
                 Failure::new(format_args!(
                     "the trace needs the disk {}; give it with --disk",
                     named.name
@@ -109,11 +112,8 @@ pub fn find_disks(
             })?,
         };
         let bytes = host_file::read(&file)?;
-        disks.push(
-            Image::parse(&file, &bytes, common)
-                .in_file(&file)?
-                .floppy()?,
-        );
+        let image = Image::parse(&file, &bytes, common).in_file(&file)?;
+        disks.push(image.floppy()?);
         if !named.matches(&bytes) {
             output::note(format_args!(
                 "{} is not the file that was recorded: its SHA-256 should be {}",
@@ -154,92 +154,101 @@ impl Replay {
         Ok(Status::Done)
     }
 
-    fn replay(&self, trace: Trace<'_>, common: &Common, out: &mut Out) -> Result {
+    fn options(&self, common: &Common) -> ReplayOptions {
         let mut options = ReplayOptions::default();
         options.tolerance = self.tolerance.unwrap_or(options.tolerance);
         options.seek_tolerance = self.seek_tolerance.unwrap_or(options.seek_tolerance);
-        options.relative_tolerance = self
-            .relative_tolerance
-            .map_or(options.relative_tolerance, |percent| {
-                f64::from(percent) / 100.0
-            });
-        (options.keep_going, options.paced, options.chip) =
-            (self.keep_going, self.paced, common.chip);
-        let (disks, same_disks) = find_disks(&trace, &self.trace, &self.disk, common)?;
-        let ours = *trace.origin() == Origin::Hubring;
-        let Outcome {
-            divergences,
-            exact,
-            events,
-            commands,
-            card,
-            ..
-        } = trace.replay(&disks, &options).in_file(&self.trace)?;
+        if let Some(percent) = self.relative_tolerance {
+            options.relative_tolerance = f64::from(percent) / 100.0;
+        }
+        options.keep_going = self.keep_going;
+        options.paced = self.paced;
+        options.chip = common.chip;
+        options
+    }
 
-        let agrees = divergences.is_empty() && (same_disks || !(ours && exact));
+    fn replay(&self, trace: Trace<'_>, common: &Common, out: &mut Out) -> Result {
+        let (disks, same_disks) = find_disks(&trace, &self.trace, &self.disk, common)?;
+        let outcome = trace
+            .replay(&disks, &self.options(common))
+            .in_file(&self.trace)?;
+        // An exact replay vouches only for the very disks that were recorded.
+        let agrees = outcome.divergences.is_empty() && (same_disks || !outcome.exact);
         if common.json {
-            let divergences: Value = divergences.iter().map(to_json).collect();
-            out.json(&json!({"agrees": agrees, "exact": exact, "same_disks": same_disks, "events": events, "commands": commands, "divergences": divergences}))?;
-        } else if divergences.is_empty() {
-            let how = if exact {
-                "exactly"
-            } else {
-                "at the recording's pace"
-            };
-            let verdict = if agrees {
-                "no divergence"
-            } else {
-                "no divergence, but on another disk"
-            };
-            out.line(format_args!(
-                "{}, {} replayed {how}: {verdict}",
-                count(events, "event"),
-                count(commands, "command")
-            ))?;
+            let divergences: Value = outcome.divergences.iter().map(to_json).collect();
+            out.json(&json!({
+                "agrees": agrees,
+                "exact": outcome.exact,
+                "same_disks": same_disks,
+                "events": outcome.events,
+                "commands": outcome.commands,
+                "divergences": divergences,
+            }))?;
         } else {
-            divergences.iter().try_for_each(|divergence| {
-                divergence
-                    .to_string()
-                    .lines()
-                    .try_for_each(|line| out.line(line))
-            })?;
+            print(&outcome, agrees, out)?;
         }
         if common.stats {
-            output::note(format_args!("events {events}, commands {commands}"));
+            output::note(format_args!(
+                "events {}, commands {}",
+                outcome.events, outcome.commands
+            ));
         }
         if let Some(file) = &self.save {
-            let disk = card
-                .disk(0)
-                .ok_or("drive 0 is empty, so there is nothing to save")
-                .in_file(file)?;
-            let saved = image_file::encode(
-                disk,
-                image_file::container_for(file, disk.medium(), disk.format())?,
-                false,
-            )?;
-            host_file::write_output(file, &saved.bytes, &[&self.trace])?;
+            self.save(&outcome, file)?;
         }
         Ok(Status::fault_if(!agrees))
     }
+
+    fn save(&self, outcome: &Outcome, file: &Path) -> Result<()> {
+        let Some(disk) = outcome.card.disk(0) else {
+            return Err("drive 0 is empty, so there is nothing to save").in_file(file);
+        };
+        let container = image_file::container_for(file, disk.medium(), disk.format())?;
+        let saved = image_file::encode(disk, container, false)?;
+        host_file::write_output(file, &saved.bytes, &[&self.trace])
+    }
 }
 
-fn to_json(
-    Divergence {
-        difference,
-        line,
-        time,
-        expected,
-        actual,
-        command,
-        remark,
-        drive,
-        history,
-        ..
-    }: &Divergence,
-) -> Value {
-    let drive = drive.map(|state| json!({"cylinder": state.cylinder.0, "quarter": state.quarter, "side": state.side.0, "angle": state.angle}));
+fn print(outcome: &Outcome, agrees: bool, out: &mut Out) -> io::Result<()> {
+    for divergence in &outcome.divergences {
+        for line in divergence.to_string().lines() {
+            out.line(line)?;
+        }
+    }
+    if !outcome.divergences.is_empty() {
+        return Ok(());
+    }
+    let events = count(outcome.events, "event");
+    let commands = count(outcome.commands, "command");
+    let how = if outcome.exact {
+        "exactly"
+    } else {
+        "at the recording's pace"
+    };
+    let but = if agrees { "" } else { ", but on another disk" };
+    out.line(format_args!(
+        "{events}, {commands} replayed {how}: no divergence{but}"
+    ))
+}
+
+fn to_json(divergence: &Divergence) -> Value {
+    let drive = divergence.drive.map(|state| {
+        json!({
+            "cylinder": state.cylinder.0,
+            "quarter": state.quarter,
+            "side": state.side.0,
+            "angle": state.angle,
+        })
+    });
     json!({
-        "difference": difference.to_string(), "line": line, "seconds": time.as_secs_f64(), "expected": expected, "actual": actual,
-        "command": command, "remark": remark.as_ref().map(|(_, text)| text), "drive": drive, "history": history,
+        "difference": divergence.difference.to_string(),
+        "line": divergence.line,
+        "seconds": divergence.time.as_secs_f64(),
+        "expected": divergence.expected,
+        "actual": divergence.actual,
+        "command": divergence.command,
+        "remark": divergence.remark.as_ref().map(|(_, text)| text),
+        "drive": drive,
+        "history": divergence.history,
     })
 }

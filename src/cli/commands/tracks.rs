@@ -1,11 +1,11 @@
 //! `tracks`
 
+use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
+use hubring::Severity;
 use hubring::analysis::{self, SectorReport, TrackReport};
-use hubring::layout::DiskLayout;
-use hubring::{Sector, Severity};
 use serde_json::{Value, json};
 
 use super::format::{load_layout, set_skip};
@@ -14,6 +14,23 @@ use crate::failure::{Result, Status};
 use crate::host_file;
 use crate::image_file::Image;
 use crate::output::{self, Out, count};
+
+const HEADING: [&str; 13] = [
+    "track",
+    "side",
+    "code",
+    "sectors",
+    "skip",
+    "skew",
+    "gap 1",
+    "sync",
+    "gap 2",
+    "sync",
+    "gap 3",
+    "formatter",
+    "order",
+];
+const NUMBER_COLUMNS: [usize; 9] = [0, 1, 4, 5, 6, 7, 8, 9, 10];
 
 #[derive(Args)]
 pub struct Tracks {
@@ -31,64 +48,27 @@ pub struct Tracks {
 
 impl Tracks {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
-        let mut expected: Option<DiskLayout> =
-            self.expect.as_deref().map(load_layout).transpose()?;
-        expected
-            .as_mut()
-            .zip(self.skip)
-            .map_or(Ok(()), |(layout, skip)| set_skip(layout, skip))?;
+        let mut expected = self.expect.as_deref().map(load_layout).transpose()?;
+        if let (Some(layout), Some(skip)) = (&mut expected, self.skip) {
+            set_skip(layout, skip)?;
+        }
         let image = Image::load(&self.image, common)?;
-        image.notes.iter().for_each(output::note);
+        for note in &image.notes {
+            output::note(note);
+        }
         let tracks = analysis::tracks(&image.floppy()?, expected.as_ref());
         if let Some(file) = &self.svg {
-            let picture = analysis::svg(
-                &self.image.file_name().unwrap_or_default().to_string_lossy(),
-                &tracks,
-            );
+            let title = self.image.file_name().unwrap_or_default();
+            let picture = analysis::svg(&title.to_string_lossy(), &tracks);
             host_file::write_output(file, picture.as_bytes(), &[&self.image])?;
         }
-        let graded = |severity| {
-            tracks
-                .iter()
-                .flat_map(|track| &track.findings)
-                .filter(|finding| finding.severity == severity)
-                .count()
-        };
-        let (errors, warnings) = (graded(Severity::Error), graded(Severity::Warning));
+        let errors = count_findings(&tracks, Severity::Error);
+        let warnings = count_findings(&tracks, Severity::Warning);
         if common.json {
-            out.json(&json!({"errors": errors, "warnings": warnings, "tracks": tracks.iter().map(to_json).collect::<Value>()}))?;
+            let tracks: Value = tracks.iter().map(to_json).collect();
+            out.json(&json!({"errors": errors, "warnings": warnings, "tracks": tracks}))?;
         } else {
-            let heading = [
-                "track",
-                "side",
-                "code",
-                "sectors",
-                "skip",
-                "skew",
-                "gap 1",
-                "sync",
-                "gap 2",
-                "sync",
-                "gap 3",
-                "formatter",
-                "order",
-            ];
-            let rows: Vec<_> = [heading.map(String::from).to_vec()]
-                .into_iter()
-                .chain(tracks.iter().map(row))
-                .collect();
-            out.table(&rows, &[0, 1, 4, 5, 6, 7, 8, 9, 10])?;
-            for track in &tracks {
-                track.findings.iter().try_for_each(|f| {
-                    out.line(format_args!(
-                        "{}: track {} side {}: {}",
-                        f.severity,
-                        position(track),
-                        track.side,
-                        f.message
-                    ))
-                })?;
-            }
+            print(&tracks, out)?;
             out.line(format_args!(
                 "{}, {}, {}",
                 count(tracks.len(), "track"),
@@ -100,27 +80,46 @@ impl Tracks {
     }
 }
 
+fn count_findings(tracks: &[TrackReport], severity: Severity) -> usize {
+    let findings = tracks.iter().flat_map(|track| &track.findings);
+    findings.filter(|f| f.severity == severity).count()
+}
+
+fn print(tracks: &[TrackReport], out: &mut Out) -> io::Result<()> {
+    let mut rows = vec![HEADING.map(String::from).to_vec()];
+    rows.extend(tracks.iter().map(row));
+    out.table(&rows, &NUMBER_COLUMNS)?;
+    for track in tracks {
+        let place = format!("track {} side {}", position(track), track.side);
+        for finding in &track.findings {
+            out.line(format_args!(
+                "{}: {place}: {}",
+                finding.severity, finding.message
+            ))?;
+        }
+    }
+    Ok(())
+}
+
 fn position(track: &TrackReport) -> f64 {
     f64::from(track.cylinder.0) + f64::from(track.quarter) / 4.0
 }
 
+/// A length that the sectors all have, or the range of theirs.
+fn spread(sectors: &[SectorReport], length: fn(&SectorReport) -> i64) -> Option<String> {
+    let least = sectors.iter().map(length).min()?;
+    let most = sectors.iter().map(length).max()?;
+    if least == most {
+        Some(least.to_string())
+    } else {
+        Some(format!("{least}..{most}"))
+    }
+}
+
 fn row(track: &TrackReport) -> Vec<String> {
-    let or_dash = |value: Option<String>| value.unwrap_or_else(|| "-".into());
-    let spread = |sectors: &[SectorReport], length: fn(&SectorReport) -> i64| {
-        let (least, most) = (
-            sectors.iter().map(length).min()?,
-            sectors.iter().map(length).max()?,
-        );
-        Some(if least == most {
-            least.to_string()
-        } else {
-            format!("{least}..{most}")
-        })
-    };
-    let (all, but_last) = (
-        &track.sectors[..],
-        &track.sectors[..track.sectors.len().saturating_sub(1)],
-    );
+    let all = &track.sectors[..];
+    let but_last = &all[..all.len().saturating_sub(1)];
+    let order: Vec<String> = track.order().iter().map(u8::to_string).collect();
     let cells = [
         Some(position(track).to_string()),
         Some(track.side.to_string()),
@@ -135,54 +134,55 @@ fn row(track: &TrackReport) -> Vec<String> {
         spread(all, |s| s.data_sync.into()),
         spread(but_last, |s| s.gap3.into()),
         track.formatter.map(String::from),
-        Some(
-            track
-                .order()
-                .iter()
-                .map(u8::to_string)
-                .collect::<Vec<_>>()
-                .join(" "),
-        ),
+        Some(order.join(" ")),
     ];
-    cells.map(or_dash).to_vec()
+    cells.map(|cell| cell.unwrap_or("-".into())).to_vec()
 }
 
 fn to_json(track: &TrackReport) -> Value {
-    let sector = |report: &SectorReport| {
-        let SectorReport {
-            sector:
-                Sector {
-                    id,
-                    encoding,
-                    id_ok,
-                    data,
-                    mark,
-                    data_ok,
-                    altered_prologue,
-                    ..
-                },
-            id_sync,
-            gap2,
-            data_sync,
-            gap3,
-            ..
-        } = report;
+    let sectors: Value = track.sectors.iter().map(sector_to_json).collect();
+    let finding = |finding: &analysis::Finding| {
+        let sector = finding.slot.map(|slot| &track.sectors[slot].sector);
         json!({
-            "id": [id.track, id.side, id.sector, id.size_code], "encoding": encoding.to_string(), "id_ok": id_ok,
-            "size": data.as_ref().map(Vec::len), "mark": data.as_ref().map(|_| mark), "data_ok": data_ok, "altered_prologue": altered_prologue,
-            "cell": report.id_cells.start, "id_sync": id_sync, "gap2": gap2, "data_sync": data_sync, "gap3": gap3,
+            "severity": finding.severity.to_string(),
+            "problem": finding.problem.name(),
+            "sector": sector.map(|sector| sector.id.sector),
+            "message": finding.message,
         })
     };
-    let finding = |finding: &analysis::Finding| {
-        let number = finding
-            .slot
-            .map(|slot| track.sectors[slot].sector.id.sector);
-        json!({"severity": finding.severity.to_string(), "problem": finding.problem.name(), "sector": number, "message": finding.message})
-    };
+    let findings: Value = track.findings.iter().map(finding).collect();
     json!({
-        "cylinder": track.cylinder.0, "quarter": track.quarter, "side": track.side.0, "order": track.order(),
-        "encoding": track.encoding.map(|encoding| encoding.to_string()), "cells": track.cells, "skip": track.skip, "skew": track.skew,
-        "lead_in": track.lead_in, "index_mark": track.index_mark, "formatter": track.formatter,
-        "sectors": track.sectors.iter().map(sector).collect::<Value>(), "findings": track.findings.iter().map(finding).collect::<Value>(),
+        "cylinder": track.cylinder.0,
+        "quarter": track.quarter,
+        "side": track.side.0,
+        "order": track.order(),
+        "encoding": track.encoding.map(|encoding| encoding.to_string()),
+        "cells": track.cells,
+        "skip": track.skip,
+        "skew": track.skew,
+        "lead_in": track.lead_in,
+        "index_mark": track.index_mark,
+        "formatter": track.formatter,
+        "sectors": sectors,
+        "findings": findings,
+    })
+}
+
+fn sector_to_json(report: &SectorReport) -> Value {
+    let sector = &report.sector;
+    let id = sector.id;
+    json!({
+        "id": [id.track, id.side, id.sector, id.size_code],
+        "encoding": sector.encoding.to_string(),
+        "id_ok": sector.id_ok,
+        "size": sector.data.as_ref().map(Vec::len),
+        "mark": sector.data.as_ref().map(|_| sector.mark),
+        "data_ok": sector.data_ok,
+        "altered_prologue": sector.altered_prologue,
+        "cell": report.id_cells.start,
+        "id_sync": report.id_sync,
+        "gap2": report.gap2,
+        "data_sync": report.data_sync,
+        "gap3": report.gap3,
     })
 }
