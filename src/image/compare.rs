@@ -1,177 +1,242 @@
 //! Finding what a save has lost, by loading the result again and comparing.
 
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::{Format, Loss, Saved};
-use crate::media::Disk;
-use crate::sector::{Cylinder, Geometry, Medium, Sector, SectorId, Side, TrackShape};
+use super::error::Loss;
+use crate::encoding::Cells;
+use crate::media::apple::quarter_of;
+use crate::media::{Disk, Format, Surface};
+use crate::sector::{Cylinder, Encoding, Geometry, Medium, Sector, Side, TrackShape};
 
-/// The result of saving `disk` as `bytes`, which load as `reloaded`.
-pub(super) fn saved(disk: &Disk, bytes: Vec<u8>, format: Format, reloaded: Option<&Disk>) -> Saved {
-    let mut saved = Saved {
-        bytes,
-        ..Saved::default()
-    };
-    let (cylinders, sides) = disk.extent();
-    let apple = disk.medium() == Medium::Apple;
-    let tracks: Vec<_> = Geometry::new(disk.medium(), cylinders, sides, TrackShape::COCO)
-        .tracks()
-        .map(|(cylinder, side)| (cylinder, side, disk.sectors(cylinder, side)))
-        .collect();
-    // Unformatted cylinders at the end are only room to grow.
-    let used = tracks
-        .iter()
-        .rposition(|(.., sectors)| !sectors.is_empty())
-        .map_or(0, |last| last + 1);
-    let (mut reordered, mut renumbered) = (false, false);
-    for (cylinder, side, before) in &tracks[..used] {
-        let mut after = reloaded.map_or(Vec::new(), |copy| copy.sectors(*cylinder, *side));
-        if let Some(first) = before.first().filter(|_| apple) {
-            renumbered |= after.iter().any(|sector| sector.id.side != first.id.side);
-            for sector in &mut after {
-                let same = Sector::best(before, |old| old.id.sector == sector.id.sector);
-                sector.id.side = same.map_or(first.id.side, |(_, old)| old.id.side);
+/// A container's file for a disk.
+pub(super) struct Written {
+    pub bytes: Vec<u8>,
+    /// Given by a container that has had to read the file back already.
+    pub comparison: Option<Comparison>,
+}
+
+impl From<Vec<u8>> for Written {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self {
+            bytes,
+            comparison: None,
+        }
+    }
+}
+
+/// How a disk differs from its saved copy.
+#[derive(Default)]
+pub(super) struct Comparison {
+    pub losses: Vec<Loss>,
+    /// Sectors are in another order.
+    pub reordered: bool,
+    /// An Apple disk has another volume number.
+    pub renumbered: bool,
+    pub unprotected: bool,
+    pub other_medium: bool,
+}
+
+impl Comparison {
+    /// `copy` is `None` if the file does not load as a floppy at all.
+    pub fn new(disk: &Disk, copy: Option<&Disk>) -> Self {
+        let mut comparison = Self::default();
+        let blank = Disk::blank(disk.medium());
+        if let Some(copy) = copy {
+            comparison.unprotected = disk.is_write_protected() && !copy.is_write_protected();
+            comparison.other_medium = disk.medium() != copy.medium();
+        }
+        let copy = copy.unwrap_or(&blank);
+        comparison.compare_tracks(disk, copy);
+        if let (Some(before), Some(after)) = (disk.apple(), copy.apple()) {
+            for quarter in before.unkept_quarters(after) {
+                let track = quarter / 4;
+                let what = format!("what is recorded at track {track}.{:02}", quarter % 4 * 25);
+                comparison.lose(Cylinder(track.into()), Side(0), what);
             }
         }
-        reordered |= !is_rotation(before, &after);
-        let lost = differences(before, after).map(|what| Loss {
-            cylinder: *cylinder,
-            side: *side,
+        comparison
+    }
+
+    fn compare_tracks(&mut self, disk: &Disk, copy: &Disk) {
+        let (cylinders, sides) = disk.extent();
+        let tracks: Vec<_> =
+            Geometry::new(disk.medium(), cylinders.max(1), sides, TrackShape::COCO)
+                .tracks()
+                .map(|(cylinder, side)| (cylinder, side, disk.sectors(cylinder, side)))
+                .collect();
+        // Unformatted tracks at the end are only room to grow, unless there are no others.
+        let last_used = tracks
+            .iter()
+            .rposition(|(.., sectors)| !sectors.is_empty())
+            .unwrap_or(0);
+        for (number, (cylinder, side, before)) in tracks.into_iter().enumerate() {
+            if before.is_empty() && loses_raw_data(disk, copy, cylinder, side) {
+                self.lose(
+                    cylinder,
+                    side,
+                    "data that is not in standard sectors".into(),
+                );
+            } else if number <= last_used {
+                let mut after = copy.sectors(cylinder, side);
+                if disk.medium() == Medium::Apple {
+                    self.restore_volume(&before, &mut after);
+                }
+                self.reordered |= !is_rotation(&before, &after);
+                if let Some(what) = differences(&before, after) {
+                    self.lose(cylinder, side, what);
+                }
+            }
+        }
+    }
+
+    /// Gives the copy's sectors their old volume number, which is worth only a note.
+    fn restore_volume(&mut self, before: &[Sector], after: &mut [Sector]) {
+        let Some(first) = before.first() else {
+            return;
+        };
+        for sector in after {
+            self.renumbered |= sector.id.side != first.id.side;
+            let same = Sector::best(before, |old| old.id.sector == sector.id.sector);
+            sector.id.side = same.map_or(first.id.side, |(_, old)| old.id.side);
+        }
+    }
+
+    fn lose(&mut self, cylinder: Cylinder, side: Side, what: String) {
+        self.losses.push(Loss {
+            cylinder,
+            side,
             what,
         });
-        saved.losses.extend(lost);
     }
-    if let (Some(before), Some(after)) = (disk.apple(), reloaded.and_then(Disk::apple)) {
-        for quarter in before.unkept_quarters(after) {
-            let what = format!(
-                "what is recorded at track {}.{:02}",
-                quarter / 4,
-                quarter % 4 * 25
-            );
-            saved.losses.push(Loss {
-                cylinder: Cylinder((quarter / 4).into()),
-                side: Side(0),
-                what,
-            });
-        }
-    }
+}
 
-    let mut note = |applies: bool, what: &str| {
-        saved
-            .notes
-            .extend(applies.then(|| format!("{format} does not store {what}")));
+/// Whether a track with no sectors has a recording of some other kind, which the copy lacks.
+fn loses_raw_data(disk: &Disk, copy: &Disk, cylinder: Cylinder, side: Side) -> bool {
+    let has_recording = |disk: &Disk| match &disk.surface {
+        Surface::Ibm(surface) => surface
+            .laid(cylinder, side)
+            .is_some_and(|track| is_recording(track.cells())),
+        Surface::Apple(surface) => surface
+            .laid(quarter_of(cylinder))
+            .is_some_and(|track| is_recording(&track.bits())),
     };
-    let from = disk.format().map_or(Detail::Cells, Detail::of);
-    note(
-        from > Detail::Order && Detail::of(format) <= Detail::Order,
-        "gaps",
-    );
-    note(
-        from == Detail::Cells && matches!(format, Format::Nib | Format::Nb2),
-        "sync lengths",
-    );
-    note(
-        reordered && Detail::of(format) == Detail::Sectors,
-        "the order of sectors on a track",
-    );
-    note(renumbered, "the volume number");
-    note(
-        disk.is_write_protected() && reloaded.is_some_and(|d| !d.is_write_protected()),
-        "write protection",
-    );
-    saved
+    // DMK and SDF would keep every second cell, which is no use without knowing the marks.
+    let is_hfe = |disk: &Disk| matches!(disk.format(), Some(Format::Hfe | Format::Hfe3));
+    has_recording(disk) && (!has_recording(copy) || is_hfe(disk) && !is_hfe(copy))
 }
 
-/// How much of a track a container keeps.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Detail {
-    Sectors,
-    Order,
-    Bytes,
-    Cells,
-}
-
-impl Detail {
-    fn of(format: Format) -> Self {
-        match format {
-            Format::Imd => Self::Order,
-            Format::Dmk | Format::Sdf | Format::Nib | Format::Nb2 => Self::Bytes,
-            Format::Hfe | Format::Hfe3 | Format::Woz1 | Format::Woz2 => Self::Cells,
-            _ => Self::Sectors,
+/// Whether some stretch is neither noise nor a gap. No code has four empty cells in a row, which
+/// noise soon does, and a gap repeats a few patterns.
+fn is_recording(cells: &Cells) -> bool {
+    const SHORTEST_WORDS: usize = 128;
+    const FEWEST_PATTERNS: usize = 32;
+    let mut stretch: Vec<u16> = Vec::new();
+    let is_varied = |words: &[u16]| {
+        words.len() >= SHORTEST_WORDS && BTreeSet::from_iter(words).len() >= FEWEST_PATTERNS
+    };
+    for at in (0..cells.len()).step_by(16) {
+        let empty = !cells.window(at);
+        let four_empty = empty & empty << 1 & empty << 2 & empty << 3;
+        if four_empty >> 48 == 0 {
+            stretch.push((!empty >> 48) as u16);
+        } else if is_varied(&stretch) {
+            return true;
+        } else {
+            stretch.clear();
         }
     }
+    is_varied(&stretch)
 }
 
 fn is_rotation(before: &[Sector], after: &[Sector]) -> bool {
     let numbers = |sectors: &[Sector]| sectors.iter().map(|s| s.id.sector).collect::<Vec<_>>();
-    let (before, after) = (numbers(before), numbers(after));
-    before.is_empty()
-        || [&after[..], &after[..]]
-            .concat()
-            .windows(before.len())
-            .any(|w| w == before)
+    let before = numbers(before);
+    let two_turns = numbers(after).repeat(2);
+    before.is_empty() || two_turns.windows(before.len()).any(|turn| turn == before)
 }
 
 /// What a track has lost, in a few words.
 fn differences(before: &[Sector], mut after: Vec<Sector>) -> Option<String> {
+    const MOST_KINDS: usize = 4;
+    if before.is_empty() && !after.is_empty() {
+        return Some("the absence of any sector".into());
+    }
     let mut unmatched = Vec::new();
     for sector in before {
         match after.iter().position(|copy| copy == sector) {
-            Some(index) => drop(after.remove(index)),
+            Some(index) => {
+                after.remove(index);
+            }
             None => unmatched.push(sector),
         }
     }
-    let mut lost: Vec<String> = unmatched
-        .iter()
-        .map(|sector| describe(sector, before, &after))
-        .collect();
-    if before.is_empty() && !after.is_empty() {
-        lost.push("the absence of any sector".into());
-    } else {
-        let invented = after
-            .iter()
-            .filter(|new| before.iter().all(|old| old.id.sector != new.id.sector));
-        lost.extend(invented.map(|new| format!("the absence of sector {}", new.id.sector)));
+    // For each kind of loss, the sectors that have it.
+    let mut kinds: BTreeMap<String, BTreeSet<u8>> = BTreeMap::new();
+    for sector in unmatched {
+        let kind = describe(sector, before, &after);
+        kinds.entry(kind).or_default().insert(sector.id.sector);
     }
-    match &lost[..] {
-        [] => None,
-        [a, b, c, rest @ ..] if rest.len() > 1 => {
-            Some(format!("{a}, {b}, {c} and {} more", rest.len()))
+    for new in &after {
+        if before.iter().all(|old| old.id.sector != new.id.sector) {
+            kinds
+                .entry("the absence".into())
+                .or_default()
+                .insert(new.id.sector);
         }
-        _ => Some(lost.join(", ")),
+    }
+    let mut kinds: Vec<_> = kinds.into_iter().collect();
+    kinds.sort_by_key(|(_, numbers)| numbers.first().copied());
+    let mut parts: Vec<String> = kinds
+        .iter()
+        .map(|(kind, numbers)| format!("{kind} of {}", name_sectors(numbers)))
+        .collect();
+    if parts.len() > MOST_KINDS {
+        parts.truncate(MOST_KINDS - 1);
+        parts.push("and more".into());
+    }
+    (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+fn name_sectors(numbers: &BTreeSet<u8>) -> String {
+    match Vec::from_iter(numbers)[..] {
+        [only] => format!("sector {only}"),
+        [first, second] => format!("sectors {first} and {second}"),
+        _ => format!("{} sectors", numbers.len()),
     }
 }
 
+/// What a sector of `track` has lost, going by the `spare` sectors of the copy that match no other.
 fn describe(sector: &Sector, track: &[Sector], spare: &[Sector]) -> String {
-    let SectorId {
-        track: cylinder,
-        side,
-        sector: number,
-        ..
-    } = sector.id;
-    let copy = spare.iter().find(|copy| copy.id.sector == number);
-    let twins = track
-        .iter()
-        .filter(|other| other.id.sector == number)
-        .count();
-    let what = match copy {
+    let has_its_number = |other: &&Sector| other.id.sector == sector.id.sector;
+    match spare.iter().find(has_its_number) {
         _ if !sector.id_ok => "the bad ID CRC".into(),
-        None if twins > 1 => "the second copy".into(),
-        None => return format!("sector {number}"),
+        None if track.iter().filter(has_its_number).count() > 1 => "the second copy".into(),
+        None => "the whole".into(),
         Some(_) if sector.data.is_none() => "the missing data field".into(),
         Some(copy) if copy.size() != sector.size() => format!("the size ({} bytes)", sector.size()),
         Some(copy) if copy.encoding != sector.encoding => {
             format!("the {} encoding", sector.encoding)
         }
-        Some(copy) if copy.id != sector.id => format!("the ID (track {cylinder}, side {side})"),
+        Some(copy) if copy.id != sector.id => describe_id(sector),
         Some(copy) if copy.data_ok != sector.data_ok => "the bad data CRC".into(),
         Some(copy) if copy.mark != sector.mark => format!("the {:02X} data mark", sector.mark),
         Some(copy) if copy.altered_prologue != sector.altered_prologue => {
             "the altered address mark".into()
         }
         Some(_) => "the data".into(),
+    }
+}
+
+fn describe_id(sector: &Sector) -> String {
+    let second_byte = match sector.encoding {
+        Encoding::Fm | Encoding::Mfm => "side",
+        _ => "volume",
     };
-    format!("{what} of sector {number}")
+    format!(
+        "the ID (track {}, {second_byte} {})",
+        sector.id.track, sector.id.side
+    )
 }

@@ -1,20 +1,12 @@
 //! Telling containers apart by their contents.
 
-use alloc::string::String;
-use alloc::vec::Vec;
+use alloc::format;
 
-use super::ibm::{dmk, probe, vdk};
-use super::{Format, LoadError, LoadOptions, apple};
-
-const SIGNATURES: [(&[u8], Format); 7] = [
-    (b"HXCPICFE", Format::Hfe),
-    (b"HXCHFEV3", Format::Hfe3),
-    (b"SDF1", Format::Sdf),
-    (b"IMD ", Format::Imd),
-    (b"WOZ1", Format::Woz1),
-    (b"WOZ2", Format::Woz2),
-    (b"2IMG", Format::TwoMg),
-];
+use super::error::LoadError;
+use super::ibm::{imd, probe};
+use super::input::{LoadOptions, Remarks};
+use super::{apple, table};
+use crate::media::Format;
 
 const UNPACK: &str = "unpack it first";
 const CONVERT: &str = "convert it to HFE, DMK, IMD or WOZ first";
@@ -48,32 +40,36 @@ const FOREIGN: [(&[u8], &str, &str); 22] = [
     (b"\x7FELF", "an ELF program", NO_IMAGE),
 ];
 
+/// The container that a file is in.
 pub(super) fn format(
     bytes: &[u8],
     options: &LoadOptions,
-    notes: &mut Vec<String>,
+    remarks: &mut Remarks,
 ) -> Result<Format, LoadError> {
     // A plain image begins with some file's contents, which can be anything.
-    let plain = bytes.len().is_multiple_of(256) && probe::has_files(bytes);
-    if !plain {
-        if let Some(&(_, format)) = SIGNATURES
-            .iter()
-            .find(|(magic, _)| bytes.starts_with(magic))
-        {
-            return Ok(format);
-        }
-        if let Some(&(_, kind, advice)) =
-            FOREIGN.iter().find(|(magic, ..)| bytes.starts_with(magic))
-        {
-            return Err(LoadError::Foreign { kind, advice });
-        }
-        if vdk::is_vdk(bytes) {
-            return Ok(Format::Vdk);
-        }
-        if dmk::is_dmk(bytes) {
-            return Ok(Format::Dmk);
-        }
+    if bytes.len().is_multiple_of(256) && probe::has_files(bytes) {
+        return Ok(Format::Jvc);
     }
-    let apple = apple::probe::format(bytes, options.extension.as_deref(), plain, notes);
-    Ok(apple.unwrap_or(Format::Jvc))
+    if let Some(format) = table::recognise(bytes) {
+        return Ok(format);
+    }
+    let foreign = FOREIGN.iter().find(|(magic, ..)| bytes.starts_with(magic));
+    if let Some(&(_, kind, advice)) = foreign {
+        return Err(LoadError::Foreign { kind, advice });
+    }
+    let extension = options.extension.as_deref().unwrap_or_default();
+    let named = Format::from_extension(extension, false);
+    if named == Some(Format::Imd) && imd::has_tracks(bytes) {
+        return Ok(Format::Imd);
+    }
+    let apple_named = Format::from_extension(extension, true).filter(|named| named.is_apple());
+    let is_vague = apple_named != named;
+    let format =
+        apple::probe::format(bytes, apple_named, is_vague, remarks)?.unwrap_or(Format::Jvc);
+    if let Some(named) = named.filter(|&named| table::has_header(named)) {
+        let text =
+            format!("read as {format}, but it may be a damaged {named} file (--container chooses)");
+        remarks.doubt(text, []);
+    }
+    Ok(format)
 }

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::Format;
+use crate::media::{Format, HardDisk};
 use crate::sector::{Cylinder, Medium, Side};
 
 /// Why an image cannot be loaded.
@@ -15,7 +15,7 @@ pub enum LoadError {
     #[error("the file is empty")]
     Empty,
     /// The file is above [`MAX_BYTES`](super::MAX_BYTES).
-    #[error("the file is larger than the limit of {} MiB", super::MAX_BYTES >> 20)]
+    #[error("the file is larger than the limit of {} MiB", HardDisk::MAX_BYTES >> 20)]
     TooLarge,
     /// The file is of a known kind that hubring does not read.
     #[error("this is {kind}, which hubring does not read; {advice}")]
@@ -45,7 +45,9 @@ pub enum LoadError {
         feature: String,
     },
     /// A floppy was wanted.
-    #[error("this is a hard-disk or 3.5-inch ProDOS image, which neither controller's drives take")]
+    #[error(
+        "this is a hard-disk image, or another volume too large for either controller's drives"
+    )]
     NotAFloppy,
 }
 

@@ -77,6 +77,16 @@ impl HardDisk {
         &self.bytes
     }
 
+    /// The sectors, without the rest of the file.
+    pub(crate) fn data(&self) -> &[u8] {
+        &self.bytes[self.data.clone()]
+    }
+
+    /// Whether the file says that it must not be written to.
+    pub fn is_write_protected(&self) -> bool {
+        self.write_protected
+    }
+
     /// Whether anything was written.
     pub fn is_modified(&self) -> bool {
         self.modified

@@ -43,54 +43,6 @@ pub enum Format {
     Woz2,
 }
 
-const NAMES: [(Format, &str); 16] = [
-    (Format::Jvc, "jvc"),
-    (Format::Vdk, "vdk"),
-    (Format::Dmk, "dmk"),
-    (Format::Sdf, "sdf"),
-    (Format::Imd, "imd"),
-    (Format::Hfe, "hfe"),
-    (Format::Hfe3, "hfe3"),
-    (Format::Do, "do"),
-    (Format::Po, "po"),
-    (Format::Img, "img"),
-    (Format::D13, "d13"),
-    (Format::Nib, "nib"),
-    (Format::Nb2, "nb2"),
-    (Format::TwoMg, "2mg"),
-    (Format::Woz1, "woz1"),
-    (Format::Woz2, "woz2"),
-];
-
-impl Format {
-    /// Every container.
-    pub fn all() -> impl Iterator<Item = Self> {
-        NAMES.iter().map(|&(format, _)| format)
-    }
-
-    /// The container's name in the command and in JSON.
-    pub fn name(self) -> &'static str {
-        NAMES[self as usize].1
-    }
-
-    /// The container with that [`name`](Self::name), in either case.
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::all().find(|format| format.name().eq_ignore_ascii_case(name))
-    }
-
-    /// Whether it holds Disk II disks.
-    pub fn is_apple(self) -> bool {
-        use Format::{Dmk, Hfe, Hfe3, Imd, Jvc, Sdf, Vdk};
-        !matches!(self, Jvc | Vdk | Dmk | Sdf | Imd | Hfe | Hfe3)
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.name().to_ascii_uppercase())
-    }
-}
-
 /// The image file as loaded, so that saving changes only what the guest changed.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Source {
@@ -118,6 +70,6 @@ impl Source {
 
 impl fmt::Debug for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} bytes of {}", self.bytes.len(), self.format)
+        write!(f, "{} bytes of {:?}", self.bytes.len(), self.format)
     }
 }

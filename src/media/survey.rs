@@ -4,52 +4,125 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use super::Disk;
+use crate::encoding::ibm::Density;
+use crate::encoding::ibm::layout::Layout;
 use crate::sector::{Cylinder, Encoding, Geometry, Medium, Sector, Side, TrackShape};
+
+impl Disk {
+    /// Whether any track has a sound ID field. If none has, [`geometry`](Self::geometry) is only
+    /// what such a disk usually gets when it is formatted.
+    pub fn has_sectors(&self) -> bool {
+        formatted_tracks(self).next().is_some()
+    }
+}
+
+impl Medium {
+    /// The smallest medium that takes FM or MFM tracks of this shape.
+    ///
+    /// 5.25-inch formatters squeeze the gaps. A shape that needs that to fit an 8-inch disk, such
+    /// as 18 sectors of 512 bytes, is a high-density one.
+    pub fn for_shape(shape: TrackShape) -> Option<Self> {
+        let least_gap3 = Density::of(shape.encoding).format().least_gap3;
+        let takes_it = |&medium: &Self| {
+            Layout::fitting(shape, medium)
+                .is_some_and(|layout| medium != Self::EightInch || layout.gaps.gap3.0 >= least_gap3)
+        };
+        [Self::FiveInch, Self::EightInch, Self::HighDensity]
+            .into_iter()
+            .find(takes_it)
+    }
+}
+
+/// A track that has sectors.
+#[derive(Clone, Copy)]
+struct Formatted {
+    cylinder: Cylinder,
+    side: Side,
+    shape: TrackShape,
+}
+
+impl Formatted {
+    fn at(disk: &Disk, cylinder: Cylinder, side: Side) -> Option<Self> {
+        let shape = shape(&disk.sectors(cylinder, side))?;
+        Some(Self {
+            cylinder,
+            side,
+            shape,
+        })
+    }
+}
+
+fn formatted_tracks(disk: &Disk) -> impl Iterator<Item = Formatted> {
+    let (cylinders, sides) = disk.extent();
+    Geometry::new(disk.medium(), cylinders, sides, TrackShape::COCO)
+        .tracks()
+        .filter_map(|(cylinder, side)| Formatted::at(disk, cylinder, side))
+}
 
 /// The geometry that most of the disk's tracks agree on.
 pub(super) fn geometry(disk: &Disk, declared: Option<Geometry>) -> Geometry {
-    let (cylinders, sides) = disk.extent();
-    let mut geometry = Geometry::new(disk.medium(), cylinders, sides, TrackShape::COCO);
-    let shape_at = |(cylinder, side)| Some((cylinder, side, shape(&disk.sectors(cylinder, side))?));
-    if geometry.medium == Medium::Apple {
-        // Only the code is in question: RDOS leaves address fields out, and track 0 can have both.
-        let sample = geometry.tracks().skip(1).chain(geometry.tracks().take(1));
-        let code = commonest(
-            sample
-                .filter_map(shape_at)
-                .take(3)
-                .map(|(.., shape)| shape.encoding),
-        );
-        let thirteen = code == Some(Encoding::FiveAndThree);
-        let track = if thirteen {
-            TrackShape::APPLE_13
-        } else {
-            TrackShape::APPLE_16
-        };
-        return Geometry::new(Medium::Apple, cylinders, 1, track);
+    if disk.medium() == Medium::Apple {
+        return apple_geometry(disk);
     }
-
-    let shapes: Vec<_> = geometry.tracks().filter_map(shape_at).collect();
-    let beyond_zero = shapes.iter().filter(|(cylinder, ..)| cylinder.0 > 0);
-    let usual = commonest(beyond_zero.map(|&(.., shape)| shape))
-        .or(shapes.first().map(|&(.., shape)| shape))
-        .unwrap_or(TrackShape::COCO);
-    (geometry.track, geometry.cylinder0) = (usual, [usual; 2]);
-    for &(cylinder, side, shape) in &shapes {
-        // With the usual encoding and size, a short cylinder 0 is a damaged one.
-        if cylinder == Cylinder(0) && (shape.encoding, shape.size) != (usual.encoding, usual.size) {
-            geometry.cylinder0[usize::from(side.0)] = shape;
-        }
-    }
-    if let Some(&(Cylinder(last), ..)) = shapes.last() {
-        // Images often have room for more than was formatted, but damage does not shrink a disk.
-        geometry.cylinders = (last + 1).max(cylinders.min(35));
-        geometry.sides = 1 + u8::from(shapes.iter().any(|&(_, side, _)| side == Side(1)));
-    }
-    if let Some(declared) = declared.filter(|declared| declared.track == usual) {
+    let mut geometry = ibm_geometry(disk);
+    if let Some(declared) = declared.filter(|declared| declared.track == geometry.track) {
         geometry.cylinder0 = declared.cylinder0;
     }
     geometry
+}
+
+/// Only the code is in question: RDOS leaves address fields out, and track 0 can have both.
+fn apple_geometry(disk: &Disk) -> Geometry {
+    let (tracks, _) = disk.extent();
+    let track0_last = (1..tracks).chain([0]).map(Cylinder);
+    let sample = track0_last
+        .filter_map(|track| Formatted::at(disk, track, Side(0)))
+        .take(3);
+    let shape = match commonest(sample.map(|track| track.shape.encoding)) {
+        Some(Encoding::FiveAndThree) => TrackShape::APPLE_13,
+        _ => TrackShape::APPLE_16,
+    };
+    Geometry::new(Medium::Apple, tracks, 1, shape)
+}
+
+fn ibm_geometry(disk: &Disk) -> Geometry {
+    let (cylinders, sides) = disk.extent();
+    let tracks: Vec<_> = formatted_tracks(disk).collect();
+    let (Some(first), Some(last)) = (tracks.first(), tracks.last()) else {
+        return Geometry::new(disk.medium(), cylinders, sides, TrackShape::COCO);
+    };
+    let beyond_zero = || tracks.iter().filter(|track| track.cylinder.0 > 0);
+    let usual_on = |side| {
+        commonest(
+            beyond_zero()
+                .filter(|t| t.side == Side(side))
+                .map(|t| t.shape),
+        )
+    };
+    let usual = match (usual_on(0), usual_on(1)) {
+        (Some(side0), Some(side1)) if is_other_format(side1, side0) => side0,
+        _ => commonest(beyond_zero().map(|track| track.shape)).unwrap_or(first.shape),
+    };
+
+    // Images often have room for more than was formatted, but damage does not shrink a disk.
+    let cylinders = (last.cylinder.0 + 1).max(cylinders.min(35));
+    let has_side1 = tracks.iter().any(|track| track.side == Side(1));
+    let mut geometry = Geometry::new(disk.medium(), cylinders, 1 + u8::from(has_side1), usual);
+    geometry.side1 = usual_on(1).filter(|&shape| is_other_format(shape, usual));
+    geometry.cylinder0[1] = geometry.side1.unwrap_or(usual);
+    for track in tracks.iter().take_while(|track| track.cylinder.0 == 0) {
+        let expected = &mut geometry.cylinder0[usize::from(track.side.0)];
+        if is_other_format(track.shape, *expected) {
+            *expected = track.shape;
+        }
+    }
+    geometry
+}
+
+/// Whether a shape is a format of its own, and not the `usual` one with sectors missing or added.
+fn is_other_format(shape: TrackShape, usual: TrackShape) -> bool {
+    let is_renumbered = shape.sectors == usual.sectors && shape.first != usual.first;
+    shape.encoding != usual.encoding || shape.size != usual.size || is_renumbered
 }
 
 /// The shape of the commonest kind of sector on a track.

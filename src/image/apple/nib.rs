@@ -2,79 +2,151 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
+use crate::encoding::Cells;
 use crate::encoding::nibble::layout::{self, DATA_PROLOGUE, NibbleLayout};
-use crate::encoding::nibble::{self, Track};
+use crate::encoding::nibble::{self, Field, Track};
+use crate::sector::Sector;
 
+const SYNC: u8 = 0xFF;
 /// Sync nibbles before a field that get their zero cells back: enough to lock on in either code.
 const RESTORED_SYNC: usize = 8;
+/// Nibbles from an address field to a data field that is written for the first time.
+const GAP2: usize = 6;
 
-/// Without zero cells a reader could never lock on again after a slip. The track comes out about
-/// 5% long, which only slows it.
-pub(super) fn to_track(nibbles: &[u8]) -> Option<Track> {
-    let at = |index: usize| nibbles[index % nibbles.len()];
-    let triple = |index: usize| [at(index), at(index + 1), at(index + 2)];
-    let mut zeros = vec![0; nibbles.len()];
+/// How many zero cells to put after each nibble. Without them a reader could never lock on again
+/// after a slip. The track comes out about 5% long, which only slows it.
+fn zero_cells(nibbles: &[u8]) -> Vec<u8> {
+    let length = nibbles.len();
+    let mut zeros = vec![0; length];
     let mut count = 2;
-    for start in 0..nibbles.len() {
-        match NibbleLayout::announced(triple(start)) {
+    for start in 0..length {
+        let prologue = [0, 1, 2].map(|offset| nibbles[(start + offset) % length]);
+        match NibbleLayout::announced(prologue) {
             Some(encoding) => count = layout::sync_zeros(encoding),
-            None if triple(start) == DATA_PROLOGUE => {}
+            None if prologue == DATA_PROLOGUE => {}
             None => continue,
         }
-        let before = (1..=RESTORED_SYNC).map(|back| (start + nibbles.len() - back) % nibbles.len());
-        before
-            .take_while(|&index| nibbles[index] == 0xFF)
-            .for_each(|index| zeros[index] = count);
+        let before = (1..=RESTORED_SYNC).map(|back| (start + length - back) % length);
+        for index in before.take_while(|&index| nibbles[index] == SYNC) {
+            zeros[index] = count;
+        }
     }
-    let cells = layout::cells(nibbles.iter().copied().zip(zeros));
-    Track::new(cells, Track::STANDARD).filter(|track| track.cells.has_flux())
+    zeros
+}
+
+fn to_cells(nibbles: &[u8]) -> Cells {
+    layout::cells(nibbles.iter().copied().zip(zero_cells(nibbles)))
+}
+
+pub(super) fn to_track(nibbles: &[u8]) -> Option<Track> {
+    Track::new(to_cells(nibbles), Track::STANDARD).filter(|track| track.cells.has_flux())
+}
+
+/// Stores a track over the nibbles that it was loaded from, changing as few as will do.
+pub(super) fn store(track: Option<&Track>, nibbles: &mut [u8]) {
+    let Some(bits) = track.map(Track::bits) else {
+        nibbles.fill(0);
+        return;
+    };
+    let stored = patched(nibbles, &bits).unwrap_or_else(|| one_turn(&bits, nibbles.len()));
+    nibbles.copy_from_slice(&stored);
+}
+
+/// The `old` nibbles with new data fields, if nothing else on the track has changed.
+fn patched(old: &[u8], new: &Cells) -> Option<Vec<u8>> {
+    let old_cells = to_cells(old);
+    let old_fields = nibble::fields(&old_cells);
+    let mut new_fields = nibble::fields(new);
+    // The turn may start elsewhere.
+    let first_id = old_fields.first()?.sector.id;
+    let first = new_fields
+        .iter()
+        .position(|field| field.sector.id == first_id)?;
+    new_fields.rotate_left(first);
+    // Each write leaves a nibble or two at both of its ends.
+    let splices = 4 * new_fields.len();
+    if between_fields(new, &new_fields) > between_fields(&old_cells, &old_fields) + splices {
+        return None;
+    }
+
+    // The first cell of each stored nibble.
+    let mut starts = Vec::new();
+    let mut cell = 0;
+    for zeros in zero_cells(old) {
+        starts.push(cell);
+        cell += 8 + u32::from(zeros);
+    }
+    let index_of = |cell: u32| starts.partition_point(|&start| start < cell % old_cells.len());
+    let mut nibbles = old.to_vec();
+    for (before, after) in old_fields.iter().zip(&new_fields) {
+        if before.sector == after.sector {
+            continue;
+        }
+        let data = after.sector.data.as_ref()?;
+        let start = match &before.data {
+            Some(field) => index_of(field.start),
+            None => index_of(before.address.end) + GAP2,
+        };
+        for (offset, nibble) in layout::data_field(after.sector.encoding, data).enumerate() {
+            nibbles[(start + offset) % old.len()] = nibble;
+        }
+    }
+    let sectors =
+        |fields: Vec<Field>| -> Vec<Sector> { fields.into_iter().map(|f| f.sector).collect() };
+    (sectors(nibble::fields(&to_cells(&nibbles))) == sectors(new_fields)).then_some(nibbles)
+}
+
+/// How many nibbles are neither sync nor part of a field.
+fn between_fields(cells: &Cells, fields: &[Field]) -> usize {
+    let covers =
+        |range: &Range<u32>, at: u32| range.contains(&at) || range.contains(&(at + cells.len()));
+    let is_in_field = |at: u32| {
+        fields.iter().any(|field| {
+            covers(&field.address, at) || field.data.as_ref().is_some_and(|data| covers(data, at))
+        })
+    };
+    let nibbles = nibble::frame(cells, 0);
+    nibbles
+        .iter()
+        .filter(|n| n.value != SYNC && !is_in_field(n.at))
+        .count()
 }
 
 /// One turn as exactly `length` nibbles. The gaps between sectors stretch or shrink to fit.
-pub(super) fn from_track(track: Option<&Track>, length: usize) -> Vec<u8> {
-    let Some(bits) = track.map(Track::bits) else {
-        return vec![0; length];
-    };
-    let mut framed = nibble::frame(&bits, 0);
+fn one_turn(bits: &Cells, length: usize) -> Vec<u8> {
+    /// Sync nibbles that a reader needs to lock on.
+    const SHORTEST_GAP: usize = 4;
+    const LEAD_IN: usize = 48;
+    let fields = nibble::fields(bits);
+    let starts_sector = |at: u32| fields.iter().any(|field| field.address.start == at);
     // Start at an address field, so that no field is split and the track ends in a gap.
-    let fields = nibble::fields(&bits);
-    let first = fields
-        .first()
-        .and_then(|field| framed.iter().position(|n| n.at == field.address.start));
+    let mut framed = nibble::frame(bits, 0);
+    let first = framed.iter().position(|nibble| starts_sector(nibble.at));
     framed.rotate_left(first.unwrap_or(0));
 
-    let mut pieces: Vec<Vec<u8>> = vec![Vec::new()];
-    for nibble in framed {
-        if fields
-            .iter()
-            .skip(1)
-            .any(|field| field.address.start == nibble.at)
-        {
-            pieces.push(Vec::new());
-        }
-        pieces
-            .last_mut()
-            .into_iter()
-            .for_each(|piece| piece.push(nibble.value));
-    }
-    let gap = |piece: &Vec<u8>| {
+    // Each sector, with the gap after it.
+    let mut pieces: Vec<Vec<u8>> = framed
+        .chunk_by(|_, next| !starts_sector(next.at))
+        .map(|piece| piece.iter().map(|nibble| nibble.value).collect())
+        .collect();
+    let gap = |piece: &[u8]| {
         piece
             .iter()
             .rev()
-            .take_while(|&&nibble| nibble == 0xFF)
+            .take_while(|&&nibble| nibble == SYNC)
             .count()
     };
-    for _ in length..pieces.iter().map(Vec::len).sum() {
-        pieces
-            .iter_mut()
-            .max_by_key(|piece| gap(piece))
-            .filter(|piece| gap(piece) > 4)
-            .map(Vec::pop);
+    for _ in length..framed.len() {
+        match pieces.iter_mut().max_by_key(|piece| gap(piece)) {
+            Some(piece) if gap(piece) > SHORTEST_GAP => piece.pop(),
+            _ => break,
+        };
     }
     let mut nibbles = pieces.concat();
-    nibbles.resize(length, 0xFF);
-    let lead_in = gap(&nibbles).min(48);
+    nibbles.resize(length, SYNC);
+    let lead_in = gap(&nibbles).min(LEAD_IN);
     nibbles.rotate_right(lead_in);
     nibbles
 }

@@ -1,94 +1,183 @@
 //! Recognising a headerless Apple file, and the order of its sectors.
 
 use alloc::format;
-use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::plain::{MOST_TRACKS, is_too_large, skew, track_bytes};
+use super::plain::{self, FEWEST_TRACKS, MOST_TRACKS, Tracks, track_bytes};
 use crate::encoding::nibble::Skew;
-use crate::image::Format;
-use crate::image::reader::{slice, u16_at};
-use crate::signature::{self, RdosHeading};
+use crate::image::bytes;
+use crate::image::error::LoadError;
+use crate::image::input::Remarks;
+use crate::image::left_out::is_padding;
+use crate::media::Format;
+use crate::signature::dos::{self, CatalogSector, Vtoc};
+use crate::signature::os9::{DescriptorHead, DirEntry, Identification, Segment};
+use crate::signature::prodos::{self, BlockLinks};
+use crate::signature::rdos::RdosHeading;
 
 /// Trailing bytes that a transfer program might have added.
 const PADDING: usize = 1024;
+const VTOC_TRACK: usize = 17;
+const TRACK: usize = 16 * 256;
+/// The orders of 16-sector files, likeliest first.
+const ORDERS: [(Format, Skew); 3] = [
+    (Format::Do, Skew::Dos),
+    (Format::Po, Skew::ProDos),
+    (Format::Img, Skew::Physical),
+];
 
-/// The Apple container that `bytes` are in, if any. `other_volume` says that they also hold a
-/// CoCo, OS-9 or OASIS volume.
+/// A file, and what its name suggests.
+#[derive(Clone, Copy)]
+struct File<'a> {
+    bytes: &'a [u8],
+    named: Option<Format>,
+    /// The extension is used for other disks too.
+    is_vague: bool,
+}
+
+/// The Apple container that `bytes` are in, if any. `named` is the one that their extension stands
+/// for on an Apple disk; if it `is_vague`, it stands for another on other disks.
 pub(in crate::image) fn format(
     bytes: &[u8],
-    extension: Option<&str>,
-    other_volume: bool,
-    notes: &mut Vec<String>,
-) -> Option<Format> {
-    let named = extension.and_then(Format::from_name);
-    let sized = |format| {
-        [35, MOST_TRACKS]
-            .iter()
-            .any(|n| bytes.len().wrapping_sub(n * track_bytes(format)) <= PADDING)
+    named: Option<Format>,
+    is_vague: bool,
+    remarks: &mut Remarks,
+) -> Result<Option<Format>, LoadError> {
+    // `dsk` is used for every order.
+    let named = named.filter(|&named| !is_vague || named == Format::Img);
+    let file = File {
+        bytes,
+        named,
+        is_vague,
     };
-    if other_volume {
-        return None;
+    let is_large = file.has_too_many_tracks(Format::Po);
+    if is_large && file.in_order(Skew::ProDos).prodos() > 0 {
+        return Ok(Some(Format::Po));
     }
-    if is_too_large(Format::Po, bytes.len())
-        && prodos(&Sectors {
-            bytes,
-            order: Skew::ProDos,
-        }) > 0
-    {
-        return Some(Format::Po);
+    let nibbles = [Format::Nib, Format::Nb2]
+        .into_iter()
+        .find(|&format| file.has_nibbles(format));
+    if nibbles.is_some() {
+        return Ok(nibbles);
     }
-    let addresses = || {
-        bytes
-            .windows(3)
-            .filter(|n| matches!(n, [0xD4 | 0xD5, 0xAA, 0x96 | 0xB5 | 0xB7]))
-            .count()
-    };
-    let nibbles = [Format::Nib, Format::Nb2].into_iter().find(|&format| {
-        let whole = bytes.len().is_multiple_of(track_bytes(format))
-            && bytes.len() <= MOST_TRACKS * track_bytes(format);
-        let plausible = (sized(format) || whole || named == Some(format)) && bytes.len() < 1 << 19;
-        plausible && (sized(format) && named == Some(format) || addresses() >= 8)
-    });
-    if nibbles.is_some() || bytes.len() >= (MOST_TRACKS + 1) * 4096 {
-        return nibbles;
+    if is_large {
+        return file.large();
     }
-    let thirteen =
-        slice(bytes, 17 * 13 * 256, 256).is_some_and(|vtoc| (vtoc[0x27], vtoc[0x35]) == (122, 13));
-    // With no volume to go by, left-over bytes are more likely a JVC header than padding.
-    let evident = |format| {
-        sized(format) && (bytes.len().is_multiple_of(256) || named.is_some_and(Format::is_apple))
-    };
-    if thirteen || evident(Format::D13) {
-        return Some(Format::D13);
+    let vtoc = bytes::read::<Vtoc>(bytes, VTOC_TRACK * track_bytes(Format::D13));
+    let is_dos32 =
+        vtoc.is_some_and(|v| usize::from(v.pairs_per_list) == dos::PAIRS && v.sectors == 13);
+    if is_dos32 || file.has_size_of(Format::D13) {
+        return Ok(Some(Format::D13));
+    }
+    Ok(file.order(remarks))
+}
+
+impl<'a> File<'a> {
+    fn in_order(self, order: Skew) -> Sectors<'a> {
+        Sectors {
+            bytes: self.bytes,
+            order,
+        }
     }
 
-    // On a tie the last wins, so the extension's choice goes last and DOS order before it.
-    let orders = [Format::Img, Format::Po, Format::Do];
-    let candidates = orders
-        .into_iter()
-        .chain(named.filter(|named| orders.contains(named)));
-    let scored = candidates.filter_map(|format| {
-        let sectors = Sectors {
-            bytes,
-            order: skew(format)?,
+    fn has_too_many_tracks(self, format: Format) -> bool {
+        let data = self.bytes;
+        Tracks { data, format }.has_too_many()
+    }
+
+    fn is_whole_tracks(self, format: Format) -> bool {
+        self.bytes.len().is_multiple_of(track_bytes(format))
+    }
+
+    /// Whether it has 35 or 40 tracks, and perhaps a little more.
+    fn has_usual_size(self, format: Format) -> bool {
+        [FEWEST_TRACKS, MOST_TRACKS].iter().any(|tracks| {
+            let size = tracks * track_bytes(format);
+            (size..=size + PADDING).contains(&self.bytes.len())
+        })
+    }
+
+    /// Whether the size and name make it a sector image, with no volume to go by.
+    fn has_size_of(self, format: Format) -> bool {
+        // Otherwise left-over bytes are more likely a JVC header than padding.
+        let is_not_jvc = self.bytes.len().is_multiple_of(256) || self.named.is_some();
+        let is_named = self.named == Some(format) && !self.is_vague;
+        self.has_usual_size(format) && is_not_jvc || is_named && self.is_whole_tracks(format)
+    }
+
+    fn has_nibbles(self, format: Format) -> bool {
+        let is_named = self.named == Some(format);
+        if is_named && self.has_usual_size(format) {
+            return true;
+        }
+        let is_whole = self.is_whole_tracks(format)
+            && self.bytes.len() <= dos::MOST_TRACKS * track_bytes(format);
+        let is_prologue =
+            |nibbles: &&[u8]| matches!(nibbles, [0xD4 | 0xD5, 0xAA, 0x96 | 0xB5 | 0xB7]);
+        (is_named || is_whole || self.has_usual_size(format))
+            && self.bytes.windows(3).filter(is_prologue).nth(7).is_some()
+    }
+
+    /// A file of more than 40 tracks with no ProDOS volume in block order.
+    fn large(self) -> Result<Option<Format>, LoadError> {
+        // One link of a DOS catalog could be chance.
+        let has_volume = |&(_, order): &(Format, Skew)| {
+            let sectors = self.in_order(order);
+            sectors.dos() > 4 || sectors.prodos() > 1 || sectors.rdos() > 0
         };
-        Some((
-            dos(&sectors) + prodos(&sectors) + rdos(&sectors) + mill(&sectors),
-            format,
-        ))
-    });
-    let (score, format) = scored.max_by_key(|&(score, _)| score)?;
-    let basis = match score {
-        0 if !evident(format) => return None,
-        0 => "guessed: no file system shows it",
-        _ => "taken from the file system",
-    };
-    notes.push(format!(
-        "{} sector order, {basis} (--container overrides this)",
-        skew(format)?.name()
-    ));
-    Some(format)
+        let shown = ORDERS
+            .into_iter()
+            .find(has_volume)
+            .map(|(format, _)| format);
+        match (shown, self.named.filter(|_| !self.is_vague)) {
+            (Some(format), _) => Err(plain::too_many_tracks(format, self.bytes.len() / TRACK)),
+            (None, Some(named @ (Format::Do | Format::Po | Format::D13)))
+                if self.is_whole_tracks(named) =>
+            {
+                Ok(Some(named))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The order of a 16-sector file: the one in which a volume looks best, or else the named one.
+    fn order(self, remarks: &mut Remarks) -> Option<Format> {
+        let scores = ORDERS.map(|(_, order)| self.in_order(order).score());
+        let best = scores.into_iter().max()?;
+        let tied: Vec<_> = (ORDERS.into_iter().zip(scores))
+            .filter(|&(_, score)| score == best)
+            .map(|(order, _)| order)
+            .collect();
+        let named = tied.iter().find(|(format, _)| Some(*format) == self.named);
+        let &(format, order) = named.or(tied.first())?;
+        if best == 0 && !self.has_size_of(format) {
+            return None;
+        }
+        let order = order.name();
+        if tied.len() == 1 {
+            remarks.note(format!(
+                "{order} sector order, taken from the file system (--container overrides this)"
+            ));
+        } else if named.is_some() && !self.is_vague {
+            remarks.note(format!(
+                "{order} sector order, taken from the file's name (--container overrides this)"
+            ));
+        } else {
+            let text = format!(
+                "{order} sector order, guessed: no file system shows it (--container chooses)"
+            );
+            if is_padding(self.bytes) {
+                // There are no contents to misread.
+                remarks.note(text);
+            } else {
+                // Every order has a track's first and last sectors in the same places.
+                let starts =
+                    (0..MOST_TRACKS).flat_map(|track| [track * TRACK, (track + 1) * TRACK - 256]);
+                remarks.doubt(text, starts.map(|start| start..start + 256));
+            }
+        }
+        Some(format)
+    }
 }
 
 /// A file's sectors, on the assumption that they are in some order.
@@ -98,67 +187,78 @@ struct Sectors<'a> {
 }
 
 impl Sectors<'_> {
+    /// A sector by its number under a system's own skew.
     fn get(&self, track: usize, skew: Skew, logical: u8) -> Option<&[u8]> {
-        slice(
-            self.bytes,
-            track * 4096 + 256 * usize::from(self.order.logical(skew.physical(logical))),
-            256,
-        )
+        let place = usize::from(self.order.logical(skew.physical(logical)));
+        bytes::slice(self.bytes, track * TRACK + place * 256, 256)
     }
-}
 
-/// The VTOC is in the same place in every order, so count how far the catalog descends.
-fn dos(sectors: &Sectors<'_>) -> usize {
-    let Some(vtoc) = sectors
-        .get(17, Skew::Dos, 0)
-        .filter(|vtoc| vtoc[0x35] == 16 && vtoc[0x34] >= 18)
-    else {
-        return 0;
-    };
-    let (mut track, mut sector, mut score) = (vtoc[1], vtoc[2], 0);
-    for _ in 0..15 {
-        let next = sectors
-            .get(track.into(), Skew::Dos, sector)
-            .filter(|_| track != 0 && sector < 16);
-        let Some(catalog) = next else { break };
-        score += 1 + usize::from(catalog[2] == sector.wrapping_sub(1));
-        (track, sector) = (catalog[1], catalog[2]);
+    /// How much they look like some volume.
+    fn score(&self) -> usize {
+        self.dos() + self.prodos() + self.rdos() + self.mill()
     }
-    score
-}
 
-fn prodos(sectors: &Sectors<'_>) -> usize {
-    let block = |number: usize| sectors.get(number / 8, Skew::ProDos, 2 * (number % 8) as u8);
-    let Some(header) = block(2).filter(|block| signature::is_prodos_volume(block)) else {
-        return 0;
-    };
-    1 + usize::from(block(u16_at(header, 2)).is_some_and(|next| u16_at(next, 0) == 2))
-}
+    /// The VTOC is in the same place in every order, so count how far the catalog descends.
+    fn dos(&self) -> usize {
+        let vtoc = self
+            .get(VTOC_TRACK, Skew::Dos, 0)
+            .and_then(|sector| bytes::read::<Vtoc>(sector, 0));
+        let Some(vtoc) =
+            vtoc.filter(|vtoc| vtoc.sectors == 16 && usize::from(vtoc.tracks) > VTOC_TRACK)
+        else {
+            return 0;
+        };
+        let mut link = vtoc.catalog;
+        let mut score = 0;
+        for _ in 0..15 {
+            let sector = self.get(link.track.into(), Skew::Dos, link.sector);
+            let catalog = sector.and_then(|sector| bytes::read::<CatalogSector>(sector, 0));
+            let Some(catalog) = catalog.filter(|_| link.track != 0 && link.sector < 16) else {
+                break;
+            };
+            let descends = catalog.next.sector == link.sector.wrapping_sub(1);
+            score += 1 + usize::from(descends);
+            link = catalog.next;
+        }
+        score
+    }
 
-/// The catalog's first sector is in the same place in every order; its heading is not.
-fn rdos(sectors: &Sectors<'_>) -> usize {
-    let found = |place: &RdosHeading| {
-        sectors
-            .get(place.track.into(), place.skew, place.sector)
-            .is_some_and(|s| place.is_in(s))
-    };
-    RdosHeading::ALL.iter().any(found).into()
-}
+    /// 1 for a volume directory, and 2 if its second block leads back to it.
+    fn prodos(&self) -> usize {
+        const DIRECTORY: u16 = 2;
+        let block =
+            |number: u16| self.get((number / 8).into(), Skew::ProDos, 2 * (number % 8) as u8);
+        let links = |number: u16| bytes::read::<BlockLinks>(block(number)?, 0);
+        if !block(DIRECTORY).is_some_and(prodos::is_prodos_volume) {
+            return 0;
+        }
+        let second = links(DIRECTORY).and_then(|first| links(first.next.get()));
+        1 + usize::from(second.is_some_and(|second| second.previous == DIRECTORY))
+    }
 
-fn mill(sectors: &Sectors<'_>) -> usize {
-    let at = |pointer: &[u8]| {
-        let (track, sector) = Skew::mill(signature::big_endian(&pointer[..3]));
-        sectors.get(
-            usize::try_from(track)
-                .ok()
-                .filter(|&track| track < MOST_TRACKS)?,
-            Skew::Physical,
-            sector,
-        )
-    };
-    let root = at(&[0; 3])
-        .and_then(|lsn0| at(&lsn0[8..]))
-        .and_then(|descriptor| at(&descriptor[0x10..]));
-    root.is_some_and(|directory| directory.starts_with(&[0x2E, 0xAE]))
-        .into()
+    /// The catalog's first sector is in the same place in every order; its heading is not.
+    fn rdos(&self) -> usize {
+        let is_found = |place: &RdosHeading| {
+            self.get(place.track.into(), place.skew, place.sector)
+                .is_some_and(|sector| place.is_in(sector))
+        };
+        RdosHeading::ALL.iter().any(is_found).into()
+    }
+
+    /// OS-9 on The Mill, if LSN 0 leads to a root directory.
+    fn mill(&self) -> usize {
+        let sector = |lsn: u32| {
+            let (track, sector) = Skew::mill(lsn);
+            let track = Some(track as usize).filter(|&track| track < MOST_TRACKS)?;
+            self.get(track, Skew::Physical, sector)
+        };
+        let root = || {
+            let id: Identification = bytes::read(sector(0)?, 0)?;
+            let first: Segment = bytes::read(sector(id.root.get())?, size_of::<DescriptorHead>())?;
+            sector(first.start.get())
+        };
+        root()
+            .is_some_and(|directory| directory.starts_with(DirEntry::PARENT))
+            .into()
+    }
 }

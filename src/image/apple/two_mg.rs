@@ -1,56 +1,165 @@
-//! 2MG: a header, a headerless file, and perhaps a comment.
+//! 2MG: a header, a headerless file, and perhaps a comment and the creator's own data.
 
 use alloc::format;
-use alloc::string::String;
-use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::plain::{self, USUAL_VOLUME};
-use crate::image::reader::{put_u16, put_u32, slice, u32_at};
-use crate::image::{Contents, Format, LoadError};
+use zerocopy::little_endian::{U16, U32};
+use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
+
+use super::plain::{Tracks, USUAL_VOLUME};
+use crate::image::bytes;
+use crate::image::compare::Written;
+use crate::image::error::LoadError;
+use crate::image::input::{Contents, Input, Remarks};
+use crate::image::left_out::LeftOut;
 use crate::media::apple::AppleSurface;
-use crate::media::{Disk, HardDisk, Source};
+use crate::media::{Disk, Format, HardDisk, Source};
 use crate::sector::{Cylinder, Encoding};
 
-const INNER_FORMATS: [Format; 3] = [Format::Do, Format::Po, Format::Nib];
-const HEADER: usize = 64;
-const INNER: usize = 12;
-const FLAGS: usize = 16;
-const BLOCKS: usize = 20;
-const DATA_OFFSET: usize = 24;
-const DATA_SIZE: usize = 28;
-/// The offsets of the comment and of the creator's data.
-const TRAILERS: [usize; 2] = [32, 40];
-const LOCKED: usize = 1 << 31;
-const HAS_VOLUME: usize = 1 << 8;
-
-/// The inner format, and the part of its data that the file has.
-fn parse(bytes: &[u8]) -> Result<(Format, Range<usize>), LoadError> {
-    let bad = |cause: String| LoadError::malformed(Format::TwoMg, cause);
-    let header = slice(bytes, 0, 48).ok_or_else(|| bad("the header is cut short".into()))?;
-    let code = u32_at(header, INNER);
-    let inner = *INNER_FORMATS
-        .get(code)
-        .ok_or_else(|| bad(format!("the data format is {code}")))?;
-    let (offset, size) = (u32_at(header, DATA_OFFSET), u32_at(header, DATA_SIZE));
-    if !(header.len()..bytes.len()).contains(&offset) {
-        return Err(bad(format!("the data offset is {offset}")));
-    }
-    let size = if size == 0 {
-        u32_at(header, BLOCKS).saturating_mul(512)
-    } else {
-        size
-    };
-    Ok((inner, offset..offset.saturating_add(size).min(bytes.len())))
+/// Spare bytes follow, up to [`NEW_LENGTH`] or in old files 52.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Header {
+    signature: [u8; 4],
+    creator: [u8; 4],
+    length: U16,
+    version: U16,
+    /// An index into [`INNER_FORMATS`].
+    inner_format: U32,
+    flags: U32,
+    /// Blocks of 512 bytes, in ProDOS order only.
+    blocks: U32,
+    /// Some writers give a size of 0.
+    data: Part,
+    comment: Part,
+    creator_data: Part,
 }
 
-pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Contents, LoadError> {
-    let (inner, data) = parse(bytes)?;
-    let flags = u32_at(bytes, FLAGS);
-    if plain::is_too_large(inner, data.len()) {
-        let mut disk = HardDisk::new(Format::TwoMg, bytes.to_vec(), data, 0);
-        disk.write_protected = flags & LOCKED != 0;
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Part {
+    offset: U32,
+    size: U32,
+}
+
+const SIGNATURE: [u8; 4] = *b"2IMG";
+const NEW_LENGTH: usize = 64;
+const INNER_FORMATS: [Format; 3] = [Format::Do, Format::Po, Format::Nib];
+const BLOCK: usize = 512;
+// Bits of `Header::flags`. The volume number is the low byte.
+const LOCKED: u32 = 1 << 31;
+const HAS_VOLUME: u32 = 1 << 8;
+
+impl Part {
+    /// As much of it as a file of that length has.
+    fn within(self, length: usize) -> Range<usize> {
+        let start = (self.offset.get() as usize).min(length);
+        start..start.saturating_add(self.size.get() as usize).min(length)
+    }
+}
+
+struct File<'a> {
+    bytes: &'a [u8],
+    header: Header,
+    inner: Format,
+    /// As much of the data as there is.
+    data: Range<usize>,
+}
+
+impl<'a> File<'a> {
+    fn parse(bytes: &'a [u8]) -> Result<Self, LoadError> {
+        let header: Header = bytes::read(bytes, 0)
+            .ok_or_else(|| LoadError::malformed(Format::TwoMg, "the header is cut short"))?;
+        let Some(&inner) = INNER_FORMATS.get(header.inner_format.get() as usize) else {
+            let cause = format!("the data format is {}", header.inner_format);
+            return Err(LoadError::malformed(Format::TwoMg, cause));
+        };
+        let mut data = header.data;
+        if !(size_of::<Header>()..bytes.len()).contains(&(data.offset.get() as usize)) {
+            let cause = format!("the data offset is {}", data.offset);
+            return Err(LoadError::malformed(Format::TwoMg, cause));
+        }
+        if data.size == 0 {
+            data.size
+                .set(header.blocks.get().saturating_mul(BLOCK as u32));
+        }
+        Ok(Self {
+            bytes,
+            header,
+            inner,
+            data: data.within(bytes.len()),
+        })
+    }
+
+    /// A header with no data yet.
+    fn new(inner: Format, flags: u32) -> Self {
+        let mut header = Header {
+            signature: SIGNATURE,
+            creator: *b"hubr",
+            length: U16::new(NEW_LENGTH as u16),
+            version: U16::new(1),
+            flags: U32::new(flags),
+            ..Header::new_zeroed()
+        };
+        let code = INNER_FORMATS.iter().position(|&format| format == inner);
+        header.inner_format.set(code.unwrap_or(0) as u32);
+        header.data.offset.set(NEW_LENGTH as u32);
+        Self {
+            bytes: &[0; NEW_LENGTH],
+            header,
+            inner,
+            data: NEW_LENGTH..NEW_LENGTH,
+        }
+    }
+
+    fn tracks(&self) -> Tracks<'a> {
+        Tracks {
+            data: &self.bytes[self.data.clone()],
+            format: self.inner,
+        }
+    }
+
+    /// The file with other data, which is no shorter. What follows it moves up.
+    fn with_data(&self, data: &[u8]) -> Vec<u8> {
+        let mut header = self.header;
+        let growth = (data.len() - self.data.len()) as u32;
+        if growth > 0 && data.len() > header.data.size.get() as usize {
+            header.data.size.set(data.len() as u32);
+            if self.inner == Format::Po {
+                header.blocks.set((data.len() / BLOCK) as u32);
+            }
+            for part in [&mut header.comment, &mut header.creator_data] {
+                if part.offset.get() as usize >= self.data.end {
+                    part.offset.set(part.offset.get().wrapping_add(growth));
+                }
+            }
+        }
+        let mut bytes = [
+            &self.bytes[..self.data.start],
+            data,
+            &self.bytes[self.data.end..],
+        ]
+        .concat();
+        bytes::write(&mut bytes, 0, &header);
+        bytes
+    }
+}
+
+pub(in crate::image) fn recognise(bytes: &[u8]) -> bool {
+    bytes.starts_with(&SIGNATURE)
+}
+
+pub(in crate::image) fn load(
+    input: Input<'_>,
+    remarks: &mut Remarks,
+) -> Result<Contents, LoadError> {
+    let file = File::parse(input.bytes)?;
+    let flags = file.header.flags.get();
+    let is_locked = flags & LOCKED != 0;
+    if file.tracks().are_blocks() {
+        let mut disk = HardDisk::new(input.format, input.bytes.to_vec(), file.data, 0);
+        disk.write_protected = is_locked;
         return Ok(Contents::HardDisk(disk));
     }
     let volume = if flags & HAS_VOLUME != 0 {
@@ -58,77 +167,62 @@ pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Co
     } else {
         USUAL_VOLUME
     };
-    let mut disk = plain::disk(
-        &bytes[data],
-        inner,
-        volume,
-        Source::new(Format::TwoMg, bytes),
-        notes,
-    )?;
-    disk.set_write_protected(flags & LOCKED != 0);
+    let mut disk = file.tracks().load(input, volume, remarks)?;
+    disk.set_write_protected(is_locked);
     Ok(Contents::Floppy(disk))
 }
 
-pub(in crate::image) fn save(
-    disk: &Disk,
-    surface: &AppleSurface,
-    source: Option<&Source>,
-) -> Vec<u8> {
-    let parsed = source.and_then(|source| Some((parse(&source.bytes).ok()?, source.bytes.clone())));
-    let ((inner, range), mut bytes) = parsed.unwrap_or_else(|| fresh(disk, surface));
-    let data = plain::data(
-        surface,
-        inner,
-        Some(&bytes[range.clone()]).filter(|old| !old.is_empty()),
-    );
-    if data.len() != range.len() {
-        put_u32(&mut bytes, DATA_SIZE, data.len());
-        put_u32(
-            &mut bytes,
-            BLOCKS,
-            if inner == Format::Po {
-                data.len() / 512
-            } else {
-                0
-            },
-        );
-        for field in TRAILERS {
-            if let Some(beyond) = u32_at(&bytes, field).checked_sub(range.end) {
-                put_u32(
-                    &mut bytes,
-                    field,
-                    (range.start + data.len()).wrapping_add(beyond),
-                );
-            }
-        }
-    }
-    bytes.splice(range, data);
-    bytes
+pub(in crate::image) fn save(disk: &Disk, surface: &AppleSurface, format: Format) -> Written {
+    let file = File::parse(disk.file_in(format)).unwrap_or_else(|_| new_file(disk, surface));
+    file.with_data(&file.tracks().updated(surface)).into()
 }
 
-/// A header with no data yet. Only nibbles can hold 13 sectors or altered marks.
-fn fresh(disk: &Disk, surface: &AppleSurface) -> ((Format, Range<usize>), Vec<u8>) {
+/// Only nibbles can hold 13 sectors or altered marks.
+fn new_file(disk: &Disk, surface: &AppleSurface) -> File<'static> {
     let sectors = surface.sectors(Cylinder(1));
-    let standard = sectors.len() == 16
+    let is_standard = sectors.len() == 16
         && sectors
             .iter()
             .all(|s| s.encoding == Encoding::SixAndTwo && s.altered_prologue.is_none());
-    let code = if standard { 1 } else { 2 };
+    let mut flags = if disk.is_write_protected() { LOCKED } else { 0 };
     let volume = sectors
         .first()
-        .map(|sector| sector.id.side)
-        .filter(|&volume| volume != USUAL_VOLUME);
-    let locked = if disk.is_write_protected() { LOCKED } else { 0 };
-    let mut header = vec![0; HEADER];
-    header[..8].copy_from_slice(b"2IMGhubr");
-    put_u16(&mut header, 8, HEADER);
-    put_u16(&mut header, 10, 1);
-    put_u32(&mut header, INNER, code);
-    put_u32(
-        &mut header,
-        FLAGS,
-        locked | volume.map_or(0, |volume| HAS_VOLUME | usize::from(volume)),
-    );
-    put_u32(&mut header, DATA_OFFSET, HEADER);
-    ((INNER_FORMATS[code], HEADER..HEADER), header)
+        .map_or(USUAL_VOLUME, |sector| sector.id.side);
+    if volume != USUAL_VOLUME {
+        flags |= HAS_VOLUME | u32::from(volume);
+    }
+    File::new(if is_standard { Format::Po } else { Format::Nib }, flags)
+}
+
+/// A new file for a hard disk's blocks.
+pub(in crate::image) fn wrap_blocks(blocks: &[u8]) -> Vec<u8> {
+    File::new(Format::Po, 0).with_data(blocks)
+}
+
+pub(in crate::image) fn leave_out(_: &Disk, source: &Source, left_out: &mut LeftOut) {
+    leave_out_of(&source.bytes, left_out);
+}
+
+/// Reports what a file holds besides its floppy or hard disk.
+pub(in crate::image) fn leave_out_of(bytes: &[u8], left_out: &mut LeftOut) {
+    let Ok(file) = File::parse(bytes) else {
+        return;
+    };
+    let comment = file.header.comment.within(bytes.len());
+    let creator_data = file.header.creator_data.within(bytes.len());
+    if !comment.is_empty() {
+        left_out.metadata("the 2MG file's comment");
+    }
+    if !creator_data.is_empty() {
+        left_out.metadata("the 2MG file's creator data");
+    }
+    if !file.tracks().are_blocks() {
+        left_out.trailing(file.tracks().trailing());
+    }
+    let outside = (NEW_LENGTH..file.data.start).chain(file.data.end..bytes.len());
+    let unclaimed: Vec<u8> = outside
+        .filter(|at| !comment.contains(at) && !creator_data.contains(at))
+        .map(|at| bytes[at])
+        .collect();
+    left_out.bytes(&unclaimed, "that the 2MG header does not account for");
 }

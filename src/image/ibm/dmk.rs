@@ -1,244 +1,303 @@
 //! DMK: each track's bytes, after a table of where its ID marks are.
 
 use alloc::format;
-use alloc::string::String;
-use alloc::vec;
 use alloc::vec::Vec;
 
-use super::track_bytes::{Pointer, TrackBytes, flatten};
-use super::{track_number, tracks};
+use zerocopy::little_endian::{U16, U32};
+use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
+
+use super::flatten::Flattened;
+use super::records::{Records, tracks};
+use super::track_bytes::{Pointer, TrackBytes};
+use super::turn;
 use crate::encoding::Cells;
 use crate::encoding::ibm::code::{BYTE, ID_MARK};
 use crate::encoding::ibm::layout::nominal_cells;
-use crate::encoding::ibm::{self, Density, Track};
-use crate::image::reader::{put_u16, slice, u16_at};
-use crate::image::{self, Format, LoadError};
+use crate::encoding::ibm::{Density, Track};
+use crate::image::bytes;
+use crate::image::compare::Written;
+use crate::image::error::LoadError;
+use crate::image::input::{Contents, Input, Remarks};
+use crate::image::left_out::LeftOut;
 use crate::media::ibm::IbmSurface;
-use crate::media::{Disk, Source, Surface};
+use crate::media::{Disk, Format, Source, Surface, commonest};
 use crate::sector::Medium;
 
-const HEADER: usize = 16;
-const TABLE: usize = 128;
-const OFFSET: usize = 0x3FFF;
-const MFM: usize = 0x8000;
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Header {
+    write_protect: u8,
+    cylinders: u8,
+    /// Bytes in a track's record, its table included.
+    record_length: U16,
+    flags: u8,
+    reserved: [u8; 6],
+    /// XRoar keeps write protection here, and takes the first byte to mean "do not save".
+    xroar_write_protect: u8,
+    /// [`REAL_DRIVE`] in a stub that stands for a drive.
+    native: U32,
+}
+
+const HEADER: usize = size_of::<Header>();
+const PROTECTED: u8 = 0xFF;
+const REAL_DRIVE: u32 = 0x1234_5678;
+// Bits of `Header::flags`. With either of the last two, an FM byte is stored once and not twice.
 const ONE_SIDE: u8 = 0x10;
 const FM_SIZED: u8 = 0x40;
-const NOT_DOUBLED: u8 = FM_SIZED | 0x80;
-const REAL_DRIVE: [u8; 4] = [0x78, 0x56, 0x34, 0x12];
+const IGNORE_DENSITY: u8 = 0x80;
 
-struct Header {
-    extent: (u16, u8),
-    record: usize,
-    flags: u8,
+/// The start of a record: where each ID mark is, counted from the table's own start.
+type Table = [U16; 64];
+
+const TABLE: usize = size_of::<Table>();
+// Bits of a table's entry.
+const OFFSET: u16 = 0x3FFF;
+const MFM: u16 = 0x8000;
+
+/// A record as cells, and what was wrong with it.
+struct Decoded {
+    cells: Cells,
+    has_sectors: bool,
+    stray_pointers: usize,
+    mended_marks: usize,
 }
 
 impl Header {
     fn parse(bytes: &[u8]) -> Result<Self, LoadError> {
-        let bad = |cause: String| LoadError::malformed(Format::Dmk, cause);
-        let header =
-            slice(bytes, 0, HEADER).ok_or_else(|| bad("the header is cut short".into()))?;
-        if header[12..] == REAL_DRIVE {
-            return Err(LoadError::unsupported(
-                Format::Dmk,
-                "a stub that names a real drive",
-            ));
+        let header: Self = bytes::read(bytes, 0)
+            .ok_or_else(|| LoadError::malformed(Format::Dmk, "the header is cut short"))?;
+        if header.native == REAL_DRIVE {
+            let feature = "a stub that names a real drive";
+            return Err(LoadError::unsupported(Format::Dmk, feature));
         }
-        let (record, flags) = (u16_at(header, 2), header[4]);
-        if !(TABLE + 256..=OFFSET).contains(&record) {
-            return Err(bad(format!("the track length is {record}")));
+        let length = header.record_length.get();
+        if !(TABLE as u16 + 256..=OFFSET).contains(&length) {
+            let cause = format!("the track length is {length}");
+            return Err(LoadError::malformed(Format::Dmk, cause));
         }
-        Ok(Self {
-            extent: (header[1].into(), 2 - u8::from(flags & ONE_SIDE != 0)),
-            record,
-            flags,
-        })
+        Ok(header)
     }
 
-    fn doubled(&self) -> bool {
-        self.flags & NOT_DOUBLED == 0
+    /// A header for no tracks yet, with records long enough for every sector of `surface`.
+    fn new(surface: &IbmSurface, write_protected: bool) -> Self {
+        let turn = nominal_cells(surface.medium()).div_ceil(BYTE) as usize;
+        let mut length = (TABLE + turn).next_multiple_of(64);
+        let (cylinders, sides) = surface.extent();
+        for track in tracks(cylinders, sides).filter_map(|(c, s)| surface.laid(c, s)) {
+            let holding = |cells: u32| TABLE + cells.div_ceil(BYTE) as usize;
+            if holding(track.len()) > length {
+                length = length.max(holding(turn::used(track).min(track.len())));
+            }
+        }
+        Self {
+            write_protect: if write_protected { PROTECTED } else { 0 },
+            record_length: U16::new(length.min(OFFSET.into()) as u16),
+            ..Self::new_zeroed()
+        }
     }
 
-    fn size(&self) -> usize {
-        HEADER + usize::from(self.extent.0) * usize::from(self.extent.1) * self.record
+    fn is_write_protected(&self) -> bool {
+        self.write_protect == PROTECTED || self.xroar_write_protect == PROTECTED
     }
-}
 
-/// DMK has no signature, so the header must be sane and the size or the first pointer must fit it.
-pub(in crate::image) fn is_dmk(bytes: &[u8]) -> bool {
-    let Some(
-        &[
-            0 | 0xFF,
-            _,
-            _,
-            _,
-            flags,
-            0,
-            0,
-            0,
-            0,
-            0,
-            0,
-            _,
-            ref native @ ..,
-        ],
-    ) = slice(bytes, 0, HEADER)
-    else {
-        return false;
-    };
-    let first_id =
-        slice(bytes, HEADER, 2).and_then(|p| bytes.get(HEADER + (u16_at(p, 0) & OFFSET)));
-    let fits = |header: Header| {
-        header.size() == bytes.len()
-            || first_id == Some(&ID_MARK)
-            || bytes.len() % 256 == HEADER && bytes[1] > 0
-    };
-    flags & 0x2F == 0
-        && (native == REAL_DRIVE || native == [0; 4] && Header::parse(bytes).is_ok_and(fits))
-}
+    fn is_fm_doubled(&self) -> bool {
+        self.flags & (FM_SIZED | IGNORE_DENSITY) == 0
+    }
 
-pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Disk, LoadError> {
-    let header = Header::parse(bytes)?;
-    let fm_sized = header.flags & FM_SIZED != 0;
-    let medium = match (header.record - TABLE) << u8::from(fm_sized) {
-        ..8000 => Medium::FiveInch,
-        8000..11_500 => Medium::EightInch,
-        _ => Medium::HighDensity,
-    };
-    let mut surface = IbmSurface::new(medium);
-    let mut records = bytes[HEADER..].chunks_exact(header.record);
-    let (mut absent, mut stray, mut mended) = (0, 0, 0);
-    for (cylinder, side) in tracks(header.extent.0, header.extent.1) {
-        surface.extend_to(cylinder, side);
-        let Some(record) = records.next() else {
-            absent += 1;
-            continue;
-        };
-        let entries = (0..TABLE).step_by(2).map(|at| u16_at(record, at));
+    /// The density of a track with no ID mark.
+    fn default_density(&self) -> Density {
+        if self.flags & FM_SIZED != 0 {
+            Density::Single
+        } else {
+            Density::Double
+        }
+    }
+
+    fn records<'a>(&self, file: &'a [u8]) -> Records<'a> {
+        Records {
+            bytes: bytes::from(file, HEADER),
+            cylinders: self.cylinders.into(),
+            sides: if self.flags & ONE_SIDE != 0 { 1 } else { 2 },
+            length: self.record_length.get().into(),
+        }
+    }
+
+    fn decode(&self, record: &[u8]) -> Decoded {
+        let table: Table = bytes::read(record, 0).unwrap_or_else(Table::new_zeroed);
+        // xtrs also ends the table with the highest offset.
+        let entries = table
+            .map(U16::get)
+            .into_iter()
+            .take_while(|&entry| entry != 0 && entry & OFFSET != OFFSET);
         let mut pointers = Vec::new();
-        for entry in entries.take_while(|&entry| entry != 0 && entry & OFFSET != OFFSET) {
+        let mut stray_pointers = 0;
+        for entry in entries {
+            let offset = usize::from(entry & OFFSET);
+            if offset < TABLE || record.get(offset) != Some(&ID_MARK) {
+                stray_pointers += 1;
+                continue;
+            }
             let density = if entry & MFM != 0 {
                 Density::Double
             } else {
                 Density::Single
             };
-            match (entry & OFFSET)
-                .checked_sub(TABLE)
-                .filter(|at| record.get(TABLE + at) == Some(&ID_MARK))
-            {
-                Some(at) => pointers.push(Pointer { at, density }),
-                None => stray += 1,
-            }
+            pointers.push(Pointer {
+                at: offset - TABLE,
+                density,
+            });
         }
         pointers.sort_by_key(|pointer| pointer.at);
         let track = TrackBytes {
             bytes: &record[TABLE..],
-            doubled: header.doubled(),
+            doubled: self.is_fm_doubled(),
         };
-        let rebuilt = track.rebuild(
-            &pointers,
-            if fm_sized {
-                Density::Single
-            } else {
-                Density::Double
-            },
-        );
-        mended += rebuilt.mended;
-        surface.set_cells(
-            cylinder,
-            side,
-            to_one_turn(rebuilt.cells, nominal_cells(medium)),
-        );
-    }
-    let mut note =
-        |count: usize, what: &str| notes.extend((count > 0).then(|| format!("{count} {what}")));
-    note(
-        absent,
-        "tracks are not in the file, and count as unformatted",
-    );
-    note(stray, "ID pointers lead to no ID mark, and were skipped");
-    note(
-        mended,
-        "data marks had no sync bytes before them, and were mended",
-    );
-    Ok(image::disk(
-        Surface::Ibm(surface),
-        Source::new(Format::Dmk, bytes),
-        bytes[0] == 0xFF,
-    ))
-}
-
-/// Records can be far longer or shorter than a turn. The sectors stay; the last gap gives.
-fn to_one_turn(mut cells: Cells, nominal: u32) -> Cells {
-    if cells.len() > 0 && cells.len().abs_diff(nominal) > nominal / 20 {
-        let used = ibm::fields(&Track::from(cells.clone()))
-            .iter()
-            .map(ibm::Field::end)
-            .max();
-        cells.resize(used.unwrap_or(0).clamp(nominal, cells.len().max(nominal)));
-    }
-    cells
-}
-
-pub(in crate::image) fn save(
-    disk: &Disk,
-    surface: &IbmSurface,
-    source: Option<&Source>,
-) -> Vec<u8> {
-    let (cylinders, sides) = surface.extent();
-    let old = source.and_then(|source| Some((Header::parse(&source.bytes).ok()?, &source.bytes)));
-    let mut bytes = old
-        .as_ref()
-        .map_or(vec![0; HEADER], |(_, bytes)| bytes[..HEADER].to_vec());
-    if old.is_none() {
-        let longest = tracks(cylinders, sides)
-            .filter_map(|(c, s)| surface.laid(c, s))
-            .map(Track::len)
-            .max();
-        let usual =
-            (nominal_cells(surface.medium()).div_ceil(BYTE) as usize + TABLE).next_multiple_of(64);
-        let needed = (longest.unwrap_or(0) / BYTE) as usize + TABLE;
-        bytes[0] = if disk.is_write_protected() { 0xFF } else { 0 };
-        put_u16(&mut bytes, 2, usual.max(needed).min(OFFSET));
-    }
-    bytes[1] = cylinders.max(1) as u8;
-    bytes[4] = bytes[4] & !ONE_SIDE | if sides == 1 { ONE_SIDE } else { 0 };
-    let (length, doubled) = (u16_at(&bytes, 2), bytes[4] & NOT_DOUBLED == 0);
-
-    for (cylinder, side) in tracks(cylinders.max(1), sides) {
-        let kept = old
-            .as_ref()
-            .filter(|_| !surface.is_track_changed(cylinder, side))
-            .and_then(|(header, old)| {
-                slice(
-                    old,
-                    HEADER + track_number(header.extent, cylinder, side)? * length,
-                    length,
-                )
-            });
-        match kept {
-            Some(record) => bytes.extend(record),
-            None => bytes.extend(record(
-                surface.track(cylinder, side).as_deref(),
-                length,
-                doubled,
-            )),
+        let rebuilt = track.rebuild(&pointers, self.default_density());
+        Decoded {
+            cells: rebuilt.cells,
+            has_sectors: !pointers.is_empty(),
+            stray_pointers,
+            mended_marks: rebuilt.mended,
         }
     }
-    bytes
+
+    /// The header gives no data rate, and a record may be far longer than a turn. So a long record
+    /// means a faster disk only if most tracks' sectors need it, or there are 77 cylinders.
+    fn medium(&self, tracks: &[Decoded]) -> Medium {
+        let formatted = || tracks.iter().filter(|track| track.has_sectors);
+        let stored = u32::from(self.record_length.get()) - TABLE as u32;
+        let room = commonest(formatted().map(|track| track.cells.len()))
+            .unwrap_or(stored * BYTE * self.default_density().stride());
+        let by_room = turn::medium_holding(room);
+        if by_room == Medium::FiveInch {
+            return by_room;
+        }
+        if self.cylinders == 77 {
+            return Medium::EightInch;
+        }
+        let needs_more = |track: &Decoded| {
+            turn::is_beyond(Medium::FiveInch, turn::used(&track.cells.clone().into()))
+        };
+        match commonest(formatted().map(needs_more)) {
+            Some(false) => Medium::FiveInch,
+            _ => by_room,
+        }
+    }
+
+    /// A track's record, which keeps as much of its `old` one as it can.
+    fn encode(&self, track: &Track, old: &[u8], medium: Medium) -> Vec<u8> {
+        let flatten =
+            |track: &Track| Flattened::new(track, old.len() - TABLE, self.is_fm_doubled());
+        let load = |record: &[u8]| Track::from(one_turn(self.decode(record).cells, medium));
+        let flat = flatten(track);
+        let before = load(old);
+        let mut record = old.to_vec();
+        if before.len() > 0
+            && flat.patch(&flatten(&before), &mut record[TABLE..])
+            && turn::sectors(&load(&record)) == turn::sectors(track)
+        {
+            return record;
+        }
+        let mut table = Table::new_zeroed();
+        for (entry, sector) in table.iter_mut().zip(&flat.sectors) {
+            entry.set((TABLE + sector.id_mark) as u16);
+            if sector.field.density() == Density::Double {
+                *entry |= MFM;
+            }
+        }
+        [table.as_bytes(), &flat.bytes].concat()
+    }
 }
 
-fn record(track: Option<&Track>, length: usize, doubled: bool) -> Vec<u8> {
-    let mut record = vec![0; length];
-    let Some(flat) = track.map(|track| flatten(track, length - TABLE, doubled)) else {
-        return record;
-    };
-    for (at, sector) in (0..TABLE).step_by(2).zip(&flat.sectors) {
-        put_u16(
-            &mut record,
-            at,
-            (TABLE + sector.id_mark) | sector.field.density().pick(0, MFM),
-        );
+/// A record within a twentieth of a turn is taken for exactly one.
+fn one_turn(cells: Cells, medium: Medium) -> Cells {
+    let nominal = nominal_cells(medium);
+    if cells.len() == 0 || cells.len().abs_diff(nominal) <= nominal / 20 {
+        return cells;
     }
-    record[TABLE..].copy_from_slice(&flat.bytes);
-    record
+    turn::fit(cells, medium)
+}
+
+/// DMK has no signature, so the header must be sane and the size or the first pointer must fit it.
+pub(in crate::image) fn recognise(file: &[u8]) -> bool {
+    let Some(header) = bytes::read::<Header>(file, 0) else {
+        return false;
+    };
+    let is_usual = matches!(header.write_protect, 0 | PROTECTED)
+        && header.flags & !(ONE_SIDE | FM_SIZED | IGNORE_DENSITY) == 0
+        && header.reserved == [0; 6];
+    if header.native == REAL_DRIVE {
+        return is_usual;
+    }
+    if Header::parse(file).is_err() {
+        return false;
+    }
+    let size_fits = HEADER + header.records(file).size() == file.len();
+    let first_id = bytes::read::<U16>(file, HEADER)
+        .and_then(|entry| file.get(HEADER + usize::from(entry.get() & OFFSET)));
+    let pointer_fits = first_id == Some(&ID_MARK);
+    if !is_usual || header.native != 0 {
+        return size_fits && pointer_fits;
+    }
+    size_fits || pointer_fits || file.len() % 256 == HEADER && header.cylinders > 0
+}
+
+pub(in crate::image) fn load(
+    input: Input<'_>,
+    remarks: &mut Remarks,
+) -> Result<Contents, LoadError> {
+    let header = Header::parse(input.bytes)?;
+    let records = header.records(input.bytes);
+    let decoded: Vec<_> = records
+        .tracks()
+        .map(|(cylinder, side)| header.decode(&records.get(cylinder, side)))
+        .collect();
+    records.remark(remarks);
+    remarks.count(
+        decoded.iter().map(|track| track.stray_pointers).sum(),
+        "ID pointers lead to no ID mark, and were skipped",
+    );
+    remarks.count(
+        decoded.iter().map(|track| track.mended_marks).sum(),
+        "data marks had no sync bytes before them, and were mended",
+    );
+    let medium = header.medium(&decoded);
+    let mut surface = IbmSurface::new(medium);
+    for ((cylinder, side), track) in records.tracks().zip(decoded) {
+        surface.set_cells(cylinder, side, one_turn(track.cells, medium));
+    }
+    Ok(input.floppy(Surface::Ibm(surface), header.is_write_protected()))
+}
+
+pub(in crate::image) fn save(disk: &Disk, surface: &IbmSurface, format: Format) -> Written {
+    let (cylinders, sides) = surface.extent();
+    let mut surface = surface.clone();
+    let old = disk.file_in(format);
+    let mut header = Header::parse(old).unwrap_or_else(|_| {
+        for (cylinder, side) in tracks(cylinders, sides) {
+            surface.lay_out(cylinder, side);
+        }
+        Header::new(&surface, disk.is_write_protected())
+    });
+    let cylinders = cylinders.max(1);
+    let encode = |track: &Track, old: &[u8]| header.encode(track, old, surface.medium());
+    let records = header
+        .records(old)
+        .updated(&surface, cylinders, sides, encode);
+    header.cylinders = cylinders as u8;
+    header.flags &= !ONE_SIDE;
+    if sides == 1 {
+        header.flags |= ONE_SIDE;
+    }
+    [header.as_bytes(), &records].concat().into()
+}
+
+pub(in crate::image) fn leave_out(_: &Disk, source: &Source, left_out: &mut LeftOut) {
+    let Ok(header) = Header::parse(&source.bytes) else {
+        return;
+    };
+    if header.reserved != [0; 6] || header.native != 0 {
+        left_out.metadata("the DMK header's reserved bytes");
+    }
+    left_out.trailing(header.records(&source.bytes).trailing());
 }

@@ -1,20 +1,23 @@
 //! Sectors end to end, as in JVC and VDK files.
 
 use alloc::format;
-use alloc::string::String;
-use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::encoding::ibm::layout::Layout;
-use crate::image::{Format, LoadError};
+use crate::image::bytes;
+use crate::image::error::LoadError;
+use crate::image::input::Remarks;
+use crate::image::left_out::{LeftOut, is_padding};
 use crate::media::ibm::{IbmSurface, MAX_CYLINDERS, StoredTrack};
-use crate::media::{Disk, Source, Surface};
+use crate::media::{Disk, Format, Source, Surface};
 use crate::sector::{Cylinder, Geometry, Sector, Side, TrackShape};
 
-/// JVC attribute bits: what Read Sector's status would be.
+// JVC attribute bits: what Read Sector's status would be.
 const CRC_ERROR: u8 = 0x08;
 const NOT_FOUND: u8 = 0x10;
 const DELETED: u8 = 0x20;
+const KNOWN_ATTRIBUTES: u8 = CRC_ERROR | NOT_FOUND | DELETED;
 
 /// Where each sector is in the file.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +26,7 @@ pub(super) struct Plan {
     pub data_offset: usize,
     /// Bytes left unused after a short track 0.
     pub track0_padding: usize,
+    /// Each sector follows an attribute byte.
     pub attributes: bool,
     pub formatter: Formatter,
 }
@@ -38,6 +42,27 @@ pub(super) enum Formatter {
     Dragon,
 }
 
+/// Where one track is in the file.
+struct Place {
+    cylinder: Cylinder,
+    side: Side,
+    shape: TrackShape,
+    start: usize,
+    /// Bytes that a sector takes, with its attribute.
+    slot_size: usize,
+}
+
+impl Place {
+    fn end(&self) -> usize {
+        self.start + self.slot_size * usize::from(self.shape.sectors)
+    }
+
+    fn slot(&self, number: u8) -> Range<usize> {
+        let start = self.start + usize::from(number - self.shape.first) * self.slot_size;
+        start..start + self.slot_size
+    }
+}
+
 impl Plan {
     pub fn new(geometry: Geometry, data_offset: usize) -> Self {
         Self {
@@ -51,38 +76,60 @@ impl Plan {
 
     /// The plan that `source` was loaded with.
     pub fn of(source: &Source, geometry: Geometry) -> Self {
-        let (track0_padding, attributes) = (source.track0_padding as usize, source.attributes);
         Self {
-            track0_padding,
-            attributes,
-            ..Self::new(geometry, source.data_offset as usize)
+            track0_padding: source.track0_padding.into(),
+            attributes: source.attributes,
+            ..Self::new(geometry, source.data_offset.into())
         }
     }
 
-    fn unit(&self, shape: TrackShape) -> usize {
-        usize::from(shape.size) + usize::from(self.attributes)
+    pub fn with_cylinders(mut self, cylinders: u16) -> Self {
+        self.geometry.cylinders = cylinders;
+        self
     }
 
-    /// Each track with its shape and its offset in the file.
-    fn tracks(&self) -> impl Iterator<Item = (Cylinder, Side, TrackShape, usize)> {
-        self.geometry.tracks().enumerate().scan(
-            self.data_offset,
-            |next, (number, (cylinder, side))| {
-                let (shape, offset) = (self.geometry.shape(cylinder, side), *next);
-                *next += self.unit(shape) * usize::from(shape.sectors);
-                *next += if number == 0 { self.track0_padding } else { 0 };
-                Some((cylinder, side, shape, offset))
-            },
-        )
+    fn places(&self) -> Vec<Place> {
+        let mut places = Vec::new();
+        let mut start = self.data_offset;
+        for (cylinder, side) in self.geometry.tracks() {
+            let shape = self.geometry.shape(cylinder, side);
+            let place = Place {
+                cylinder,
+                side,
+                shape,
+                start,
+                slot_size: usize::from(shape.size) + usize::from(self.attributes),
+            };
+            start = place.end();
+            if places.is_empty() {
+                start += self.track0_padding;
+            }
+            places.push(place);
+        }
+        places
+    }
+
+    /// Where the first track ends.
+    pub fn end_of_track0(&self) -> usize {
+        self.places().first().map_or(self.data_offset, Place::end)
+    }
+
+    /// Where the last track ends.
+    pub fn end(&self) -> usize {
+        self.places().last().map_or(self.data_offset, Place::end)
+    }
+
+    pub fn trailing<'a>(&self, file: &'a [u8]) -> &'a [u8] {
+        bytes::from(file, self.end())
     }
 
     /// Cylinders that hold at least one whole sector of a file this long.
-    pub fn cylinders_in(mut self, length: usize) -> u16 {
-        self.geometry.cylinders = MAX_CYLINDERS + 1;
-        let held = self
-            .tracks()
-            .take_while(|&(.., shape, offset)| offset + self.unit(shape) <= length);
-        held.last().map_or(0, |(cylinder, ..)| cylinder.0 + 1)
+    pub fn cylinders_in(self, length: usize) -> u16 {
+        let places = self.with_cylinders(MAX_CYLINDERS + 1).places();
+        let last = places
+            .iter()
+            .rfind(|place| place.start + place.slot_size <= length);
+        last.map_or(0, |place| place.cylinder.0 + 1)
     }
 
     fn layout(&self, shape: TrackShape) -> Option<Layout> {
@@ -104,118 +151,170 @@ impl Plan {
         Some(layout)
     }
 
+    /// A slot's attribute, or 0, and its data.
+    fn split<'a>(&self, slot: &'a [u8]) -> (u8, &'a [u8]) {
+        match slot {
+            [attribute, data @ ..] if self.attributes => (*attribute, data),
+            data => (0, data),
+        }
+    }
+
+    /// The disk in `file`. What the file lacks is as the formatter left it.
     pub fn load(
         mut self,
-        bytes: &[u8],
+        file: &[u8],
         format: Format,
-        notes: &mut Vec<String>,
+        remarks: &mut Remarks,
     ) -> Result<Disk, LoadError> {
         let mut surface = IbmSurface::new(self.geometry.medium);
-        let (mut stored, mut missing) = (0, 0);
+        let mut stored_bytes = 0;
+        let mut missing = 0;
+        let mut partial = false;
         let mut layout = Layout::DSKINI;
-        for (number, (cylinder, side, shape, offset)) in self.tracks().enumerate() {
-            if number == 0 || layout.shape != shape {
+        for (index, place) in self.places().into_iter().enumerate() {
+            let Place {
+                cylinder,
+                side,
+                shape,
+                ..
+            } = place;
+            if index == 0 || layout.shape != shape {
                 layout = self.layout(shape).ok_or_else(|| {
                     LoadError::malformed(format, format!("{shape} cannot fit on one track"))
                 })?;
             }
-            let sectors = layout.order(cylinder).into_iter().filter_map(|number| {
-                let at = offset + usize::from(number - shape.first) * self.unit(shape);
-                let id = layout.id(cylinder, side, number);
-                let Some(unit) = bytes.get(at..at + self.unit(shape)) else {
+            let mut sectors = Vec::new();
+            for number in layout.order(cylinder) {
+                let slot = bytes::up_to(file, place.slot(number).start, place.slot_size);
+                if slot.len() == place.slot_size {
+                    stored_bytes += u64::from(shape.size);
+                } else {
                     missing += 1;
-                    return Some(Sector::new(
-                        id,
-                        shape.encoding,
-                        vec![layout.fill; shape.size.into()],
-                    ));
-                };
-                stored += u64::from(shape.size);
-                let (attribute, data) = unit.split_at(self.attributes.into());
-                with_attribute(Sector::new(id, shape.encoding, data.to_vec()), attribute)
-            });
-            let track = StoredTrack {
-                sectors: sectors.collect(),
-                gaps: layout.gaps.clone(),
-            };
-            surface.set_sectors(cylinder, side, track);
+                    partial |= !slot.is_empty();
+                }
+                let (attribute, data) = self.split(slot);
+                let mut data = data.to_vec();
+                data.resize(shape.size.into(), layout.fill);
+                let sector = Sector::new(layout.id(cylinder, side, number), shape.encoding, data);
+                sectors.extend(with_attribute(sector, attribute));
+            }
+            let gaps = layout.gaps.clone();
+            surface.set_sectors(cylinder, side, StoredTrack { gaps, sectors });
         }
         if missing > 0 {
-            notes.push(format!(
-                "the file ends early: the last {missing} sectors are not in it"
+            let but = if partial {
+                ", but for the start of one"
+            } else {
+                ""
+            };
+            remarks.note(format!(
+                "the file ends early: the last {missing} sectors are not in it{but}"
             ));
-            self.geometry.stored_bytes = Some(stored);
+            self.geometry.stored_bytes = Some(stored_bytes);
         }
+        remarks.trailing(self.trailing(file));
         let source = Source {
             data_offset: self.data_offset as u16,
             track0_padding: self.track0_padding as u16,
             attributes: self.attributes,
-            ..Source::new(format, bytes)
+            ..Source::new(format, file)
         };
         let mut disk = Disk::new(Surface::Ibm(surface), Some(source));
         disk.declared = Some(self.geometry);
         Ok(disk)
     }
 
-    /// Stores the disk's sectors in `bytes`, which begin as a header or as the file last loaded.
-    pub fn save(&self, disk: &Disk, mut bytes: Vec<u8>, only_changed: bool) -> Vec<u8> {
-        let changed = |cylinder, side| {
+    /// Stores every track in a file that has only its header.
+    pub fn write(&self, disk: &Disk, file: &mut Vec<u8>) {
+        for place in self.places() {
+            self.write_track(disk, &place, file);
+        }
+    }
+
+    /// Stores the tracks that have changed. A short file grows to the end of the last of them.
+    pub fn update(&self, disk: &Disk, file: &mut Vec<u8>) {
+        let is_changed = |place: &Place| {
             disk.ibm()
-                .is_some_and(|s| s.is_track_changed(cylinder, side))
+                .is_some_and(|surface| surface.is_track_changed(place.cylinder, place.side))
         };
-        let tracks: Vec<_> = self.tracks().collect();
-        let wanted =
-            |&(cylinder, side, ..): &(_, _, _, _)| !only_changed || changed(cylinder, side);
-        let needed = tracks.iter().rposition(wanted).map_or(0, |last| last + 1);
-        for track @ &(cylinder, side, shape, offset) in &tracks[..needed] {
-            let (unit, end) = (
-                self.unit(shape),
-                offset + self.unit(shape) * usize::from(shape.sectors),
-            );
-            if !wanted(track) && end <= bytes.len() {
-                continue;
-            }
-            bytes.resize(bytes.len().max(end), 0);
-            let sectors = disk.sectors(cylinder, side);
-            for (number, slot) in shape
-                .numbers()
-                .zip(bytes[offset..end].chunks_mut(unit.max(1)))
-            {
-                let sector =
-                    Sector::best(&sectors, |s| s.id.sector == number).map(|(_, sector)| sector);
-                let (attribute, data) = slot.split_at_mut(self.attributes.into());
-                attribute.fill(attribute_of(sector));
-                let contents = sector
-                    .and_then(|sector| sector.data.as_deref())
-                    .unwrap_or_default();
-                data.iter_mut()
-                    .zip(contents)
-                    .for_each(|(to, from)| *to = *from);
+        let places = self.places();
+        let needed = places
+            .iter()
+            .rposition(is_changed)
+            .map_or(0, |last| last + 1);
+        for place in &places[..needed] {
+            if is_changed(place) || place.end() > file.len() {
+                self.write_track(disk, place, file);
             }
         }
-        bytes
+    }
+
+    fn write_track(&self, disk: &Disk, place: &Place, file: &mut Vec<u8>) {
+        file.resize(file.len().max(place.end()), 0);
+        let sectors = disk.sectors(place.cylinder, place.side);
+        for number in place.shape.numbers() {
+            let sector = Sector::best(&sectors, |sector| sector.id.sector == number);
+            let sector = sector.map(|(_, sector)| sector);
+            let (attribute, data) = file[place.slot(number)].split_at_mut(self.attributes.into());
+            if let [attribute] = attribute {
+                *attribute = updated_attribute(*attribute, sector);
+            }
+            if let Some(contents) = sector.and_then(|sector| sector.data.as_deref()) {
+                let length = contents.len().min(data.len());
+                data[..length].copy_from_slice(&contents[..length]);
+            }
+        }
+    }
+
+    /// Reports the bytes of `file` that are in no sector of the disk.
+    pub fn leave_out(&self, file: &[u8], left_out: &mut LeftOut) {
+        for place in self.places().iter().filter(|_| self.attributes) {
+            for number in place.shape.numbers() {
+                let slot = bytes::up_to(file, place.slot(number).start, place.slot_size);
+                let (attribute, data) = self.split(slot);
+                if is_absent(attribute) && !is_padding(data) {
+                    let what =
+                        format!("the bytes of sector {number}, which is marked as not found");
+                    left_out.data(place.cylinder, place.side, what);
+                }
+                if attribute & !KNOWN_ATTRIBUTES != 0 {
+                    left_out.metadata("undefined bits in the sectors' attributes");
+                }
+            }
+        }
+        let hole = bytes::up_to(file, self.end_of_track0(), self.track0_padding);
+        left_out.bytes(hole, "after track 0");
+        left_out.trailing(self.trailing(file));
     }
 }
 
-fn with_attribute(mut sector: Sector, attribute: &[u8]) -> Option<Sector> {
-    let bits = attribute.first().copied().unwrap_or(0);
-    match (bits & NOT_FOUND != 0, bits & CRC_ERROR != 0) {
-        (true, false) => return None,
-        (true, true) => sector.id_ok = false,
-        (false, bad) => sector.data_ok = !bad,
+fn is_absent(attribute: u8) -> bool {
+    attribute & (NOT_FOUND | CRC_ERROR) == NOT_FOUND
+}
+
+fn with_attribute(mut sector: Sector, attribute: u8) -> Option<Sector> {
+    if is_absent(attribute) {
+        return None;
     }
-    if bits & DELETED != 0 {
+    if attribute & NOT_FOUND != 0 {
+        sector.id_ok = false;
+    } else if attribute & CRC_ERROR != 0 {
+        sector.data_ok = false;
+    }
+    if attribute & DELETED != 0 {
         sector.mark = Sector::DELETED_MARK;
     }
     Some(sector)
 }
 
-fn attribute_of(sector: Option<&Sector>) -> u8 {
+/// The attribute of a sector, with whatever else the `old` one held.
+fn updated_attribute(old: u8, sector: Option<&Sector>) -> u8 {
     let Some(sector) = sector.filter(|sector| sector.data.is_some()) else {
-        return NOT_FOUND;
+        return old & !CRC_ERROR | NOT_FOUND;
     };
     let flag = |set: bool, bits: u8| if set { bits } else { 0 };
-    flag(!sector.id_ok, NOT_FOUND | CRC_ERROR)
+    old & !KNOWN_ATTRIBUTES
+        | flag(!sector.id_ok, NOT_FOUND | CRC_ERROR)
         | flag(!sector.data_ok, CRC_ERROR)
         | flag(sector.is_deleted(), DELETED)
 }

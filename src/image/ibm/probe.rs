@@ -1,181 +1,200 @@
 //! What a file system on a plain sector image says about the image's geometry.
 
+use core::cmp::Ordering;
+
 use super::plain::{Formatter, Plan};
 use crate::encoding::ibm::layout::Layout;
-use crate::image::reader::slice;
+use crate::image::bytes;
 use crate::sector::{Encoding, Geometry, Medium, TrackShape};
-use crate::signature::{self, Lsn0, OasisHeader, big_endian};
+use crate::signature::decb;
+use crate::signature::oasis::OasisHeader;
+use crate::signature::os9::{
+    DescriptorHead, DirEntry, DriveOptions, Identification, Lsn0, Segment,
+};
 
 /// More cylinders than any floppy drive has.
 pub(super) const TOO_MANY_CYLINDERS: u16 = 85;
+/// Disk BASIC's directory track.
+pub(super) const DIRECTORY_TRACK: usize = 17;
 /// Where LSN 0 is in a dump of a whole OS-9/68000 universal disk: on cylinder 1.
 const UNIVERSAL_LSN0: usize = 8192;
 
 /// A volume's own account of its disk.
 pub(super) enum Described {
-    Floppy(Plan),
-    /// A hard disk of so many bytes.
-    Hard(usize),
+    Floppy(Volume),
+    Hard {
+        /// In bytes.
+        capacity: usize,
+    },
+}
+
+pub(super) struct Volume {
+    /// The operating system's name.
+    pub system: &'static str,
+    pub plan: Plan,
+    /// Nothing shows whether the file leaves a hole after a short track 0. The plan has none.
+    pub may_have_hole: bool,
 }
 
 /// Whether the bytes are plain sectors with a volume that is more than blank filler.
 pub(in crate::image) fn has_files(data: &[u8]) -> bool {
-    described(data).is_some() || [1, 2].into_iter().any(|sides| disk_basic(data, sides) > 1)
+    described(data).is_some() || disk_basic(data, 1) > 1 || disk_basic(data, 2) > 1
 }
 
-/// The geometry that an OS-9 or OASIS volume declares, and the system's name.
-pub(super) fn described(data: &[u8]) -> Option<(Described, &'static str)> {
-    let os9 = os9(data, 0).or_else(|| os9(data, UNIVERSAL_LSN0));
-    os9.map(|found| (found, "OS-9"))
-        .or_else(|| Some((oasis(data)?, "OASIS")))
+/// The geometry that an OS-9 or OASIS volume declares.
+pub(super) fn described(data: &[u8]) -> Option<Described> {
+    os9(data, 0)
+        .or_else(|| os9(data, UNIVERSAL_LSN0))
+        .or_else(|| oasis(data))
 }
 
-/// How much the image looks like a Disk BASIC disk with that many sides.
+/// Where Disk BASIC's FAT and directory would be on the file's `track`th track: sectors 2, and 3 to 11.
+pub(super) fn fat_and_directory(data: &[u8], track: usize) -> Option<(&[u8], &[u8])> {
+    let sectors = bytes::slice(data, (track * 18 + 1) * 256, 10 * 256)?;
+    Some(sectors.split_at(256))
+}
+
+/// How much the image looks like a Disk BASIC disk with that many sides, by [`decb::likeness`].
 pub(super) fn disk_basic(data: &[u8], sides: usize) -> usize {
-    slice(data, (17 * sides * 18 + 1) * 256, 10 * 256).map_or(0, |track| {
-        signature::disk_basic(&track[..256], &track[256..])
+    match fat_and_directory(data, DIRECTORY_TRACK * sides) {
+        Some((fat, directory)) => decb::likeness(fat, directory),
+        None => 0,
+    }
+}
+
+/// The OS-9 volume whose LSN 0 is at `start`.
+fn os9(data: &[u8], start: usize) -> Option<Described> {
+    let sector = bytes::slice(data, start, 256)?;
+    let lsn0 = Lsn0::parse(sector).filter(Lsn0::is_consistent)?;
+    let id: Identification = bytes::read(sector, 0)?;
+    let volume_bytes = (lsn0.total as usize).saturating_mul(lsn0.size as usize);
+    let hard = Described::Hard {
+        capacity: volume_bytes.saturating_add(start),
+    };
+    Some(os9_floppy(data, start, &id, &lsn0).map_or(hard, Described::Floppy))
+}
+
+fn os9_floppy(data: &[u8], start: usize, id: &Identification, lsn0: &Lsn0) -> Option<Volume> {
+    let per_track = id.sectors_per_track.get();
+    let drive = id.drive();
+    let is_type = |bit: u8| drive.map(|drive| drive.drive_type & bit != 0);
+    let is_possible = (1..=64).contains(&per_track) && [256, 512, 1024].contains(&lsn0.size);
+    if !is_possible || is_type(DriveOptions::HARD_DISK) == Some(true) {
+        return None;
+    }
+    let short_track0 = drive
+        .map(|drive| drive.track0_sectors)
+        .filter(|sectors| start == 0 && (1..per_track).contains(sectors));
+    // Only the standard format has a short track 0, and it numbers its sectors from 0.
+    let is_standard =
+        short_track0.is_some() || !lsn0.is_68k && is_type(DriveOptions::COCO_FORMAT) == Some(false);
+    let is_fm = id.format & Identification::MFM == 0 && per_track <= 16;
+    let shape = TrackShape {
+        encoding: if is_fm { Encoding::Fm } else { Encoding::Mfm },
+        sectors: per_track,
+        first: if is_standard { 0 } else { 1 },
+        size: lsn0.size as u16,
+    };
+    let short_by = usize::from(per_track - short_track0.unwrap_or(per_track));
+    let sectors = lsn0.total as usize + short_by + start / lsn0.size as usize;
+    let cylinders = sectors.div_ceil(usize::from(per_track) * usize::from(id.sides()));
+    let mut plan = floppy(cylinders, id.sides(), shape)?;
+    let interleave = drive
+        .map(|drive| drive.interleave)
+        .filter(|&interleave| (1..per_track).contains(&interleave.into()));
+    plan.formatter = Formatter::Os9 {
+        skip: interleave.unwrap_or(3) - 1,
+    };
+
+    let mut may_have_hole = false;
+    if let Some(sectors) = short_track0 {
+        let track0 = &mut plan.geometry.cylinder0[0];
+        track0.sectors = sectors;
+        let in_fm = TrackShape {
+            encoding: Encoding::Fm,
+            ..*track0
+        };
+        if Layout::fitting(in_fm, plan.geometry.medium).is_some() {
+            *track0 = in_fm;
+        }
+        match has_hole(data, lsn0, sectors.into(), short_by) {
+            Some(true) => plan.track0_padding = short_by * lsn0.size as usize,
+            Some(false) => {}
+            None => may_have_hole = true,
+        }
+    }
+    Some(Volume {
+        system: "OS-9",
+        plan,
+        may_have_hole,
     })
 }
 
-fn os9(data: &[u8], at: usize) -> Option<Described> {
-    let lsn0 = slice(data, at, 256)?;
-    let Lsn0 {
-        total,
-        root,
-        size,
-        is_68k,
-        ..
-    } = Lsn0::parse(lsn0).filter(Lsn0::is_consistent)?;
-    let (total, root, size) = (total as usize, root as usize, size as usize);
-    let be = |at: usize, length: usize| big_endian(&lsn0[at..at + length]) as usize;
-    let per_track = be(0x11, 2);
-    let hard = Some(Described::Hard(
-        total.saturating_mul(size).saturating_add(at),
-    ));
-    if !(1..=64).contains(&per_track) || ![256, 512, 1024].contains(&size) {
-        return hard;
+/// ToolShed leaves a `hole` of so many sectors after a short track 0; dumps do not. A whole file's
+/// size tells them apart. Failing that, see which way more of the root's entries lead to a file.
+fn has_hole(data: &[u8], lsn0: &Lsn0, on_track0: usize, hole: usize) -> Option<bool> {
+    let size = lsn0.size as usize;
+    let packed = lsn0.total as usize * size;
+    if data.len() == packed || data.len() == packed + hole * size {
+        return Some(data.len() != packed);
     }
-
-    // The options describe the formatting drive, and count only where they agree with the rest.
-    let options = if is_68k {
-        [0x49, 0x4B, 0x4F]
-    } else {
-        [0x48, 0x4A, 0x4C]
+    let files_found = |hole: usize| {
+        let sector = |lsn: u32| {
+            let lsn = lsn as usize;
+            let index = if lsn < on_track0 { lsn } else { lsn + hole };
+            bytes::slice(data, index.checked_mul(size)?, 256)
+        };
+        let first_segment: Segment = bytes::read(sector(lsn0.root)?, size_of::<DescriptorHead>())?;
+        let is_file = |entry: &[u8]| {
+            let entry: DirEntry = bytes::read(entry, 0)?;
+            let head: DescriptorHead = bytes::read(sector(entry.descriptor.get())?, 0)?;
+            Some((1..=2).contains(&head.links) && head.size.get() < 1 << 24)
+        };
+        let entries = sector(first_segment.start.get())?.chunks(size_of::<DirEntry>());
+        Some(entries.filter(|entry| is_file(entry) == Some(true)).count())
     };
-    let hinted = be(options[0], 2) == per_track;
-    let on_track0 =
-        Some(be(options[1], 2)).filter(|&n| hinted && at == 0 && (1..per_track).contains(&n));
-    let interleave = Some(be(options[2], 1)).filter(|&k| hinted && (1..per_track).contains(&k));
-    // Only the standard format has a short track 0, and it numbers its sectors from 0.
-    let from_zero = on_track0.is_some() || !is_68k && hinted && lsn0[0x42] & 0x20 == 0;
-    if hinted && lsn0[0x42] & 0x80 != 0 {
-        return hard;
+    match files_found(hole).cmp(&files_found(0)) {
+        Ordering::Equal => None,
+        order => Some(order == Ordering::Greater),
     }
-
-    let sides = 1 + (lsn0[0x10] & 1);
-    let encoding = if lsn0[0x10] & 2 == 0 && per_track <= 16 {
-        Encoding::Fm
-    } else {
-        Encoding::Mfm
-    };
-    let shape = TrackShape {
-        encoding,
-        sectors: per_track as u16,
-        first: (!from_zero).into(),
-        size: size as u16,
-    };
-    let short_by = per_track - on_track0.unwrap_or(per_track);
-    let cylinders = (total + short_by + at / size).div_ceil(per_track * usize::from(sides));
-    let Some(mut plan) = floppy(cylinders, sides, shape) else {
-        return hard;
-    };
-    if let Some(sectors) = on_track0 {
-        let track0 = TrackShape {
-            encoding: Encoding::Fm,
-            sectors: sectors as u16,
-            ..shape
-        };
-        let fits = Layout::fitting(track0, plan.geometry.medium).is_some();
-        plan.geometry.cylinder0[0] = TrackShape {
-            encoding: if fits { Encoding::Fm } else { encoding },
-            ..track0
-        };
-        // ToolShed leaves a hole after a short track 0; dumps do not.
-        let padded = (total + short_by) * size;
-        if data.len() == padded
-            || data.len() != total * size && has_hole(data, root, size, sectors, short_by)
-        {
-            plan.track0_padding = short_by * size;
-        }
-    }
-    plan.formatter = Formatter::Os9 {
-        skip: interleave.unwrap_or(3) as u8 - 1,
-    };
-    Some(Described::Floppy(plan))
-}
-
-/// Whether more of the root directory's entries lead to a file descriptor with the hole than without.
-fn has_hole(data: &[u8], root: usize, size: usize, on_track0: usize, hole: usize) -> bool {
-    let score = |hole: usize| {
-        let sector = |lsn: usize| {
-            slice(
-                data,
-                (lsn + if lsn < on_track0 { 0 } else { hole }).checked_mul(size)?,
-                256,
-            )
-        };
-        let lsn = |bytes: &[u8]| big_endian(&bytes[..3]) as usize;
-        let directory = sector(lsn(&sector(root)?[0x10..]))?;
-        let descriptors = directory
-            .chunks(32)
-            .filter_map(|entry| sector(lsn(&entry[29..])));
-        Some(
-            descriptors
-                .filter(|fd| (1..=2).contains(&fd[8]) && fd[9] == 0)
-                .count(),
-        )
-    };
-    score(hole) > score(0)
 }
 
 fn oasis(data: &[u8]) -> Option<Described> {
-    let header = OasisHeader::parse(slice(data, 256, 256)?).filter(OasisHeader::is_consistent)?;
-    let OasisHeader {
-        heads,
-        cylinders,
-        sectors,
-        ..
-    } = header;
-    let half = |sectors: u8| TrackShape {
+    let sector = bytes::slice(data, 256, 256)?;
+    let header = OasisHeader::parse(sector).filter(OasisHeader::is_consistent)?;
+    let small_fm = |sectors: u8| TrackShape {
         encoding: Encoding::Fm,
         sectors: sectors.into(),
         first: 1,
         size: 128,
     };
-    let shape = match sectors {
-        13 => half(26),
-        _ => TrackShape {
+    let shape = match header.sectors {
+        // The header counts logical sectors of 256 bytes.
+        13 => small_fm(26),
+        sectors => TrackShape {
             sectors: sectors.into(),
             ..TrackShape::COCO
         },
     };
-    let Some(mut plan) = floppy(cylinders.into(), heads, shape) else {
-        return Some(Described::Hard(header.blocks() as usize * 1024));
+    let Some(mut plan) = floppy(header.cylinders.into(), header.heads, shape) else {
+        let capacity = header.blocks() as usize * 1024;
+        return Some(Described::Hard { capacity });
     };
     if header.flags & OasisHeader::FM_CYLINDER0 != 0 && shape.encoding == Encoding::Mfm {
-        plan.geometry.cylinder0 = [half(sectors); 2];
+        plan.geometry.cylinder0 = [small_fm(header.sectors); 2];
     }
-    Some(Described::Floppy(plan))
+    Some(Described::Floppy(Volume {
+        system: "OASIS",
+        plan,
+        may_have_hole: false,
+    }))
 }
 
 /// A disk of that shape on the smallest medium that takes it.
 pub(super) fn floppy(cylinders: usize, sides: u8, shape: TrackShape) -> Option<Plan> {
-    let cylinders = u16::try_from(cylinders)
-        .ok()
-        .filter(|&n| n < TOO_MANY_CYLINDERS && sides <= 2)?;
-    let media = [Medium::FiveInch, Medium::EightInch, Medium::HighDensity];
-    let medium = media
-        .into_iter()
-        .find(|&medium| Layout::fitting(shape, medium).is_some())?;
-    Some(Plan::new(Geometry::new(medium, cylinders, sides, shape), 0))
+    if cylinders >= TOO_MANY_CYLINDERS.into() || sides > 2 {
+        return None;
+    }
+    let geometry = Geometry::new(Medium::for_shape(shape)?, cylinders as u16, sides, shape);
+    Some(Plan::new(geometry, 0))
 }

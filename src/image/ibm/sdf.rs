@@ -1,158 +1,249 @@
 //! SDF: the CoCo SDC's track image.
 
 use alloc::format;
-use alloc::string::String;
-use alloc::vec;
 use alloc::vec::Vec;
 
-use super::track_bytes::{Flattened, Pointer, TrackBytes, flatten};
-use super::{track_number, tracks};
-use crate::encoding::ibm::Density;
+use zerocopy::little_endian::U16;
+use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
+
+use super::flatten::{Flattened, Placed};
+use super::records::Records;
+use super::track_bytes::{Pointer, TrackBytes};
+use super::turn;
+use crate::encoding::Cells;
 use crate::encoding::ibm::code::ID_MARK;
-use crate::image::reader::{put_u16, slice, u16_at};
-use crate::image::{self, Format, LoadError};
+use crate::encoding::ibm::{Density, Track};
+use crate::image::bytes;
+use crate::image::compare::Written;
+use crate::image::error::LoadError;
+use crate::image::input::{Contents, Input, Remarks};
+use crate::image::left_out::LeftOut;
 use crate::media::ibm::IbmSurface;
-use crate::media::{Disk, Source, Surface};
+use crate::media::{Disk, Format, Source, Surface};
 use crate::sector::Medium;
 
-const HEADER: usize = 512;
-const RECORD: usize = 6656;
-const TABLE: usize = 256;
-const TRACK: usize = 6250;
-const ENTRIES: usize = 31;
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Header {
+    signature: [u8; 4],
+    cylinders: u8,
+    sides: u8,
+    write_protect: u8,
+    /// Not zero if some sector lies inside another.
+    nested_sectors: u8,
+    reserved: [u8; 504],
+}
+
+const SIGNATURE: [u8; 4] = *b"SDF1";
+const PROTECTED: u8 = 0xFF;
 const MOST_CYLINDERS: u16 = 80;
-const OFFSET: usize = 0x3FFF;
-/// In an ID offset, FM; in a data offset, a deleted mark.
-const FLAG: usize = 0x4000;
-const BAD_CRC: usize = 0x8000;
 
-fn extent(bytes: &[u8]) -> Result<(u16, u8), LoadError> {
-    match slice(bytes, 0, HEADER).map(|header| (header[4], header[5])) {
-        Some((cylinders, sides @ 1..=2)) => Ok((cylinders.into(), sides)),
-        Some((_, sides)) => Err(LoadError::malformed(
-            Format::Sdf,
-            format!("the header says {sides} sides"),
-        )),
-        None => Err(LoadError::malformed(Format::Sdf, "the header is cut short")),
-    }
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Record {
+    entries_used: u8,
+    reserved: [u8; 7],
+    entries: [Entry; 31],
+    /// FM bytes are always stored twice.
+    track: [u8; TRACK],
+    padding: [u8; 150],
 }
 
-pub(in crate::image) fn load(bytes: &[u8], notes: &mut Vec<String>) -> Result<Disk, LoadError> {
-    let (cylinders, sides) = extent(bytes)?;
-    let mut surface = IbmSurface::new(Medium::FiveInch);
-    let mut records = bytes[HEADER..].chunks_exact(RECORD);
-    let mut absent = 0;
-    for (cylinder, side) in tracks(cylinders, sides) {
-        surface.extend_to(cylinder, side);
-        let Some(record) = records.next() else {
-            absent += 1;
-            continue;
-        };
-        let track = TrackBytes {
-            bytes: &record[TABLE..TABLE + TRACK],
-            doubled: true,
-        };
-        let entries = record[8..TABLE].chunks(8).take(record[0].into());
-        let mut pointers: Vec<_> = entries
-            .filter_map(|entry| pointer(u16_at(entry, 0), track.bytes))
-            .collect();
-        pointers.sort_by_key(|pointer| pointer.at);
-        surface.set_cells(
-            cylinder,
-            side,
-            track.rebuild(&pointers, Density::Double).cells,
-        );
-    }
-    notes.extend(
-        (absent > 0)
-            .then(|| format!("{absent} tracks are not in the file, and count as unformatted")),
-    );
-    Ok(image::disk(
-        Surface::Ibm(surface),
-        Source::new(Format::Sdf, bytes),
-        bytes[6] == 0xFF,
-    ))
+const TRACK: usize = 6250;
+const TRACK_START: usize = core::mem::offset_of!(Record, track);
+
+/// Where a sector is, counted from the start of the record.
+#[derive(Clone, Copy, PartialEq, FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct Entry {
+    /// The byte after the ID mark.
+    id_offset: U16,
+    /// The first data byte, or 0 if there is no data field.
+    data_offset: U16,
+    /// A copy of the ID field.
+    id: [u8; 4],
 }
 
-/// `dmk2sdf` never sets the FM flag, and points at either copy of an FM mark, so the bytes decide.
-fn pointer(entry: usize, track: &[u8]) -> Option<Pointer> {
-    let at = (entry & OFFSET).checked_sub(TABLE + 1)?;
-    let is_mark = |at: Option<usize>| at.and_then(|at| track.get(at)) == Some(&ID_MARK);
-    let (before, after) = (is_mark(at.checked_sub(1)), is_mark(Some(at + 1)));
-    let synced = at.checked_sub(1).and_then(|at| track.get(at)) == Some(&0xA1);
-    let single = !synced && (before || after || entry & FLAG != 0);
-    let density = if single {
-        Density::Single
-    } else {
-        Density::Double
-    };
-    is_mark(Some(at)).then_some(Pointer {
-        at: at - usize::from(single && before),
-        density,
-    })
-}
+// Bits of the offsets.
+const OFFSET: u16 = 0x3FFF;
+const ID_IS_FM: u16 = 0x4000;
+const DATA_IS_DELETED: u16 = 0x4000;
+const BAD_CRC: u16 = 0x8000;
 
-pub(in crate::image) fn save(
-    disk: &Disk,
-    surface: &IbmSurface,
-    source: Option<&Source>,
-) -> Vec<u8> {
-    let old = source.and_then(|source| Some((extent(&source.bytes).ok()?, &source.bytes)));
-    let mut bytes = old.map_or(vec![0; HEADER], |(_, bytes)| bytes[..HEADER].to_vec());
-    let (cylinders, sides) = surface.extent();
-    let cylinders = cylinders.clamp(1, MOST_CYLINDERS.max(bytes[4].into()));
-    if old.is_none() && disk.is_write_protected() {
-        bytes[6] = 0xFF;
+impl Header {
+    fn parse(bytes: &[u8]) -> Result<Self, LoadError> {
+        let header: Self = bytes::read(bytes, 0)
+            .ok_or_else(|| LoadError::malformed(Format::Sdf, "the header is cut short"))?;
+        if !(1..=2).contains(&header.sides) {
+            let cause = format!("the header says {} sides", header.sides);
+            return Err(LoadError::malformed(Format::Sdf, cause));
+        }
+        Ok(header)
     }
-    bytes[..6].copy_from_slice(&[b'S', b'D', b'F', b'1', cylinders as u8, sides]);
-    for (cylinder, side) in tracks(cylinders, sides) {
-        let kept = old
-            .filter(|_| !surface.is_track_changed(cylinder, side))
-            .and_then(|(extent, old)| {
-                slice(
-                    old,
-                    HEADER + track_number(extent, cylinder, side)? * RECORD,
-                    RECORD,
-                )
-            });
-        match (kept, surface.track(cylinder, side)) {
-            (Some(record), _) => bytes.extend(record),
-            (None, None) => bytes.extend([0; RECORD]),
-            (None, Some(track)) => {
-                let flat = flatten(&track, TRACK, true);
-                let nested = flat
-                    .sectors
-                    .windows(2)
-                    .any(|pair| pair[0].field.end() > pair[1].field.id_at);
-                bytes[7] |= u8::from(nested);
-                bytes.extend(record(&flat));
-            }
+
+    fn records<'a>(&self, file: &'a [u8]) -> Records<'a> {
+        Records {
+            bytes: bytes::from(file, size_of::<Self>()),
+            cylinders: self.cylinders.into(),
+            sides: self.sides,
+            length: size_of::<Record>(),
         }
     }
-    bytes
 }
 
-fn record(flat: &Flattened) -> Vec<u8> {
-    let mut record = vec![0; RECORD];
-    record[0] = flat.sectors.len().min(ENTRIES) as u8;
-    let flag = |set: bool, bit: usize| if set { bit } else { 0 };
-    for (entry, placed) in record[8..TABLE].chunks_mut(8).zip(&flat.sectors) {
+impl Entry {
+    fn new(placed: &Placed) -> Self {
         let sector = &placed.field.sector;
-        let id_flags = placed.field.density().pick(FLAG, 0) | flag(!sector.id_ok, BAD_CRC);
-        let data_flags = flag(sector.is_deleted(), FLAG) | flag(!sector.data_ok, BAD_CRC);
-        put_u16(entry, 0, (TABLE + placed.id_mark + 1) | id_flags);
-        put_u16(
-            entry,
-            2,
-            placed.data.map_or(0, |at| (TABLE + at) | data_flags),
-        );
-        entry[4..].copy_from_slice(&[
-            sector.id.track,
-            sector.id.side,
-            sector.id.sector,
-            sector.id.size_code,
-        ]);
+        let flag = |set: bool, bit: u16| if set { bit } else { 0 };
+        let is_fm = placed.field.density() == Density::Single;
+        let id_flags = flag(is_fm, ID_IS_FM) | flag(!sector.id_ok, BAD_CRC);
+        let data_flags =
+            flag(sector.is_deleted(), DATA_IS_DELETED) | flag(!sector.data_ok, BAD_CRC);
+        let in_record = |at: usize| (TRACK_START + at) as u16;
+        Self {
+            id_offset: U16::new(in_record(placed.id_mark + 1) | id_flags),
+            data_offset: U16::new(placed.data.map_or(0, |at| in_record(at) | data_flags)),
+            id: [
+                sector.id.track,
+                sector.id.side,
+                sector.id.sector,
+                sector.id.size_code,
+            ],
+        }
     }
-    record[TABLE..TABLE + TRACK].copy_from_slice(&flat.bytes);
-    record
+
+    /// `dmk2sdf` never sets the FM flag, and points at either copy of an FM mark, so the bytes decide.
+    fn pointer(&self, track: &[u8]) -> Option<Pointer> {
+        let at = usize::from(self.id_offset.get() & OFFSET).checked_sub(TRACK_START + 1)?;
+        if track.get(at) != Some(&ID_MARK) {
+            return None;
+        }
+        let before = track[..at].last().copied();
+        let is_second_copy = before == Some(ID_MARK);
+        let is_first_copy = track.get(at + 1) == Some(&ID_MARK);
+        let is_flagged = self.id_offset.get() & ID_IS_FM != 0;
+        let is_fm = before != Some(0xA1) && (is_second_copy || is_first_copy || is_flagged);
+        Some(Pointer {
+            at: at - usize::from(is_second_copy),
+            density: if is_fm {
+                Density::Single
+            } else {
+                Density::Double
+            },
+        })
+    }
+}
+
+impl Record {
+    fn parse(record: &[u8]) -> Self {
+        bytes::read(record, 0).unwrap_or_else(Self::new_zeroed)
+    }
+
+    fn cells(&self) -> Cells {
+        let entries = self.entries.iter().take(self.entries_used.into());
+        let mut pointers: Vec<_> = entries
+            .filter_map(|entry| entry.pointer(&self.track))
+            .collect();
+        pointers.sort_by_key(|pointer| pointer.at);
+        let track = TrackBytes {
+            bytes: &self.track,
+            doubled: true,
+        };
+        track.rebuild(&pointers, Density::Double).cells
+    }
+
+    /// Changes only what differs in a track whose ID marks have not moved. Says whether that did it.
+    fn patch(&mut self, track: &Track, flat: &Flattened) -> bool {
+        let before = Track::from(self.cells());
+        if before.len() == 0 {
+            return false;
+        }
+        let before = Flattened::new(&before, TRACK, true);
+        if !flat.patch(&before, &mut self.track) {
+            return false;
+        }
+        for (old, new) in before.sectors.iter().zip(&flat.sectors) {
+            let is_its = |entry: &&mut Entry| {
+                entry
+                    .pointer(&self.track)
+                    .is_some_and(|pointer| pointer.at == new.id_mark)
+            };
+            if Entry::new(old) != Entry::new(new)
+                && let Some(entry) = self.entries.iter_mut().find(is_its)
+            {
+                *entry = Entry::new(new);
+            }
+        }
+        turn::sectors(&self.cells().into()) == turn::sectors(track)
+    }
+
+    fn replace(&mut self, flat: &Flattened) {
+        self.entries_used = flat.sectors.len().min(self.entries.len()) as u8;
+        self.entries.zero();
+        for (entry, placed) in self.entries.iter_mut().zip(&flat.sectors) {
+            *entry = Entry::new(placed);
+        }
+        self.track.copy_from_slice(&flat.bytes);
+    }
+}
+
+pub(in crate::image) fn recognise(bytes: &[u8]) -> bool {
+    bytes.starts_with(&SIGNATURE)
+}
+
+pub(in crate::image) fn load(
+    input: Input<'_>,
+    remarks: &mut Remarks,
+) -> Result<Contents, LoadError> {
+    let header = Header::parse(input.bytes)?;
+    let records = header.records(input.bytes);
+    let mut surface = IbmSurface::new(Medium::FiveInch);
+    for (cylinder, side) in records.tracks() {
+        let record = Record::parse(&records.get(cylinder, side));
+        surface.set_cells(cylinder, side, record.cells());
+    }
+    records.remark(remarks);
+    Ok(input.floppy(Surface::Ibm(surface), header.write_protect == PROTECTED))
+}
+
+pub(in crate::image) fn save(disk: &Disk, surface: &IbmSurface, format: Format) -> Written {
+    let old = disk.file_in(format);
+    let mut header = Header::parse(old).unwrap_or_else(|_| Header {
+        signature: SIGNATURE,
+        write_protect: if disk.is_write_protected() {
+            PROTECTED
+        } else {
+            0
+        },
+        ..Header::new_zeroed()
+    });
+    let (cylinders, sides) = surface.extent();
+    let cylinders = cylinders.clamp(1, MOST_CYLINDERS.max(header.cylinders.into()));
+    let mut nested = false;
+    let records = header
+        .records(old)
+        .updated(surface, cylinders, sides, |track, old| {
+            let flat = Flattened::new(track, TRACK, true);
+            let mut record = Record::parse(old);
+            if !record.patch(track, &flat) {
+                record.replace(&flat);
+                let overlap = |pair: &[Placed]| pair[0].field.end() > pair[1].field.id_at;
+                nested |= flat.sectors.windows(2).any(overlap);
+            }
+            record.as_bytes().to_vec()
+        });
+    header.cylinders = cylinders as u8;
+    header.sides = sides;
+    header.nested_sectors = header.nested_sectors.max(nested.into());
+    [header.as_bytes(), &records].concat().into()
+}
+
+pub(in crate::image) fn leave_out(_: &Disk, source: &Source, left_out: &mut LeftOut) {
+    let Ok(header) = Header::parse(&source.bytes) else {
+        return;
+    };
+    if header.reserved.iter().any(|&byte| byte != 0) {
+        left_out.metadata("the SDF header's reserved bytes");
+    }
+    left_out.trailing(header.records(&source.bytes).trailing());
 }

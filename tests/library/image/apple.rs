@@ -1,21 +1,13 @@
 //! The Apple containers.
 
 use hubring::fs::{FileSystem, Volume};
-use hubring::image::{self, Contents, Format, LoadOptions, SaveError};
+use hubring::image::{self, Format, LoadOptions, SaveError};
 use hubring::layout::NibbleLayout;
 use hubring::{Cylinder, Direct, Disk, Medium, SectorAddress, SectorDevice, Side};
 
+use super::made::load_as;
 use crate::common::{pattern, read, shared};
 use crate::support::*;
-
-fn load_as(bytes: &[u8], format: Format) -> Disk {
-    let mut options = LoadOptions::default();
-    options.format = Some(format);
-    let Contents::Floppy(disk) = image::load(bytes, &options).unwrap().contents else {
-        panic!("not a floppy")
-    };
-    disk
-}
 
 /// Track 0's cells of a patterned DOS disk.
 fn track0() -> Vec<bool> {
@@ -138,8 +130,7 @@ fn saving_a_woz_keeps_its_other_chunks_and_any_bit_timing_takes_a_write() {
         let saved = disk_in(&driver).to_bytes().unwrap();
         let loaded = image::load(&saved, &LoadOptions::default()).unwrap();
         assert!(saved.ends_with(EXTRA) && loaded.notes.is_empty());
-        // On a grid of another timing, the written track can only be kept as flux.
-        assert_eq!(saved.windows(4).any(|id| id == b"FLUX"), timing != 32);
+        assert!(!saved.windows(4).any(|id| id == b"FLUX"));
         let mut again = crate::support::driver(load(&saved));
         assert_eq!(
             [3, 0].map(|sector| again.read(SectorAddress::new(0, 0, sector)).unwrap()),

@@ -6,6 +6,7 @@ use hubring::wd179x::Chip;
 use hubring::{Cylinder, Direct, Disk, Fault, Medium, SectorAddress, SectorDevice, Side};
 use sha2::{Digest, Sha256};
 
+use super::made::notes;
 use crate::common::{corpus, pattern, read};
 use crate::rig::*;
 use crate::support::*;
@@ -18,13 +19,6 @@ fn shape(bytes: &[u8]) -> (u16, u8, u16, u16) {
         geometry.track.sectors,
         geometry.track.size,
     )
-}
-
-fn notes(bytes: &[u8]) -> String {
-    image::load(bytes, &LoadOptions::default())
-        .unwrap()
-        .notes
-        .join("; ")
 }
 
 /// A patterned image whose LSN 0 says two sides of 18 sectors.

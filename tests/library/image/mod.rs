@@ -2,4 +2,9 @@
 
 mod apple;
 mod apple_corpus;
+mod converting;
+mod guesses;
 mod ibm;
+mod in_place;
+mod made;
+mod media;

@@ -1,0 +1,277 @@
+//! JVC, and every other file of plain FM or MFM sectors.
+
+mod guess;
+mod header;
+
+use alloc::format;
+use alloc::vec::Vec;
+
+use self::guess::FEWEST_CYLINDERS;
+use self::header::Header;
+use super::plain::{Formatter, Plan};
+use super::probe::{self, Described, TOO_MANY_CYLINDERS};
+use crate::image::bytes;
+use crate::image::compare::{Comparison, Written};
+use crate::image::error::LoadError;
+use crate::image::input::{Contents, Input, LoadOptions, Remarks};
+use crate::image::left_out::{LeftOut, is_padding};
+use crate::media::ibm::{IbmSurface, MAX_CYLINDERS};
+use crate::media::{Disk, Format, HardDisk, Source};
+use crate::sector::{Encoding, Geometry, TrackShape};
+
+/// The smallest usual track: ten sectors of FM.
+const SHORTEST: usize = 2560;
+
+pub(in crate::image) fn load(
+    input: Input<'_>,
+    remarks: &mut Remarks,
+) -> Result<Contents, LoadError> {
+    let Input { bytes, options, .. } = input;
+    let (header, data) = bytes.split_at(header::length(input, remarks));
+    if data.len() < SHORTEST && !probe::has_files(data) {
+        return Err(LoadError::Unrecognised(format!(
+            "it has no known signature, and {} bytes are less than a track",
+            bytes.len()
+        )));
+    }
+    let hard_disk = |capacity| {
+        let sectors = header.len()..bytes.len();
+        Contents::HardDisk(HardDisk::new(
+            Format::Jvc,
+            bytes.to_vec(),
+            sectors,
+            capacity,
+        ))
+    };
+    let is_floppy =
+        options.sides.is_some() || options.sectors.is_some() || options.cylinders.is_some();
+    let volume = match probe::described(data) {
+        Some(Described::Hard { capacity }) if !is_floppy => return Ok(hard_disk(capacity)),
+        Some(Described::Floppy(volume)) => Some(volume),
+        _ => None,
+    };
+    let mut plan = match &volume {
+        Some(volume) if header.is_empty() => from_volume(volume, options, remarks),
+        Some(volume) => with_volume(header::plan(header)?, &volume.plan),
+        None if !header.is_empty() => header::plan(header)?,
+        None => match guess::plan(data, options, remarks) {
+            Some(plan) => plan,
+            None if is_floppy => header::plan(&[])?,
+            None => return Ok(hard_disk(data.len())),
+        },
+    };
+    plan.data_offset = header.len();
+    override_shape(&mut plan, options)?;
+    let cylinders = options
+        .cylinders
+        .unwrap_or_else(|| cylinders(plan, bytes, volume.is_some()));
+    if cylinders >= TOO_MANY_CYLINDERS && !is_floppy && !plan.attributes {
+        return Ok(hard_disk(data.len()));
+    }
+    if !(1..=MAX_CYLINDERS).contains(&cylinders) {
+        let cause = format!("a floppy cannot have {cylinders} cylinders");
+        return Err(LoadError::malformed(Format::Jvc, cause));
+    }
+    let is_one_coco_side = plan.geometry.sides == 1 && plan.geometry.track == TrackShape::COCO;
+    if is_one_coco_side && volume.is_none() && options.cylinders.is_none() {
+        guess::doubt_joined(data, header.len(), remarks);
+    }
+    let disk = plan
+        .with_cylinders(cylinders)
+        .load(bytes, Format::Jvc, remarks)?;
+    Ok(Contents::Floppy(disk))
+}
+
+fn from_volume(volume: &probe::Volume, options: &LoadOptions, remarks: &mut Remarks) -> Plan {
+    if options.sides.is_none() && options.sectors.is_none() {
+        remarks.note(format!(
+            "no header: geometry taken from the {} volume",
+            volume.system
+        ));
+    }
+    if volume.may_have_hole && options.format.is_none() {
+        let text = "read with track 1 straight after the short track 0, but the file may have \
+                    a hole between them (--container jvc accepts that it has none)";
+        remarks.doubt(text, Some(0..volume.plan.end_of_track0()));
+    }
+    volume.plan
+}
+
+/// Adds what a header cannot say, where the volume agrees with the header on the rest.
+fn with_volume(mut plan: Plan, volume: &Plan) -> Plan {
+    let ours = plan.geometry;
+    let theirs = volume.geometry;
+    let agree = ours.sides == theirs.sides
+        && ours.track.sectors == theirs.track.sectors
+        && ours.track.size == theirs.track.size;
+    if agree {
+        let shape = TrackShape {
+            encoding: theirs.track.encoding,
+            ..ours.track
+        };
+        plan.geometry = Geometry::new(theirs.medium, theirs.cylinders, ours.sides, shape);
+        plan.formatter = volume.formatter;
+    }
+    plan
+}
+
+/// Applies the caller's sides and sectors.
+fn override_shape(plan: &mut Plan, options: &LoadOptions) -> Result<(), LoadError> {
+    let old = plan.geometry;
+    let shape = TrackShape {
+        sectors: options.sectors.map_or(old.track.sectors, u16::from),
+        first: options.first_sector.unwrap_or(old.track.first),
+        size: options.sector_size.unwrap_or(old.track.size),
+        ..old.track
+    };
+    let sides = options.sides.unwrap_or(old.sides);
+    if shape == old.track && sides == old.sides {
+        return Ok(());
+    }
+    let is_sane = sides > 0
+        && [128, 256, 512, 1024].contains(&shape.size)
+        && shape.sectors > 0
+        && shape.numbers().count() == usize::from(shape.sectors);
+    match probe::floppy(FEWEST_CYLINDERS.into(), sides, shape) {
+        Some(new) if is_sane => {
+            plan.geometry = new.geometry;
+            plan.track0_padding = 0;
+            Ok(())
+        }
+        _ => {
+            let cause = format!("no floppy has {sides} sides of {shape}");
+            Err(LoadError::malformed(Format::Jvc, cause))
+        }
+    }
+}
+
+/// The plan's cylinders, or as many more as the file has. A few spare sectors after a whole disk
+/// do not begin another cylinder.
+fn cylinders(plan: Plan, file: &[u8], is_described: bool) -> u16 {
+    let begun = plan.cylinders_in(file.len());
+    if begun <= plan.geometry.cylinders.min(FEWEST_CYLINDERS) {
+        return plan.geometry.cylinders;
+    }
+    let whole = begun - 1;
+    let is_partial = plan.with_cylinders(begun).end() > file.len();
+    let is_spare = if is_described {
+        whole >= plan.geometry.cylinders
+    } else {
+        [35, 40, 77, 80].contains(&whole)
+            && is_padding(plan.with_cylinders(whole).trailing(file))
+            && !guess::is_used_beyond(&file[plan.data_offset..], whole.into())
+    };
+    if is_partial && is_spare {
+        whole
+    } else {
+        begun.max(plan.geometry.cylinders)
+    }
+}
+
+/// A file, and how it reads back.
+struct Attempt {
+    bytes: Vec<u8>,
+    comparison: Comparison,
+}
+
+impl Attempt {
+    /// A new file.
+    fn new(disk: &Disk, geometry: Geometry, header: &[u8]) -> Self {
+        let mut bytes = header.to_vec();
+        Plan::new(geometry, header.len()).write(disk, &mut bytes);
+        let input = Input {
+            bytes: &bytes,
+            format: Format::Jvc,
+            options: &LoadOptions::default(),
+        };
+        let copy = load(input, &mut Remarks::default()).ok();
+        let comparison = Comparison::new(disk, copy.and_then(Contents::into_floppy).as_ref());
+        Self { bytes, comparison }
+    }
+
+    /// The old file with the changes. It is read back by the same plan, which the user may have given.
+    fn in_place(disk: &Disk, source: &Source, mut plan: Plan) -> Self {
+        let mut bytes = source.bytes.clone();
+        plan.update(disk, &mut bytes);
+        // The filler of a short file depends on who formatted it, so look again.
+        plan.formatter = match probe::described(bytes::from(&bytes, plan.data_offset)) {
+            Some(Described::Floppy(volume)) => volume.plan.formatter,
+            _ => Formatter::Unknown,
+        };
+        let copy = plan.load(&bytes, Format::Jvc, &mut Remarks::default()).ok();
+        let comparison = Comparison::new(disk, copy.as_ref());
+        Self { bytes, comparison }
+    }
+
+    fn losses(&self) -> usize {
+        self.comparison.losses.len()
+    }
+}
+
+pub(in crate::image) fn save(disk: &Disk, _: &IbmSurface, format: Format) -> Written {
+    let attempt = match (disk.source_in(format), disk.declared) {
+        (Some(source), Some(declared)) => save_again(disk, source, Plan::of(source, declared)),
+        _ => save_new(disk),
+    };
+    Written {
+        bytes: attempt.bytes,
+        comparison: Some(attempt.comparison),
+    }
+}
+
+fn save_again(disk: &Disk, source: &Source, plan: Plan) -> Attempt {
+    // Whatever follows the disk, such as another, has to stay where it is.
+    if !is_padding(plan.trailing(&source.bytes)) {
+        return Attempt::in_place(disk, source, plan);
+    }
+    let geometry = disk.geometry();
+    let grown = plan.with_cylinders(plan.geometry.cylinders.max(geometry.cylinders));
+    let in_place = Attempt::in_place(disk, source, grown);
+    if in_place.losses() == 0 || plan.data_offset != 0 {
+        return in_place;
+    }
+    // A guest has formatted the disk afresh. That is fine if the file can stay headerless.
+    let afresh = Attempt::new(disk, geometry, &[]);
+    if afresh.losses() == 0 {
+        afresh
+    } else {
+        in_place
+    }
+}
+
+/// Saves with the shortest header that says everything. OS-9 tools want none.
+fn save_new(disk: &Disk) -> Attempt {
+    let mut geometry = disk.geometry();
+    if geometry.cylinders == 0 {
+        geometry.cylinders = FEWEST_CYLINDERS;
+    }
+    let bare = Attempt::new(disk, geometry, &[]);
+    let is_evident = geometry.sides == 1 && geometry.track == TrackShape::COCO
+        || geometry.track.encoding == Encoding::Fm
+        || probe::described(&bare.bytes).is_some();
+    if is_evident && bare.losses() == 0 {
+        return bare;
+    }
+    let uniform = Geometry::new(
+        geometry.medium,
+        geometry.cylinders,
+        geometry.sides,
+        geometry.track,
+    );
+    let headed = Attempt::new(disk, uniform, &Header::shortest(&geometry));
+    if is_evident && bare.losses() <= headed.losses() {
+        bare
+    } else {
+        headed
+    }
+}
+
+pub(in crate::image) fn leave_out(disk: &Disk, source: &Source, left_out: &mut LeftOut) {
+    let header = bytes::up_to(&source.bytes, 0, source.data_offset.into());
+    if !is_padding(bytes::from(header, Header::LENGTH)) {
+        left_out.metadata("the extra bytes in the JVC header");
+    }
+    if let Some(declared) = disk.declared {
+        Plan::of(source, declared).leave_out(&source.bytes, left_out);
+    }
+}

@@ -1,0 +1,193 @@
+//! From a disk to a file.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::apple::two_mg;
+use super::compare::{Comparison, Written};
+use super::error::{Loss, SaveError};
+use super::input::LoadOptions;
+use super::left_out::LeftOut;
+use super::load::load;
+use super::table::{self, Detail, Save};
+use crate::media::{Disk, Format, HardDisk, Surface};
+use crate::sector::Medium;
+
+/// An image file, and what the container could not keep.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Saved {
+    /// The file.
+    pub bytes: Vec<u8>,
+    /// Sectors, errors, marks, odd IDs and other data that were dropped. Only a lossy save drops any.
+    pub losses: Vec<Loss>,
+    /// What the container never stores, such as gaps, sector order or a comment.
+    pub notes: Vec<String>,
+}
+
+impl Saved {
+    fn new(bytes: Vec<u8>, left_out: LeftOut) -> Self {
+        Self {
+            bytes,
+            losses: left_out.losses,
+            notes: left_out.notes,
+        }
+    }
+
+    /// Refuses a save with losses. `instead` finds a container that would have none.
+    fn whole(self, format: Format, instead: impl FnOnce() -> Format) -> Result<Self, SaveError> {
+        if self.losses.is_empty() {
+            return Ok(self);
+        }
+        Err(SaveError::WouldLose {
+            format,
+            losses: self.losses,
+            instead: instead(),
+        })
+    }
+}
+
+/// Saves a disk, or says what the container could not hold.
+///
+/// In the container that the disk came from, only what was written changes.
+pub fn save(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
+    let holds_all = |&format: &Format| save_lossy(disk, format).is_ok_and(|s| s.losses.is_empty());
+    let exact = exact_format(disk);
+    let candidates = [Format::Dmk, exact, disk.format().unwrap_or(exact)];
+    let instead = || candidates.into_iter().find(holds_all).unwrap_or(exact);
+    save_lossy(disk, format)?.whole(format, instead)
+}
+
+/// Saves as much of a disk as the container can hold, and lists the rest.
+pub fn save_lossy(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
+    let mut left_out = LeftOut::new(format, disk.extent());
+    if let Some(source) = disk.source_in(format)
+        && !disk.is_changed()
+    {
+        return Ok(Saved::new(source.bytes.clone(), left_out));
+    }
+    let Written { bytes, comparison } = write(disk, format)?;
+    let comparison =
+        comparison.unwrap_or_else(|| Comparison::new(disk, read_back(&bytes, format).as_ref()));
+    note_detail(disk, &comparison, &mut left_out);
+    left_out.losses = comparison.losses;
+    if let Some(source) = disk.source.as_deref()
+        && source.format != format
+    {
+        (table::container(source.format).leave_out)(disk, source, &mut left_out);
+    }
+    Ok(Saved::new(bytes, left_out))
+}
+
+fn write(disk: &Disk, format: Format) -> Result<Written, SaveError> {
+    let medium = disk.medium();
+    match (&table::container(format).save, &disk.surface) {
+        (Save::Ibm(save), Surface::Ibm(surface)) => Ok(save(disk, surface, format)),
+        (Save::FiveInch(save), Surface::Ibm(surface)) if medium == Medium::FiveInch => {
+            Ok(save(disk, surface, format))
+        }
+        (Save::Apple(save), Surface::Apple(surface)) => Ok(save(disk, surface, format)),
+        _ => Err(SaveError::WrongMedium {
+            format,
+            medium,
+            instead: exact_format(disk),
+        }),
+    }
+}
+
+fn read_back(bytes: &[u8], format: Format) -> Option<Disk> {
+    let options = LoadOptions {
+        format: Some(format),
+        ..LoadOptions::default()
+    };
+    load(bytes, &options).ok()?.contents.into_floppy()
+}
+
+/// Notes what the disk has besides its data, and the new container never stores.
+fn note_detail(disk: &Disk, comparison: &Comparison, left_out: &mut LeftOut) {
+    let detail = |format| table::container(format).detail;
+    let from = disk.format().map_or(Detail::Cells, detail);
+    let to = detail(left_out.target);
+    if from > Detail::Order && to <= Detail::Order {
+        left_out.metadata("gaps");
+    }
+    if from == Detail::Cells && to == Detail::Bytes && disk.medium() == Medium::Apple {
+        left_out.metadata("sync lengths");
+    }
+    if comparison.reordered && to == Detail::Sectors {
+        left_out.metadata("the order of sectors on a track");
+    }
+    if comparison.renumbered {
+        left_out.metadata("the volume number");
+    }
+    if comparison.unprotected {
+        left_out.metadata("write protection");
+    }
+    if comparison.other_medium {
+        left_out.metadata("this disk's data rate and speed");
+    }
+}
+
+/// Saves a hard disk as plain sectors (JVC or PO) or in a 2MG file, or says what would be lost.
+pub fn save_hard_disk(disk: &HardDisk, format: Format) -> Result<Saved, SaveError> {
+    save_hard_disk_lossy(disk, format)?.whole(format, || disk.format())
+}
+
+/// Saves a hard disk's sectors, and lists whatever else its file held.
+pub fn save_hard_disk_lossy(disk: &HardDisk, format: Format) -> Result<Saved, SaveError> {
+    let mut left_out = LeftOut::new(format, (0, 1));
+    let bytes = match format {
+        _ if format == disk.format() => return Ok(Saved::new(disk.as_bytes().to_vec(), left_out)),
+        Format::Jvc | Format::Po => disk.data().to_vec(),
+        Format::TwoMg => two_mg::wrap_blocks(disk.data()),
+        _ => {
+            return Err(SaveError::WrongMedium {
+                format,
+                medium: Medium::HardDisk,
+                instead: disk.format(),
+            });
+        }
+    };
+    if disk.format() == Format::TwoMg {
+        two_mg::leave_out_of(disk.as_bytes(), &mut left_out);
+    } else if disk.as_bytes().len() > disk.data().len() {
+        left_out.metadata("the JVC header");
+    }
+    if disk.is_write_protected() {
+        left_out.metadata("write protection");
+    }
+    Ok(Saved::new(bytes, left_out))
+}
+
+/// A container that keeps every cell of the disk.
+pub(crate) fn exact_format(disk: &Disk) -> Format {
+    if disk.medium() == Medium::Apple {
+        Format::Woz2
+    } else {
+        Format::Hfe3
+    }
+}
+
+/// A new file in the [`exact_format`], which owes nothing to the file that the disk came from.
+#[cfg(feature = "std")]
+pub(crate) fn exact_bytes(disk: &Disk) -> Vec<u8> {
+    let mut disk = disk.clone();
+    disk.source = None;
+    match &disk.surface {
+        Surface::Ibm(surface) => super::ibm::hfe::save(&disk, surface, Format::Hfe3).bytes,
+        Surface::Apple(surface) => super::apple::woz::save_new(&disk, surface, Format::Woz2, true),
+    }
+}
+
+impl Disk {
+    /// The image file, in the container that the disk came from. A disk that began blank is saved
+    /// as DMK or WOZ 2.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, SaveError> {
+        let fresh = if self.medium() == Medium::Apple {
+            Format::Woz2
+        } else {
+            Format::Dmk
+        };
+        Ok(save(self, self.format().unwrap_or(fresh))?.bytes)
+    }
+}

@@ -1,0 +1,262 @@
+//! Every container: its names, how to recognise it, and how to load and save it.
+
+use core::fmt;
+
+use super::apple::{self, two_mg, woz};
+use super::compare::Written;
+use super::error::LoadError;
+use super::ibm::{dmk, hfe, imd, jvc, sdf, vdk};
+use super::input::{Contents, Input, Remarks};
+use super::left_out::LeftOut;
+use crate::media::apple::AppleSurface;
+use crate::media::ibm::IbmSurface;
+use crate::media::{Disk, Format, Source};
+
+pub(super) struct Container {
+    pub format: Format,
+    /// Its name in the command and in JSON, which also serves as an extension.
+    pub name: &'static str,
+    /// Other extensions. Apple and other disks may give one to different containers.
+    pub extensions: &'static [&'static str],
+    pub detail: Detail,
+    /// Tests a file's header. With no header, a container is left to the probes.
+    pub recognise: Option<fn(&[u8]) -> bool>,
+    pub load: fn(Input<'_>, &mut Remarks) -> Result<Contents, LoadError>,
+    pub save: Save,
+    /// Reports what a file holds that its disk does not, for a change of container.
+    pub leave_out: fn(&Disk, &Source, &mut LeftOut),
+}
+
+/// How much of a track a container keeps.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Detail {
+    Sectors,
+    /// Sectors in their order.
+    Order,
+    /// Bytes or nibbles, gaps included.
+    Bytes,
+    Cells,
+}
+
+/// The disks that a container takes, and its writer. A disk that came from the same container is
+/// saved by changing that file as little as possible.
+pub(super) enum Save {
+    /// FM and MFM disks.
+    Ibm(fn(&Disk, &IbmSurface, Format) -> Written),
+    /// FM and MFM disks, but only 5.25-inch ones.
+    FiveInch(fn(&Disk, &IbmSurface, Format) -> Written),
+    Apple(fn(&Disk, &AppleSurface, Format) -> Written),
+}
+
+const HFE: Container = Container {
+    format: Format::Hfe,
+    name: "hfe",
+    extensions: &[],
+    detail: Detail::Cells,
+    recognise: Some(hfe::is_version_1),
+    load: hfe::load,
+    save: Save::Ibm(hfe::save),
+    leave_out: hfe::leave_out,
+};
+
+const DO: Container = Container {
+    format: Format::Do,
+    name: "do",
+    extensions: &["dsk"],
+    detail: Detail::Sectors,
+    recognise: None,
+    load: apple::plain::load,
+    save: Save::Apple(apple::plain::save),
+    leave_out: apple::plain::leave_out,
+};
+
+const WOZ2: Container = Container {
+    format: Format::Woz2,
+    name: "woz2",
+    extensions: &["woz"],
+    detail: Detail::Cells,
+    recognise: Some(woz::is_version_2),
+    load: woz::load,
+    save: Save::Apple(woz::save),
+    leave_out: woz::leave_out,
+};
+
+/// In the order of [`Format`]'s variants.
+static CONTAINERS: &[Container] = &[
+    Container {
+        format: Format::Jvc,
+        name: "jvc",
+        extensions: &["dsk", "img", "os9", "vhd", "raw"],
+        detail: Detail::Sectors,
+        recognise: None,
+        load: jvc::load,
+        save: Save::Ibm(jvc::save),
+        leave_out: jvc::leave_out,
+    },
+    Container {
+        format: Format::Vdk,
+        name: "vdk",
+        extensions: &[],
+        detail: Detail::Sectors,
+        recognise: Some(vdk::recognise),
+        load: vdk::load,
+        save: Save::FiveInch(vdk::save),
+        leave_out: vdk::leave_out,
+    },
+    Container {
+        format: Format::Dmk,
+        name: "dmk",
+        extensions: &[],
+        detail: Detail::Bytes,
+        recognise: Some(dmk::recognise),
+        load: dmk::load,
+        save: Save::Ibm(dmk::save),
+        leave_out: dmk::leave_out,
+    },
+    Container {
+        format: Format::Sdf,
+        name: "sdf",
+        extensions: &[],
+        detail: Detail::Bytes,
+        recognise: Some(sdf::recognise),
+        load: sdf::load,
+        save: Save::FiveInch(sdf::save),
+        leave_out: sdf::leave_out,
+    },
+    Container {
+        format: Format::Imd,
+        name: "imd",
+        extensions: &[],
+        detail: Detail::Order,
+        recognise: Some(imd::recognise),
+        load: imd::load,
+        save: Save::Ibm(imd::save),
+        leave_out: imd::leave_out,
+    },
+    HFE,
+    Container {
+        format: Format::Hfe3,
+        name: "hfe3",
+        recognise: Some(hfe::is_version_3),
+        ..HFE
+    },
+    DO,
+    Container {
+        format: Format::Po,
+        name: "po",
+        extensions: &["hdv"],
+        ..DO
+    },
+    Container {
+        format: Format::Img,
+        name: "img",
+        extensions: &[],
+        ..DO
+    },
+    Container {
+        format: Format::D13,
+        name: "d13",
+        extensions: &[],
+        ..DO
+    },
+    Container {
+        format: Format::Nib,
+        name: "nib",
+        extensions: &[],
+        detail: Detail::Bytes,
+        ..DO
+    },
+    Container {
+        format: Format::Nb2,
+        name: "nb2",
+        extensions: &[],
+        detail: Detail::Bytes,
+        ..DO
+    },
+    Container {
+        format: Format::TwoMg,
+        name: "2mg",
+        extensions: &["2img"],
+        detail: Detail::Sectors,
+        recognise: Some(two_mg::recognise),
+        load: two_mg::load,
+        save: Save::Apple(two_mg::save),
+        leave_out: two_mg::leave_out,
+    },
+    Container {
+        format: Format::Woz1,
+        name: "woz1",
+        extensions: &[],
+        recognise: Some(woz::is_version_1),
+        ..WOZ2
+    },
+    WOZ2,
+];
+
+pub(super) fn container(format: Format) -> &'static Container {
+    &CONTAINERS[format as usize]
+}
+
+/// The container whose header a file has.
+pub(super) fn recognise(bytes: &[u8]) -> Option<Format> {
+    Format::all().find(|&format| container(format).recognise.is_some_and(|test| test(bytes)))
+}
+
+pub(super) fn has_header(format: Format) -> bool {
+    container(format).recognise.is_some()
+}
+
+impl Format {
+    /// Every container.
+    pub fn all() -> impl Iterator<Item = Self> {
+        CONTAINERS.iter().map(|container| container.format)
+    }
+
+    /// The container's name in the command and in JSON.
+    pub fn name(self) -> &'static str {
+        container(self).name
+    }
+
+    /// The container with that [`name`](Self::name), in either case.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::all().find(|format| format.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The container that a file name's extension stands for. `dsk` and `img` stand for one
+    /// container if the disk is an `apple` one, and for another if not.
+    pub fn from_extension(extension: &str, apple: bool) -> Option<Self> {
+        let matches = |known: &str| known.eq_ignore_ascii_case(extension);
+        let has_it = |format: &Self| {
+            let Container {
+                name, extensions, ..
+            } = container(*format);
+            matches(name) || extensions.iter().any(|known| matches(known))
+        };
+        Self::all()
+            .filter(has_it)
+            .min_by_key(|format| format.is_apple() != apple)
+    }
+
+    /// Whether it holds Disk II disks.
+    pub fn is_apple(self) -> bool {
+        matches!(container(self).save, Save::Apple(_))
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.name().to_ascii_uppercase())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_row_is_at_its_variant() {
+        for format in Format::all() {
+            assert_eq!(container(format).format, format);
+        }
+    }
+}
