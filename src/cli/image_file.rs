@@ -1,13 +1,15 @@
 //! Images named on the command line, and the containers that their names stand for.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use hubring::image::{self, Contents, Format, LoadError, LoadOptions, Saved};
+use hubring::image::{
+    self, Contents, Doubt, Format, LoadError, LoadOptions, Loss, SaveError, Saved,
+};
 use hubring::{Disk, Medium};
 
 use crate::args::Common;
 use crate::failure::{Failure, InFile, Result};
+use crate::output::count;
 use crate::{host_file, output};
 
 /// A loaded image.
@@ -15,23 +17,12 @@ pub struct Image {
     pub path: PathBuf,
     pub contents: Contents,
     pub notes: Vec<String>,
-    /// Held from loading to saving, so that two commands take turns.
-    pub lock: Option<File>,
+    pub doubts: Vec<Doubt>,
 }
 
 impl Image {
     pub fn load(path: &Path, common: &Common) -> Result<Self> {
         Self::parse(path, &host_file::read(path)?, common).in_file(path)
-    }
-
-    /// Loads an image that is going to be changed.
-    pub fn load_locked(path: &Path, common: &Common) -> Result<Self> {
-        let lock = host_file::lock(path).in_file(path)?;
-        let bytes = host_file::read_from(&lock).in_file(path)?;
-        Ok(Self {
-            lock: Some(lock),
-            ..Self::parse(path, &bytes, common).in_file(path)?
-        })
     }
 
     pub fn parse(
@@ -40,17 +31,27 @@ impl Image {
         common: &Common,
     ) -> std::result::Result<Self, LoadError> {
         let mut options = LoadOptions::default();
-        (options.format, options.extension) = (common.container, extension(path));
-        (options.cylinders, options.sides, options.sectors) =
-            (common.tracks, common.sides, common.sectors);
-        (options.sector_size, options.first_sector) = (common.sector_size, common.first_sector);
+        options.format = common.container;
+        options.extension = extension(path);
+        options.cylinders = common.tracks;
+        options.sides = common.sides;
+        options.sectors = common.sectors;
+        options.sector_size = common.sector_size;
+        options.first_sector = common.first_sector;
         let loaded = image::load(bytes, &options)?;
         Ok(Self {
             path: path.into(),
             contents: loaded.contents,
             notes: loaded.notes,
-            lock: None,
+            doubts: loaded.doubts,
         })
+    }
+
+    /// Tells the user of each guess that could be wrong.
+    pub fn tell_doubts(&self) {
+        for doubt in &self.doubts {
+            output::note(format_args!("{}: {doubt}", self.path.display()));
+        }
     }
 
     pub fn format(&self) -> Option<Format> {
@@ -74,49 +75,66 @@ pub fn extension(path: &Path) -> Option<String> {
 
 /// The container that an extension stands for, for an Apple disk or another.
 pub fn container_named(extension: &str, apple: bool) -> Option<Format> {
-    match extension {
-        "dsk" if apple => Some(Format::Do),
-        "img" if apple => Some(Format::Img),
-        "dsk" | "img" | "os9" | "vhd" | "raw" => Some(Format::Jvc),
-        "woz" => Some(Format::Woz2),
-        "hdv" => Some(Format::Po),
-        "2img" => Some(Format::TwoMg),
-        other => Format::from_name(other),
-    }
+    Format::from_extension(extension, apple)
 }
 
 /// The container for a new file. One of the same family as the source keeps its version.
 pub fn container_for(path: &Path, medium: Medium, source: Option<Format>) -> Result<Format> {
-    let named =
-        extension(path).and_then(|extension| container_named(&extension, medium == Medium::Apple));
-    match (named, source) {
-        (Some(Format::Woz2), Some(Format::Woz1)) | (Some(Format::Hfe), Some(Format::Hfe3)) => source,
-        _ => named,
+    let extension = extension(path).unwrap_or_default();
+    match (container_named(&extension, medium == Medium::Apple), source) {
+        (Some(Format::Woz2), Some(Format::Woz1)) => Ok(Format::Woz1),
+        (Some(Format::Hfe), Some(Format::Hfe3)) => Ok(Format::Hfe3),
+        (Some(named), _) => Ok(named),
+        (None, _) => Err(
+            "the extension names no container; try .dsk, .dmk, .vdk, .sdf, .imd, .hfe, .do, .po, .nib, .2mg or .woz",
+        )
+        .in_file(path),
     }
-    .ok_or("the extension names no container; try .dsk, .dmk, .vdk, .sdf, .imd, .hfe, .do, .po, .nib, .2mg or .woz")
-    .in_file(path)
 }
 
-/// A disk's image file, with its notes and losses told to the user.
+/// A disk's image file, with its losses told to the user.
 pub fn encode(disk: &Disk, format: Format, lossy: bool) -> Result<Saved> {
     let saved = if lossy {
         image::save_lossy(disk, format)
     } else {
         image::save(disk, format)
     };
-    let saved = saved.map_err(|error| {
-        if let image::SaveError::WouldLose { losses, .. } = &error {
-            losses
-                .iter()
-                .skip(1)
-                .take(20)
-                .for_each(|loss| output::note(format_args!("would also lose {loss}")));
+    tell_losses(saved)
+}
+
+/// Tells the user what a save lost or, if it failed, what its error has no room for.
+pub fn tell_losses(saved: std::result::Result<Saved, SaveError>) -> Result<Saved> {
+    match &saved {
+        Ok(saved) => tell("lost", &saved.losses),
+        Err(SaveError::WouldLose { losses, .. }) => {
+            // The error gives the first, and counts the rest.
+            let others = losses.iter().filter(|loss| loss.what != losses[0].what);
+            tell("would also lose", &others.cloned().collect::<Vec<_>>());
         }
-        Failure::new(error)
-    })?;
-    saved
-        .losses
-        .iter()
-        .for_each(|loss| output::note(format_args!("lost {loss}")));
-    Ok(saved)
+        Err(_) => {}
+    }
+    saved.map_err(Failure::new)
+}
+
+/// Lists the first few kinds of loss, each once however many tracks it is on.
+fn tell(verb: &str, losses: &[Loss]) {
+    const MOST_KINDS: usize = 3;
+    let mut rest: Vec<&Loss> = losses.iter().collect();
+    let mut kinds = Vec::new();
+    while let Some(&first) = rest.first()
+        && kinds.len() < MOST_KINDS
+    {
+        let before = rest.len();
+        rest.retain(|loss| loss.what != first.what);
+        kinds.push(match before - rest.len() - 1 {
+            0 => first.to_string(),
+            more => format!("{first} (and the same on {})", count(more, "more track")),
+        });
+    }
+    if !rest.is_empty() {
+        kinds.push(format!("more on {}", count(rest.len(), "track")));
+    }
+    if !kinds.is_empty() {
+        output::note(format_args!("{verb} {}", kinds.join("; ")));
+    }
 }

@@ -2,20 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use hubring::driver::{Driver, Stats};
+use hubring::driver::{Driver, Program, Setup, SetupError, Stats};
 use hubring::fs::{FileSystem, Volume};
-use hubring::image::Contents;
+use hubring::image::{self, Contents, Format, Saved};
 use hubring::trace::Recorder;
-use hubring::wd179x::{Chip, Controller, DriveSpec};
 use hubring::{
-    AnyCard, Card, Clock, Direct, Disk, Encoding, Geometry, HardDisk, Medium, SectorDevice, coco,
-    diskii,
+    AnyCard, Card, Direct, Disk, Geometry, HardDisk, Medium, Sector, SectorAddress, SectorDevice,
 };
 
-use crate::args::{Common, Program, Via};
+use crate::args::{self, Common, Via};
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::host_file;
-use crate::image_file::Image;
+use crate::image_file::{self, Image};
 use crate::output;
 
 pub type Machine = Driver<Recorder<AnyCard>>;
@@ -34,70 +32,29 @@ pub struct Session<'a> {
     pub route: String,
 }
 
-/// A card with the disk in drive 0, and the program that suits it.
-fn machine(
-    disk: Disk,
-    geometry: Geometry,
-    system: Option<FileSystem>,
-    common: &Common,
-) -> Result<(Machine, String)> {
-    let chip = common.chip.unwrap_or_default();
-    let coco_can = geometry.medium == Medium::FiveInch
-        && geometry
-            .cylinder0
-            .iter()
-            .chain([&geometry.track])
-            .all(|s| s.encoding == Encoding::Mfm);
-    let program = common.driver.unwrap_or(match system {
-        _ if !coco_can => Program::General,
-        Some(FileSystem::Decb) => Program::Basic,
-        Some(FileSystem::Os9) => Program::Nitros9,
+/// The guest program that the user asked for, or else the file system's own if it can read the disk.
+fn program(geometry: &Geometry, system: Option<FileSystem>, common: &Common) -> Program {
+    let native = match system {
+        Some(FileSystem::Decb) => Program::DiskBasic,
+        Some(FileSystem::Os9) => Program::NitrOs9,
         _ => Program::General,
-    });
-    let spec = Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders));
-    let mut card: AnyCard = if geometry.medium == Medium::Apple {
-        diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC).into()
-    } else if chip == Chip::Wd1773 && geometry.medium != Medium::FiveInch {
-        return Err(Failure::new(format_args!(
-            "a {chip} cannot reach the data rate of this {} disk",
-            geometry.medium
-        )));
-    } else if program == Program::General {
-        let mut controller = Controller::new(chip, Clock::MICROSECONDS);
-        controller.set_drive(0, 0, spec);
-        controller.into()
-    } else if coco_can {
-        let mut cartridge = coco::Cartridge::new(chip, Clock::COCO_NTSC);
-        cartridge.set_drive(0, 0, spec);
-        cartridge.into()
-    } else {
-        return Err(Failure::new(
-            "the CoCo's drivers take only 5.25-inch MFM disks; use --driver general",
-        ));
     };
-    card.insert(0, 0, disk).map_err(Failure::new)?;
-    let mut card = Recorder::new(card);
-    if common.record.is_some() {
-        card.start(0);
+    match common.driver {
+        Some(args::Program::Basic) => Program::DiskBasic,
+        Some(args::Program::Nitros9) => Program::NitrOs9,
+        None if native.can_drive(geometry) => native,
+        _ => Program::General,
     }
-    Ok(match program {
-        _ if geometry.medium == Medium::Apple => (
-            Driver::rwts(card, geometry),
-            "Disk II, driven as by RWTS".into(),
-        ),
-        Program::Basic => (
-            Driver::disk_basic(card, chip, geometry),
-            format!("{chip} on the CoCo cartridge, driven as by Disk BASIC"),
-        ),
-        Program::Nitros9 => (
-            Driver::nitros9(card, chip, geometry),
-            format!("{chip} on the CoCo cartridge, driven as by NitrOS-9"),
-        ),
-        Program::General => (
-            Driver::general(card, chip, geometry),
-            format!("{chip}, with the general driver"),
-        ),
-    })
+}
+
+fn route(medium: Medium, setup: Setup) -> String {
+    let chip = setup.chip;
+    match setup.program {
+        _ if medium == Medium::Apple => "Disk II, driven as by RWTS".into(),
+        Program::DiskBasic => format!("{chip} on the CoCo cartridge, driven as by Disk BASIC"),
+        Program::NitrOs9 => format!("{chip} on the CoCo cartridge, driven as by NitrOS-9"),
+        _ => format!("{chip}, with the general driver"),
+    }
 }
 
 impl<'a> Session<'a> {
@@ -111,16 +68,11 @@ impl<'a> Session<'a> {
             (Contents::Floppy(disk), _) => {
                 // A look at the disk picks the driver, as a user picks the system to boot.
                 let mut direct = Direct::new(disk.clone());
-                let peek = |direct: &mut Direct| {
-                    Volume::open(direct, None)
-                        .ok()
-                        .map(|volume| volume.file_system())
-                };
-                let system = common.fs.or_else(|| {
-                    (disk.medium() == Medium::FiveInch)
-                        .then(|| peek(&mut direct))
-                        .flatten()
-                });
+                let mut system = common.fs;
+                if system.is_none() && disk.medium() == Medium::FiveInch {
+                    let volume = Volume::open(&mut direct, None).ok();
+                    system = volume.map(|volume| volume.file_system());
+                }
                 return Self::driven(path, disk, direct.geometry(), system, common);
             }
         };
@@ -136,6 +88,7 @@ impl<'a> Session<'a> {
         })
     }
 
+    /// The disk in drive 0 of a card, with the program that suits `system`.
     pub fn driven(
         path: &Path,
         disk: Disk,
@@ -143,24 +96,42 @@ impl<'a> Session<'a> {
         system: Option<FileSystem>,
         common: &'a Common,
     ) -> Result<Self> {
-        let (machine, route) = machine(disk, geometry, system, common)?;
+        let mut setup = Setup::default();
+        setup.chip = common.chip.unwrap_or_default();
+        setup.program = program(&geometry, system, common);
+        setup.geometry = Some(geometry);
+        let driver = Driver::with_setup(disk, setup).map_err(|error| match error {
+            SetupError::WrongProgram => Failure::new(format_args!("{error}; use --driver general")),
+            _ => Failure::new(error),
+        })?;
+        let machine = driver.map_card(|card| {
+            let mut recorder = Recorder::new(card);
+            if common.record.is_some() {
+                recorder.start(0);
+            }
+            recorder
+        });
         Ok(Self {
             common,
             path: path.into(),
             device: Device::Driven(machine.into()),
-            route,
+            route: route(geometry.medium, setup),
         })
     }
 
     /// Runs `work` on an image, and then reports and records as asked.
     pub fn read(path: &Path, common: &'a Common, work: impl FnOnce(&mut Self) -> Result) -> Result {
-        Self::new(path, Image::load(path, common)?.contents, common)?.run(work)
+        let image = Image::load(path, common)?;
+        image.tell_doubts();
+        Self::new(path, image.contents, common)?.run(work)
     }
 
-    pub fn run(mut self, work: impl FnOnce(&mut Self) -> Result) -> Result {
+    pub fn run<T>(mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let result = work(&mut self);
         let finished = self.finish();
-        result.and_then(|status| finished.map(|()| status))
+        let done = result?;
+        finished?;
+        Ok(done)
     }
 
     /// Runs `work` on an image, and saves it if all went well.
@@ -169,31 +140,29 @@ impl<'a> Session<'a> {
         common: &'a Common,
         work: impl FnOnce(&mut Self) -> Result,
     ) -> Result {
-        let Image {
-            contents,
-            lock: _lock,
-            ..
-        } = Image::load_locked(path, common)?;
-        let mut session = Self::new(path, contents, common)?;
+        // Held until the file is replaced, so that two commands take turns.
+        let (_lock, old) = host_file::lock_and_read(path).in_file(path)?;
+        let image = Image::parse(path, &old, common).in_file(path)?;
+        image.tell_doubts();
+        let session = Self::new(path, image.contents, common)?;
         let before = session.disk().cloned();
-        let result = work(&mut session).and_then(|status| {
-            before
-                .zip(session.disk())
-                .map_or(Ok(()), |(old, new)| check_neighbours(old, new))
-                .in_file(path)?;
-            Ok((status, session.changed_bytes()?))
-        });
-        let finished = session.finish();
-        let unchanged = |failure: Failure| Failure {
-            status: Status::NothingDone,
-            ..failure
+        let (status, new) = session
+            .run(|session| {
+                let status = work(session)?;
+                Ok((status, session.changed_file(before.as_ref())?))
+            })
+            .map_err(|failure| Failure {
+                status: Status::NothingDone,
+                ..failure
+            })?;
+        let Some(new) = new else {
+            return Ok(status);
         };
-        let (status, bytes) = result
-            .and_then(|done| finished.map(|()| done))
-            .map_err(unchanged)?;
-        bytes
-            .map_or(Ok(()), |bytes| host_file::replace(path, &bytes, true))
-            .in_file(path)?;
+        if !image.doubts.iter().all(|doubt| doubt.permits(&old, &new)) {
+            return Err("not changed: if that guess is wrong, this would write in the wrong place")
+                .in_file(path);
+        }
+        host_file::replace(path, &new, true).in_file(path)?;
         Ok(status)
     }
 
@@ -206,31 +175,17 @@ impl<'a> Session<'a> {
     }
 
     pub fn machine(&mut self) -> Option<&mut Machine> {
-        if let Device::Driven(machine) = &mut self.device {
-            Some(machine)
-        } else {
-            None
+        match &mut self.device {
+            Device::Driven(machine) => Some(machine),
+            _ => None,
         }
     }
 
     pub fn volume(&mut self) -> Result<Volume<'_>> {
-        let (system, path) = (self.common.fs, self.path.clone());
+        let system = self.common.fs;
+        let path = self.path.clone();
         Volume::open(self.device(), system)
             .map_err(|error| Failure::from(error).about(path.display()))
-    }
-
-    /// The volume, with a note if the disk holds another that was passed over.
-    pub fn chosen_volume(&mut self) -> Result<Volume<'_>> {
-        let guessed = self.common.fs.is_none();
-        let mut volume = self.volume()?;
-        for other in if guessed { volume.others() } else { Vec::new() } {
-            output::note(format_args!(
-                "using the {} volume; the disk also holds {other}, which --fs {} selects",
-                volume.file_system(),
-                other.name()
-            ));
-        }
-        Ok(volume)
     }
 
     pub fn disk(&self) -> Option<&Disk> {
@@ -241,76 +196,105 @@ impl<'a> Session<'a> {
         }
     }
 
-    pub fn hard_disk(&self) -> Option<&HardDisk> {
-        if let Device::Hard(disk) = &self.device {
-            Some(disk)
-        } else {
-            None
+    pub fn is_write_protected(&self) -> bool {
+        match &self.device {
+            Device::Hard(disk) => disk.is_write_protected(),
+            _ => self.disk().is_some_and(Disk::is_write_protected),
         }
     }
 
-    fn changed_bytes(&self) -> Result<Option<Vec<u8>>> {
-        let floppy = self
-            .disk()
-            .filter(|disk| disk.is_modified())
-            .map(Disk::to_bytes)
-            .transpose()
-            .in_file(&self.path)?;
-        Ok(floppy.or_else(|| {
-            self.hard_disk()
-                .filter(|disk| disk.is_modified())
-                .map(|disk| disk.as_bytes().to_vec())
-        }))
+    /// The disk's geometry, unless no sector was found on it.
+    pub fn found_geometry(&mut self) -> Option<Geometry> {
+        let is_found = self.disk().is_none_or(Disk::has_sectors);
+        is_found.then_some(self.device().geometry())
     }
 
-    pub fn finish(self) -> Result<()> {
-        let Device::Driven(machine) = self.device else {
-            self.common.stats.then(|| print_stats(Stats::default()));
+    /// The disk as a new file, which must hold all of it.
+    pub fn encode(&self, format: Format) -> Result<Saved> {
+        let saved = match (&self.device, self.disk()) {
+            (Device::Hard(disk), _) => image::save_hard_disk(disk, format),
+            (_, Some(disk)) => image::save(disk, format),
+            (_, None) => return Err(Failure::new("the drive is empty")),
+        };
+        image_file::tell_losses(saved)
+    }
+
+    /// The image file, if anything was written to the disk that was once `before`.
+    fn changed_file(&self, before: Option<&Disk>) -> Result<Option<Vec<u8>>> {
+        if let Device::Hard(disk) = &self.device {
+            return Ok(disk.is_modified().then(|| disk.as_bytes().to_vec()));
+        }
+        let Some(disk) = self.disk().filter(|disk| disk.is_modified()) else {
+            return Ok(None);
+        };
+        if let Some(at) = before.and_then(|before| destroyed_sector(before, disk)) {
+            return Err(format!(
+                "writing would destroy {at}, as the track is too tightly packed; try --via direct"
+            ))
+            .in_file(&self.path);
+        }
+        Ok(Some(disk.to_bytes().in_file(&self.path)?))
+    }
+
+    /// Prints the statistics and writes the recording, if asked to.
+    fn finish(mut self) -> Result<()> {
+        if self.common.stats {
+            print_stats(
+                self.machine()
+                    .map_or(Stats::default(), |machine| machine.stats()),
+            );
+        }
+        let (Device::Driven(machine), Some(file)) = (self.device, &self.common.record) else {
             return Ok(());
         };
-        self.common.stats.then(|| print_stats(machine.stats()));
         let (mut card, cycle) = machine.into_card();
-        let Some((mut recording, file)) = card.stop(cycle).zip(self.common.record.as_ref()) else {
+        let Some(mut recording) = card.stop(cycle) else {
             return Ok(());
         };
         if recording.disks().any(|(disk, _)| disk.blank.is_none()) {
-            recording.name_disk(
-                0,
-                &self.path.file_name().unwrap_or_default().to_string_lossy(),
-            );
+            let name = self.path.file_name().unwrap_or_default();
+            recording.name_disk(0, &name.to_string_lossy());
         }
         host_file::write_output(file, recording.to_ron().as_bytes(), &[&self.path])
     }
 }
 
 /// On a track that is packed tighter than the controller writes, a write runs into the next sector.
-fn check_neighbours(old: Disk, new: &Disk) -> std::result::Result<(), String> {
-    if !new.is_modified() {
-        return Ok(());
+/// Finds a sector that has gone or become unreadable, be it a stray one or a second copy.
+fn destroyed_sector(old: &Disk, new: &Disk) -> Option<SectorAddress> {
+    // Copies of a sector's ID field, and how many of them have good data.
+    let copies = |sectors: &[Sector], sector: &Sector| {
+        let same = || {
+            sectors
+                .iter()
+                .filter(|other| other.id == sector.id && other.id_ok)
+        };
+        let readable = same().filter(|copy| copy.data.is_some() && copy.data_ok);
+        (same().count(), readable.count())
+    };
+    for (cylinder, side) in old.geometry().tracks() {
+        let before = old.sectors(cylinder, side);
+        let after = new.sectors(cylinder, side);
+        for sector in &before {
+            let (ids_before, readable_before) = copies(&before, sector);
+            let (ids_after, readable_after) = copies(&after, sector);
+            if ids_after < ids_before || readable_after < readable_before {
+                return Some(SectorAddress::new(cylinder.0, side.0, sector.id.sector));
+            }
+        }
     }
-    let (mut old, mut new) = (Direct::new(old), Direct::new(new.clone()));
-    let lost = old
-        .geometry()
-        .addresses()
-        .find(|&at| new.read(at).is_err() && old.read(at).is_ok());
-    lost.map_or(Ok(()), |at| {
-        Err(format!(
-            "writing would destroy {at}, as the track is too tightly packed; try --via direct"
-        ))
-    })
+    None
 }
 
-fn print_stats(
-    Stats {
-        elapsed,
+fn print_stats(stats: Stats) {
+    let Stats {
         turns,
         seeks,
         commands,
         retries,
         ..
-    }: Stats,
-) {
-    let seconds = elapsed.as_secs_f64();
+    } = stats;
+    let seconds = stats.elapsed.as_secs_f64();
     output::note(format_args!(
         "emulated time {seconds:.3} s, turns {turns:.1}, seeks {seeks}, commands {commands}, retries {retries}"
     ));

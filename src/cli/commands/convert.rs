@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hubring::image::{Contents, Format};
-use serde_json::json;
+use hubring::Medium;
+use hubring::image::{self, Contents, Format, Loss, SaveError, Saved};
+use serde_json::{Value, json};
 
 use crate::args::{Common, container};
-use crate::failure::{Failure, InFile, Result, Status};
+use crate::failure::{Result, Status};
 use crate::host_file;
 use crate::image_file::{self, Image};
 use crate::output::{self, Out};
@@ -22,7 +23,7 @@ pub struct Convert {
     /// The new container, whatever the extension
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = container())]
     to: Option<Format>,
-    /// Drop the sectors, errors, marks and odd IDs that it cannot hold
+    /// Drop the sectors, errors, marks, odd IDs and other data that it cannot hold
     #[arg(long)]
     lossy: bool,
 }
@@ -30,57 +31,65 @@ pub struct Convert {
 impl Convert {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         let image = Image::load(&self.input, common)?;
-        image.notes.iter().for_each(output::note);
-        let source = image.format();
-        let same_extension =
-            image_file::extension(&self.input) == image_file::extension(&self.output);
-        let target = |medium| {
-            let named = image_file::container_for(&self.output, medium, source);
-            // `.dsk` stands for several containers, so between two such names nothing changes.
-            let vague = named.as_ref().map_or(true, |named| {
-                matches!(named, Format::Jvc | Format::Do | Format::Img)
-            });
-            self.to
-                .or(source.filter(|&s| same_extension && vague && (s.is_apple() || named.is_err())))
-                .map_or(named, Ok)
-        };
-        let (format, saved) = match &image.contents {
-            Contents::Floppy(disk) => {
-                let format = target(disk.medium())?;
-                let advise = |failure: Failure| {
-                    Failure::new(format_args!(
-                        "{}; --lossy converts all the same",
-                        failure.message
-                    ))
-                };
-                let saved = image_file::encode(disk, format, self.lossy);
-                (
-                    format,
-                    saved.map_err(|failure| {
-                        if hubring::image::save_lossy(disk, format).is_ok() {
-                            advise(failure)
-                        } else {
-                            failure
-                        }
-                    })?,
-                )
-            }
-            Contents::HardDisk(disk) if target(hubring::Medium::HardDisk)? == disk.format() => {
-                let mut saved = hubring::image::Saved::default();
-                saved.bytes = disk.as_bytes().to_vec();
-                (disk.format(), saved)
-            }
-            Contents::HardDisk(disk) => {
-                return Err(format!("a hard-disk image can only stay {}", disk.format()))
-                    .in_file(&self.input);
-            }
-        };
+        for note in &image.notes {
+            output::note(note);
+        }
+        let format = self.target(&image)?;
+        let saved = self.save(&image.contents, format)?;
         host_file::write_output(&self.output, &saved.bytes, &[])?;
-        saved.notes.iter().for_each(output::note);
+        for note in &saved.notes {
+            output::note(note);
+        }
         if common.json {
-            let losses: Vec<_> = saved.losses.iter().map(|loss| json!({"cylinder": loss.cylinder.0, "side": loss.side.0, "what": loss.what})).collect();
+            let losses: Value = saved.losses.iter().map(loss_to_json).collect();
             out.json(&json!({"container": format.name(), "losses": losses, "notes": saved.notes}))?;
         }
         Ok(Status::Done)
     }
+
+    /// The new container.
+    fn target(&self, image: &Image) -> Result<Format> {
+        if let Some(format) = self.to {
+            return Ok(format);
+        }
+        let medium = match &image.contents {
+            Contents::Floppy(disk) => disk.medium(),
+            Contents::HardDisk(_) => Medium::HardDisk,
+        };
+        let named = image_file::container_for(&self.output, medium, image.format());
+        let Some(source) = image.format() else {
+            return named;
+        };
+        let same_extension =
+            image_file::extension(&self.input) == image_file::extension(&self.output);
+        match named {
+            Err(_) if same_extension => Ok(source),
+            // `.dsk` stands for several containers, so between two such names nothing changes.
+            Ok(Format::Jvc | Format::Do | Format::Img) if same_extension && source.is_apple() => {
+                Ok(source)
+            }
+            Ok(Format::Jvc) if medium == Medium::HardDisk && source.is_apple() => Ok(Format::Po),
+            named => named,
+        }
+    }
+
+    fn save(&self, contents: &Contents, format: Format) -> Result<Saved> {
+        let saved = match contents {
+            Contents::Floppy(disk) if self.lossy => image::save_lossy(disk, format),
+            Contents::Floppy(disk) => image::save(disk, format),
+            Contents::HardDisk(disk) if self.lossy => image::save_hard_disk_lossy(disk, format),
+            Contents::HardDisk(disk) => image::save_hard_disk(disk, format),
+        };
+        let lossy_would_do = matches!(saved, Err(SaveError::WouldLose { .. }));
+        image_file::tell_losses(saved).map_err(|mut failure| {
+            if lossy_would_do {
+                failure.message += "; --lossy converts all the same";
+            }
+            failure
+        })
+    }
+}
+
+fn loss_to_json(loss: &Loss) -> Value {
+    json!({"cylinder": loss.cylinder.0, "side": loss.side.0, "what": loss.what})
 }

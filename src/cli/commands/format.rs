@@ -4,15 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
 use hubring::fs::{FileSystem, FormatOptions, Volume};
-use hubring::image::{Contents, Format};
+use hubring::image::{Contents, Format, LoadError};
 use hubring::layout::{DiskLayout, Layout, NibbleLayout};
-use hubring::{Disk, HardDisk, Medium, TrackShape};
+use hubring::{Disk, Geometry, HardDisk, Medium, SectorDevice, TrackShape};
 
 use crate::args::Common;
 use crate::failure::{Failure, InFile, Result, Status};
-use crate::host_file;
-use crate::image_file;
 use crate::session::Session;
+use crate::{host_file, host_time, image_file, output};
 
 #[derive(Args)]
 pub struct FormatArgs {
@@ -64,24 +63,19 @@ pub fn load_layout(name: &Path) -> Result<DiskLayout> {
 
 /// Sets a layout's skip factor, which must be one that makes a difference.
 pub fn set_skip(layout: &mut DiskLayout, skip: u8) -> Result<()> {
-    match layout {
-        DiskLayout::Ibm { tracks, track0 }
-            if u16::from(skip) + 2 <= tracks.shape.sectors.max(2) =>
-        {
-            track0
-                .iter_mut()
-                .chain([tracks])
-                .for_each(|layout| layout.skip = skip);
-            Ok(())
-        }
-        DiskLayout::Ibm { tracks, .. } => Err(Failure::new(format_args!(
-            "--skip must be 0 to {}",
-            tracks.shape.sectors.saturating_sub(2)
-        ))),
-        _ => Err(Failure::new(
+    let DiskLayout::Ibm { tracks, track0 } = layout else {
+        return Err(Failure::new(
             "an Apple disk has no skip factor; a --layout file can give its order",
-        )),
+        ));
+    };
+    let highest = tracks.shape.sectors.saturating_sub(2);
+    if u16::from(skip) > highest {
+        return Err(Failure::new(format_args!("--skip must be 0 to {highest}")));
     }
+    for layout in track0.iter_mut().chain([tracks]) {
+        layout.skip = skip;
+    }
+    Ok(())
 }
 
 impl FormatArgs {
@@ -90,15 +84,14 @@ impl FormatArgs {
         if path.exists() && !self.force {
             return Err("it exists; --force overwrites it").in_file(path);
         }
-        let _lock = path
-            .is_file()
-            .then(|| host_file::lock(path))
-            .transpose()
-            .in_file(path)?;
-        let bytes = if let Some(sectors) = self.hard_disk {
-            self.hard_disk(sectors, common)
+        let _lock = if path.is_file() {
+            Some(host_file::lock(path).in_file(path)?)
         } else {
-            self.floppy(common)
+            None
+        };
+        let bytes = match self.hard_disk {
+            Some(sectors) => self.hard_disk(sectors, common),
+            None => self.floppy(common),
         };
         let bytes = bytes.map_err(|failure| Failure {
             status: Status::NothingDone,
@@ -108,176 +101,165 @@ impl FormatArgs {
         Ok(Status::Done)
     }
 
+    fn container(&self, medium: Medium, common: &Common) -> Result<Format> {
+        match common.container {
+            Some(container) => Ok(container),
+            None => image_file::container_for(&self.image, medium, None),
+        }
+    }
+
     fn make_volume(
         &self,
-        session: &mut Session<'_>,
+        device: &mut dyn SectorDevice,
         system: FileSystem,
         skip: Option<u8>,
     ) -> Result<()> {
         let mut options = FormatOptions::default();
-        (options.label, options.created, options.skip) =
-            (self.label.clone(), crate::host_time::now(), skip);
-        (options.cluster, options.os9_68k_sector_size) = (self.cluster, self.os9_68k);
-        Ok(Volume::format(session.device(), system, &options).map(drop)?)
+        options.label = self.label.clone();
+        options.created = host_time::now();
+        options.skip = skip;
+        options.cluster = self.cluster;
+        options.os9_68k_sector_size = self.os9_68k;
+        Volume::format(device, system, &options)?;
+        Ok(())
     }
 
     fn hard_disk(&self, sectors: u32, common: &Common) -> Result<Vec<u8>> {
-        let system = common.fs.filter(|system| {
-            matches!(
-                system,
-                FileSystem::Os9 | FileSystem::Oasis | FileSystem::ProDos
+        let Some(system @ (FileSystem::Os9 | FileSystem::Oasis | FileSystem::ProDos)) = common.fs
+        else {
+            return Err(Failure::new("a hard disk needs --fs os9, oasis or prodos"));
+        };
+        let container = self.container(Medium::HardDisk, common)?;
+        let is_prodos_container = matches!(container, Format::Po | Format::TwoMg);
+        if container != Format::Jvc && !(is_prodos_container && system == FileSystem::ProDos) {
+            return Err(
+                "a hard disk is plain sectors: name it .vhd, .dsk or .img, or for ProDOS also .po, .hdv or .2mg",
             )
-        });
-        let system =
-            system.ok_or_else(|| Failure::new("a hard disk needs --fs os9, oasis or prodos"))?;
-        let container = common.container.map_or_else(
-            || image_file::container_for(&self.image, Medium::HardDisk, None),
-            Ok,
-        )?;
-        if container
-            != if system == FileSystem::ProDos {
-                Format::Po
-            } else {
-                Format::Jvc
-            }
-        {
-            return Err("a hard disk is plain sectors: name it .vhd, .dsk or .img, or for ProDOS .po or .hdv").in_file(&self.image);
+            .in_file(&self.image);
         }
         let disk = HardDisk::blank(sectors)
-            .ok_or(hubring::image::LoadError::TooLarge)
+            .ok_or(LoadError::TooLarge)
             .in_file(&self.image)?;
         let mut session = Session::new(&self.image, Contents::HardDisk(disk), common)?;
-        self.make_volume(&mut session, system, None)?;
-        Ok(session
-            .hard_disk()
-            .map(|disk| disk.as_bytes().to_vec())
-            .unwrap_or_default())
+        self.make_volume(session.device(), system, None)?;
+        session.encode(container).map(|saved| saved.bytes)
     }
 
     fn floppy(&self, common: &Common) -> Result<Vec<u8>> {
-        let named = common
-            .container
-            .or_else(|| image_file::container_named(&image_file::extension(&self.image)?, false));
-        let (layout, usual_tracks) = self.layout(common, named)?;
-        let geometry = layout.geometry(
-            common.tracks.unwrap_or(usual_tracks),
-            common.sides.unwrap_or(1),
-        );
-        if common.sides.is_some_and(|sides| sides != geometry.sides) {
-            return Err(Failure::new("a Disk II has one head"));
-        }
-        let container = common.container.map_or_else(
-            || image_file::container_for(&self.image, geometry.medium, None),
-            Ok,
-        )?;
-        let mut bytes = Vec::new();
-        Session::driven(
-            &self.image,
-            Disk::blank(geometry.medium),
-            geometry,
-            common.fs,
-            common,
-        )?
-        .run(|session| {
-            session
-                .machine()
-                .map_or(Ok(()), |machine| machine.format(&layout))
-                .map_err(Failure::new)?;
-            let skip = if let DiskLayout::Ibm { tracks, .. } = &layout {
-                Some(tracks.skip)
-            } else {
-                None
-            };
-            common
-                .fs
-                .map_or(Ok(()), |system| self.make_volume(session, system, skip))?;
-            let saved = session
-                .disk()
-                .map(|disk| image_file::encode(disk, container, false))
-                .transpose()?
-                .unwrap_or_default();
-            if self.skip.is_some() {
-                saved
-                    .notes
-                    .iter()
-                    .filter(|note| note.contains("order"))
-                    .for_each(crate::output::note);
+        let layout = self.layout(common)?;
+        let geometry = geometry(&layout, common)?;
+        let container = self.container(geometry.medium, common)?;
+        let blank = Disk::blank(geometry.medium);
+        Session::driven(&self.image, blank, geometry, common.fs, common)?.run(|session| {
+            if let Some(machine) = session.machine() {
+                machine.format(&layout).map_err(Failure::new)?;
             }
-            bytes = saved.bytes;
-            Ok(Status::Done)
-        })?;
-        Ok(bytes)
+            if let Some(system) = common.fs {
+                let skip = match &layout {
+                    DiskLayout::Ibm { tracks, .. } => Some(tracks.skip),
+                    _ => None,
+                };
+                self.make_volume(session.device(), system, skip)?;
+            }
+            let saved = session.encode(container)?;
+            for note in &saved.notes {
+                if self.skip.is_some() && note.contains("order") {
+                    output::note(note);
+                }
+            }
+            Ok(saved.bytes)
+        })
     }
 
-    /// The layout, and its usual number of tracks.
-    fn layout(&self, common: &Common, container: Option<Format>) -> Result<(DiskLayout, u16)> {
-        let with_track0 = |tracks, track0: &[Layout]| DiskLayout::Ibm {
-            tracks,
-            track0: track0.to_vec(),
-        };
-        // Only a container of nibbles or cells can keep altered marks.
-        let keeps_marks = matches!(
-            container,
-            Some(Format::Woz1 | Format::Woz2 | Format::Nib | Format::Nb2 | Format::TwoMg)
-        );
+    /// The layout asked for or the file system's own, with the user's changes.
+    fn layout(&self, common: &Common) -> Result<DiskLayout> {
         let mut layout = match (&self.layout, common.fs) {
             (Some(name), _) => load_layout(name)?,
+            (None, Some(system)) => self.usual_layout(system, common)?,
             (None, None) => {
                 return Err(Failure::new(
                     "give a file system with --fs, or only tracks with --layout",
                 ));
             }
-            (None, Some(FileSystem::Os9)) if self.fm_track0 => {
-                with_track0(Layout::OS9_MFM, &[Layout::OS9_FM])
-            }
-            _ if self.fm_track0 => return Err(Failure::new("--fm-track0 is for --fs os9")),
-            (None, Some(FileSystem::Decb)) => Layout::DSKINI.into(),
-            (None, Some(FileSystem::Os9))
-                if !container.is_some_and(Format::is_apple) || container == Some(Format::Img) =>
-            {
-                Layout::NITROS9.into()
-            }
-            (None, Some(FileSystem::Oasis)) if common.sides == Some(2) => {
-                with_track0(Layout::IBM_SYSTEM_34, &[Layout::IBM_3740; 2])
-            }
-            (None, Some(FileSystem::Oasis)) => Layout::IBM_3740.into(),
-            (None, Some(system)) => {
-                let mut layout = match system {
-                    FileSystem::Rdos32 if keeps_marks => NibbleLayout::RDOS32,
-                    FileSystem::Rdos32 | FileSystem::Dos32 => NibbleLayout::DOS32,
-                    _ => NibbleLayout::DOS33,
-                };
-                // Then the disk converts to any container.
-                layout.data_fields = true;
-                layout.into()
-            }
         };
         if let DiskLayout::Ibm { tracks, .. } = &mut layout {
-            let shape = TrackShape {
-                sectors: common.sectors.map_or(tracks.shape.sectors, u16::from),
-                size: common.sector_size.unwrap_or(tracks.shape.size),
-                first: common.first_sector.unwrap_or(tracks.shape.first),
-                ..tracks.shape
-            };
-            if shape != tracks.shape {
-                let fitting = [Medium::FiveInch, Medium::EightInch]
-                    .into_iter()
-                    .find_map(|medium| Layout::fitting(shape, medium));
-                (tracks.shape, tracks.gaps) = (
-                    shape,
-                    fitting
-                        .ok_or_else(|| Failure::new(format_args!("{shape} cannot fit on a track")))?
-                        .gaps,
-                );
-            }
+            reshape(tracks, common)?;
         }
-        self.skip
-            .map_or(Ok(()), |skip| set_skip(&mut layout, skip))?;
-        let tracks = if layout.geometry(1, 1).medium == Medium::EightInch {
-            77
-        } else {
-            35
-        };
-        Ok((layout, tracks))
+        if let Some(skip) = self.skip {
+            set_skip(&mut layout, skip)?;
+        }
+        Ok(layout)
     }
+
+    fn usual_layout(&self, system: FileSystem, common: &Common) -> Result<DiskLayout> {
+        let with_track0 = |tracks, track0: &[Layout]| DiskLayout::Ibm {
+            tracks,
+            track0: track0.to_vec(),
+        };
+        let apple = |mut layout: NibbleLayout| {
+            // Then the disk converts to any container.
+            layout.data_fields = true;
+            DiskLayout::from(layout)
+        };
+        let container = self.container(Medium::FiveInch, common).ok();
+        let is_apple = container.is_some_and(|format| format.is_apple() && format != Format::Img);
+        // Only a container of nibbles or cells can keep altered marks.
+        let keeps_marks = matches!(
+            container,
+            Some(Format::Woz1 | Format::Woz2 | Format::Nib | Format::Nb2 | Format::TwoMg)
+        );
+        Ok(match system {
+            FileSystem::Os9 if self.fm_track0 => with_track0(Layout::OS9_MFM, &[Layout::OS9_FM]),
+            _ if self.fm_track0 => return Err(Failure::new("--fm-track0 is for --fs os9")),
+            FileSystem::Decb => Layout::DSKINI.into(),
+            FileSystem::Os9 if !is_apple => Layout::NITROS9.into(),
+            FileSystem::Oasis if common.sides == Some(2) => {
+                with_track0(Layout::IBM_SYSTEM_34, &[Layout::IBM_3740; 2])
+            }
+            FileSystem::Oasis => Layout::IBM_3740.into(),
+            FileSystem::Rdos32 if keeps_marks => apple(NibbleLayout::RDOS32),
+            FileSystem::Rdos32 | FileSystem::Dos32 => apple(NibbleLayout::DOS32),
+            _ => apple(NibbleLayout::DOS33),
+        })
+    }
+}
+
+/// Applies the user's sector count, size and numbering, with gaps to suit.
+fn reshape(layout: &mut Layout, common: &Common) -> Result<()> {
+    let shape = TrackShape {
+        sectors: common.sectors.map_or(layout.shape.sectors, u16::from),
+        size: common.sector_size.unwrap_or(layout.shape.size),
+        first: common.first_sector.unwrap_or(layout.shape.first),
+        ..layout.shape
+    };
+    if shape == layout.shape {
+        return Ok(());
+    }
+    let fitting = Medium::for_shape(shape).and_then(|medium| Layout::fitting(shape, medium));
+    let Some(fitting) = fitting else {
+        return Err(Failure::new(format_args!("{shape} cannot fit on a track")));
+    };
+    layout.shape = shape;
+    layout.gaps = fitting.gaps;
+    Ok(())
+}
+
+/// The new disk: the user's tracks and sides, or the usual ones for the medium.
+fn geometry(layout: &DiskLayout, common: &Common) -> Result<Geometry> {
+    let sides = common.sides.unwrap_or(1);
+    let mut geometry = layout.geometry(1, sides);
+    if geometry.sides != sides {
+        return Err(Failure::new("a Disk II has one head"));
+    }
+    if geometry.medium == Medium::EightInch
+        && Medium::for_shape(geometry.track) == Some(Medium::HighDensity)
+    {
+        geometry.medium = Medium::HighDensity;
+    }
+    geometry.cylinders = common.tracks.unwrap_or(match geometry.medium {
+        Medium::EightInch => 77,
+        Medium::HighDensity => 80,
+        _ => 35,
+    });
+    Ok(geometry)
 }

@@ -1,10 +1,12 @@
 //! `info`
 
+use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
-use hubring::fs::Volume;
-use hubring::{Disk, TrackShape};
+use hubring::fs::{FileSystem, FsError, Metadata, Summary, Volume};
+use hubring::image::Format;
+use hubring::{Cylinder, Geometry, Medium, Side};
 use serde_json::{Value, json};
 
 use super::ls;
@@ -24,18 +26,167 @@ pub struct Info {
 
 impl Info {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
+        if let Some(path) = &self.path {
+            return Session::read(&self.image, common, |session| {
+                describe_files(&mut select::volume(session, common)?, path, common, out)
+            });
+        }
         let image = Image::load(&self.image, common)?;
-        let (format, notes) = (image.format(), image.notes);
-        Session::new(&self.image, image.contents, common)?.run(|session| match &self.path {
-            Some(path) => files(&mut session.chosen_volume()?, path, common, out),
-            None => disk(
-                session,
-                format.map_or("", |format| format.name()),
-                &notes,
-                common,
-                out,
-            ),
+        let container = image.format().map_or("", Format::name);
+        Session::new(&self.image, image.contents, common)?.run(|session| {
+            let mut disk = DiskFacts::new(session, container, image.notes);
+            let status = disk.add_volume(session, common)?;
+            if common.json {
+                out.json(&disk.to_json())?;
+            } else {
+                disk.print(out)?;
+            }
+            Ok(status)
         })
+    }
+}
+
+struct DiskFacts {
+    container: &'static str,
+    write_protected: bool,
+    medium: Medium,
+    /// `None` if no sector was found.
+    geometry: Option<Geometry>,
+    route: String,
+    /// The one in use comes first.
+    systems: Vec<FileSystem>,
+    /// A file system that hubring knows only by name.
+    foreign: Option<&'static str>,
+    summary: Option<Summary>,
+    notes: Vec<String>,
+}
+
+impl DiskFacts {
+    fn new(session: &mut Session<'_>, container: &'static str, notes: Vec<String>) -> Self {
+        Self {
+            container,
+            write_protected: session.is_write_protected(),
+            medium: session.device().geometry().medium,
+            geometry: session.found_geometry(),
+            route: session.route.clone(),
+            systems: Vec::new(),
+            foreign: None,
+            summary: None,
+            notes,
+        }
+    }
+
+    /// Having no file system is no fault, unless the user named one.
+    fn add_volume(&mut self, session: &mut Session<'_>, common: &Common) -> Result {
+        let opened = match common.fs {
+            Some(_) => Ok(session.volume()?),
+            None => Volume::open(session.device(), None),
+        };
+        let mut volume = match opened {
+            Ok(volume) => volume,
+            Err(FsError::Foreign(name)) => {
+                self.foreign = Some(name);
+                return Ok(Status::Done);
+            }
+            Err(_) => return Ok(Status::Done),
+        };
+        select::confirm(&mut volume, common);
+        self.notes.extend(select::notes(&mut volume));
+        self.systems.push(volume.file_system());
+        self.systems.extend(volume.others());
+        match volume.summary() {
+            Ok(summary) => self.summary = Some(summary),
+            Err(error) => output::note(error),
+        }
+        Ok(Status::fault_if(self.summary.is_none()))
+    }
+
+    /// The shape of one track.
+    fn shape(&self, cylinder: u16, side: u8) -> Value {
+        let shape = self
+            .geometry
+            .map(|geometry| geometry.shape(Cylinder(cylinder), Side(side)));
+        json!({
+            "encoding": shape.map(|shape| shape.encoding.to_string()),
+            "sectors": shape.map_or(0, |shape| shape.sectors),
+            "first_sector": shape.map_or(0, |shape| shape.first),
+            "sector_size": shape.map_or(0, |shape| shape.size),
+        })
+    }
+
+    fn to_json(&self) -> Value {
+        let sides = self.geometry.map_or(0, |geometry| geometry.sides);
+        let systems: Vec<_> = self.systems.iter().map(|system| system.name()).collect();
+        let volume = self.summary.as_ref().map(|summary| {
+            json!({
+                "label": summary.label,
+                "total": summary.total,
+                "free": summary.free,
+                "details": details(&summary.details),
+            })
+        });
+        json!({
+            "container": self.container,
+            "medium": self.medium.to_string(),
+            "cylinders": self.geometry.map_or(0, |geometry| geometry.cylinders),
+            "sides": sides,
+            "track": self.shape(1, 0),
+            "side1": (sides == 2).then(|| self.shape(1, 1)),
+            "cylinder0": (0..sides).map(|side| self.shape(0, side)).collect::<Value>(),
+            "write_protected": self.write_protected,
+            "via": self.route,
+            "file_system": systems.first(),
+            "file_systems": systems,
+            "foreign_file_system": self.foreign,
+            "volume": volume,
+            "notes": self.notes,
+        })
+    }
+
+    fn print(&self, out: &mut Out) -> io::Result<()> {
+        let protection = if self.write_protected {
+            ", write-protected"
+        } else {
+            ""
+        };
+        out.fact("container", self.container.to_uppercase() + protection)?;
+        match self.geometry {
+            Some(geometry) => out.fact("geometry", geometry)?,
+            None => out.fact(
+                "geometry",
+                format_args!("{}; no sectors found", self.medium),
+            )?,
+        }
+        out.fact("via", &self.route)?;
+        out.fact("file system", self.system_names())?;
+        if let Some(summary) = &self.summary {
+            if let Some(label) = &summary.label {
+                out.fact("label", label)?;
+            }
+            out.fact(
+                "space",
+                format_args!("{} of {} bytes free", summary.free, summary.total),
+            )?;
+            for (label, value) in &summary.details {
+                out.fact(label, value)?;
+            }
+        }
+        for note in &self.notes {
+            out.fact("note", note)?;
+        }
+        Ok(())
+    }
+
+    fn system_names(&self) -> String {
+        if let Some(name) = self.foreign {
+            return format!("{name}, which hubring cannot read");
+        }
+        if self.systems.is_empty() {
+            return "none found".into();
+        }
+        let name = |system: &FileSystem| format!("{system} ({})", system.name());
+        let names: Vec<_> = self.systems.iter().map(name).collect();
+        names.join(", and also ")
     }
 }
 
@@ -46,157 +197,65 @@ fn details(details: &[(&str, String)]) -> Value {
         .collect()
 }
 
-fn shape(
-    TrackShape {
-        encoding,
-        sectors,
-        first,
-        size,
-    }: TrackShape,
-) -> Value {
-    json!({"encoding": encoding.to_string(), "sectors": sectors, "first_sector": first, "sector_size": size})
-}
-
-fn disk(
-    session: &mut Session<'_>,
-    container: &str,
-    notes: &[String],
-    common: &Common,
-    out: &mut Out,
-) -> Result {
-    let (geometry, route) = (session.device().geometry(), session.route.clone());
-    let protected = session.disk().is_some_and(Disk::is_write_protected);
-    let mut volume = match session.volume() {
-        Err(failure) if common.fs.is_some() => return Err(failure),
-        volume => volume.ok(),
-    };
-    let systems: Vec<_> = volume
-        .iter_mut()
-        .flat_map(|volume| [vec![volume.file_system()], volume.others()].concat())
-        .collect();
-    let summary = volume
-        .as_mut()
-        .map(Volume::summary)
-        .transpose()
-        .inspect_err(|error| output::note(error));
-    let status = Status::fault_if(summary.is_err());
-    let summary = summary.ok().flatten();
-    if common.json {
-        out.json(&json!({
-            "container": container,
-            "medium": geometry.medium.to_string(),
-            "cylinders": geometry.cylinders,
-            "sides": geometry.sides,
-            "track": shape(geometry.track),
-            "cylinder0": geometry.cylinder0.into_iter().take(geometry.sides.into()).map(shape).collect::<Value>(),
-            "write_protected": protected,
-            "via": route,
-            "file_system": systems.first().map(|system| system.name()),
-            "file_systems": systems.iter().map(|system| system.name()).collect::<Value>(),
-            "volume": summary.map(|s| json!({"label": s.label, "total": s.total, "free": s.free, "details": details(&s.details)})),
-            "notes": notes,
-        }))?;
-        return Ok(status);
-    }
-    out.fact(
-        "container",
-        format_args!(
-            "{}{}",
-            container.to_uppercase(),
-            if protected { ", write-protected" } else { "" }
-        ),
-    )?;
-    out.fact("geometry", geometry)?;
-    out.fact("via", route)?;
-    let names: Vec<_> = systems
-        .iter()
-        .map(|system| format!("{system} ({})", system.name()))
-        .collect();
-    out.fact(
-        "file system",
-        if names.is_empty() {
-            "none found".into()
-        } else {
-            names.join(", and also ")
-        },
-    )?;
-    if let Some(summary) = summary {
-        summary
-            .label
-            .iter()
-            .try_for_each(|label| out.fact("label", label))?;
-        out.fact(
-            "space",
-            format_args!("{} of {} bytes free", summary.free, summary.total),
-        )?;
-        summary
-            .details
-            .iter()
-            .try_for_each(|(label, value)| out.fact(label, value))?;
-    }
-    notes.iter().try_for_each(|note| out.fact("note", note))?;
-    Ok(status)
-}
-
-fn files(volume: &mut Volume<'_>, path: &str, common: &Common, out: &mut Out) -> Result {
+fn describe_files(volume: &mut Volume<'_>, path: &str, common: &Common, out: &mut Out) -> Result {
     let mut objects = Vec::new();
-    for (index, entry) in select::matching(volume, path)?.into_iter().enumerate() {
+    for entry in select::matching(volume, path)? {
         let metadata = volume
             .inspect(&entry)
             .map_err(|error| Failure::from(error).about(&entry.path))?;
         let mut object = ls::to_json(&(entry, Ok(metadata.clone())));
-        if common.json {
-            object["extents"] = metadata
-                .extents
-                .iter()
-                .map(|run| json!({"first": run.start, "sectors": run.len()}))
-                .collect();
-            object["details"] = details(&metadata.details);
-            objects.push(object);
-            continue;
-        }
-        (0..index.min(1)).try_for_each(|_| out.line(""))?;
-        for key in [
-            "path",
-            "kind",
-            "size",
-            "resource_size",
-            "type",
-            "flags",
-            "owner",
-            "modified",
-        ] {
-            let text = |value: &Value| {
-                value
-                    .as_str()
-                    .map_or_else(|| value.to_string(), String::from)
-            };
-            object
-                .get(key)
-                .into_iter()
-                .try_for_each(|value| out.fact(&key.replace('_', " "), text(value)))?;
-        }
-        metadata
-            .load_address
-            .into_iter()
-            .try_for_each(|address| out.fact("load address", format_args!("${address:04X}")))?;
-        let runs = metadata
+        object["extents"] = metadata
             .extents
             .iter()
-            .filter(|run| !run.is_empty())
-            .map(|run| format!("{}-{}", run.start, run.end - 1));
-        out.fact("logical sectors", runs.collect::<Vec<_>>().join(", "))?;
-        metadata
-            .details
-            .iter()
-            .try_for_each(|(label, value)| out.fact(label, value))?;
+            .map(|run| json!({"first": run.start, "sectors": run.len()}))
+            .collect();
+        object["details"] = details(&metadata.details);
+        if !common.json {
+            if !objects.is_empty() {
+                out.line("")?;
+            }
+            print_file(&object, &metadata, out)?;
+        }
+        objects.push(object);
     }
-    if common.json {
-        out.json(&if path.contains(['*', '?']) {
-            objects.into()
-        } else {
-            objects.swap_remove(0)
-        })?;
+    if common.json && path.contains(['*', '?']) {
+        out.json(&objects.into())?;
+    } else if common.json {
+        out.json(&objects[0])?;
     }
     Ok(Status::Done)
+}
+
+/// `object` is the file as JSON.
+fn print_file(object: &Value, metadata: &Metadata, out: &mut Out) -> io::Result<()> {
+    const KEYS: [&str; 8] = [
+        "path",
+        "kind",
+        "size",
+        "resource_size",
+        "type",
+        "flags",
+        "owner",
+        "modified",
+    ];
+    for key in KEYS {
+        let label = key.replace('_', " ");
+        match object.get(key) {
+            Some(Value::String(text)) => out.fact(&label, text)?,
+            Some(value) => out.fact(&label, value)?,
+            None => {}
+        }
+    }
+    if let Some(address) = metadata.load_address {
+        out.fact("load address", format_args!("${address:04X}"))?;
+    }
+    let runs = metadata.extents.iter().filter(|run| !run.is_empty());
+    let runs: Vec<_> = runs
+        .map(|run| format!("{}-{}", run.start, run.end - 1))
+        .collect();
+    out.fact("logical sectors", runs.join(", "))?;
+    for (label, value) in &metadata.details {
+        out.fact(label, value)?;
+    }
+    Ok(())
 }

@@ -9,11 +9,10 @@ use hubring::{Fault, SectorAddress, SectorDevice};
 use serde_json::json;
 
 use crate::args::{Common, number};
-use crate::failure::{Failure, Result, Status};
-use crate::host_file;
-
+use crate::failure::{Failure, InFile, Result, Status};
 use crate::output::{self, Out};
 use crate::session::Session;
+use crate::{host_file, select};
 
 #[derive(Args)]
 pub struct Sector {
@@ -43,62 +42,58 @@ impl Sector {
         };
         let data = host_file::read(file)?;
         Session::change(&self.image, common, |session| {
-            match self.place(session)? {
+            match self.place(session, common)? {
                 Place::Physical(device, at) => device.write(at, &data).map_err(Failure::new)?,
                 Place::Logical(mut volume, number) => {
-                    volume.write_sector(
-                        number,
-                        data[..]
-                            .try_into()
-                            .map_err(|_| Failure::new(Fault::WrongSize))?,
-                    )?;
+                    let data = data[..]
+                        .try_into()
+                        .map_err(|_| Failure::new(Fault::WrongSize))?;
+                    volume.write_sector(number, data)?;
                 }
             }
             Ok(Status::Done)
         })
     }
 
-    fn place<'s>(&self, session: &'s mut Session<'_>) -> Result<Place<'s>> {
-        let address = |cylinder: u32, side: u32, sector: u32| {
-            Some(SectorAddress::new(
-                cylinder.try_into().ok()?,
-                side.try_into().ok()?,
-                sector.try_into().ok()?,
-            ))
+    fn place<'s>(&self, session: &'s mut Session<'_>, common: &Common) -> Result<Place<'s>> {
+        let Some(geometry) = session.found_geometry() else {
+            return Err("no sectors were found on this disk").in_file(&self.image);
         };
-        let geometry = session.device().geometry();
         let at = match self.place[..] {
             [cylinder, side, sector] => address(cylinder, side, sector),
             [cylinder, sector] => address(cylinder, 0, sector),
             [number] if u64::from(number) * 256 < geometry.bytes() && session.volume().is_ok() => {
-                return Ok(Place::Logical(session.volume()?, number));
+                return Ok(Place::Logical(select::volume(session, common)?, number));
             }
             // With no file system, sectors count by cylinder, side and number.
             _ => geometry.addresses().nth(self.place[0] as usize),
         };
-        let at = at.filter(|at| at.cylinder.0 < geometry.cylinders && at.side.0 < geometry.sides);
-        Ok(Place::Physical(
-            session.device(),
-            at.ok_or_else(|| {
-                Failure::new(format_args!("no such sector on this disk ({geometry})"))
-            })?,
-        ))
+        match at {
+            Some(at) if at.cylinder.0 < geometry.cylinders && at.side.0 < geometry.sides => {
+                Ok(Place::Physical(session.device(), at))
+            }
+            _ => Err(Failure::new(format_args!(
+                "no such sector on this disk ({geometry})"
+            ))),
+        }
     }
 
     fn read(&self, session: &mut Session<'_>, common: &Common, out: &mut Out) -> Result {
-        let (data, fault) = match self.place(session)? {
-            Place::Logical(mut volume, number) => (volume.read_sector(number)?.to_vec(), None),
+        let mut fault = None;
+        let data = match self.place(session, common)? {
+            Place::Logical(mut volume, number) => volume.read_sector(number)?.to_vec(),
             Place::Physical(device, at) => match device.read(at) {
-                Ok(data) => (data, None),
-                Err(error) => (
-                    error.data.clone().unwrap_or_default(),
-                    Some(error.to_string()),
-                ),
+                Ok(data) => data,
+                Err(error) => {
+                    output::note(&error);
+                    fault = Some(error.to_string());
+                    error.data.unwrap_or_default()
+                }
             },
         };
-        fault.iter().for_each(output::note);
         if common.json {
-            out.json(&json!({"data": data.iter().map(|byte| format!("{byte:02x}")).collect::<String>(), "error": fault}))?;
+            let hex: String = data.iter().map(|byte| format!("{byte:02x}")).collect();
+            out.json(&json!({"data": hex, "error": fault}))?;
         } else if self.hex || io::stdout().is_terminal() {
             dump(&data, out)?;
         } else {
@@ -108,17 +103,25 @@ impl Sector {
     }
 }
 
+/// `None` if a number is too large.
+fn address(cylinder: u32, side: u32, sector: u32) -> Option<SectorAddress> {
+    Some(SectorAddress::new(
+        cylinder.try_into().ok()?,
+        side.try_into().ok()?,
+        sector.try_into().ok()?,
+    ))
+}
+
 fn dump(data: &[u8], out: &mut Out) -> io::Result<()> {
-    data.chunks(16).enumerate().try_for_each(|(row, bytes)| {
+    // Apple text has the top bit set.
+    let character = |byte: &u8| match char::from(byte & 0x7F) {
+        control if control.is_control() => '.',
+        printable => printable,
+    };
+    for (row, bytes) in data.chunks(16).enumerate() {
         let hex: String = bytes.iter().map(|byte| format!("{byte:02X} ")).collect();
-        let text: String = bytes
-            .iter()
-            .map(|byte| {
-                Some(char::from(byte & 0x7F))
-                    .filter(|c| !c.is_control())
-                    .unwrap_or('.')
-            })
-            .collect();
-        out.line(format_args!("{:04X}  {hex} |{text}|", row * 16))
-    })
+        let text: String = bytes.iter().map(character).collect();
+        out.line(format_args!("{:04X}  {hex} |{text}|", row * 16))?;
+    }
+    Ok(())
 }

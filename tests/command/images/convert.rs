@@ -28,3 +28,16 @@ fn convert_loses_nothing_unless_told_to() {
             .contains("lost")
     );
 }
+
+#[test]
+fn a_loss_on_every_track_is_told_once() {
+    let desk = Desk::new();
+    desk.ok("format a.woz --layout dos32");
+    for (status, option) in [(2, ""), (0, " --lossy")] {
+        let (_, told) = desk.run(status, &format!("convert a.woz a.d13{option}"));
+        let lines = told
+            .lines()
+            .filter(|line| line.contains("missing data field"));
+        assert!(lines.count() == 1 && told.contains("34 more"), "{told}");
+    }
+}

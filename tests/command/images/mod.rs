@@ -1,3 +1,5 @@
 //! Commands that work on whole images.
 
 mod convert;
+mod format;
+mod guesses;
