@@ -105,6 +105,12 @@ pub enum FsError {
 }
 
 impl FsError {
+    pub(super) fn too_long(length: u64, allocated: u64) -> Self {
+        Self::Damaged(alloc::format!(
+            "its length is {length} bytes, but only {allocated} are allocated"
+        ))
+    }
+
     /// Whether the disk is at fault, rather than the request.
     pub fn is_damage(&self) -> bool {
         match self {

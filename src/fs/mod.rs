@@ -16,33 +16,32 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod audit;
-mod bitmap;
-mod change;
-mod decb;
-mod detect;
-mod dos3;
+// What callers see. `Volume` finds each system through `table`.
+mod attributes;
 mod doubt;
 mod entry;
 mod error;
-mod foreign;
-mod guard;
+mod finding;
 mod kind;
-mod oasis;
-mod order;
-mod prodos;
-mod rbf;
-mod rdos;
-mod sectors;
-mod system;
+mod table;
 mod text;
 mod timestamp;
 mod volume;
 
-pub use audit::{Finding, Repair};
+// The systems, and what they are built from.
+mod decb;
+mod dos3;
+mod kit;
+mod oasis;
+mod prodos;
+mod rbf;
+mod rdos;
+
+pub use attributes::{Attributes, FormatOptions};
 pub use doubt::{Choice, Doubt};
-pub use entry::{Attributes, Entry, FormatOptions, Listing, Metadata, Part, Summary};
+pub use entry::{Entry, Listing, Metadata, Part, Summary};
 pub use error::FsError;
+pub use finding::{Finding, Repair};
 pub use kind::FileSystem;
 pub use timestamp::Timestamp;
 pub use volume::Volume;

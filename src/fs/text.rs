@@ -3,23 +3,15 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::{FileSystem, FsError};
+use super::error::FsError;
+use super::kind::FileSystem;
+use super::kit::TextCode;
+use super::table::profile;
 
 /// OASIS fills its last sector with this, and some CoCo programs end text with it.
 const PADDING: u8 = 0x1A;
 
 impl FileSystem {
-    fn has_high_bit_text(self) -> bool {
-        matches!(
-            self,
-            Self::Dos32 | Self::Dos33 | Self::Rdos32 | Self::Rdos3 | Self::Rdos33
-        )
-    }
-
-    fn is_seven_bit(self) -> bool {
-        self.has_high_bit_text() || self == Self::ProDos
-    }
-
     /// A file's contents as host text: LF line ends, no high bits on an Apple, and no padding.
     /// Elsewhere bytes above 127 are taken as Latin-1.
     pub fn text_to_host(self, contents: &[u8]) -> String {
@@ -27,7 +19,10 @@ impl FileSystem {
             .iter()
             .rposition(|&byte| byte != PADDING && byte != 0)
             .map_or(0, |last| last + 1);
-        let mask = if self.is_seven_bit() { 0x7F } else { 0xFF };
+        let mask = match profile(self).text {
+            TextCode::Latin1 => 0xFF,
+            TextCode::Ascii | TextCode::HighAscii => 0x7F,
+        };
         let text: String = contents[..end]
             .iter()
             .map(|&byte| char::from(byte & mask))
@@ -39,21 +34,22 @@ impl FileSystem {
     /// line ends.
     pub fn text_from_host(self, host: &[u8]) -> Result<Vec<u8>, FsError> {
         let text = crate::text::decode(host).replace('\n', "\r");
-        let high_bit = if self.has_high_bit_text() { 0x80 } else { 0 };
-        let convert = |(index, character): (usize, char)| {
-            let byte = u8::try_from(character)
-                .ok()
-                .filter(|byte| byte.is_ascii() || !self.is_seven_bit());
-            let line = || 1 + text[..index].matches('\r').count();
-            byte.map(|byte| byte | high_bit)
-                .ok_or_else(|| match character {
-                    char::REPLACEMENT_CHARACTER => FsError::NotUnicode { line: line() },
-                    _ => FsError::NotText {
-                        line: line(),
-                        character,
-                    },
-                })
-        };
-        text.char_indices().map(convert).collect()
+        let code = profile(self).text;
+        let mut bytes = Vec::with_capacity(text.len());
+        let mut line = 1;
+        for character in text.chars() {
+            bytes.push(match (u8::try_from(character), code) {
+                (Ok(byte), TextCode::Latin1) | (Ok(byte @ ..0x80), TextCode::Ascii) => byte,
+                (Ok(byte @ ..0x80), TextCode::HighAscii) => byte | 0x80,
+                _ if character == char::REPLACEMENT_CHARACTER => {
+                    return Err(FsError::NotUnicode { line });
+                }
+                _ => return Err(FsError::NotText { line, character }),
+            });
+            if character == '\r' {
+                line += 1;
+            }
+        }
+        Ok(bytes)
     }
 }

@@ -49,18 +49,16 @@ impl Timestamp {
     pub fn from_unix(seconds: i64) -> Option<Self> {
         let minutes = seconds.rem_euclid(86_400) / 60;
         let mut days = u32::try_from(seconds.div_euclid(86_400) + DAYS_TO_1970).ok()?;
-        let (year, month) = months().find(|&(year, month)| {
-            let rest = days.checked_sub(days_in(year, month).into());
-            days = rest.unwrap_or(days);
-            rest.is_none()
-        })?;
-        Self::new(
-            year,
-            month,
-            days as u8 + 1,
-            (minutes / 60) as u8,
-            (minutes % 60) as u8,
-        )
+        for (year, month) in months() {
+            let length = days_in(year, month).into();
+            if days < length {
+                let hour = (minutes / 60) as u8;
+                let minute = (minutes % 60) as u8;
+                return Self::new(year, month, days as u8 + 1, hour, minute);
+            }
+            days -= length;
+        }
+        None
     }
 
     /// Seconds since 1970, taking it as UTC.

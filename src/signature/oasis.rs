@@ -73,9 +73,13 @@ impl OasisHeader {
             && self.blocks().abs_diff(mappable) < Self::EXTRA_MAP_BLOCKS
     }
 
-    /// Blocks by the header's geometry, which takes no account of an FM cylinder 0.
+    /// Sectors by the header's geometry, which takes no account of an FM cylinder 0.
+    pub fn total_sectors(&self) -> u32 {
+        u32::from(self.heads) * u32::from(self.cylinders) * u32::from(self.sectors)
+    }
+
     pub fn blocks(&self) -> u32 {
-        u32::from(self.heads) * u32::from(self.cylinders) * u32::from(self.sectors) / 4
+        self.total_sectors() / 4
     }
 
     fn extra_map_sectors(&self) -> u32 {

@@ -203,8 +203,15 @@ pub(crate) struct Lsn0 {
 }
 
 impl Lsn0 {
+    /// The map's size in bytes has 16 bits.
+    pub const MOST_CLUSTERS: u32 = 8 * 0xFFFF;
+
     pub fn parse(sector: &[u8]) -> Option<Self> {
         let (id, _) = Identification::read_from_prefix(sector).ok()?;
+        Self::of(&id)
+    }
+
+    pub fn of(id: &Identification) -> Option<Self> {
         let mut lsn0 = Self {
             total: id.total_sectors.get(),
             map_bytes: id.map_bytes.get().into(),

@@ -3,43 +3,66 @@
 use alloc::format;
 use alloc::vec::Vec;
 
-use crate::fs::Metadata;
+use zerocopy::FromBytes;
+use zerocopy::big_endian::U16;
 
-pub(super) const TYPE: u8 = 2;
+use crate::fs::entry::Metadata;
 
-/// Each segment's address and length, and the entry point if the file has its trailer.
-pub(super) fn parse(mut bytes: &[u8]) -> (Vec<(u16, u16)>, Option<u16>) {
-    let mut segments = Vec::new();
-    while let Some((&[flag, high, low, page, offset], rest)) = bytes.split_first_chunk() {
-        let (length, address) = (
-            u16::from_be_bytes([high, low]),
-            u16::from_be_bytes([page, offset]),
-        );
-        // Any non-zero flag ends the load.
-        if flag != 0 {
-            return (segments, Some(address));
-        }
-        segments.push((address, length));
-        bytes = rest.get(length.into()..).unwrap_or_default();
-    }
-    (segments, None)
+/// What comes before each segment, and once more at the end.
+#[derive(FromBytes)]
+#[repr(C)]
+struct Header {
+    /// Anything but 0 ends the load. SAVEM writes `FF`.
+    is_trailer: u8,
+    length: U16,
+    /// Where the segment loads or, in the trailer, the entry point.
+    address: U16,
 }
 
-pub(super) fn describe(bytes: &[u8], metadata: &mut Metadata) {
-    let (segments, entry) = parse(bytes);
-    metadata.load_address = segments.first().map(|&(address, _)| address);
-    let segment = |&(address, length): &(u16, u16)| {
-        (
-            "segment",
-            format!(
-                "${address:04X}-${:04X}, {length} bytes",
-                address.wrapping_add(length.saturating_sub(1))
-            ),
-        )
-    };
-    metadata.details.extend(segments.iter().map(segment));
-    let entry = entry.map_or("none: the file has no trailer".into(), |entry| {
-        format!("${entry:04X}")
-    });
-    metadata.details.push(("entry point", entry));
+pub(super) struct Program {
+    segments: Vec<Header>,
+    entry_point: Option<u16>,
+}
+
+impl Program {
+    pub fn parse(mut bytes: &[u8]) -> Self {
+        let mut program = Self {
+            segments: Vec::new(),
+            entry_point: None,
+        };
+        while let Ok((header, rest)) = Header::read_from_prefix(bytes) {
+            if header.is_trailer != 0 {
+                program.entry_point = Some(header.address.get());
+                break;
+            }
+            bytes = rest.get(header.length.get().into()..).unwrap_or_default();
+            program.segments.push(header);
+        }
+        program
+    }
+
+    /// Whether a file is just as SAVEM would write it.
+    pub fn is_in(bytes: &[u8]) -> bool {
+        let program = Self::parse(bytes);
+        let last = Header::read_from_suffix(bytes);
+        !program.segments.is_empty()
+            && program.entry_point.is_some()
+            && last.is_ok_and(|(_, trailer)| trailer.is_trailer == 0xFF)
+    }
+
+    pub fn describe(&self, metadata: &mut Metadata) {
+        metadata.load_address = self.segments.first().map(|first| first.address.get());
+        for segment in &self.segments {
+            let first = segment.address.get();
+            let length = segment.length.get();
+            let last = first.wrapping_add(length.saturating_sub(1));
+            let place = format!("${first:04X}-${last:04X}, {length} bytes");
+            metadata.details.push(("segment", place));
+        }
+        let entry_point = match self.entry_point {
+            Some(address) => format!("${address:04X}"),
+            None => "none: the file has no trailer".into(),
+        };
+        metadata.details.push(("entry point", entry_point));
+    }
 }

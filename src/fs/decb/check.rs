@@ -1,80 +1,87 @@
 //! Checking and repairing a Disk BASIC volume.
 
+use alloc::format;
 use alloc::vec::Vec;
 
-use super::*;
-use crate::fs::Repair;
+use super::joined::Next;
+use super::layout::{Decb, File, is_reachable};
+use super::structures::{
+    ASCII, BOOT_GRANULES, DirEntry, ENTRIES, FAT, FREE, Fat, GRANULE_SECTORS, LAST, STOCK_GRANULES,
+    TEXT, has_boot_track,
+};
+use crate::fs::error::Result;
+use crate::fs::finding::Repair;
+use crate::fs::kit::{Audit, Checker, SECTOR, Sectors, single};
 
-/// Track 34, which the DOS command loads.
-pub(super) const BOOT_GRANULES: [u8; 2] = [66, 67];
+impl Checker for Decb {
+    fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
+        // The allocator keeps clear of every chain by itself.
+        if audit.repair == Repair::Protect {
+            return Ok(());
+        }
+        let original = disk.read(FAT)?;
+        let mut fat = original;
+        audit.begin("granule", self.granules.into());
+        let (all, _) = self.files(disk, &original);
+        let hidden = check_directory(self, disk, audit, &original);
+        let files: Vec<&File> = all
+            .iter()
+            .filter(|file| !file.is_art(&original, &all))
+            .collect();
+        audit.art(all.len() - files.len());
+        for file in &files {
+            check_file(self, disk, audit, file, &original)?;
+            if let Err(error) = &file.chain.end {
+                audit.error(&file.entry.full_name(), error);
+                end_chain(disk, audit, file, &files, &mut fat)?;
+            }
+        }
 
-pub(super) fn has_boot_track(disk: &mut Sectors<'_>) -> bool {
-    disk.read(sectors_of(BOOT_GRANULES[0]).start)
-        .is_ok_and(|sector| sector.starts_with(b"OS"))
+        let mut lost = unowned(self, disk, audit, &fat);
+        lost.retain(|granule| !hidden.contains(granule));
+        // What only resembles a FAT may be somebody's data.
+        if !self.is_proven && all.is_empty() {
+            audit.repair = audit.repair.min(Repair::Safe);
+        }
+        let units: Vec<u32> = lost.iter().map(|&granule| granule.into()).collect();
+        if audit.lost(&units) {
+            for granule in lost {
+                fat[usize::from(granule)] = FREE;
+            }
+        }
+        if fat != original {
+            disk.write(FAT, &fat)?;
+        }
+        Ok(())
+    }
 }
 
-pub(super) fn check(decb: &Decb, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-    // The allocator keeps clear of every chain by itself.
-    if audit.repair == Repair::Protect {
-        return Ok(());
-    }
-    let original = disk.read(FAT)?;
-    let mut fat = original;
-    audit.begin("granule", decb.granules.into());
-    let (all, _) = decb.files(disk, &original);
-    let hidden = check_directory(decb, disk, audit, &original);
-    let (art, files): (Vec<&File>, Vec<&File>) =
-        all.iter().partition(|file| file.is_art(&original, &all));
-    audit.art(art.len());
-    for file in &files {
-        check_file(decb, disk, audit, file, &original)?;
-        if let Err(error) = &file.chain.end {
-            audit.error(&file.entry.full_name(), error);
-            end_chain(disk, audit, file, &files, &mut fat)?;
-        }
-    }
-
-    // A cleared tail of the FAT reads as links to granule 0, and other values mark bad granules.
-    let is_lost = |&granule: &u8| {
+/// The granules that are allocated, but neither a file's nor the boot track's.
+fn unowned(decb: &Decb, disk: &mut Sectors<'_>, audit: &Audit, fat: &Fat) -> Vec<u8> {
+    let is_unowned = |&granule: &u8| {
         let link = fat[usize::from(granule)];
+        let is_cleared_tail = granule >= STOCK_GRANULES && link == 0;
         link != FREE
+            && !is_cleared_tail
             && !audit.is_owned(granule.into())
-            && !hidden.contains(&granule)
-            && (granule < STOCK_GRANULES || link != 0)
             && is_reachable(&disk.geometry, granule)
     };
-    // Further on, a byte of the FAT may stand for no granule, or for one of the next disk.
-    let own = match decb.next.limit() {
-        Some(limit) => limit.min(decb.granules),
-        None => decb.granules,
-    };
-    let mut lost: Vec<u8> = (0..own).filter(is_lost).collect();
-    if lost.iter().any(|granule| BOOT_GRANULES.contains(granule)) && has_boot_track(disk) {
-        lost.retain(|granule| !BOOT_GRANULES.contains(granule));
+    let own = decb.granules.min(decb.next.limit().unwrap_or(u8::MAX));
+    let mut unowned: Vec<u8> = (0..own).filter(is_unowned).collect();
+    let is_on_boot_track = |granule: &u8| BOOT_GRANULES.contains(granule);
+    if unowned.iter().any(is_on_boot_track) && has_boot_track(disk) {
+        unowned.retain(|granule| !is_on_boot_track(granule));
     }
-    let units: Vec<u32> = lost.iter().map(|&granule| granule.into()).collect();
-    // What only resembles a FAT may be somebody's data.
-    if !decb.is_proven && all.is_empty() {
-        audit.repair = audit.repair.min(Repair::Safe);
-    }
-    if audit.lost(&units) {
-        for granule in lost {
-            fat[usize::from(granule)] = FREE;
-        }
-    }
-    if fat != original {
-        disk.write(FAT, &fat)?;
-    }
-    Ok(())
+    unowned
 }
 
 /// Reports unreadable sectors before the directory's end, and entries after it. Gives the granules
 /// of those entries, which are not to be freed.
-fn check_directory(decb: &Decb, disk: &mut Sectors<'_>, audit: &mut Audit, fat: &Data) -> Vec<u8> {
+fn check_directory(decb: &Decb, disk: &mut Sectors<'_>, audit: &mut Audit, fat: &Fat) -> Vec<u8> {
     let mut ended = false;
     let mut late = Vec::new();
     for slot in 0..ENTRIES {
-        match DirEntry::read(disk, slot) {
+        match DirEntry::load(disk, slot) {
             Ok(entry) if entry.is_end() => ended = true,
             Ok(entry) if ended && could_be_a_file(&entry) => late.push(entry),
             Err(error) if !ended && slot % 8 == 0 => audit.error("", error),
@@ -103,8 +110,8 @@ fn check_directory(decb: &Decb, disk: &mut Sectors<'_>, audit: &mut Audit, fat: 
 fn could_be_a_file(entry: &DirEntry) -> bool {
     entry.has_printable_name()
         && entry.name[0].is_ascii_alphanumeric()
-        && matches!(entry.file_type, 0..=3 | 0xFF)
-        && matches!(entry.ascii, 0 | 0xFF)
+        && matches!(entry.file_type, 0..=TEXT | 0xFF)
+        && matches!(entry.ascii, 0 | ASCII)
 }
 
 fn check_file(
@@ -112,17 +119,17 @@ fn check_file(
     disk: &mut Sectors<'_>,
     audit: &mut Audit,
     file: &File,
-    fat: &Data,
+    fat: &Fat,
 ) -> Result<()> {
     let File { slot, entry, chain } = file;
     let path = entry.full_name();
     audit.name(&path, 0, path.clone());
-    if entry.file_type > 3 {
+    if entry.file_type > TEXT {
         audit.warning(&path, format!("its type is {}", entry.file_type));
     }
     // A free granule ends the chain, which is not worth a second finding.
     let allocated = (chain.granules.iter()).filter(|&&granule| fat[usize::from(granule)] != FREE);
-    audit.claim(&path, allocated.map(|&granule| single(granule)));
+    audit.claim_each(&path, allocated.map(|&granule| granule.into()));
     if let Next::Found(_) = decb.next
         && decb.sides == 1
         && let Some(granule) = chain.granules.iter().find(|&&g| g >= decb.usable())
@@ -146,9 +153,9 @@ fn check_file(
         }
         return Ok(());
     }
-    let mut used = chain.sectors().take(chain.size(entry)?.div_ceil(SECTOR));
-    if !used.all(|sector| disk.holds(&(sector..sector + 1))) {
-        audit.error(&path, "part of it is past the end of the image file");
+    let mut used = file.used_sectors()?;
+    if !used.all(|sector| disk.holds(&single(sector))) {
+        audit.cut_off(&path);
     }
     Ok(())
 }
@@ -159,7 +166,7 @@ fn end_chain(
     audit: &mut Audit,
     file: &File,
     files: &[&File],
-    fat: &mut Data,
+    fat: &mut Fat,
 ) -> Result<()> {
     let Some(&last) = file.chain.granules.last() else {
         return Ok(());
@@ -171,9 +178,9 @@ fn end_chain(
     }
     let how = format!("the file now ends with all of granule {last}");
     if audit.mend(Repair::Safe, &how) {
-        fat[usize::from(last)] = LAST + 9;
+        fat[usize::from(last)] = LAST + GRANULE_SECTORS;
         if !audit.is_owned(last.into()) {
-            audit.claim(&file.entry.full_name(), [single(last)]);
+            audit.claim_each(&file.entry.full_name(), [last.into()]);
         }
         fill_last_sector(disk, file.slot)?;
     }
@@ -181,11 +188,7 @@ fn end_chain(
 }
 
 fn fill_last_sector(disk: &mut Sectors<'_>, slot: usize) -> Result<()> {
-    let mut entry = DirEntry::read(disk, slot)?;
+    let mut entry = DirEntry::load(disk, slot)?;
     entry.last_bytes.set(SECTOR as u16);
-    entry.write(disk, slot)
-}
-
-fn single(granule: u8) -> Range<u32> {
-    u32::from(granule)..u32::from(granule) + 1
+    entry.store(disk, slot)
 }

@@ -1,49 +1,50 @@
 //! Checking a DOS volume.
 
-use alloc::format;
-use alloc::vec;
-use alloc::vec::Vec;
-use core::ops::Range;
+use alloc::{format, vec};
+use core::ops::ControlFlow;
 
-use super::*;
+use super::layout::Dos3;
+use super::structures::{CatalogSector, DirEntry, PAIRS, TrackSectorList, VTOC_TRACK, Vtoc};
 use crate::Severity;
-use crate::signature::dos::{DirEntry, Vtoc};
+use crate::fs::error::Result;
+use crate::fs::kit::{Audit, Bitmap, Checker, SECTOR, Sectors, single};
 
-pub(super) fn check(dos: &Dos3, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-    let vtoc: Vtoc = disk.load(VTOC_TRACK * dos.per_track)?;
-    let mut map = dos.map(disk)?;
-    audit.begin("sector", map.units);
-    check_vtoc(dos, disk, audit, &vtoc, &map);
+/// DOS itself is on tracks 0 to 2.
+const RESERVED_TRACKS: [u8; 4] = [0, 1, 2, VTOC_TRACK];
 
-    let mut own = vec![VTOC_TRACK * dos.per_track];
-    let followed = dos.follow(disk, vtoc.catalog.as_bytes(), |number, _| {
-        own.push(number);
-        Ok(true)
-    });
-    let mut children = Vec::new();
-    let listed = dos.list(disk, Node::default(), &mut children);
-    audit.attempt("", followed.and(listed));
-    audit.claim("", own.iter().map(single));
+impl Checker for Dos3 {
+    fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
+        let vtoc = self.vtoc(disk)?;
+        let mut map = self.map(disk)?;
+        audit.begin("sector", map.units);
+        check_vtoc(self, disk, audit, &vtoc, &map);
 
-    let mut art = 0;
-    for Child { name, node, .. } in children {
-        if dos.is_art(disk, node)? {
-            art += 1;
-        } else {
-            audit.name(&name, 0, name.clone());
-            check_file(dos, disk, audit, &name, node)?;
+        // The catalog's chain goes on after its last entry.
+        let mut own = vec![self.number(VTOC_TRACK, 0)];
+        let followed = self.follow(vtoc.catalog, |number| {
+            let sector: CatalogSector = disk.load(number)?;
+            own.push(number);
+            Ok(ControlFlow::Continue(sector.next))
+        });
+        let (entries, listed) = self.catalog(disk);
+        audit.attempt("", followed.and(listed));
+        audit.claim_each("", own);
+
+        let mut art = 0;
+        for (node, entry) in entries {
+            if self.is_art(disk, node, &entry) {
+                art += 1;
+            } else {
+                check_file(self, disk, audit, &entry)?;
+            }
         }
+        audit.art(art);
+        audit.compare(&mut map, |sector| {
+            let track = sector / u32::from(self.per_track);
+            RESERVED_TRACKS.contains(&(track as u8))
+        });
+        Ok(())
     }
-    audit.art(art);
-    // DOS itself is on tracks 0 to 2.
-    audit.compare(&mut map, |sector| {
-        matches!(sector / dos.per_track, 0..=2 | VTOC_TRACK)
-    });
-    Ok(())
-}
-
-fn single(&sector: &u32) -> Range<u32> {
-    sector..sector + 1
 }
 
 fn check_vtoc(dos: &Dos3, disk: &Sectors<'_>, audit: &mut Audit, vtoc: &Vtoc, map: &Bitmap) {
@@ -56,11 +57,11 @@ fn check_vtoc(dos: &Dos3, disk: &Sectors<'_>, audit: &mut Audit, vtoc: &Vtoc, ma
         (
             "the size of a track/sector list",
             vtoc.pairs_per_list,
-            PAIRS as u32,
+            PAIRS as u8,
         ),
     ];
     for (what, given, right) in fields {
-        audit.expect(Severity::Error, "", what, given.into(), right);
+        audit.expect(Severity::Error, "", what, given.into(), right.into());
     }
     let size = vtoc.sector_size.get().into();
     audit.expect(
@@ -71,33 +72,29 @@ fn check_vtoc(dos: &Dos3, disk: &Sectors<'_>, audit: &mut Audit, vtoc: &Vtoc, ma
         SECTOR as u32,
     );
 
-    let last_free = (0..map.units).rfind(|&sector| !map.is_used(sector));
-    if last_free.is_some_and(|sector| !disk.exists(sector)) {
+    if map.last_free().is_some_and(|sector| !disk.exists(sector)) {
         let tracks = dos.tracks;
         audit.error(
             "",
             format!("the volume has {tracks} tracks, more than the disk"),
         );
     }
-    let Vtoc {
-        last_allocated,
-        direction,
-        ..
-    } = *vtoc;
-    if u32::from(last_allocated) > dos.tracks {
-        let message = format!("the last track allocated, {last_allocated}, is off the disk");
-        audit.warning("", message);
+    if vtoc.last_allocated > dos.tracks {
+        let track = vtoc.last_allocated;
+        audit.warning(
+            "",
+            format!("the last track allocated, {track}, is off the disk"),
+        );
     }
-    if !matches!(direction, 1 | -1) {
+    if !matches!(vtoc.direction, 1 | -1) {
+        let direction = vtoc.direction;
         audit.warning("", format!("the direction of allocation is {direction}"));
     }
-    let beyond_last_sector = u32::MAX >> dos.per_track;
-    for (track, bits) in (0..dos.tracks).zip(vtoc.map) {
-        if bits.get() & beyond_last_sector != 0 {
-            let message = format!("the map of track {track} has free sectors that do not exist");
-            audit.warning("", message);
-            break;
-        }
+    let spare_bits = u32::MAX >> dos.per_track;
+    let mut tracks = vtoc.map.iter().take(dos.tracks.into());
+    if let Some(track) = tracks.position(|bits| bits.get() & spare_bits != 0) {
+        let message = format!("the map of track {track} has free sectors that do not exist");
+        audit.warning("", message);
     }
 }
 
@@ -105,25 +102,23 @@ fn check_file(
     dos: &Dos3,
     disk: &mut Sectors<'_>,
     audit: &mut Audit,
-    path: &str,
-    node: Node,
+    entry: &DirEntry,
 ) -> Result<()> {
-    let bytes = Dos3::entry(disk, node)?;
-    let entry: DirEntry = Dos3::typed_entry(disk, node)?;
-    let mut file = Lists::default();
-    let followed = dos.read_lists(disk, &bytes, &mut file);
-    let data = || file.data.iter().flatten();
-    audit.claim(path, file.lists.iter().chain(data()).map(single));
+    let path = &entry.name();
+    audit.name(path, 0, path.clone());
+    let (file, followed) = dos.lists(disk, entry);
+    let data = || file.data.iter().flatten().copied();
+    audit.claim_each(path, file.lists.iter().copied().chain(data()));
     if !data().all(|sector| disk.holds(&single(sector))) {
-        audit.error(path, "part of it is past the end of the image file");
+        audit.cut_off(path);
     }
     if audit.attempt(path, followed).is_none() {
         return Ok(());
     }
-    let kind = entry.type_and_lock & 0x7F;
-    let program = audit.attempt(path, header(disk, kind, &file)).flatten();
-    if program.is_some() && file.data.is_empty() {
-        audit.warning(path, "the program has no data");
+    match file.program(disk, entry.file_type()) {
+        Err(error) => audit.error(path, error),
+        Ok(Some(_)) if file.data.is_empty() => audit.warning(path, "the program has no data"),
+        Ok(_) => {}
     }
     for (index, &number) in file.lists.iter().enumerate() {
         let list: TrackSectorList = disk.load(number)?;

@@ -1,73 +1,96 @@
 //! Checking and repairing an OASIS volume.
 
-use super::entry::EMPTY;
-use super::entry::{DIRECT, RELOCATABLE};
-use super::*;
-use crate::Severity;
-use crate::fs::Repair;
+use alloc::format;
+use alloc::vec::Vec;
 
-pub(super) fn check(oasis: &Oasis, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-    let mut map = oasis.map(disk)?;
-    let (original, counted) = (map.bytes.clone(), map.free());
-    audit.begin("block", oasis.blocks);
-    audit.claim(
-        "",
-        Some(0..oasis.header.first_data_sector().div_ceil(BLOCK_SECTORS)),
-    );
-    check_shape(oasis, disk, audit, &map);
-    let mut files = Vec::new();
-    for slot in 0..oasis.slots() {
-        match oasis.entry(disk, slot) {
-            Ok(entry) => files.extend(entry.is_live().then_some((slot, entry))),
-            Err(error) if slot % 8 == 0 => audit.error("", error),
-            Err(_) => {}
-        }
-    }
-    for &(slot, entry) in &files {
-        let path = entry.name();
-        audit.name(&path, entry.owner().into(), path.clone());
-        check_file(oasis, disk, audit, slot, entry)?;
-        let searched = oasis
-            .probes(&entry)
-            .map(|slot| (slot, oasis.entry(disk, slot)));
-        let mut before_gap = searched
-            .take_while(|(_, other)| !other.as_ref().is_ok_and(|other| other.0[0] == EMPTY));
-        if !before_gap.any(|(found, _)| found == slot) {
-            audit.error(&path, "the directory's hash search cannot reach its entry");
-            let alone = files
-                .iter()
-                .filter(|(_, other)| (other.name(), other.owner()) == (path.clone(), entry.owner()))
-                .count()
-                == 1;
-            if alone && audit.mend(Repair::Safe, "entry moved") {
-                let entry = oasis.vacate(disk, slot)?;
-                oasis.insert(disk, &entry)?;
+use super::layout::{Oasis, SECTOR_ENTRIES, blocks_of};
+use super::structures::{
+    BLOCK, BLOCK_SECTORS, DIRECT, DirEntry, HEADER, Header, RELOCATABLE, SEQUENTIAL,
+};
+use crate::Severity;
+use crate::fs::error::Result;
+use crate::fs::finding::Repair;
+use crate::fs::kit::{Audit, Bitmap, Checker, SECTOR, Sectors, extents, single};
+use crate::sector::Medium;
+
+impl Checker for Oasis {
+    fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
+        let map = self.map(disk)?;
+        audit.begin("block", self.blocks);
+        let own_blocks = self.header.first_data_sector().div_ceil(BLOCK_SECTORS);
+        audit.claim_each("", 0..own_blocks);
+        check_shape(self, disk, audit, &map);
+        let mut files = Vec::new();
+        for slot in 0..self.slots() {
+            match self.entry(disk, slot) {
+                Ok(entry) if entry.is_live() => files.push((slot, entry)),
+                Err(error) if slot % SECTOR_ENTRIES == 0 => audit.error("", error),
+                _ => {}
             }
         }
+        for &(slot, entry) in &files {
+            let path = entry.full_name();
+            audit.name(&path, entry.owner.into(), path.clone());
+            check_file(self, disk, audit, slot, entry)?;
+            if search_finds(self, disk, slot, &entry) {
+                continue;
+            }
+            audit.error(&path, "the directory's hash search cannot reach its entry");
+            let is_twin = |(other_slot, other): &(usize, DirEntry)| {
+                *other_slot != slot && other.full_name() == path && other.owner == entry.owner
+            };
+            if !files.iter().any(is_twin) && audit.mend(Repair::Safe, "entry moved") {
+                let entry = self.vacate(disk, slot)?;
+                self.insert(disk, &entry)?;
+            }
+        }
+        check_map(self, disk, audit, map)
     }
+}
 
-    audit.compare(&mut map, |_| false);
-    let bits = map.bytes.len() as u32 * 8;
-    if (map.units..bits).any(|block| !map.is_used(block)) {
-        audit.warning("", "the map has free blocks past the end of the volume");
-        if audit.mend(Repair::Safe, "marked as used") {
-            map.set(map.units..bits, true);
+/// Whether OASIS, looking for an entry's name, would come to its slot before an empty one.
+fn search_finds(oasis: &Oasis, disk: &mut Sectors<'_>, slot: usize, entry: &DirEntry) -> bool {
+    for visited in oasis.search_order(entry) {
+        if oasis
+            .entry(disk, visited)
+            .is_ok_and(|other| other.is_empty())
+        {
+            return false;
+        }
+        if visited == slot {
+            return true;
         }
     }
-    let stated = little_endian(&disk.read(HEADER)?[FREE_BLOCKS..FREE_BLOCKS + 2]);
-    let mut store = map.bytes != original;
+    false
+}
+
+/// Checks the map and its count, once every file has claimed its blocks.
+fn check_map(
+    oasis: &Oasis,
+    disk: &mut Sectors<'_>,
+    audit: &mut Audit,
+    mut map: Bitmap,
+) -> Result<()> {
+    let original = map.bytes.clone();
+    let counted = map.free();
+    audit.compare(&mut map, |_| false);
+    let spare = map.units..map.bytes.len() as u32 * 8;
+    audit.check_spare_bits(&mut map, spare);
+    let mut is_changed = map.bytes != original;
+    let stated = u32::from(disk.load::<Header>(HEADER)?.free_blocks.get());
     if stated != counted {
         audit.error(
             "",
             format!("the header says {stated} free blocks, and the map {counted}"),
         );
-        store |= audit.mend(Repair::Safe, "count corrected");
+        if audit.mend(Repair::Safe, "count corrected") {
+            is_changed = true;
+        }
     }
-    if store {
-        oasis.store_map(disk, &map)
-    } else {
-        Ok(())
+    if is_changed {
+        oasis.store_map(disk, &map)?;
     }
+    Ok(())
 }
 
 /// Checks the header's account of the disk.
@@ -87,7 +110,7 @@ fn check_shape(oasis: &Oasis, disk: &Sectors<'_>, audit: &mut Audit, map: &Bitma
     if disk.geometry.medium == Medium::HardDisk {
         return;
     }
-    let last_free = (0..map.units).rfind(|&block| !map.is_used(block));
+    let last_free = map.last_free();
     if last_free.is_some_and(|block| !disk.exists(block * BLOCK_SECTORS)) {
         audit.error(
             "",
@@ -124,32 +147,6 @@ fn check_order(audit: &mut Audit, path: &str, sectors: &[u32]) {
     }
 }
 
-/// Checks the counts of a file that is one run of blocks.
-fn check_counts(audit: &mut Audit, path: &str, entry: &DirEntry, allocated: usize) {
-    let records = entry.get(Field::Records);
-    let length = entry.get(Field::First);
-    let second = entry.get(Field::Second);
-    if entry.is_indexed() {
-        // Few such files have been seen, so these are only warnings.
-        let slot = (length >> 9) + (length & 0x1FF);
-        if records > second && second != 0 {
-            audit.warning(path, format!("it has {records} records in {second} slots"));
-        }
-        if (second * slot) as usize > allocated {
-            audit.warning(path, format!("its {second} slots do not fit in its blocks"));
-        }
-    } else if length == 0 && records != 0 {
-        audit.error(path, "its record length is 0");
-    } else if entry.format() == RELOCATABLE && second > records * length {
-        audit.error(
-            path,
-            format!("its program length, {second}, is more than it holds"),
-        );
-    } else if entry.format() == DIRECT && (records * length) as usize + BLOCK <= allocated {
-        audit.warning(path, "it has more blocks than its records need");
-    }
-}
-
 fn check_file(
     oasis: &Oasis,
     disk: &mut Sectors<'_>,
@@ -157,48 +154,78 @@ fn check_file(
     slot: usize,
     mut entry: DirEntry,
 ) -> Result<()> {
-    let (path, mut sectors) = (entry.name(), Vec::new());
-    let followed = oasis.follow(disk, &entry, &mut sectors);
+    let path = entry.full_name();
+    let (sectors, followed) = oasis.sectors(disk, &entry);
     let blocks = blocks_of(&sectors);
-    let clean = audit.claim(&path, extents(blocks.iter().map(|&block| block..block + 1)));
+    let clean = audit.claim(&path, extents(blocks.iter().copied().map(single)));
     if audit.attempt(&path, followed).is_none() {
         return Ok(());
     }
     check_order(audit, &path, &sectors);
     if entry.format() != SEQUENTIAL {
         check_counts(audit, &path, &entry, sectors.len() * SECTOR);
-        let (size, start) = (entry.size(sectors.len()), entry.get(Field::Start));
-        if size > sectors.len() * SECTOR {
-            audit.error(
-                &path,
-                format!(
-                    "its length is {size} bytes, but only {} are allocated",
-                    sectors.len() * SECTOR
-                ),
-            );
-        } else if !disk.holds(&(start..start + size.div_ceil(SECTOR) as u32)) {
-            audit.error(&path, "part of it is past the end of the image file");
-        }
+        check_size(disk, audit, &path, &entry, sectors.len());
         return Ok(());
     }
     let last = sectors.last().copied().unwrap_or(0);
-    for (field, what, found) in [
-        (Field::Second, "last sector", last),
-        (Field::Blocks, "block count", blocks.len() as u32),
-    ] {
-        if entry.get(field) != found {
-            audit.error(
-                &path,
-                format!(
-                    "its {what} is given as {}, but its chain makes it {found}",
-                    entry.get(field)
-                ),
-            );
-            if clean && audit.mend(Repair::Safe, "entry corrected") {
-                entry.set(field, found as usize);
-                oasis.store_entry(disk, slot, &entry)?;
-            }
+    let fields = [
+        ("last sector", &mut entry.by_format, last as u16),
+        ("block count", &mut entry.blocks, blocks.len() as u16),
+    ];
+    let mut is_changed = false;
+    for (what, field, found) in fields {
+        if *field == found {
+            continue;
+        }
+        audit.error(
+            &path,
+            format!("its {what} is given as {field}, but its chain makes it {found}"),
+        );
+        if clean && audit.mend(Repair::Safe, "entry corrected") {
+            field.set(found);
+            is_changed = true;
         }
     }
+    if is_changed {
+        oasis.store_entry(disk, slot, &entry)?;
+    }
     Ok(())
+}
+
+/// Checks the counts of a file that is one run of blocks.
+fn check_counts(audit: &mut Audit, path: &str, entry: &DirEntry, allocated: usize) {
+    let records = usize::from(entry.records.get());
+    let size = records * usize::from(entry.record_length.get());
+    if entry.is_indexed() {
+        // Few such files have been seen, so these are only warnings.
+        let slots = usize::from(entry.by_format.get());
+        let (record, key) = entry.indexed_lengths();
+        if records > slots && slots != 0 {
+            audit.warning(path, format!("it has {records} records in {slots} slots"));
+        }
+        if slots * usize::from(record + key) > allocated {
+            audit.warning(path, format!("its {slots} slots do not fit in its blocks"));
+        }
+    } else if entry.record_length == 0 && records != 0 {
+        audit.error(path, "its record length is 0");
+    } else if entry.format() == RELOCATABLE && usize::from(entry.by_format.get()) > size {
+        let length = entry.by_format;
+        audit.error(
+            path,
+            format!("its program length, {length}, is more than it holds"),
+        );
+    } else if entry.format() == DIRECT && allocated.saturating_sub(size) >= BLOCK {
+        audit.warning(path, "it has more blocks than its records need");
+    }
+}
+
+/// Checks that such a file's contents are in its sectors, and those in the image.
+fn check_size(disk: &Sectors<'_>, audit: &mut Audit, path: &str, entry: &DirEntry, sectors: usize) {
+    let size = entry.size(sectors);
+    let first = u32::from(entry.first_sector.get());
+    if size > sectors * SECTOR {
+        audit.too_long(path, size as u64, (sectors * SECTOR) as u64);
+    } else if !disk.holds(&(first..first + size.div_ceil(SECTOR) as u32)) {
+        audit.cut_off(path);
+    }
 }

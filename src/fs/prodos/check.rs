@@ -1,11 +1,20 @@
 //! Checking a ProDOS volume.
 
-use super::structures::*;
-use super::*;
-use crate::Severity;
-use crate::signature::prodos::{
-    BlockLinks, DirectoryHeader, ENTRIES_PER_BLOCK, ENTRY_LENGTH, VOLUME_HEADER, VolumeStart,
+use alloc::string::String;
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use super::layout::{Blocks, ProDos};
+use super::structures::{
+    BLOCK, BlockLinks, DirEntry, DirectoryHeader, ENTRIES_PER_BLOCK, ENTRY_LENGTH, Fork,
+    IndexBlock, MAP_SPAN, MASTER_ENTRIES, PASCAL_AREA, ROOT, SEEDLING, SUBDIRECTORY_HEADER,
+    SubdirectoryStart, TREE, VOLUME_HEADER, VolumeStart, sectors_of,
 };
+use crate::Severity;
+use crate::fs::entry::Node;
+use crate::fs::error::{Result, damaged};
+use crate::fs::kit::{Audit, Bitmap, Checker, Child, MAX_DEPTH, MAX_ENTRIES, Sectors, join};
+use crate::sector::Medium;
 
 /// A directory that is yet to be checked.
 struct Directory {
@@ -16,52 +25,48 @@ struct Directory {
     depth: usize,
 }
 
-pub(super) fn check(prodos: &ProDos, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-    audit.begin("block", prodos.blocks);
-    let map_blocks = prodos.blocks.div_ceil(8 * BLOCK as u32);
-    audit.claim(
-        "",
-        [0..ROOT, prodos.map_block..prodos.map_block + map_blocks],
-    );
-    let mut map = prodos.map(disk)?;
-    check_size(prodos, disk, audit, &map)?;
+impl Checker for ProDos {
+    fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
+        audit.begin("block", self.blocks);
+        let map_blocks = self.blocks.div_ceil(MAP_SPAN);
+        audit.claim("", [0..ROOT, self.map_block..self.map_block + map_blocks]);
+        let mut map = self.map(disk)?;
+        check_size(self, disk, audit, &map)?;
 
-    let mut stack = vec![Directory {
-        path: String::new(),
-        key: ROOT,
-        node: None,
-        depth: 0,
-    }];
-    let mut visits = 0;
-    while let Some(directory) = stack.pop() {
-        let children = check_directory(prodos, disk, audit, &directory)?;
-        visits += children.len();
-        if visits > Volume::MAX_ENTRIES || directory.depth > Volume::MAX_DEPTH {
-            return Err(damaged!("the directory tree is too large or too deep"));
-        }
-        for Child { name, node, is_dir } in children {
-            let path = match directory.node {
-                None => name.clone(),
-                Some(_) => format!("{}/{name}", directory.path),
-            };
-            audit.name(&path, directory.key, name);
-            let entry = prodos.typed_entry(disk, node)?;
-            check_entry(audit, &path, &entry, directory.key);
-            if is_dir {
-                stack.push(Directory {
-                    path,
-                    key: node.id,
-                    node: Some(node),
-                    depth: directory.depth + 1,
-                });
-            } else {
-                let result = check_file(prodos, disk, audit, &path, node);
-                audit.attempt(&path, result);
+        let mut stack = vec![Directory {
+            path: String::new(),
+            key: ROOT,
+            node: None,
+            depth: 0,
+        }];
+        let mut visits = 0;
+        while let Some(directory) = stack.pop() {
+            let children = check_directory(self, disk, audit, &directory)?;
+            visits += children.len();
+            if visits > MAX_ENTRIES || directory.depth > MAX_DEPTH {
+                return Err(damaged!("the directory tree is too large or too deep"));
+            }
+            for Child { name, node, is_dir } in children {
+                let path = join(&directory.path, &name);
+                audit.name(&path, directory.key, name);
+                let entry = self.entry(disk, node)?;
+                check_entry(audit, &path, &entry, directory.key);
+                if is_dir {
+                    stack.push(Directory {
+                        path,
+                        key: node.id,
+                        node: Some(node),
+                        depth: directory.depth + 1,
+                    });
+                } else {
+                    let result = check_file(self, disk, audit, &path, node);
+                    audit.attempt(&path, result);
+                }
             }
         }
+        audit.compare(&mut map, |_| false);
+        Ok(())
     }
-    audit.compare(&mut map, |_| false);
-    Ok(())
 }
 
 /// Checks the number of blocks against the disk and the map.
@@ -72,8 +77,8 @@ fn check_size(
     map: &Bitmap,
 ) -> Result<()> {
     let blocks = prodos.blocks;
-    let last_free = (0..map.units).rfind(|&block| !map.is_used(block));
-    if last_free.is_some_and(|block| !disk.exists(2 * block)) {
+    let last_free = map.last_free();
+    if last_free.is_some_and(|block| !disk.exists(sectors_of(block).start)) {
         let message = format!("the volume has {blocks} blocks, more than the disk");
         // A hard disk's image often stops after the last block in use.
         match disk.geometry.medium {
@@ -82,9 +87,9 @@ fn check_size(
         }
     }
     // Formatters differ in what they put further on, so only the block that follows counts.
-    if !blocks.is_multiple_of(8 * BLOCK as u32) && disk.holds(&(2 * blocks..2 * blocks + 2)) {
-        let free = disk.read_bytes(2 * prodos.map_block.., blocks as usize / 8 + 1)?;
-        if Bitmap::new(free, blocks + 1).is_used(blocks) {
+    if !blocks.is_multiple_of(MAP_SPAN) && disk.holds(&sectors_of(blocks)) {
+        let is_free = !prodos.map_of(disk, blocks + 1)?.is_used(blocks);
+        if is_free {
             audit.warning("", "the map has free blocks past the end of the volume");
         }
     }
@@ -109,10 +114,10 @@ fn check_directory(
     }
     let mut blocks = Vec::new();
     let walked = prodos.walk(disk, *key, &mut blocks, &mut children);
-    audit.claim(path, blocks.iter().map(|&block| block..block + 1));
+    audit.claim_each(path, blocks.iter().copied());
     let mut previous = 0;
     for &block in &blocks {
-        let links: BlockLinks = disk.load(2 * block)?;
+        let links: BlockLinks = prodos.load(disk, block)?;
         let what = format!("the block before directory block {block}");
         audit.expect(
             Severity::Error,
@@ -128,11 +133,11 @@ fn check_directory(
     }
 
     let Some(node) = directory.node else {
-        let start: VolumeStart = disk.load(2 * key)?;
+        let start: VolumeStart = prodos.load(disk, *key)?;
         check_header(audit, path, &start.header, VOLUME_HEADER, children.len());
         return Ok(children);
     };
-    let start: SubdirectoryStart = disk.load(2 * key)?;
+    let start: SubdirectoryStart = prodos.load(disk, *key)?;
     check_header(
         audit,
         path,
@@ -149,7 +154,7 @@ fn check_directory(
         (
             "its entry's number in that block",
             start.parent_entry.into(),
-            node.slot + 1,
+            node.slot as u32 + 1,
         ),
         (
             "the length of its parent's entries",
@@ -160,7 +165,7 @@ fn check_directory(
     for (what, given, right) in fields {
         audit.expect(Severity::Error, path, what, given, right);
     }
-    let entry = prodos.typed_entry(disk, node)?;
+    let entry = prodos.entry(disk, node)?;
     let count = blocks.len() as u32;
     check_blocks_used(audit, path, "it", entry.blocks_used.get(), blocks.len());
     audit.expect(
@@ -235,13 +240,13 @@ fn check_file(
     path: &str,
     node: Node,
 ) -> Result<()> {
-    let entry = prodos.typed_entry(disk, node)?;
-    let bytes = prodos.entry(disk, node)?;
-    let (data, resource) = prodos.forks(disk, &bytes)?;
+    let entry = prodos.entry(disk, node)?;
+    let (data, resource) = prodos.forks(disk, &entry)?;
     let Some(resource) = resource else {
-        return check_fork(prodos, disk, audit, path, "it", data).map(drop);
+        check_fork(prodos, disk, audit, path, "it", data)?;
+        return Ok(());
     };
-    audit.claim(path, [node.id..node.id + 1]);
+    audit.claim_each(path, [node.id]);
     let mut blocks = 1;
     for (subject, fork) in [("its data fork", data), ("its resource fork", resource)] {
         if !(SEEDLING..=TREE).contains(&fork.storage) {
@@ -267,26 +272,23 @@ fn check_fork(
     let located = prodos.locate(disk, fork, &mut found);
     let mut blocks = found.index;
     blocks.extend(found.data.iter().map(|&(_, block)| block));
-    audit.claim(path, blocks.iter().map(|&block| block..block + 1));
+    audit.claim_each(path, blocks.iter().copied());
     located?;
-    if !blocks
-        .iter()
-        .all(|block| disk.holds(&(2 * block..2 * block + 2)))
-    {
-        audit.error(path, "part of it is past the end of the image file");
+    if !blocks.iter().all(|block| disk.holds(&sectors_of(*block))) {
+        audit.cut_off(path);
     }
-    check_blocks_used(audit, path, subject, fork.blocks_used, blocks.len());
+    check_blocks_used(audit, path, subject, fork.blocks_used.get(), blocks.len());
     // Even an empty file has its first block.
     let last = found.data.last().map_or(0, |&(place, _)| place);
-    if last > 0 && last * BLOCK > fork.size && fork.storage != PASCAL_AREA {
-        let size = fork.size;
+    if last > 0 && last * BLOCK > fork.size() && fork.storage != PASCAL_AREA {
+        let size = fork.size();
         audit.warning(
             path,
             format!("{subject} has blocks past its length of {size} bytes"),
         );
     }
     if fork.storage == TREE {
-        let master: IndexBlock = disk.load(2 * fork.key)?;
+        let master: IndexBlock = prodos.load(disk, fork.key())?;
         if master.blocks().skip(MASTER_ENTRIES).any(|block| block != 0) {
             audit.warning(path, "its master index has more than 128 entries");
         }

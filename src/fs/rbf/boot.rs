@@ -7,18 +7,31 @@ use core::ops::Range;
 
 use zerocopy::IntoBytes;
 
-use super::descriptor::Descriptor;
-use super::{Rbf, format::MILL_BOOT};
-use crate::fs::audit::{Audit, Repair};
-use crate::fs::bitmap::Bitmap;
+use super::layout::Rbf;
+use super::structures::{Descriptor, Identification};
 use crate::fs::error::Result;
-use crate::fs::order::Order;
-use crate::fs::sectors::Sectors;
-use crate::signature::os9::Identification;
+use crate::fs::finding::Repair;
+use crate::fs::kit::{Audit, Bitmap, Order, Sectors, single};
 
+/// The Mill keeps its 6502 boot sector here.
+pub(super) const MILL_BOOT: u32 = 15;
 const TRACK_SECTORS: u32 = 18;
 /// How a module starts, for the 6809 and for the 68000.
 const MODULE_MARKS: [[u8; 2]; 2] = [[0x87, 0xCD], [0x4A, 0xFC]];
+
+/// Whether LSN 0 points at this file: at its data or, in the newer form, at its descriptor.
+pub(super) fn is_boot_file(disk: &mut Sectors<'_>, file: &Descriptor) -> Result<bool> {
+    let boot = disk.load::<Identification>(0)?.boot.get();
+    Ok(boot != 0 && (boot == file.lsn || Some(boot) == file.first_lsn()))
+}
+
+/// Sets DD.BT and DD.BSZ.
+pub(super) fn point_at(disk: &mut Sectors<'_>, lsn: u32, size: u16) -> Result<()> {
+    let mut id: Identification = disk.load(0)?;
+    id.boot.set(lsn);
+    id.boot_size.set(size);
+    disk.patch(0, 0, id.as_bytes())
+}
 
 /// The LSNs that LSN 0 tells the boot code to load, in the older of its two forms.
 fn named_lsns(rbf: &Rbf, id: &Identification) -> Range<u32> {
@@ -32,7 +45,11 @@ fn track34(id: &Identification) -> u32 {
 
 /// The first LSN of each boot track that has been written.
 pub(super) fn written_tracks(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<Vec<u32>> {
-    let mut starts = vec![612, 1224, track34(&disk.load(0)?)];
+    let mut starts = vec![
+        34 * TRACK_SECTORS,
+        2 * 34 * TRACK_SECTORS,
+        track34(&disk.load(0)?),
+    ];
     starts.retain(|&start| start < rbf.lsn0.total && disk.load::<[u8; 2]>(start) == Ok(*b"OS"));
     Ok(starts)
 }
@@ -46,14 +63,14 @@ pub(super) fn reserved(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<Vec<Range<u3
     tracks.push(track34(&id));
     areas.extend(tracks.iter().map(|&start| start..start + TRACK_SECTORS));
     if rbf.order == Order::Mill {
-        areas.push(MILL_BOOT..MILL_BOOT + 1);
+        areas.push(single(MILL_BOOT));
     }
     Ok(areas)
 }
 
 /// What a walk of the tree finds out about the boot file.
-#[derive(Default)]
 pub(super) struct Boot {
+    id: Identification,
     /// The file that LSN 0 points at.
     named: Option<(String, Descriptor)>,
     /// The root's OS9Boot.
@@ -61,15 +78,23 @@ pub(super) struct Boot {
 }
 
 impl Boot {
-    pub fn notice(&mut self, id: &Identification, path: &str, file: &Descriptor) {
+    pub fn new(id: Identification) -> Self {
+        Self {
+            id,
+            named: None,
+            usual: None,
+        }
+    }
+
+    pub fn notice(&mut self, path: &str, file: &Descriptor) {
         if file.is_directory() {
             return;
         }
-        let start = match id.boot_size.get() {
+        let start = match self.id.boot_size.get() {
             0 => Some(file.lsn),
-            _ => file.segments.first().map(|first| first.start),
+            _ => file.first_lsn(),
         };
-        if start == Some(id.boot.get()) {
+        if start == Some(self.id.boot.get()) {
             self.named = Some((path.into(), file.clone()));
         }
         if path.eq_ignore_ascii_case("OS9Boot") {
@@ -85,10 +110,9 @@ impl Boot {
         audit: &mut Audit,
         map: &Bitmap,
     ) -> Result<()> {
-        let mut id: Identification = disk.load(0)?;
-        let start = id.boot.get();
-        let size = u32::from(id.boot_size.get());
-        let lsns = named_lsns(rbf, &id);
+        let start = self.id.boot.get();
+        let size = u32::from(self.id.boot_size.get());
+        let lsns = named_lsns(rbf, &self.id);
         if start == 0 {
             if size != 0 {
                 audit.warning("", "the boot file has a size (DD.BSZ) but no place (DD.BT)");
@@ -125,23 +149,24 @@ impl Boot {
                 format!("no boot file starts at LSN {start}, where DD.BT points"),
             ),
         }
+        self.mend(rbf, disk, audit)
+    }
 
-        let file = self.named.as_ref().map(|(_, file)| file);
-        let (start, size, how) = match file.or(self.usual.as_ref()) {
-            None => (0, 0, "pointer cleared"),
-            Some(file) => match (&file.segments[..], u16::try_from(file.size())) {
-                ([only], Ok(size @ 1..))
-                    if file.size() <= (only.len() as u32).saturating_mul(rbf.lsn0.size) =>
-                {
-                    (only.start, size, "pointer and size corrected")
-                }
-                _ => return Ok(()),
-            },
+    /// Points LSN 0 at the boot file if that can be booted, or at nothing if there is none.
+    fn mend(&self, rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
+        let named = self.named.as_ref().map(|(_, file)| file);
+        let Some(file) = named.or(self.usual.as_ref()) else {
+            if audit.mend(Repair::Safe, "pointer cleared") {
+                point_at(disk, 0, 0)?;
+            }
+            return Ok(());
         };
-        if audit.mend(Repair::Safe, how) {
-            id.boot.set(start);
-            id.boot_size.set(size);
-            disk.patch(0, 0, id.as_bytes())?;
+        if let [only] = &file.segments[..]
+            && let Ok(size @ 1..) = u16::try_from(file.size())
+            && u64::from(size) <= rbf.bytes_in(file.lsns())
+            && audit.mend(Repair::Safe, "pointer and size corrected")
+        {
+            point_at(disk, only.start, size)?;
         }
         Ok(())
     }

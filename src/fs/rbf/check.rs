@@ -1,120 +1,146 @@
 //! Checking and repairing an RBF volume.
 
 use alloc::collections::BTreeMap;
+use alloc::string::String;
+use alloc::vec::Vec;
+use alloc::{format, vec};
+use core::ops::Range;
 
-use super::boot::Boot;
-use super::write::entry;
-use super::*;
+use zerocopy::IntoBytes;
+
+use super::boot::{self, Boot};
+use super::layout::Rbf;
+use super::structures::{
+    Descriptor, DescriptorHead, DirEntry, ENTRY, Identification, Lsn0, decode_name,
+};
 use crate::Severity;
-use crate::fs::Repair;
+use crate::fs::error::{Result, damaged};
+use crate::fs::finding::Repair;
+use crate::fs::kit::{
+    Audit, Bitmap, Checker, MAX_DEPTH, MAX_ENTRIES, Order, Sectors, join, single,
+};
+use crate::sector::Medium;
+
+/// An entry that is yet to be followed.
+struct Visit {
+    path: String,
+    lsn: u32,
+    parent: u32,
+    depth: usize,
+}
 
 /// A file that has been met, and how many entries lead to it.
 struct Seen {
     path: String,
     entries: u32,
-    links: u8,
+    head: DescriptorHead,
     is_directory: bool,
 }
 
-pub(super) fn check(rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-    let (root, mut map) = (rbf.lsn0.root, rbf.map(disk)?);
-    let clusters = rbf.lsn0.total.div_ceil(rbf.lsn0.cluster);
-    audit.begin("cluster", clusters.min(8 * 0xFFFF));
-    // Some formatters round the map's size down, which only leaves a few clusters unused.
-    if map.units + 8 <= rbf.lsn0.total / rbf.lsn0.cluster {
-        let message = format!(
-            "the map has room for only {} of {clusters} clusters",
-            map.units
-        );
-        audit.error("", message);
+impl Checker for Rbf {
+    fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
+        let mut map = self.map(disk)?;
+        let clusters = self.lsn0.total.div_ceil(self.lsn0.cluster);
+        audit.begin("cluster", clusters.min(Lsn0::MOST_CLUSTERS));
+        // Some formatters round the map's size down, which only leaves a few clusters unused.
+        if map.units + 8 <= self.lsn0.total / self.lsn0.cluster {
+            let message = format!(
+                "the map has room for only {} of {clusters} clusters",
+                map.units
+            );
+            audit.error("", message);
+        }
+        let id: Identification = disk.load(0)?;
+        check_shape(self, disk, audit, &id, &map);
+        let mut boot = Boot::new(id);
+        let seen = check_tree(self, disk, audit, &mut boot)?;
+        check_links(self, disk, audit, seen)?;
+        boot.check(self, disk, audit, &map)?;
+
+        let reserved = boot::reserved(self, disk)?;
+        audit.compare(&mut map, |cluster| {
+            reserved
+                .iter()
+                .any(|lsns| self.clusters(lsns).contains(&cluster))
+        });
+        audit.check_spare_bits(&mut map, clusters..self.lsn0.map_bytes * 8);
+        self.store_map(disk, &map)
     }
-    let id: Identification = disk.load(0)?;
-    check_shape(rbf, disk, audit, &id, &map);
-    let mut boot = Boot::default();
+}
+
+/// Checks each file and directory once, and gives them by their descriptors' LSNs.
+fn check_tree(
+    rbf: &Rbf,
+    disk: &mut Sectors<'_>,
+    audit: &mut Audit,
+    boot: &mut Boot,
+) -> Result<BTreeMap<u32, Seen>> {
     let mut seen: BTreeMap<u32, Seen> = BTreeMap::new();
-    let mut stack = alloc::vec![(String::new(), root, root, 0)];
+    let mut stack = vec![Visit {
+        path: String::new(),
+        lsn: rbf.lsn0.root,
+        parent: rbf.lsn0.root,
+        depth: 0,
+    }];
     let mut visits = 0;
-    while let Some((path, lsn, parent, depth)) = stack.pop() {
+    while let Some(visit) = stack.pop() {
         visits += 1;
-        if visits + stack.len() > Volume::MAX_ENTRIES || depth > Volume::MAX_DEPTH + 1 {
+        if visits + stack.len() > MAX_ENTRIES || visit.depth > MAX_DEPTH + 1 {
             return Err(damaged!("the directory tree is too large or too deep"));
         }
-        if let Some(first) = seen.get_mut(&lsn) {
+        let path = &visit.path;
+        if let Some(first) = seen.get_mut(&visit.lsn) {
             first.entries += 1;
             if first.is_directory {
                 audit.cross_linked = true;
-                audit.error(
-                    &path,
-                    format!("it is the same directory as /{}", first.path),
-                );
+                audit.error(path, format!("it is the same directory as /{}", first.path));
             }
             continue;
         }
-        let Some(mut file) = audit.attempt(&path, rbf.descriptor(disk, lsn)) else {
+        let Some(mut file) = audit.attempt(path, rbf.descriptor(disk, visit.lsn)) else {
             continue;
         };
-        seen.insert(
-            lsn,
-            Seen {
-                path: path.clone(),
-                entries: 1,
-                links: file.links(),
-                is_directory: file.is_directory(),
-            },
-        );
-        boot.notice(&id, &path, &file);
-        if lsn == root && !file.is_directory() {
-            audit.error("", "the root's descriptor is not a directory's");
-        } else if lsn != root && file.is_directory() && file.links() != 1 {
-            let links = file.links();
-            audit.warning(&path, format!("its link count is {links}, and not 1"));
+        boot.notice(path, &file);
+        check_file(rbf, disk, audit, path, &mut file)?;
+        if file.is_directory() && rbf.data_sectors(&file).is_ok() {
+            let children = check_directory(rbf, disk, audit, &visit, &file)?;
+            stack.extend(children.into_iter().rev());
         }
-        if check_file(rbf, disk, audit, &path, &mut file)? && file.is_directory() {
-            let children = check_directory(rbf, disk, audit, &path, &file, parent)?;
-            stack.extend(
-                children
-                    .into_iter()
-                    .rev()
-                    .map(|(path, child)| (path, child, lsn, depth + 1)),
-            );
-        }
+        let first = Seen {
+            path: visit.path,
+            entries: 1,
+            head: file.head,
+            is_directory: file.is_directory(),
+        };
+        seen.insert(visit.lsn, first);
     }
+    Ok(seen)
+}
 
-    for (&lsn, file) in seen
-        .iter()
-        .filter(|(_, file)| !file.is_directory && file.entries != file.links.into())
-    {
+fn check_links(
+    rbf: &Rbf,
+    disk: &mut Sectors<'_>,
+    audit: &mut Audit,
+    seen: BTreeMap<u32, Seen>,
+) -> Result<()> {
+    for (lsn, mut file) in seen {
+        let links = u32::from(file.head.links);
+        let entries = file.entries;
+        if file.is_directory || entries == links {
+            continue;
+        }
         // With too low a count, deleting one name would free the other's data.
-        audit.cross_linked |= file.entries > file.links.max(1).into();
-        audit.warning(
-            &file.path,
-            format!(
-                "its link count is {}, but {} entries lead to it",
-                file.links, file.entries
-            ),
-        );
+        if entries > links.max(1) {
+            audit.cross_linked = true;
+        }
+        let message = format!("its link count is {links}, but {entries} entries lead to it");
+        audit.warning(&file.path, message);
         if audit.mend(Repair::Safe, "count corrected") {
-            disk.patch(
-                rbf.sectors(&(lsn..lsn)).start,
-                8,
-                &[file.entries.min(255) as u8],
-            )?;
+            file.head.links = entries.try_into().unwrap_or(u8::MAX);
+            disk.patch(rbf.sector(lsn), 0, file.head.as_bytes())?;
         }
     }
-    boot.check(rbf, disk, audit, &map)?;
-    let reserved = super::boot::reserved(rbf, disk)?;
-    audit.compare(&mut map, |cluster| {
-        reserved
-            .iter()
-            .any(|lsns| rbf.clusters(lsns).contains(&cluster))
-    });
-    if (clusters..rbf.lsn0.map_bytes * 8).any(|cluster| !map.is_used(cluster)) {
-        audit.warning("", "the map has free clusters past the end of the volume");
-        if audit.mend(Repair::Safe, "marked as used") {
-            map.set(clusters..rbf.lsn0.map_bytes * 8, true);
-        }
-    }
-    rbf.store_map(disk, &map)
+    Ok(())
 }
 
 /// Checks what LSN 0 says of a floppy against the disk.
@@ -128,9 +154,9 @@ fn check_shape(
     if disk.geometry.medium == Medium::HardDisk {
         return;
     }
-    let last_free = (0..map.units).rfind(|&cluster| !map.is_used(cluster));
+    let last_free = map.last_free();
     if let Some(lsn) = last_free.map(|cluster| cluster * rbf.lsn0.cluster)
-        && !disk.exists(rbf.sectors(&(lsn..lsn)).start)
+        && !disk.exists(rbf.sector(lsn))
     {
         let total = rbf.lsn0.total;
         audit.error(
@@ -164,123 +190,124 @@ fn check_shape(
     }
 }
 
-/// Claims a file's clusters and checks its size. Says whether it is sound enough to look inside.
+/// The clusters of a file's descriptor and segments. The root also has those of LSN 0 and the map.
+fn clusters_of(rbf: &Rbf, file: &Descriptor) -> Vec<Range<u32>> {
+    let mut runs = Vec::new();
+    if file.lsn == rbf.lsn0.root {
+        runs.extend([single(0), rbf.map_lsns()]);
+    }
+    runs.push(single(file.lsn));
+    runs.extend_from_slice(&file.segments);
+    runs.sort_by_key(|run| run.start);
+    let mut all = Vec::new();
+    let mut previous = 0..0;
+    for run in runs {
+        let mut clusters = rbf.clusters(&run);
+        // Runs that follow one another may share a cluster, as a descriptor and its first segment do.
+        if run.start >= previous.end {
+            clusters.start = rbf
+                .clusters(&previous)
+                .end
+                .clamp(clusters.start, clusters.end);
+        }
+        all.push(clusters);
+        previous = run;
+    }
+    all
+}
+
+/// Checks a descriptor, and claims its clusters.
 fn check_file(
     rbf: &Rbf,
     disk: &mut Sectors<'_>,
     audit: &mut Audit,
     path: &str,
     file: &mut Descriptor,
-) -> Result<bool> {
-    let own = if file.lsn == rbf.lsn0.root {
-        alloc::vec![0..1, rbf.map_lsns()]
-    } else {
-        Vec::new()
-    };
-    let mut runs: Vec<_> = own
-        .into_iter()
-        .chain(core::iter::once(file.lsn..file.lsn + 1))
-        .chain(file.segments.iter().cloned())
-        .collect();
-    // Runs that follow one another may share a cluster, as a descriptor and its first segment do.
-    runs.sort_by_key(|run| run.start);
-    let mut previous: Range<u32> = 0..0;
-    let clusters = runs.into_iter().map(|run| {
-        let mut clusters = rbf.clusters(&run);
-        if run.start >= previous.end {
-            clusters.start = clusters
-                .start
-                .max(rbf.clusters(&previous).end)
-                .min(clusters.end);
-        }
-        previous = run;
-        clusters
-    });
-    let clean = audit.claim(path, clusters);
+) -> Result<()> {
+    let is_root = file.lsn == rbf.lsn0.root;
+    let links = file.head.links;
+    if is_root && !file.is_directory() {
+        audit.error("", "the root's descriptor is not a directory's");
+    } else if !is_root && file.is_directory() && links != 1 {
+        audit.warning(path, format!("its link count is {links}, and not 1"));
+    }
+    let clean = audit.claim(path, clusters_of(rbf, file));
 
+    let allocated = rbf.bytes_in(file.lsns());
     let mut size = u64::from(file.size());
-    if size > rbf.allocated(file) {
-        audit.error(
-            path,
-            format!(
-                "its length is {size} bytes, but only {} are allocated",
-                rbf.allocated(file)
-            ),
-        );
-        size = rbf.allocated(file);
+    if size > allocated {
+        audit.too_long(path, size, allocated);
+        size = allocated;
     } else if file.is_directory() && !size.is_multiple_of(ENTRY as u64) {
-        audit.error(
-            path,
-            format!("the directory's length, {size}, is not a whole number of entries"),
-        );
+        let message = format!("the directory's length, {size}, is not a whole number of entries");
+        audit.error(path, message);
         size -= size % ENTRY as u64;
     }
-    if size != file.size().into()
-        && clean
-        && audit.mend(Repair::Safe, &format!("length set to {size}"))
-    {
-        file.set_size(size as u32);
-        file.store(rbf, disk)?;
+    if !clean {
+        return Ok(());
+    }
+    if size != file.size().into() && audit.mend(Repair::Safe, &format!("length set to {size}")) {
+        file.head.size.set(size as u32);
+        rbf.store(disk, file)?;
     }
     let mut needed = size.div_ceil(rbf.lsn0.size.into()) as u32;
-    let stored = file.segments.iter().all(|segment| {
-        let used = segment.start..segment.end.min(segment.start.saturating_add(needed));
-        needed -= used.end - used.start;
-        disk.holds(&rbf.sectors(&used))
-    });
-    if !stored && clean {
-        audit.error(path, "part of it is past the end of the image file");
+    for segment in &file.segments {
+        let used = needed.min(segment.len() as u32);
+        needed -= used;
+        if !disk.holds(&rbf.sectors(&(segment.start..segment.start + used))) {
+            audit.cut_off(path);
+            break;
+        }
     }
-    Ok(rbf.data_sectors(file).is_ok())
+    Ok(())
 }
 
-/// Checks `..` and `.`, and gives the other entries' paths and descriptors.
+/// Checks `..` and `.`, and gives the other entries.
 fn check_directory(
     rbf: &Rbf,
     disk: &mut Sectors<'_>,
     audit: &mut Audit,
-    path: &str,
+    visit: &Visit,
     directory: &Descriptor,
-    parent: u32,
-) -> Result<Vec<(String, u32)>> {
-    let mut entries = Vec::new();
-    let readable = audit
-        .attempt(path, rbf.entries(disk, directory, &mut entries))
-        .is_some();
-    for (slot, name, lsn) in [(0, PARENT_NAME, parent), (1, SELF_NAME, directory.lsn)] {
+) -> Result<Vec<Visit>> {
+    let (entries, result) = rbf.entries(disk, directory);
+    let is_readable = audit.attempt(&visit.path, result).is_some();
+    let dots = [
+        (DirEntry::PARENT, visit.parent),
+        (DirEntry::ITSELF, visit.lsn),
+    ];
+    for (slot, (name, lsn)) in dots.into_iter().enumerate() {
         let found = entries.get(slot);
-        if readable && !found.is_some_and(|found| found.starts_with(name) && lsn_in(found) == lsn) {
-            audit.error(path, format!("its \"{}\" entry is wrong", name_in(name)));
-            // Anything else in that slot could be a file.
-            if found.is_some_and(|found| found[0] == 0 || is_link(found))
-                && audit.mend(Repair::Safe, "entry rewritten")
-            {
-                rbf.patch_entry(disk, directory, slot as u32, &entry(name, lsn))?;
-            }
+        let is_right =
+            |entry: &DirEntry| entry.name.starts_with(name) && entry.descriptor.get() == lsn;
+        if !is_readable || found.is_some_and(is_right) {
+            continue;
+        }
+        audit.error(
+            &visit.path,
+            format!("its \"{}\" entry is wrong", decode_name(name)),
+        );
+        // A file's entry in that slot must not be lost.
+        if found.is_some_and(|found| !found.is_child())
+            && audit.mend(Repair::Safe, "entry rewritten")
+        {
+            rbf.patch_entry(disk, directory, slot, DirEntry::new(name, lsn).as_bytes())?;
         }
     }
-    let live = entries
-        .iter()
-        .filter(|entry| entry[0] != 0 && !is_link(*entry));
-    let child = |entry: &[u8; ENTRY]| {
-        let name = name_in(&entry[..ENTRY_LSN]);
-        let child_path = if path.is_empty() {
-            name.clone()
-        } else {
-            format!("{path}/{name}")
-        };
-        if !entry[..ENTRY_LSN]
-            .iter()
-            .take_while(|&&byte| byte != 0)
-            .any(|&byte| byte >= 0x80)
-        {
-            audit.warning(
-                &child_path,
-                "its name has no end mark, so OS-9 cannot match it",
-            );
+    let mut children = Vec::new();
+    for entry in entries.iter().filter(|entry| entry.is_child()) {
+        let name = decode_name(&entry.name);
+        let path = join(&visit.path, &name);
+        if !entry.has_end_mark() {
+            audit.warning(&path, "its name has no end mark, so OS-9 cannot match it");
         }
-        audit.name(&child_path, directory.lsn, name.to_ascii_uppercase());
-        (child_path, lsn_in(entry))
-    };
-    Ok(live.map(child).collect())
+        audit.name(&path, visit.lsn, name.to_ascii_uppercase());
+        children.push(Visit {
+            path,
+            lsn: entry.descriptor.get(),
+            parent: visit.lsn,
+            depth: visit.depth + 1,
+        });
+    }
+    Ok(children)
 }

@@ -1,66 +1,101 @@
 //! Laying an RBF volume's files out afresh.
 
-use alloc::collections::BTreeMap;
+use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+use core::ops::Range;
 
-use super::*;
+use zerocopy::FromBytes;
+
+use super::boot;
+use super::layout::Rbf;
+use super::structures::{Descriptor, DirEntry};
+use crate::fs::error::Result;
+use crate::fs::kit::Sectors;
+
+/// A file or directory, held in memory while it moves.
+struct Held {
+    file: Descriptor,
+    data: Vec<u8>,
+    /// Its descriptor stays where it is, and so does its data unless it is a directory.
+    is_fixed: bool,
+}
+
+impl Held {
+    /// A directory's entries. A file has none.
+    fn entries(&mut self) -> &mut [DirEntry] {
+        if !self.file.is_directory() {
+            return &mut [];
+        }
+        match <[DirEntry]>::mut_from_prefix(&mut self.data) {
+            Ok((entries, _)) => entries,
+            Err(_) => &mut [],
+        }
+    }
+}
+
+/// Reads every file once, the root first.
+fn gather(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<Vec<Held>> {
+    let boot_tracks = boot::written_tracks(rbf, disk)?;
+    let holds_boot_track = |run: &Range<u32>| boot_tracks.iter().any(|lsn| run.contains(lsn));
+    let mut files = Vec::new();
+    let mut seen = BTreeSet::new();
+    let mut queue = VecDeque::from([rbf.lsn0.root]);
+    while let Some(lsn) = queue.pop_front() {
+        if !seen.insert(lsn) {
+            continue;
+        }
+        let file = rbf.descriptor(disk, lsn)?;
+        let data = rbf.contents(disk, &file)?;
+        // LSN 0 points at the first two, and a file on the boot track may be there to hold it.
+        let is_fixed = lsn == rbf.lsn0.root
+            || boot::is_boot_file(disk, &file)?
+            || (!file.is_directory() && file.segments.iter().any(holds_boot_track));
+        let mut held = Held {
+            file,
+            data,
+            is_fixed,
+        };
+        let children = held.entries().iter().filter(|entry| entry.is_child());
+        queue.extend(children.map(|entry| entry.descriptor.get()));
+        files.push(held);
+    }
+    Ok(files)
+}
 
 pub(super) fn defragment(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<()> {
     let mut map = rbf.map(disk)?;
-    let tracks = boot::written_tracks(rbf, disk)?;
-    // Old descriptor LSN to new.
-    let mut moves = BTreeMap::new();
-    let (mut files, mut queue) = (
-        Vec::new(),
-        alloc::collections::VecDeque::from([rbf.lsn0.root]),
-    );
-    while let Some(lsn) = queue.pop_front() {
-        if moves.insert(lsn, lsn).is_some() {
-            continue;
-        }
-        let mut file = rbf.descriptor(disk, lsn)?;
-        let data = rbf.contents(disk, &file, file.size().into())?;
-        if file.is_directory() {
-            queue.extend(
-                data.chunks_exact(ENTRY)
-                    .filter(|entry| entry[0] != 0 && !is_link(entry))
-                    .map(lsn_in),
-            );
-        }
-        // LSN 0 points at the first two, and a file on the boot track may be there to hold it.
-        let holds_track = |segment: &Range<u32>| tracks.iter().any(|lsn| segment.contains(lsn));
-        let fixed = lsn == rbf.lsn0.root
-            || rbf.is_boot_file(disk, &file)?
-            || (!file.is_directory() && file.segments.iter().any(holds_track));
-        if !fixed {
-            rbf.release(&mut map, &file);
+    let mut files = gather(rbf, disk)?;
+    for Held { file, is_fixed, .. } in &mut files {
+        if !*is_fixed {
+            rbf.release(&mut map, file);
         } else if file.is_directory() && file.segments.len() > 1 {
             // The root keeps its first segment, and grows again from there.
-            rbf.release(&mut map, &file);
+            rbf.release(&mut map, file);
             file.segments.truncate(1);
-            map.set(rbf.clusters(&file.segments[0]), true);
+            map.mark_used(rbf.clusters(&file.segments[0]));
         }
-        files.push((file, data, fixed));
     }
+    let root = &mut files[0];
+    rbf.grow(&mut map, &mut root.file, root.data.len() as u64, 0)?;
 
-    let (root, entries, _) = &mut files[0];
-    rbf.grow(&mut map, root, entries.len() as u64, 0)?;
     // The longest go first, while there are long runs to be had.
-    files.sort_by_key(|(_, data, _)| core::cmp::Reverse(data.len()));
-    for (file, data, _) in files.iter_mut().filter(|(.., fixed)| !fixed) {
+    files.sort_by_key(|held| Reverse(held.data.len()));
+    let mut new_lsns = BTreeMap::new();
+    for Held { file, data, .. } in files.iter_mut().filter(|held| !held.is_fixed) {
         let old = file.lsn;
         rbf.place(&mut map, file)?;
         rbf.grow(&mut map, file, data.len() as u64, 0)?;
-        moves.insert(old, file.lsn);
+        new_lsns.insert(old, file.lsn);
     }
-    for (mut file, mut data, fixed) in files {
-        if file.is_directory() {
-            for entry in data.chunks_exact_mut(ENTRY).filter(|entry| entry[0] != 0) {
-                let moved = moves.get(&lsn_in(entry)).copied().unwrap_or(lsn_in(entry));
-                put_big_endian(&mut entry[ENTRY_LSN..], moved);
+    for mut held in files {
+        for entry in held.entries().iter_mut().filter(|entry| !entry.is_free()) {
+            if let Some(&lsn) = new_lsns.get(&entry.descriptor.get()) {
+                entry.descriptor.set(lsn);
             }
         }
-        if !fixed || file.is_directory() {
-            rbf.fill(disk, &mut map, &mut file, &data)?;
+        if !held.is_fixed || held.file.is_directory() {
+            rbf.fill(disk, &mut map, &mut held.file, &held.data)?;
         }
     }
     rbf.store_map(disk, &map)

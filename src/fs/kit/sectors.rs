@@ -7,17 +7,16 @@ use core::ops::Range;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use super::error::{Result, damaged};
-pub(super) use super::order::{Order, SECTOR};
-use super::order::{Place, Tracks};
+use super::order::{Order, Place, SECTOR, Tracks};
+use crate::fs::error::{FsError, Result, damaged};
 use crate::sector::{Fault, Geometry, SectorAddress, SectorDevice, SectorError};
 
 /// Physical sectors remembered. It is enough for any floppy.
 const CACHE: usize = 8192;
 
-pub(super) type Data = [u8; SECTOR];
+pub(crate) type Data = [u8; SECTOR];
 
-pub(super) struct Sectors<'a> {
+pub(crate) struct Sectors<'a> {
     device: &'a mut dyn SectorDevice,
     pub geometry: Geometry,
     pub order: Order,
@@ -122,10 +121,7 @@ impl<'a> Sectors<'a> {
     ) -> Result<Vec<u8>> {
         let mut bytes = self.read_all(numbers.into_iter().take(size.div_ceil(SECTOR)))?;
         if bytes.len() < size {
-            return Err(damaged!(
-                "its length is {size} bytes, but only {} are allocated",
-                bytes.len()
-            ));
+            return Err(FsError::too_long(size as u64, bytes.len() as u64));
         }
         bytes.truncate(size);
         Ok(bytes)

@@ -4,12 +4,13 @@
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use super::{DIRECTORY, DIRECTORY_SECTORS, FAT, TRACK_SECTORS};
+use super::structures::{
+    DIRECTORY, DirEntry, FAT, STOCK_GRANULES, TRACK_SECTORS, fat_length, granules_on,
+};
 use crate::fs::doubt::{Choice, Doubt};
-use crate::fs::order::Order;
-use crate::fs::sectors::{Data, Sectors};
-use crate::sector::{Geometry, Medium};
-use crate::signature::decb::{self, STOCK_GRANULES};
+use crate::fs::kit::{Order, Sectors};
+use crate::sector::{Cylinder, Geometry, Medium, Side};
+use crate::signature::decb;
 
 /// The sizes of disk that are found joined.
 const JOINED_TRACKS: [u16; 2] = [35, 40];
@@ -24,17 +25,6 @@ pub(super) enum Next {
     Found(u16),
 }
 
-/// Every track has two granules, but for track 17.
-pub(super) fn granules_on(tracks: u16) -> u8 {
-    (tracks.clamp(35, 80) as u8 - 1) * 2
-}
-
-/// The granules that a FAT has room for, if the rest of its sector has been cleared, as the ROM does.
-pub(super) fn fat_length(fat: &Data) -> Option<u8> {
-    let length = fat.iter().rposition(|&byte| byte != 0)? + 1;
-    u8::try_from(length).ok().filter(|&length| length <= 160)
-}
-
 /// How much the volume that starts at a sector looks like Disk BASIC's; see [`decb::likeness`].
 pub(super) fn likeness(disk: &mut Sectors<'_>, start: u32) -> usize {
     let Ok(fat) = disk.read(start + FAT) else {
@@ -42,12 +32,12 @@ pub(super) fn likeness(disk: &mut Sectors<'_>, start: u32) -> usize {
     };
     let mut best = 0;
     // The first file can be anywhere after killed entries or art.
-    for number in DIRECTORY..DIRECTORY + DIRECTORY_SECTORS {
+    for number in DIRECTORY {
         let Ok(sector) = disk.read(start + number) else {
             continue;
         };
         best = best.max(decb::likeness(&fat, &sector));
-        let entries: [decb::DirEntry; 8] = zerocopy::transmute!(sector);
+        let entries: [DirEntry; 8] = zerocopy::transmute!(sector);
         if best > 1 || entries[7].is_end() || !decb::has_an_end(&fat) {
             break;
         }
@@ -61,12 +51,12 @@ pub(super) fn is_used(disk: &mut Sectors<'_>, start: u32) -> bool {
         0 => false,
         1 => {
             let is_cleared = |fat| fat_length(&fat).is_some();
-            let was_a_file = |entry: decb::DirEntry| {
-                entry.name[0] == decb::DirEntry::KILLED && entry.name[1].is_ascii_graphic()
+            let was_a_file = |entry: DirEntry| {
+                entry.name[0] == DirEntry::KILLED && entry.name[1].is_ascii_graphic()
                     || entry.has_printable_name()
             };
             disk.read(start + FAT).is_ok_and(is_cleared)
-                || disk.load(start + DIRECTORY).is_ok_and(was_a_file)
+                || disk.load(start + DIRECTORY.start).is_ok_and(was_a_file)
         }
         _ => true,
     }
@@ -74,7 +64,7 @@ pub(super) fn is_used(disk: &mut Sectors<'_>, start: u32) -> bool {
 
 /// Looks for a later volume, in the order of the image file. `is_own` tells the tracks on side 0
 /// that hold the volume's own files, and the FAT shows `shown` granules to exist.
-pub(super) fn next(disk: &mut Sectors<'_>, shown: u8, is_own: impl Fn(u16) -> bool) -> Next {
+pub(super) fn next(disk: &mut Sectors<'_>, shown: u8, is_own: impl Fn(Cylinder) -> bool) -> Next {
     let geometry = disk.geometry;
     let order = Order::of(&geometry);
     for tracks in JOINED_TRACKS {
@@ -91,7 +81,7 @@ pub(super) fn next(disk: &mut Sectors<'_>, shown: u8, is_own: impl Fn(u16) -> bo
             if place.at.cylinder.0 >= geometry.cylinders {
                 break;
             }
-            let in_a_file = place.at.side.0 == 0 && is_own(place.at.cylinder.0);
+            let in_a_file = place.at.side == Side(0) && is_own(place.at.cylinder);
             if !in_a_file && disk.in_order(order, |disk| is_used(disk, start)) {
                 return Next::Found(tracks);
             }
@@ -123,25 +113,25 @@ impl Next {
             Medium::HardDisk => Vec::new(),
             _ => vec![Choice::Tracks(geometry.cylinders)],
         };
-        Some(match self {
-            Self::Nothing => return None,
-            Self::Possible => Doubt::about_space(
-                "the image could be 35-track disks joined, so only its first 35 tracks are used"
-                    .into(),
-                choices,
-            ),
-            Self::Found(tracks) if geometry.sides == 1 => Doubt::about_space(
-                format!(
+        match self {
+            Self::Nothing => None,
+            Self::Possible => {
+                let message = "the image could be 35-track disks joined, so only its first 35 tracks are used";
+                Some(Doubt::about_space(message.into(), choices))
+            }
+            Self::Found(tracks) if geometry.sides == 1 => {
+                let message = format!(
                     "the image looks like {tracks}-track disks joined, and only the first is used"
-                ),
-                choices,
-            ),
-            Self::Found(tracks) => Doubt::about_everything(
-                format!(
+                );
+                Some(Doubt::about_space(message, choices))
+            }
+            Self::Found(tracks) => {
+                let message = format!(
                     "the image was read as two sides, but looks like {tracks}-track disks joined"
-                ),
-                vec![Choice::Sides(1), Choice::Sides(2)],
-            ),
-        })
+                );
+                let choices = vec![Choice::Sides(1), Choice::Sides(2)];
+                Some(Doubt::about_everything(message, choices))
+            }
+        }
     }
 }

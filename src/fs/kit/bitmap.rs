@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-pub(super) struct Bitmap {
+pub(crate) struct Bitmap {
     pub bytes: Vec<u8>,
     /// Units that exist. The bytes may have bits for more.
     pub units: u32,
@@ -20,7 +20,7 @@ impl Bitmap {
     /// `length` bytes in which the first `used` units are taken, and all past the last unit.
     pub fn fresh(length: usize, units: u32, used: u32) -> Self {
         let mut map = Self::new(alloc::vec![0xFF; length], units);
-        map.set(used..map.units, false);
+        map.mark_free(used..map.units);
         map
     }
 
@@ -30,11 +30,26 @@ impl Bitmap {
             .is_none_or(|byte| byte << (unit % 8) & 0x80 != 0)
     }
 
-    pub fn set(&mut self, units: Range<u32>, used: bool) {
-        for unit in units.start..units.end.min(self.bytes.len() as u32 * 8) {
-            let (byte, bit) = (&mut self.bytes[unit as usize / 8], 0x80 >> (unit % 8));
-            *byte = if used { *byte | bit } else { *byte & !bit };
+    /// Each unit's byte and bit, as far as the map goes.
+    fn bits(&self, units: Range<u32>) -> impl Iterator<Item = (usize, u8)> + use<> {
+        let end = units.end.min(self.bytes.len() as u32 * 8);
+        (units.start..end).map(|unit| (unit as usize / 8, 0x80 >> (unit % 8)))
+    }
+
+    pub fn mark_used(&mut self, units: Range<u32>) {
+        for (byte, bit) in self.bits(units) {
+            self.bytes[byte] |= bit;
         }
+    }
+
+    pub fn mark_free(&mut self, units: Range<u32>) {
+        for (byte, bit) in self.bits(units) {
+            self.bytes[byte] &= !bit;
+        }
+    }
+
+    pub fn last_free(&self) -> Option<u32> {
+        (0..self.units).rfind(|&unit| !self.is_used(unit))
     }
 
     pub fn free(&self) -> u32 {

@@ -5,62 +5,18 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec;
 use alloc::vec::Vec;
-use core::fmt;
 use core::ops::Range;
 
-use super::FsError;
 use super::bitmap::Bitmap;
-use super::entry::push_extent;
+use super::fields::{extents, single};
 use crate::Severity;
+use crate::fs::error::FsError;
+use crate::fs::finding::{Finding, Repair};
 
 /// A hopeless volume could otherwise yield millions.
 const MOST_FINDINGS: usize = 10_000;
 
-/// How much a check may change.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Repair {
-    /// Nothing.
-    #[default]
-    None,
-    /// Only mark the space that files use as used.
-    Protect,
-    /// Whatever cannot lose data.
-    Safe,
-    /// Also free allocated space that no file owns, apart from known boot areas. Such space can be
-    /// reserved on purpose, or bad.
-    Reclaim,
-}
-
-/// Something wrong with a volume.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Finding {
-    /// How bad it is.
-    pub severity: Severity,
-    /// The file that it concerns, or empty.
-    pub path: String,
-    /// What is wrong.
-    pub message: String,
-    /// What was done about it.
-    pub repair: Option<String>,
-}
-
-impl fmt::Display for Finding {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let separator = if self.path.is_empty() { "" } else { ": " };
-        write!(
-            f,
-            "{}: {}{separator}{}",
-            self.severity, self.path, self.message
-        )?;
-        self.repair
-            .iter()
-            .try_for_each(|repair| write!(f, " (repaired: {repair})"))
-    }
-}
-
-pub(super) struct Audit {
+pub(crate) struct Audit {
     pub findings: Vec<Finding>,
     pub repair: Repair,
     pub cross_linked: bool,
@@ -70,8 +26,11 @@ pub(super) struct Audit {
     unit: &'static str,
     /// For each unit, one more than its owner's index in `names`, or 0.
     owners: Vec<u32>,
+    /// The path of each owner. It is empty for the volume's own structures.
     names: Vec<String>,
+    /// The pairs of owners whose cross-link has been reported.
     clashes: BTreeSet<(u32, u32)>,
+    /// Each name that has been met, with its directory.
     siblings: BTreeSet<(u32, String)>,
 }
 
@@ -90,12 +49,14 @@ impl Audit {
         }
     }
 
+    /// Says what the units of space are called, and how many there are.
     pub fn begin(&mut self, unit: &'static str, units: u32) {
-        (self.unit, self.owners) = (unit, vec![0; units as usize]);
+        self.unit = unit;
+        self.owners = vec![0; units as usize];
     }
 
     fn report(&mut self, severity: Severity, path: &str, message: String) {
-        if self.findings.len() < MOST_FINDINGS {
+        if !self.is_full() {
             self.findings.push(Finding {
                 severity,
                 path: path.into(),
@@ -115,49 +76,74 @@ impl Audit {
 
     /// Reports a failure as an error, and goes on.
     pub fn attempt<T>(&mut self, path: &str, result: Result<T, FsError>) -> Option<T> {
-        result.map_err(|error| self.error(path, error)).ok()
+        match result {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.error(path, error);
+                None
+            }
+        }
+    }
+
+    /// Reports a file whose length is more than its space.
+    pub fn too_long(&mut self, path: &str, length: u64, allocated: u64) {
+        self.error(path, FsError::too_long(length, allocated));
+    }
+
+    /// Reports a file that a short image does not hold.
+    pub fn cut_off(&mut self, path: &str) {
+        self.error(path, "part of it is past the end of the image file");
+    }
+
+    fn is_full(&self) -> bool {
+        self.findings.len() >= MOST_FINDINGS
     }
 
     /// Whether the latest finding is to be mended, in which case it notes how.
     pub fn mend(&mut self, needs: Repair, how: &str) -> bool {
-        let allowed = self.repair >= needs && self.findings.len() < MOST_FINDINGS;
-        self.findings
-            .last_mut()
-            .filter(|_| allowed)
-            .map(|last| last.repair = Some(how.into()))
-            .is_some()
+        if self.repair < needs || self.is_full() {
+            return false;
+        }
+        let Some(latest) = self.findings.last_mut() else {
+            return false;
+        };
+        latest.repair = Some(how.into());
+        true
     }
 
     /// Warns of a second entry with the same name in one directory.
-    pub fn name(&mut self, path: &str, directory: u32, key: String) -> bool {
-        let fresh = self.siblings.insert((directory, key));
-        if !fresh {
+    pub fn name(&mut self, path: &str, directory: u32, name: String) {
+        if !self.siblings.insert((directory, name)) {
             self.warning(path, "another entry has the same name");
         }
-        fresh
     }
 
     /// Gives units to an owner. Reports those that lie off the disk or are already taken, and says
     /// whether there were none.
     pub fn claim(&mut self, path: &str, runs: impl IntoIterator<Item = Range<u32>>) -> bool {
         self.names.push(path.into());
-        let (owner, unit_name, mut clean) = (self.names.len() as u32, self.unit, true);
+        let owner = self.names.len() as u32;
+        let units = self.owners.len() as u32;
+        let mut clean = true;
         for run in runs {
-            if run.end as usize > self.owners.len() {
-                self.error(
-                    path,
-                    format!("{unit_name} {} is past the end of the volume", run.end - 1),
+            if run.end > units {
+                let message = format!(
+                    "{} {} is past the end of the volume",
+                    self.unit,
+                    run.end - 1
                 );
+                self.error(path, message);
                 clean = false;
             }
             // Stopping after many clashes keeps a hostile volume cheap.
             let mut clashes = 0;
-            for unit in run.start..run.end.min(self.owners.len() as u32) {
+            for unit in run.start..run.end.min(units) {
                 match self.owners[unit as usize] {
                     0 => self.owners[unit as usize] = owner,
-                    _ if clashes > 64 && self.findings.len() >= MOST_FINDINGS => break,
+                    _ if clashes > 64 && self.is_full() => break,
                     other => {
-                        (clean, self.cross_linked, clashes) = (false, true, clashes + 1);
+                        clean = false;
+                        clashes += 1;
                         self.clash(path, unit, owner, other);
                     }
                 }
@@ -166,23 +152,23 @@ impl Audit {
         clean
     }
 
+    /// Gives single units to an owner, as [`claim`](Self::claim) does runs.
+    pub fn claim_each(&mut self, path: &str, units: impl IntoIterator<Item = u32>) -> bool {
+        self.claim(path, units.into_iter().map(single))
+    }
+
     fn clash(&mut self, path: &str, unit: u32, owner: u32, other: u32) {
-        if self.findings.len() < MOST_FINDINGS && self.clashes.insert((owner, other)) {
-            let with = if owner == other {
-                "itself"
-            } else {
-                &self.names[other as usize - 1]
-            };
-            let with = if with.is_empty() {
-                "the volume's own structures"
-            } else {
-                with
-            };
-            self.error(
-                path,
-                format!("cross-linked with {with} at {} {unit}", self.unit),
-            );
+        self.cross_linked = true;
+        if self.is_full() || !self.clashes.insert((owner, other)) {
+            return;
         }
+        let with = match self.names[other as usize - 1].as_str() {
+            _ if owner == other => "itself",
+            "" => "the volume's own structures",
+            name => name,
+        };
+        let message = format!("cross-linked with {with} at {} {unit}", self.unit);
+        self.error(path, message);
     }
 
     pub fn is_owned(&self, unit: u32) -> bool {
@@ -235,7 +221,8 @@ impl Audit {
         }
     }
 
-    /// Compares the claims with the volume's map, and mends the map as far as is allowed.
+    /// Compares the claims with the volume's map, and mends the map as far as is allowed. Units
+    /// that are `reserved` may be allocated without an owner.
     pub fn compare(&mut self, map: &mut Bitmap, reserved: impl Fn(u32) -> bool) {
         let unmarked: Vec<u32> = (0..map.units)
             .filter(|&unit| self.is_owned(unit) && !map.is_used(unit))
@@ -246,24 +233,35 @@ impl Audit {
                 format!("{} in use, but free in the map", self.describe(&unmarked)),
             );
             if self.mend(Repair::Protect, "marked as used") {
-                unmarked
-                    .iter()
-                    .for_each(|&unit| map.set(unit..unit + 1, true));
+                for unit in unmarked {
+                    map.mark_used(single(unit));
+                }
             }
         }
         let is_lost = |&unit: &u32| map.is_used(unit) && !self.is_owned(unit) && !reserved(unit);
         let lost: Vec<u32> = (0..map.units).filter(is_lost).collect();
         if self.lost(&lost) {
-            lost.iter().for_each(|&unit| map.set(unit..unit + 1, false));
+            for unit in lost {
+                map.mark_free(single(unit));
+            }
+        }
+    }
+
+    /// Checks that a map's bits for units that do not exist say "used", and mends them.
+    pub fn check_spare_bits(&mut self, map: &mut Bitmap, spare: Range<u32>) {
+        if spare.clone().all(|unit| map.is_used(unit)) {
+            return;
+        }
+        let message = format!("the map has free {}s past the end of the volume", self.unit);
+        self.warning("", message);
+        if self.mend(Repair::Safe, "marked as used") {
+            map.mark_used(spare);
         }
     }
 
     /// As in "blocks 3-5, 9 are".
     fn describe(&self, units: &[u32]) -> String {
-        let mut runs = Vec::new();
-        units
-            .iter()
-            .for_each(|&unit| push_extent(&mut runs, unit..unit + 1));
+        let runs = extents(units.iter().copied().map(single));
         let run = |run: &Range<u32>| {
             if run.len() == 1 {
                 run.start.to_string()

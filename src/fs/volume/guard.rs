@@ -4,13 +4,11 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use super::doubt::{Choice, Doubt};
-use super::error::{FsError, Result};
-use super::kind::FileSystem;
-use super::order::Order;
-use super::sectors::Sectors;
-use super::system::Proof;
 use super::{detect, foreign};
+use crate::fs::doubt::{Choice, Doubt};
+use crate::fs::error::{FsError, Result};
+use crate::fs::kind::FileSystem;
+use crate::fs::kit::{Order, Proof, Sectors};
 
 /// What else is on the disk.
 struct Neighbours {

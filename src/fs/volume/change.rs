@@ -1,14 +1,23 @@
 //! Changing and checking a volume.
 
-use alloc::string::String;
+use alloc::format;
 use alloc::vec::Vec;
 
-use super::audit::Audit;
-use super::error::{Result, damaged};
-use super::sectors::Sectors;
-use super::system::Writer;
-use super::{Attributes, Entry, Finding, FsError, Repair, Volume};
+use super::Volume;
 use crate::Severity;
+use crate::fs::attributes::Attributes;
+use crate::fs::entry::Entry;
+use crate::fs::error::{FsError, Result, damaged};
+use crate::fs::finding::{Finding, Repair};
+use crate::fs::kit::{Audit, Sectors, Writer};
+
+/// Where a path leads.
+struct Place<'p> {
+    directory: Entry,
+    name: &'p str,
+    /// Whatever has that name now.
+    existing: Option<Entry>,
+}
 
 impl<'a> Volume<'a> {
     fn writer(&mut self) -> Result<(&dyn Writer, &mut Sectors<'a>)> {
@@ -52,35 +61,33 @@ impl<'a> Volume<'a> {
         Ok(())
     }
 
-    /// The directory that would hold `path`, the name in it, and whatever has that name now.
-    fn place<'p>(&mut self, path: &'p str) -> Result<(Entry, &'p str, Option<Entry>)> {
+    fn place<'p>(&mut self, path: &'p str) -> Result<Place<'p>> {
         let names = self.split(path);
-        let (name, above) = names
-            .split_last()
-            .ok_or_else(|| FsError::IsDirectory("/".into()))?;
+        let Some((name, above)) = names.split_last() else {
+            return Err(FsError::IsDirectory("/".into()));
+        };
         if above.len() >= Self::MAX_DEPTH {
-            return Err(FsError::BadValue(alloc::format!(
-                "directories may nest {} deep at most",
-                Self::MAX_DEPTH
-            )));
+            let message = format!("directories may nest {} deep at most", Self::MAX_DEPTH);
+            return Err(FsError::BadValue(message));
         }
-        let directory = self
-            .descend(above)?
-            .ok_or_else(|| FsError::NotFound(above.join("/")))?;
+        let Some(directory) = self.descend(above)? else {
+            return Err(FsError::NotFound(above.join("/")));
+        };
         let existing = self.child(&directory, name)?;
-        Ok((directory, name, existing))
+        Ok(Place {
+            directory,
+            name,
+            existing,
+        })
     }
 
     fn check_unprotected(&mut self, entry: &Entry) -> Result<()> {
         let (writer, disk) = self.writer()?;
         // A file whose descriptor is unreadable can still be removed.
-        let protected = entry.path.is_empty() && entry.is_dir
-            || writer.is_protected(disk, entry.node).unwrap_or(false);
-        if protected {
-            Err(FsError::Protected(entry.path.clone()))
-        } else {
-            Ok(())
+        if entry.is_root() || writer.is_protected(disk, entry.node) == Ok(true) {
+            return Err(FsError::Protected(entry.path.clone()));
         }
+        Ok(())
     }
 
     fn unlink(&mut self, entry: &Entry) -> Result<()> {
@@ -94,20 +101,19 @@ impl<'a> Volume<'a> {
     /// Writes a file, in place of any of the same name. Names are upper-cased except on OS-9.
     pub fn put(&mut self, path: &str, data: &[u8], attributes: &Attributes) -> Result<()> {
         self.change(|volume| {
-            let (directory, name, existing) = volume.place(path)?;
+            let Place {
+                directory,
+                name,
+                existing,
+            } = volume.place(path)?;
             match existing {
                 Some(entry) if entry.is_dir => return Err(FsError::IsDirectory(entry.path)),
                 Some(entry) => volume.unlink(&entry)?,
                 None => volume.protect()?,
             }
             let (writer, disk) = volume.writer()?;
-            writer.create(
-                disk,
-                directory.node,
-                &writer.spelling(name),
-                data,
-                attributes,
-            )
+            let name = writer.spelling(name);
+            writer.create(disk, directory.node, &name, data, attributes)
         })
     }
 
@@ -128,8 +134,14 @@ impl<'a> Volume<'a> {
     /// Makes a directory.
     pub fn make_directory(&mut self, path: &str, attributes: &Attributes) -> Result<()> {
         self.change(|volume| {
-            let (directory, name, existing) = volume.place(path)?;
-            existing.map_or(Ok(()), |entry| Err(FsError::Exists(entry.path)))?;
+            let Place {
+                directory,
+                name,
+                existing,
+            } = volume.place(path)?;
+            if let Some(entry) = existing {
+                return Err(FsError::Exists(entry.path));
+            }
             volume.protect()?;
             let (writer, disk) = volume.writer()?;
             writer.make_directory(disk, directory.node, name, attributes)
@@ -149,15 +161,17 @@ impl<'a> Volume<'a> {
     /// Gives a file or directory another path, which must not be in use.
     pub fn rename(&mut self, entry: &Entry, to: &str) -> Result<()> {
         self.change(|volume| {
-            let (directory, name, existing) = volume.place(to)?;
+            let Place {
+                directory,
+                name,
+                existing,
+            } = volume.place(to)?;
             if let Some(other) = existing.filter(|other| other.node != entry.node) {
                 return Err(FsError::Exists(other.path));
             }
-            let inside = |path: &String| {
-                path.strip_prefix(&entry.path)
-                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-            };
-            if entry.is_dir && (entry.path.is_empty() || inside(&directory.path)) {
+            let below = directory.path.strip_prefix(&entry.path);
+            let is_inside = below.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
+            if entry.is_root() || (entry.is_dir && is_inside) {
                 return Err(FsError::BadValue(
                     "a directory cannot be moved into itself".into(),
                 ));
@@ -207,10 +221,10 @@ impl<'a> Volume<'a> {
             Ok(())
         };
         if repair == Repair::None {
-            run(self)
+            run(self)?;
         } else {
-            self.change(run)
-        }?;
+            self.change(run)?;
+        }
         Ok(audit.findings)
     }
 }

@@ -4,9 +4,8 @@
 
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, big_endian, little_endian};
 
-use super::order::Order;
-use super::sectors::Sectors;
 use crate::encoding::nibble::Skew;
+use crate::fs::kit::{Order, Sectors};
 use crate::sector::Medium;
 
 type Test = fn(&mut Sectors<'_>) -> bool;

@@ -4,11 +4,11 @@ use crate::encoding::nibble::Skew;
 use crate::sector::{Cylinder, Geometry, SectorAddress, Side, TrackShape};
 
 /// Bytes in a logical sector. Shorter sectors are paired, and longer ones split.
-pub(super) const SECTOR: usize = 256;
+pub(crate) const SECTOR: usize = 256;
 
 /// Where a byte is on the disk.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub at: SectorAddress,
     /// Bytes before it in its sector.
     pub offset: usize,
@@ -17,7 +17,7 @@ pub(super) struct Place {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Order {
+pub(crate) enum Order {
     Linear(Tracks),
     Apple {
         per_track: u8,
@@ -57,7 +57,7 @@ impl Order {
 /// Sectors counted by cylinder, side and number, on tracks of the shapes that a file system
 /// expects. The disk's own tracks may differ, and then only their own sectors are affected.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Tracks {
+pub(crate) struct Tracks {
     /// Where the counting starts.
     pub first_cylinder: Cylinder,
     pub sides: u8,

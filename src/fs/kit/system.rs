@@ -1,18 +1,74 @@
 //! What each file system has to provide.
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::audit::Audit;
-use super::doubt::{Choice, Doubt};
-use super::error::Result;
-use super::sectors::{Order, Sectors};
-use super::{Attributes, FileSystem, FsError, Metadata, Part, Summary};
+use super::order::Order;
+use super::sectors::Sectors;
+use crate::fs::attributes::{Attributes, FormatOptions};
+use crate::fs::doubt::{Choice, Doubt};
+use crate::fs::entry::{Metadata, Node, Part, Summary};
+use crate::fs::error::{FsError, Result};
+use crate::fs::kind::FileSystem;
 use crate::sector::Geometry;
+
+/// How deep directories may nest.
+pub(crate) const MAX_DEPTH: usize = 64;
+/// How many entries a listing or a check takes in.
+pub(crate) const MAX_ENTRIES: usize = 100_000;
+
+/// The ways in which a disk can be read as one system, the likeliest first.
+type Readings = Vec<Box<dyn System>>;
+
+/// A system's row in the table.
+pub(crate) struct Profile {
+    pub kind: FileSystem,
+    /// Its name in the command and in JSON.
+    pub name: &'static str,
+    /// Its name in a sentence.
+    pub title: &'static str,
+    pub features: &'static [Feature],
+    pub text: TextCode,
+    pub open: fn(&mut Sectors<'_>, FileSystem, Proof) -> Readings,
+    pub format: fn(&mut Sectors<'_>, FileSystem, &FormatOptions) -> Result<()>,
+}
+
+impl Profile {
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features.contains(&feature)
+    }
+}
+
+/// Readings, as [`Profile::open`] gives them.
+pub(crate) fn boxed<S: System + 'static>(readings: Vec<S>) -> Readings {
+    let readings = readings.into_iter();
+    readings.map(|system| Box::new(system) as _).collect()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Feature {
+    Directories,
+    /// A volume has a name.
+    Label,
+    /// The sizes of a cluster and of a logical sector can be chosen.
+    Clusters,
+    ResourceForks,
+}
+
+/// How a system stores characters. All end their lines with CR.
+#[derive(Clone, Copy)]
+pub(crate) enum TextCode {
+    Latin1,
+    Ascii,
+    /// ASCII with the top bit set.
+    HighAscii,
+}
 
 /// How much a disk has to look like a system to be opened as one.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Proof {
+pub(crate) enum Proof {
     /// The caller has named the system, so anything workable will do.
     None,
     /// It must look like the system, though it can be blank filler.
@@ -21,26 +77,8 @@ pub(super) enum Proof {
     Strong,
 }
 
-/// Where a file's directory entry is. Each system gives the numbers their meaning.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Node {
-    /// The directory, or the part of it, that holds the entry.
-    pub parent: u32,
-    pub slot: u32,
-    /// The file's own first structure. No two directories share one.
-    pub id: u32,
-}
-
-impl Node {
-    pub fn slot(slot: usize) -> Self {
-        Self {
-            slot: slot as u32,
-            ..Self::default()
-        }
-    }
-}
-
-pub(super) struct Child {
+/// An entry of a directory.
+pub(crate) struct Child {
     pub name: String,
     pub node: Node,
     pub is_dir: bool,
@@ -56,7 +94,8 @@ impl Child {
     }
 }
 
-pub(super) trait System {
+/// An open volume. Its methods get the disk with the sectors numbered in its [`order`](Self::order).
+pub(crate) trait System: Reader + Checker {
     fn kind(&self) -> FileSystem;
 
     fn order(&self) -> Order;
@@ -74,6 +113,12 @@ pub(super) trait System {
     /// Takes the caller's word for something.
     fn confirm(&mut self, _choice: Choice) {}
 
+    fn writer(&self) -> Option<&dyn Writer> {
+        None
+    }
+}
+
+pub(crate) trait Reader {
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary>;
 
     fn root(&self) -> Node {
@@ -92,7 +137,7 @@ pub(super) trait System {
 
     fn read(&self, disk: &mut Sectors<'_>, node: Node, part: Part) -> Result<Vec<u8>>;
 
-    /// Facts that take the file's contents to find.
+    /// Adds the facts that take the file's contents to find.
     fn inspect(
         &self,
         _disk: &mut Sectors<'_>,
@@ -106,16 +151,15 @@ pub(super) trait System {
     fn spelling(&self, name: &str) -> String {
         name.into()
     }
+}
 
+pub(crate) trait Checker {
+    /// Reports to `audit`, and mends what it allows. An error means that the check could not go on.
     fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()>;
-
-    fn writer(&self) -> Option<&dyn Writer> {
-        None
-    }
 }
 
 /// The operations of a system that hubring can change.
-pub(super) trait Writer: System {
+pub(crate) trait Writer: System {
     fn create(
         &self,
         disk: &mut Sectors<'_>,

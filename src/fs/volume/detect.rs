@@ -3,19 +3,12 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::audit::{Audit, Repair};
-use super::decb::Decb;
-use super::dos3::Dos3;
-use super::error::{FsError, Result};
 use super::foreign;
-use super::kind::FileSystem;
-use super::oasis::Oasis;
-use super::order::Order;
-use super::prodos::ProDos;
-use super::rbf::Rbf;
-use super::rdos::Rdos;
-use super::sectors::Sectors;
-use super::system::{Proof, System};
+use crate::fs::error::{FsError, Result};
+use crate::fs::finding::Repair;
+use crate::fs::kind::FileSystem;
+use crate::fs::kit::{Audit, Order, Proof, Sectors, System};
+use crate::fs::table::profile;
 
 /// A file system that was found.
 pub(super) struct Found {
@@ -24,24 +17,6 @@ pub(super) struct Found {
     pub rivals: Vec<Order>,
     /// What the disk gave.
     pub proof: Proof,
-}
-
-/// Each way in which the disk can be read as this system, the likeliest first.
-fn readings(disk: &mut Sectors<'_>, kind: FileSystem, proof: Proof) -> Vec<Box<dyn System>> {
-    fn boxed(systems: impl IntoIterator<Item = impl System + 'static>) -> Vec<Box<dyn System>> {
-        let systems = systems.into_iter();
-        systems.map(|system| Box::new(system) as _).collect()
-    }
-    disk.in_order(disk.order, |disk| match kind {
-        FileSystem::Decb => boxed(Decb::open(disk, proof)),
-        FileSystem::Os9 => boxed(Rbf::open(disk, proof)),
-        FileSystem::Oasis => boxed(Oasis::open(disk, proof)),
-        FileSystem::Rdos32 | FileSystem::Rdos3 | FileSystem::Rdos33 => {
-            boxed(Rdos::open(disk, kind, proof))
-        }
-        FileSystem::Dos32 | FileSystem::Dos33 => boxed(Dos3::open(disk, kind, proof)),
-        FileSystem::ProDos => boxed(ProDos::open(disk, proof)),
-    })
 }
 
 /// How much sense a reading makes. The fields are in the order of their weight.
@@ -72,8 +47,9 @@ impl Merit {
 }
 
 /// The best reading of the disk as one system.
-pub(super) fn open(disk: &mut Sectors<'_>, kind: FileSystem, proof: Proof) -> Option<Found> {
-    let mut readings = readings(disk, kind, proof);
+fn open(disk: &mut Sectors<'_>, kind: FileSystem, proof: Proof) -> Option<Found> {
+    // Each system sets the order to suit itself.
+    let mut readings = disk.in_order(disk.order, |disk| (profile(kind).open)(disk, kind, proof));
     if readings.len() < 2 {
         return Some(Found {
             system: readings.pop()?,

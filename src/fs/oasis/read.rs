@@ -1,0 +1,122 @@
+//! Listing and reading an OASIS volume.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use super::layout::Oasis;
+use super::structures::{
+    ABSOLUTE, BLOCK, DirEntry, FORMATS, HEADER, Header, LinkedSector, RELOCATABLE, SEQUENTIAL,
+    unpack_date,
+};
+use crate::fs::entry::{Metadata, Node, Part, Summary};
+use crate::fs::error::Result;
+use crate::fs::kit::{
+    Child, Reader, Sectors, extents, flag_letters, padded_name, single, type_name,
+};
+
+fn details(entry: &DirEntry) -> Vec<(&'static str, String)> {
+    let mut counts = vec![
+        ("records", entry.records.get()),
+        ("blocks", entry.blocks.get()),
+    ];
+    match entry.format() {
+        SEQUENTIAL => counts.push(("longest record", entry.record_length.get())),
+        RELOCATABLE => counts.push(("program length", entry.by_format.get())),
+        _ if entry.is_indexed() => {
+            let (record, key) = entry.indexed_lengths();
+            counts.push(("record length", record));
+            counts.push(("key length", key));
+            counts.push(("slots", entry.by_format.get()));
+        }
+        _ => counts.push(("record length", entry.record_length.get())),
+    }
+    let counts = counts.into_iter();
+    counts
+        .map(|(label, count)| (label, count.to_string()))
+        .collect()
+}
+
+impl Oasis {
+    fn file(&self, disk: &mut Sectors<'_>, node: Node) -> Result<(DirEntry, Vec<u32>)> {
+        let entry = self.entry(disk, node.slot)?;
+        let (sectors, followed) = self.sectors(disk, &entry);
+        followed?;
+        Ok((entry, sectors))
+    }
+}
+
+impl Reader for Oasis {
+    fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
+        let header: Header = disk.load(HEADER)?;
+        let map = self.map(disk)?;
+        let mut details = vec![("directory", format!("{} entries", self.slots()))];
+        if let Some(created) = unpack_date(header.created) {
+            details.push(("created", created.to_string()));
+        }
+        if header.backup_label[0] != 0 {
+            details.push(("backup of", padded_name(&header.backup_label, 0xFF)));
+        }
+        if self.is_marked_protected() {
+            details.push(("flag", "write-protected".into()));
+        }
+        Ok(Summary {
+            label: Some(padded_name(&header.label, 0xFF)),
+            total: u64::from(map.units) * BLOCK as u64,
+            free: u64::from(map.free()) * BLOCK as u64,
+            details,
+        })
+    }
+
+    /// The directory is a hash table with holes, so every slot is looked at.
+    fn list(&self, disk: &mut Sectors<'_>, _: Node, children: &mut Vec<Child>) -> Result<()> {
+        let mut result = Ok(());
+        for slot in 0..self.slots() {
+            match self.entry(disk, slot) {
+                Ok(entry) if entry.is_live() => {
+                    children.push(Child::file(entry.full_name(), Node::slot(slot)));
+                }
+                Ok(_) => {}
+                Err(error) => result = result.and(Err(error)),
+            }
+        }
+        result
+    }
+
+    fn metadata(&self, disk: &mut Sectors<'_>, node: Node) -> Result<Metadata> {
+        let (entry, sectors) = self.file(disk, node)?;
+        Ok(Metadata {
+            size: entry.size(sectors.len()) as u64,
+            file_type: Some(type_name(entry.format(), &FORMATS)),
+            flags: flag_letters(entry.format_and_protection, "DWR"),
+            owner: Some(entry.owner.to_string()),
+            modified: unpack_date(entry.modified),
+            load_address: (entry.format() == ABSOLUTE).then_some(entry.by_format.get()),
+            extents: extents(sectors.into_iter().map(single)),
+            details: details(&entry),
+            ..Metadata::default()
+        })
+    }
+
+    fn read(&self, disk: &mut Sectors<'_>, node: Node, part: Part) -> Result<Vec<u8>> {
+        let (entry, sectors) = self.file(disk, node)?;
+        if part == Part::Raw {
+            return disk.read_all(sectors);
+        }
+        if entry.format() != SEQUENTIAL {
+            let size = entry.size(sectors.len());
+            return disk.read_bytes(sectors, size);
+        }
+        let mut bytes = Vec::new();
+        for number in sectors {
+            bytes.extend(disk.load::<LinkedSector>(number)?.data);
+        }
+        Ok(bytes)
+    }
+
+    fn spelling(&self, name: &str) -> String {
+        name.trim_start_matches('/')
+            .trim_end_matches('.')
+            .to_ascii_uppercase()
+    }
+}
