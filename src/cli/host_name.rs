@@ -36,20 +36,20 @@ fn safe(name: &str) -> String {
         [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
     );
     let is_device = is_port || DEVICES.contains(&stem.as_str());
-    let escaped = |(at, c): (usize, char)| {
+    if name.is_empty() {
+        return "%20".into();
+    }
+    let mut safe = String::new();
+    for (at, c) in name.char_indices() {
         let dropped_by_windows = at + 1 == name.len() && matches!(c, '.' | ' ');
         let special = !(' '..='~').contains(&c) || "/\\:*?\"<>|".contains(c);
-        if special || dropped_by_windows || at == 0 && is_device {
-            format!("%{:02X}", u32::from(c))
+        if special || dropped_by_windows || (at == 0 && is_device) {
+            safe += &format!("%{:02X}", u32::from(c));
         } else {
-            c.into()
+            safe.push(c);
         }
-    };
-    if name.is_empty() {
-        "%20".into()
-    } else {
-        name.char_indices().map(escaped).collect()
     }
+    safe
 }
 
 #[cfg(test)]

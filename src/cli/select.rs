@@ -1,4 +1,4 @@
-//! From what the user typed to entries on a volume.
+//! From what the user typed to a volume, and to entries on it.
 
 use hubring::fs::{Choice, Entry, FsError, Volume};
 use wildmatch::WildMatch;
@@ -35,12 +35,16 @@ pub fn volume<'s>(session: &'s mut Session<'_>, common: &Common) -> Result<Volum
     Ok(volume)
 }
 
+pub fn is_pattern(path: &str) -> bool {
+    path.contains(['*', '?'])
+}
+
 /// The entries that a path names. `*` and `?` are wildcards unless a file has that very name, and a
 /// control character can be typed as `ls` shows it.
 pub fn matching(volume: &mut Volume<'_>, path: &str) -> Result<Vec<Entry>, FsError> {
     match volume.find(path) {
         Err(FsError::NotFound(_)) => {}
-        Err(error) if error.is_damage() && path.contains(['*', '?']) => {}
+        Err(error) if error.is_damage() && is_pattern(path) => {}
         found => return found.map(|entry| vec![entry]),
     }
     let nested = volume.file_system().has_directories();

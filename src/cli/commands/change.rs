@@ -9,8 +9,8 @@ use super::ls;
 use crate::args::{Common, number};
 use crate::failure::{Failure, Result, Status};
 use crate::output::Out;
-use crate::select;
 use crate::session::Session;
+use crate::{host_time, select};
 
 /// What `put` and `attr` can set.
 #[derive(Args)]
@@ -35,18 +35,20 @@ pub struct AttributeArgs {
 }
 
 fn owner(text: &str) -> std::result::Result<u16, String> {
-    text.split_once('.').map_or_else(
-        || number(text),
-        |(group, user)| Ok(u16::from_be_bytes([number(group)?, number(user)?])),
-    )
+    match text.split_once('.') {
+        Some((group, user)) => Ok(u16::from_be_bytes([number(group)?, number(user)?])),
+        None => number(text),
+    }
 }
 
 impl AttributeArgs {
     pub fn attributes(&self) -> Attributes {
         let mut attributes = Attributes::default();
-        (attributes.file_type, attributes.set, attributes.clear) =
-            (self.file_type.clone(), self.set.clone(), self.clear.clone());
-        (attributes.owner, attributes.load_address) = (self.owner, self.load);
+        attributes.file_type = self.file_type.clone();
+        attributes.set = self.set.clone();
+        attributes.clear = self.clear.clone();
+        attributes.owner = self.owner;
+        attributes.load_address = self.load;
         attributes
     }
 }
@@ -67,12 +69,13 @@ impl Rm {
         Session::change(&self.image, common, |session| {
             let mut volume = select::volume(session, common)?;
             let named = select::all_matching(&mut volume, &self.path)?;
-            let (mut entries, Status::Done) = ls::expand(&mut volume, None, named, self.recursive)
-            else {
+            let (mut entries, status) = ls::expand(&mut volume, None, named, self.recursive);
+            if status != Status::Done {
                 return Err(Failure::new(
                     "a directory is damaged, so nothing was removed",
                 ));
-            };
+            }
+            // The deepest go first, and one that was reached twice goes once.
             entries.sort_by_key(|entry| std::cmp::Reverse(entry.depth));
             for (index, entry) in entries.iter().enumerate() {
                 if !entries[..index].contains(entry) {
@@ -98,19 +101,15 @@ impl Mv {
         Session::change(&self.image, common, |session| {
             let mut volume = select::volume(session, common)?;
             let entries = select::matching(&mut volume, &self.from)?;
-            match (
-                volume
-                    .find(&self.to)
-                    .ok()
-                    .filter(|target| target.is_dir && !entries.contains(target)),
-                &entries[..],
-            ) {
-                (Some(directory), _) => entries.iter().try_for_each(|entry| {
-                    volume.rename(entry, &select::join(&directory.path, &entry.name))
-                }),
-                (None, [only]) => volume.rename(only, &self.to),
-                (None, _) => Err(FsError::NotDirectory(self.to.clone())),
-            }?;
+            match (volume.find(&self.to), &entries[..]) {
+                (Ok(directory), _) if directory.is_dir && !entries.contains(&directory) => {
+                    for entry in &entries {
+                        volume.rename(entry, &select::join(&directory.path, &entry.name))?;
+                    }
+                }
+                (_, [only]) => volume.rename(only, &self.to)?,
+                _ => return Err(FsError::NotDirectory(self.to.clone()).into()),
+            }
             Ok(Status::Done)
         })
     }
@@ -129,16 +128,17 @@ pub struct Mkdir {
 impl Mkdir {
     pub fn run(&self, common: &Common) -> Result {
         let mut attributes = Attributes::default();
-        attributes.modified = crate::host_time::now();
+        attributes.modified = host_time::now();
         Session::change(&self.image, common, |session| {
             let mut volume = select::volume(session, common)?;
             for path in &self.path {
-                let above = path
-                    .match_indices('/')
-                    .map(|(at, _)| &path[..at])
-                    .filter(|_| self.parents);
+                if !self.parents {
+                    volume.make_directory(path, &attributes)?;
+                    continue;
+                }
+                let above = path.match_indices('/').map(|(at, _)| &path[..at]);
                 for path in above.chain([path.as_str()]) {
-                    if !(self.parents && volume.find(path).is_ok_and(|entry| entry.is_dir)) {
+                    if !volume.find(path).is_ok_and(|entry| entry.is_dir) {
                         volume.make_directory(path, &attributes)?;
                     }
                 }
@@ -161,24 +161,28 @@ pub struct Attr {
 impl Attr {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         let attributes = self.attributes.attributes();
-        if attributes != Attributes::default() {
-            return Session::change(&self.image, common, |session| {
-                let mut volume = select::volume(session, common)?;
-                select::all_matching(&mut volume, &self.path)?
-                    .iter()
-                    .try_for_each(|entry| volume.set_attributes(entry, &attributes))?;
-                Ok(Status::Done)
-            });
+        if attributes == Attributes::default() {
+            return self.show(common, out);
         }
+        Session::change(&self.image, common, |session| {
+            let mut volume = select::volume(session, common)?;
+            for entry in select::all_matching(&mut volume, &self.path)? {
+                volume.set_attributes(&entry, &attributes)?;
+            }
+            Ok(Status::Done)
+        })
+    }
+
+    fn show(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
-            let (mut volume, mut status) = (select::volume(session, common)?, Status::Done);
+            let mut volume = select::volume(session, common)?;
             let entries = select::all_matching(&mut volume, &self.path)?;
-            let described = ls::describe(&mut volume, entries, &mut status);
+            let (described, status) = ls::describe(&mut volume, entries);
             if common.json {
-                out.json(&described.iter().map(ls::to_json).collect())
+                out.json(&described.iter().map(ls::to_json).collect())?;
             } else {
-                ls::print_long(&described, out)
-            }?;
+                ls::print_long(&described, out)?;
+            }
             Ok(status)
         })
     }
@@ -192,9 +196,8 @@ pub struct Defrag {
 impl Defrag {
     pub fn run(&self, common: &Common) -> Result {
         Session::change(&self.image, common, |session| {
-            Ok(select::volume(session, common)?
-                .defragment()
-                .map(|()| Status::Done)?)
+            select::volume(session, common)?.defragment()?;
+            Ok(Status::Done)
         })
     }
 }

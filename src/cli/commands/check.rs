@@ -38,47 +38,42 @@ impl Check {
         };
         // Repairs are reported only once they are saved.
         if self.repair {
-            Session::change(&self.image, common, work)
+            Session::change(&self.image, common, work)?;
         } else {
-            Session::read(&self.image, common, work)
-        }?;
+            Session::read(&self.image, common, work)?;
+        }
 
         let left = |severity| {
-            findings
-                .iter()
-                .filter(|finding| finding.severity == severity && finding.repair.is_none())
+            let unmended = findings.iter().filter(|finding| finding.repair.is_none());
+            unmended
+                .filter(|finding| finding.severity == severity)
                 .count()
         };
-        let (errors, warnings) = (left(Severity::Error), left(Severity::Warning));
+        let errors = left(Severity::Error);
+        let warnings = left(Severity::Warning);
         let repaired = findings.len() - errors - warnings;
         if common.json {
             let findings: Value = findings.iter().map(to_json).collect();
             out.json(&json!({"errors": errors, "warnings": warnings, "repaired": repaired, "findings": findings}))?;
         } else {
-            findings.iter().try_for_each(|finding| out.line(finding))?;
-            let repairs = if self.repair {
-                format!(", {repaired} repaired")
-            } else {
-                String::new()
-            };
-            out.line(format_args!(
-                "{}, {}{repairs}",
-                count(errors, "error"),
-                count(warnings, "warning")
-            ))?;
+            for finding in &findings {
+                out.line(finding)?;
+            }
+            let mut totals = vec![count(errors, "error"), count(warnings, "warning")];
+            if self.repair {
+                totals.push(format!("{repaired} repaired"));
+            }
+            out.line(totals.join(", "))?;
         }
         Ok(Status::fault_if(errors > 0))
     }
 }
 
-fn to_json(
-    Finding {
-        severity,
-        path,
-        message,
-        repair,
-        ..
-    }: &Finding,
-) -> Value {
-    json!({"severity": severity.to_string(), "path": path, "message": message, "repair": repair})
+fn to_json(finding: &Finding) -> Value {
+    json!({
+        "severity": finding.severity.to_string(),
+        "path": finding.path,
+        "message": finding.message,
+        "repair": finding.repair,
+    })
 }

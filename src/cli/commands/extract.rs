@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hubring::fs::{Entry, FsError, Part, Timestamp, Volume};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::ls;
 use crate::args::Common;
@@ -35,50 +35,56 @@ struct Form {
     resource: bool,
 }
 
+/// A file's bytes, or the damage that withholds them.
+type Bytes = std::result::Result<Vec<u8>, FsError>;
+
 /// Reads files in one form, and stops once the total is absurd.
 struct Reader<'a> {
     form: &'a Form,
     total: u64,
+    /// [`Status::Fault`] once a file has been withheld.
+    status: Status,
 }
 
-impl Reader<'_> {
-    fn read(
-        &mut self,
-        volume: &mut Volume<'_>,
-        entry: &Entry,
-    ) -> Result<std::result::Result<Vec<u8>, FsError>> {
+impl<'a> Reader<'a> {
+    fn new(form: &'a Form) -> Self {
+        Self {
+            form,
+            total: 0,
+            status: Status::Done,
+        }
+    }
+
+    /// Damage is reported here, and does not stop the command.
+    fn read(&mut self, volume: &mut Volume<'_>, entry: &Entry) -> Result<Bytes> {
         let part = match self.form {
             Form { raw: true, .. } => Part::Raw,
             Form { resource: true, .. } => Part::ResourceFork,
             _ => Part::Contents,
         };
         let bytes = match volume.read(entry, part) {
-            Err(error) if !error.is_damage() => return Err(error.into()),
-            bytes => bytes,
+            Ok(bytes) => bytes,
+            Err(error) if error.is_damage() => {
+                ls::note_damage(volume, entry, &error);
+                self.status = Status::Fault;
+                return Ok(Err(error));
+            }
+            Err(error) => return Err(error.into()),
         };
-        self.total += bytes.as_ref().map_or(0, |bytes| bytes.len() as u64);
+        let path = &entry.path;
+        self.total += bytes.len() as u64;
         if self.total > MOST_BYTES {
-            let message = format!(
-                "stopped at {}: the files come to more than the limit of {} MiB",
-                entry.path,
-                MOST_BYTES >> 20
-            );
+            let limit = MOST_BYTES >> 20;
             return Err(Failure {
-                message,
+                message: format!(
+                    "stopped at {path}: the files come to more than the limit of {limit} MiB"
+                ),
                 status: Status::Fault,
             });
         }
-        let bytes = match bytes {
-            Ok(bytes) => bytes,
-            Err(error) => {
-                ls::note_damage(volume, entry, &error);
-                return Ok(Err(error));
-            }
-        };
         if part == Part::Contents && volume.metadata(entry).is_ok_and(|file| file.has_more_text) {
             output::note(format_args!(
-                "{}: more follows the zero that ends its text; --raw gives it all",
-                entry.path
+                "{path}: more follows the zero that ends its text; --raw gives it all"
             ));
         }
         if self.form.text {
@@ -102,24 +108,18 @@ impl Cat {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
             let mut volume = select::volume(session, common)?;
-            let (mut reader, mut status) = (
-                Reader {
-                    form: &self.form,
-                    total: 0,
-                },
-                Status::Done,
-            );
             let mut entries = select::all_matching(&mut volume, &self.path)?;
+            // A directory is an error only if no file was named with it.
             if entries.iter().any(|entry| !entry.is_dir) {
                 entries.retain(|entry| !entry.is_dir);
             }
+            let mut reader = Reader::new(&self.form);
             for entry in entries {
-                match reader.read(&mut volume, &entry)? {
-                    Ok(bytes) => out.write_all(&bytes)?,
-                    Err(_) => status = Status::Fault,
+                if let Ok(bytes) = reader.read(&mut volume, &entry)? {
+                    out.write_all(&bytes)?;
                 }
             }
-            Ok(status)
+            Ok(reader.status)
         })
     }
 }
@@ -139,99 +139,115 @@ impl Extract {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
             let mut volume = select::volume(session, common)?;
-            let mut named = select::all_matching(&mut volume, &self.path)?;
-            let root = Some(volume.root()).filter(|root| named.is_empty() || named.contains(root));
-            named.retain(|_| root.is_none());
-            let (entries, listed) = ls::expand(&mut volume, root.as_ref(), named, true);
+            let named = select::all_matching(&mut volume, &self.path)?;
+            let root = volume.root();
+            let (entries, listed) = if named.is_empty() || named.contains(&root) {
+                ls::expand(&mut volume, Some(&root), Vec::new(), true)
+            } else {
+                ls::expand(&mut volume, None, named, true)
+            };
             fs::create_dir_all(&self.dir).in_file(&self.dir)?;
-            Ok(self
-                .extract(&mut volume, &entries, common, out)?
-                .max(listed))
+            let mut reader = Reader::new(&self.form);
+            let report = self.extract(&mut volume, &entries, &mut reader)?;
+            if common.json {
+                out.json(&report.into())?;
+            } else {
+                let written = report.iter().filter(|file| file.get("error").is_none());
+                let files = output::count(written.count(), "file");
+                output::note(format_args!("{files} extracted to {}", self.dir.display()));
+            }
+            Ok(reader.status.max(listed))
         })
     }
 
+    /// Writes the entries, which are in depth-first order, and says what became of each file.
     fn extract(
         &self,
         volume: &mut Volume<'_>,
         entries: &[Entry],
-        common: &Common,
-        out: &mut Out,
-    ) -> Result {
-        let (mut reader, mut status) = (
-            Reader {
-                form: &self.form,
-                total: 0,
-            },
-            Status::Done,
-        );
-        // The folders that lead to the current entry, each with its path on the disk.
-        let mut folders = vec![(String::new(), self.dir.clone(), Names::default())];
-        let (mut dated, mut report, mut files) = (Vec::new(), Vec::new(), 0);
+        reader: &mut Reader<'_>,
+    ) -> Result<Vec<Value>> {
+        let mut folders = Folders::new(&self.dir);
+        let mut dated = Vec::new();
+        let mut report = Vec::new();
         for entry in entries {
-            let holds = |path: &str| {
-                entry
-                    .path
-                    .strip_suffix(&entry.name)
-                    .and_then(|above| above.strip_suffix('/'))
-                    == Some(path)
-            };
-            folders.truncate(
-                1 + folders
-                    .iter()
-                    .rposition(|(path, ..)| holds(path))
-                    .unwrap_or(0),
-            );
-            let Some((_, folder, names)) = folders.last_mut() else {
-                break;
-            };
             let metadata = volume.metadata(entry).unwrap_or_default();
             if metadata.is_art {
                 continue;
             }
-            let target = folder.join(names.unique(&entry.name));
-            let written = if entry.is_dir {
+            let target = folders.place(entry);
+            if entry.is_dir {
                 make_folder(&target).in_file(&target)?;
-                folders.push((entry.path.clone(), target.clone(), Names::default()));
-                dated.extend(metadata.modified.map(|time| (target, time)));
+                if let Some(time) = metadata.modified {
+                    dated.push((target, time));
+                }
                 continue;
-            } else if is_same_file(&target, &self.image) {
+            }
+            if is_same_file(&target, &self.image) {
                 return Err("this file would overwrite the image").in_file(&target);
-            } else {
-                reader
-                    .read(volume, entry)?
-                    .map(|bytes| write(&target, &bytes, metadata.modified))
-            };
-            report.extend(common.json.then(|| match &written {
-                Ok(_) => json!({"path": entry.path, "file": target.to_string_lossy()}),
-                Err(error) => json!({"path": entry.path, "error": error.to_string()}),
-            }));
-            match written {
-                Ok(result) => files += result.in_file(&target).map(|()| 1)?,
-                Err(_) => status = Status::Fault,
+            }
+            let path = &entry.path;
+            match reader.read(volume, entry)? {
+                Ok(bytes) => {
+                    write(&target, &bytes, metadata.modified).in_file(&target)?;
+                    report.push(json!({"path": path, "file": target.to_string_lossy()}));
+                }
+                Err(error) => report.push(json!({"path": path, "error": error.to_string()})),
             }
             if metadata.resource_size.is_some_and(|size| size > 0) && !self.form.resource {
                 output::note(format_args!(
-                    "{} also has a resource fork, which --resource extracts",
-                    entry.path
+                    "{path} also has a resource fork, which --resource extracts"
                 ));
             }
         }
-        // Not every host can date a folder.
-        dated.into_iter().for_each(|(folder, time)| {
-            drop(
-                File::open(folder).and_then(|folder| folder.set_modified(host_time::to_host(time))),
-            )
-        });
-        if common.json {
-            out.json(&report.into())?;
-        } else {
-            output::note(format_args!(
-                "{} extracted to {}",
-                output::count(files, "file"),
-                self.dir.display()
-            ));
+        // This comes last, as writing in a folder changes its time. Not every host can set one.
+        for (folder, time) in dated {
+            if let Ok(folder) = File::open(folder) {
+                let _ = folder.set_modified(host_time::to_host(time));
+            }
         }
-        Ok(status)
+        Ok(report)
+    }
+}
+
+struct Folder {
+    on_disk: String,
+    on_host: PathBuf,
+    names: Names,
+}
+
+/// The host's folders that lead to the latest entry, from the outermost, which is always there.
+struct Folders(Vec<Folder>);
+
+impl Folders {
+    fn new(outermost: &Path) -> Self {
+        let mut folders = Self(Vec::new());
+        folders.enter("", outermost);
+        folders
+    }
+
+    fn enter(&mut self, on_disk: &str, on_host: &Path) {
+        self.0.push(Folder {
+            on_disk: on_disk.into(),
+            on_host: on_host.into(),
+            names: Names::default(),
+        });
+    }
+
+    /// Chooses an entry's path on the host. One that was named without its directory goes in the
+    /// outermost folder.
+    fn place(&mut self, entry: &Entry) -> PathBuf {
+        let above = entry.path.strip_suffix(&entry.name);
+        let directory = above.and_then(|above| above.strip_suffix('/'));
+        let holds_it = |folder: &Folder| Some(folder.on_disk.as_str()) == directory;
+        let index = self.0.iter().rposition(holds_it).unwrap_or(0);
+        self.0.truncate(index + 1);
+        let folder = &mut self.0[index];
+        let target = folder.on_host.join(folder.names.unique(&entry.name));
+        if entry.is_dir {
+            self.enter(&entry.path, &target);
+        }
+        target
     }
 }
 
@@ -249,5 +265,8 @@ fn write(path: &Path, bytes: &[u8], modified: Option<Timestamp>) -> io::Result<(
     }
     let mut file = File::create_new(path)?;
     file.write_all(bytes)?;
-    modified.map_or(Ok(()), |time| file.set_modified(host_time::to_host(time)))
+    if let Some(time) = modified {
+        file.set_modified(host_time::to_host(time))?;
+    }
+    Ok(())
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hubring::fs::{Entry, FsError, Metadata, Part, Volume};
+use hubring::fs::{Entry, FsError, Metadata, Part, Summary, Volume};
 use serde_json::{Value, json};
 
 use crate::args::Common;
@@ -31,38 +31,28 @@ impl Ls {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
             let mut volume = select::volume(session, common)?;
-            let mut named = select::matching(&mut volume, self.path.as_deref().unwrap_or(""))?;
+            let path = self.path.as_deref().unwrap_or("");
+            let mut named = select::matching(&mut volume, path)?;
             // A directory named alone stands for what is in it.
-            let opened = named.pop_if(|entry| {
-                entry.is_dir
-                    && !self
-                        .path
-                        .as_ref()
-                        .is_some_and(|path| path.contains(['*', '?']))
-            });
-            let (entries, mut status) = expand(&mut volume, opened.as_ref(), named, self.recursive);
+            let opened = named.pop_if(|entry| entry.is_dir && !select::is_pattern(path));
+            let (entries, listed) = expand(&mut volume, opened.as_ref(), named, self.recursive);
             if !self.long && !common.json {
-                entries
-                    .iter()
-                    .try_for_each(|entry| out.line(shown_path(entry)))?;
-                return Ok(status);
+                for entry in &entries {
+                    out.line(shown_path(entry))?;
+                }
+                return Ok(listed);
             }
-            let described = describe(&mut volume, entries, &mut status);
+            let (described, status) = describe(&mut volume, entries);
             if common.json {
                 out.json(&described.iter().map(to_json).collect())?;
-                return Ok(status);
+            } else {
+                print_long(&described, out)?;
+                let Summary { free, total, .. } = volume.summary()?;
+                let files = described.iter().filter(|(entry, _)| !entry.is_dir);
+                let files = output::count(files.count(), "file");
+                out.line(format_args!("{files}, {free} of {total} bytes free"))?;
             }
-            print_long(&described, out)?;
-            let summary = volume.summary()?;
-            let files = output::count(
-                described.iter().filter(|(entry, _)| !entry.is_dir).count(),
-                "file",
-            );
-            out.line(format_args!(
-                "{files}, {} of {} bytes free",
-                summary.free, summary.total
-            ))?;
-            Ok(status)
+            Ok(status.max(listed))
         })
     }
 }
@@ -86,29 +76,28 @@ pub fn expand(
     };
     let mut entries = directory.map(&mut inside).unwrap_or_default();
     for entry in named {
-        let below = if recursive && entry.is_dir && entries.len() < Volume::MAX_ENTRIES {
-            inside(&entry)
-        } else {
-            Vec::new()
-        };
-        entries.extend([entry].into_iter().chain(below));
+        let descends = recursive && entry.is_dir && entries.len() < Volume::MAX_ENTRIES;
+        entries.push(entry.clone());
+        if descends {
+            entries.extend(inside(&entry));
+        }
     }
     (entries, status)
 }
 
-pub fn describe(
-    volume: &mut Volume<'_>,
-    entries: Vec<Entry>,
-    status: &mut Status,
-) -> Vec<Described> {
-    let with_metadata = |entry: Entry| {
-        let metadata = volume.metadata(&entry).inspect_err(|error| {
+/// Each entry with its metadata. Reports damage as it goes.
+pub fn describe(volume: &mut Volume<'_>, entries: Vec<Entry>) -> (Vec<Described>, Status) {
+    let mut described = Vec::new();
+    let mut status = Status::Done;
+    for entry in entries {
+        let metadata = volume.metadata(&entry);
+        if let Err(error) = &metadata {
             note_damage(volume, &entry, error);
-            *status = Status::Fault;
-        });
-        (entry, metadata)
-    };
-    entries.into_iter().map(with_metadata).collect()
+            status = Status::Fault;
+        }
+        described.push((entry, metadata));
+    }
+    (described, status)
 }
 
 /// Says why a file cannot be read, and whether `--raw` can still read it.
@@ -127,56 +116,56 @@ fn shown_path(entry: &Entry) -> String {
 }
 
 pub fn print_long(described: &[Described], out: &mut Out) -> std::io::Result<()> {
-    let row = |(entry, metadata): &Described| {
-        let unknown = Metadata::default();
-        let known = metadata.as_ref().unwrap_or(&unknown);
-        vec![
-            known.file_type.clone().unwrap_or_default(),
-            known.flags.clone(),
-            known.owner.clone().unwrap_or_default(),
-            known
-                .modified
-                .map(|time| time.to_string())
-                .unwrap_or_default(),
-            known
-                .load_address
-                .map(|address| format!("${address:04X}"))
-                .unwrap_or_default(),
-            if metadata.is_ok() {
-                known.size.to_string()
-            } else {
-                "?".into()
-            },
-            shown_path(entry),
-        ]
-    };
-    out.table(&described.iter().map(row).collect::<Vec<_>>(), &[2, 5])
+    /// The owner and the size.
+    const RIGHT_ALIGNED: [usize; 2] = [2, 5];
+    let rows: Vec<_> = described.iter().map(long_row).collect();
+    out.table(&rows, &RIGHT_ALIGNED)
 }
 
-pub fn to_json((entry, metadata): &Described) -> Value {
-    let mut object =
-        json!({"path": entry.path, "kind": if entry.is_dir { "dir" } else { "file" }, "size": 0});
-    let fields = match metadata {
-        Err(error) => vec![("error", json!(error.to_string()))],
-        Ok(metadata) => vec![
-            ("size", json!(metadata.size)),
-            ("resource_size", json!(metadata.resource_size)),
-            ("type", json!(metadata.file_type)),
-            (
-                "flags",
-                json!(Some(&metadata.flags).filter(|flags| !flags.is_empty())),
-            ),
-            ("owner", json!(metadata.owner)),
-            (
-                "modified",
-                json!(metadata.modified.map(|time| time.to_string())),
-            ),
-            ("load_address", json!(metadata.load_address)),
-        ],
+fn long_row((entry, metadata): &Described) -> Vec<String> {
+    let (known, size) = match metadata {
+        Ok(known) => (known.clone(), known.size.to_string()),
+        Err(_) => (Metadata::default(), "?".into()),
     };
-    fields
-        .into_iter()
-        .filter(|(_, value)| !value.is_null())
-        .for_each(|(key, value)| object[key] = value);
+    let modified = known.modified.map(|time| time.to_string());
+    let load_address = known.load_address.map(|address| format!("${address:04X}"));
+    vec![
+        known.file_type.unwrap_or_default(),
+        known.flags,
+        known.owner.unwrap_or_default(),
+        modified.unwrap_or_default(),
+        load_address.unwrap_or_default(),
+        size,
+        shown_path(entry),
+    ]
+}
+
+/// A field that the system lacks is left out.
+pub fn to_json((entry, metadata): &Described) -> Value {
+    let kind = if entry.is_dir { "dir" } else { "file" };
+    let mut object = json!({"path": entry.path, "kind": kind, "size": 0});
+    let metadata = match metadata {
+        Ok(metadata) => metadata,
+        Err(error) => {
+            object["error"] = json!(error.to_string());
+            return object;
+        }
+    };
+    let flags = Some(&metadata.flags).filter(|flags| !flags.is_empty());
+    let modified = metadata.modified.map(|time| time.to_string());
+    let fields = [
+        ("size", json!(metadata.size)),
+        ("resource_size", json!(metadata.resource_size)),
+        ("type", json!(metadata.file_type)),
+        ("flags", json!(flags)),
+        ("owner", json!(metadata.owner)),
+        ("modified", json!(modified)),
+        ("load_address", json!(metadata.load_address)),
+    ];
+    for (key, value) in fields {
+        if !value.is_null() {
+            object[key] = value;
+        }
+    }
     object
 }
