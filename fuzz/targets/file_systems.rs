@@ -10,30 +10,32 @@ use hubring::{
     Direct, Disk, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError, TrackShape,
 };
 
-/// Holds only the sectors that are not all one byte, which are those worth changing.
+/// Holds only the sectors that are not all zeros, which are those worth changing.
 #[derive(Clone)]
-struct Sparse(Geometry, BTreeMap<SectorAddress, Vec<u8>>);
+struct Sparse {
+    geometry: Geometry,
+    sectors: BTreeMap<SectorAddress, Vec<u8>>,
+}
 
 impl SectorDevice for Sparse {
     fn geometry(&self) -> Geometry {
-        self.0
+        self.geometry
     }
 
     fn read(&mut self, at: SectorAddress) -> Result<Vec<u8>, SectorError> {
-        if at.cylinder.0 >= self.0.cylinders {
+        if at.cylinder.0 >= self.geometry.cylinders {
             return Err(SectorError::new(at, Fault::NotFound));
         }
-        Ok(self
-            .1
-            .get(&at)
-            .cloned()
-            .unwrap_or_else(|| vec![0; self.0.track.size.into()]))
+        let zeros = || vec![0; self.geometry.track.size.into()];
+        Ok(self.sectors.get(&at).cloned().unwrap_or_else(zeros))
     }
 
     fn write(&mut self, at: SectorAddress, data: &[u8]) -> Result<(), SectorError> {
-        self.1.insert(at, data.to_vec());
-        self.1
-            .retain(|&kept, data| kept != at || data.iter().any(|&byte| byte != 0));
+        if data.iter().all(|&byte| byte == 0) {
+            self.sectors.remove(&at);
+        } else {
+            self.sectors.insert(at, data.to_vec());
+        }
         Ok(())
     }
 }
@@ -53,7 +55,10 @@ fn fresh(system: FileSystem) -> Sparse {
         "rdos32" | "dos32" => Geometry::new(Medium::Apple, 35, 1, TrackShape::APPLE_13),
         _ => Geometry::new(Medium::Apple, 35, 1, TrackShape::APPLE_16),
     };
-    let mut disk = Sparse(geometry, BTreeMap::new());
+    let mut disk = Sparse {
+        geometry,
+        sectors: BTreeMap::new(),
+    };
     let mut volume = Volume::format(&mut disk, system, &FormatOptions::default()).unwrap();
     drop(volume.make_directory("D", &Attributes::default()));
     for (path, length) in [("A", 10), ("B.X", 5000), ("D/C", 300), ("E.Y", 700)] {
@@ -72,7 +77,10 @@ fn real() -> Vec<Sparse> {
         let sectors = geometry
             .addresses()
             .filter_map(|at| Some((at, direct.read(at).ok()?)));
-        Sparse(geometry, sectors.collect())
+        Sparse {
+            geometry,
+            sectors: sectors.collect(),
+        }
     };
     std::env::split_paths(&paths)
         .filter_map(load)
@@ -85,7 +93,13 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<(u16, u8, u8)>)| {
     let disks = DISKS.get_or_init(|| FileSystem::all().map(fresh).chain(real()).collect());
     let (which, action, changes) = input;
     let mut disk = disks[usize::from(which) % disks.len()].clone();
-    let mut sectors: Vec<_> = disk.1.values_mut().collect();
+    // A larger disk brings joined volumes, a second side, and headers that disagree with the tracks.
+    if disk.geometry.medium == Medium::FiveInch {
+        let (cylinders, sides) = [(35, 1), (35, 2), (70, 1), (80, 1)][usize::from(action >> 3 & 3)];
+        disk.geometry.cylinders = disk.geometry.cylinders.max(cylinders);
+        disk.geometry.sides = disk.geometry.sides.max(sides);
+    }
+    let mut sectors: Vec<_> = disk.sectors.values_mut().collect();
     for (sector, offset, value) in changes {
         let index = usize::from(sector) % sectors.len();
         let at = usize::from(offset) % sectors[index].len();
@@ -95,6 +109,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<(u16, u8, u8)>)| {
     let Ok(mut volume) = Volume::open(&mut disk, None) else {
         return;
     };
+    drop(volume.doubts());
     drop(volume.summary());
     let entries = volume.list(&volume.root(), true).entries;
     for entry in entries.iter().take(12) {
@@ -106,7 +121,8 @@ libfuzzer_sys::fuzz_target!(|input: (u8, u8, Vec<(u16, u8, u8)>)| {
                 .map(|data| volume.file_system().text_to_host(&data)),
         );
     }
-    let (plain, entry) = (Attributes::default(), entries.get(usize::from(action >> 5)));
+    let plain = Attributes::default();
+    let entry = entries.get(usize::from(action >> 5));
     match (action & 7, entry) {
         (0, _) => drop(volume.check(Repair::Reclaim)),
         (1, _) => drop(volume.put("NEW.X", &[1; 3000], &plain)),

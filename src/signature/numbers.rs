@@ -24,7 +24,8 @@ pub(crate) struct U24Le([u8; 3]);
 
 impl U24Le {
     pub fn get(self) -> u32 {
-        little_endian(&self.0)
+        let [low, middle, high] = self.0;
+        u32::from_le_bytes([low, middle, high, 0])
     }
 }
 
@@ -33,11 +34,4 @@ pub(crate) fn big_endian(bytes: &[u8]) -> u32 {
     bytes
         .iter()
         .fold(0, |number, &byte| number << 8 | u32::from(byte))
-}
-
-/// Up to four bytes as a number.
-pub(crate) fn little_endian(bytes: &[u8]) -> u32 {
-    bytes
-        .iter()
-        .rfold(0, |number, &byte| number << 8 | u32::from(byte))
 }
