@@ -10,6 +10,7 @@ use sha2::{Digest, Sha256};
 use super::error::TraceError;
 use super::event::Action;
 use crate::diskii::Sequencer;
+use crate::image::Format;
 use crate::wd179x::{Chip, Command, DriveSpec, Pins, Register};
 use crate::{AnyCard, Card, Clock, Cylinder, Disk, Medium, coco, diskii, dragon, snapshot, wd179x};
 
@@ -55,9 +56,17 @@ impl DiskRef {
                 .eq_ignore_ascii_case(&hex(&Sha256::digest(image)))
     }
 
-    pub(super) fn of(name: String, image: &[u8]) -> Self {
+    pub(super) fn unformatted(medium: Medium) -> Self {
         Self {
-            name,
+            blank: Some(medium),
+            ..Self::default()
+        }
+    }
+
+    /// A recording's disk number `index`, under a name that it has until it is given one.
+    pub(super) fn of(index: usize, format: Format, image: &[u8]) -> Self {
+        Self {
+            name: format!("disk{index}.{}", format.name()),
             sha256: hex(&Sha256::digest(image)),
             ..Self::default()
         }

@@ -1,7 +1,6 @@
 //! Recording a card.
 
 use std::boxed::Box;
-use std::format;
 use std::string::String;
 use std::vec::Vec;
 
@@ -47,19 +46,18 @@ impl Recording {
     /// Adds a disk as it is now, and gives its index.
     fn add(&mut self, disk: &Disk) -> usize {
         let index = self.images.len();
-        let mut named = DiskRef::default();
-        let mut image = Vec::new();
-        if disk.format().is_none() && !disk.is_changed() {
-            named.blank = Some(disk.medium());
-        } else {
+        let (mut named, image) = match (disk.format(), disk.is_changed()) {
+            (None, false) => (DiskRef::unformatted(disk.medium()), Vec::new()),
+            (Some(format), false) => {
+                let saved = image::save_lossy(disk, format).unwrap_or_default();
+                (DiskRef::of(index, format, &saved.bytes), saved.bytes)
+            }
             // Replay is exact only if the file gives back every cell.
-            let format = match disk.format() {
-                Some(format) if !disk.is_changed() => format,
-                _ => image::exact_format(disk),
-            };
-            image = image::save_lossy(disk, format).unwrap_or_default().bytes;
-            named = DiskRef::of(format!("disk{index}.{}", format.name()), &image);
-        }
+            (_, true) => {
+                let image = image::exact_bytes(disk);
+                (DiskRef::of(index, image::exact_format(disk), &image), image)
+            }
+        };
         named.write_protected = disk.is_write_protected();
         self.header.disks.push(named);
         self.images.push(image);
