@@ -11,7 +11,7 @@ use crate::encoding::nibble::layout::EPILOGUE;
 use crate::layout::{DiskLayout, NibbleLayout};
 use crate::media::commonest;
 use crate::sector::{Encoding, Geometry, Sector, TrackShape};
-use crate::wd179x::ranges;
+use crate::text::ranges;
 
 /// A writer cuts an Apple field's last nibble off, so the next field may start that much early.
 const APPLE_OVERLAP: i32 = 2;
@@ -19,6 +19,8 @@ const APPLE_OVERLAP: i32 = 2;
 /// What is usual on a disk.
 pub(super) struct Norm {
     pub geometry: Geometry,
+    /// If the disk has no sound ID field, its geometry is only a default.
+    has_sectors: bool,
     /// The commonest second byte of an address, which on an Apple disk is the volume number.
     volume: Option<u8>,
     /// The formatter leaves the data fields to whoever first writes them, as DOS 3.2 and RDOS do.
@@ -35,6 +37,7 @@ impl Norm {
         let readable = tracks.iter().flat_map(TrackReport::readable_ids);
         Self {
             geometry,
+            has_sectors: disk.has_sectors(),
             volume: commonest(readable.map(|sector| sector.id.side)),
             leaves_data_out,
         }
@@ -82,7 +85,7 @@ pub(super) fn examine(track: &mut TrackReport, norm: &Norm) {
     let unwritten = track.slots(|s| norm.is_unwritten(&s.sector));
     let what = "never written, so there is no data field";
     track.add_for(&unwritten, Warning, Problem::NoData, what);
-    if is_whole {
+    if is_whole && norm.has_sectors {
         missing(track, shape);
         track_and_side(track);
         unusual(track, shape);

@@ -5,7 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::wd179x::ranges;
+use crate::text::ranges;
 use crate::{Cylinder, Encoding, Sector, Severity, Side};
 
 /// One track's layout. Lengths are in bytes, or on an Apple disk in nibbles.

@@ -13,8 +13,7 @@ use std::path::Path;
 
 use crate::failure::{InFile, Result};
 pub use lock::{is_same_file, lock, lock_and_read};
-use open::read_file;
-pub use open::read_from;
+use open::{read_file, read_from};
 use replace::Replacement;
 
 /// A host file, or with `-` standard input, up to the size of the largest image.

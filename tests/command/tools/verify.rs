@@ -103,6 +103,24 @@ fn a_deleted_mark_does_not_make_a_sector_unreadable() {
 }
 
 #[test]
+fn side_1_may_continue_side_0s_numbers_but_not_lose_one() {
+    let desk = Desk::new();
+    let track = |n: u8| (n / 2, n % 2, (0..10).map(|s| s + n % 2 * 10).collect());
+    let mut tracks: Vec<(u8, u8, Vec<u8>)> = (0..80).map(track).collect();
+    desk.write("a.imd", imd(tracks.clone(), 2));
+    assert_eq!(desk.ok("verify a.imd"), "a.imd: 800 sectors agree\n");
+    assert!(desk.ok("tracks a.imd").ends_with("0 errors, 0 warnings\n"));
+
+    tracks[41].2.remove(0);
+    desk.write("a.imd", imd(tracks, 2));
+    let report = desk.run(1, "verify a.imd --strict").0;
+    assert_eq!(report, "a.imd: 799 sectors agree; 1 unreadable both ways\n");
+    let report = desk.run(1, "tracks a.imd").0;
+    assert!(report.contains("track 20 side 1: missing sector 10\n"));
+    assert!(report.ends_with("1 error, 0 warnings\n"), "{report}");
+}
+
+#[test]
 fn a_fresh_13_sector_disk_is_sound() {
     let desk = Desk::new();
     for layout in ["dos32", "rdos32", "rdos3"] {

@@ -77,12 +77,10 @@ pub fn cross_check(disk: &Disk, machine: &mut Machine) -> Verdict {
     let geometry = analysis::formatted_geometry(disk);
     let mut direct = Direct::new(disk.clone());
     let mut verdict = Verdict::default();
-    let mut has_ids = false;
     let mut spare_turns = DISK_RETRY_TURNS;
     machine.set_retries(false);
     for (cylinder, side) in geometry.tracks() {
         let present = disk.sectors(cylinder, side);
-        has_ids |= !present.is_empty();
         let mut pairs = read_track(&geometry, cylinder, side, &present, machine, &mut direct);
         retry(&mut pairs, machine, &mut spare_turns);
         for pair in &pairs {
@@ -90,7 +88,7 @@ pub fn cross_check(disk: &Disk, machine: &mut Machine) -> Verdict {
         }
     }
     // The geometry of a disk with nothing on it is only a default.
-    if !has_ids && verdict.differences.is_empty() {
+    if !disk.has_sectors() && verdict.differences.is_empty() {
         return Verdict::default();
     }
     verdict

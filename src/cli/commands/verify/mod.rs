@@ -210,7 +210,7 @@ fn verify(candidate: &Candidate, common: &Common) -> Result<Option<Verdict>> {
 
 fn has_image_extension(path: &Path) -> bool {
     image_file::extension(path)
-        .is_some_and(|extension| image_file::container_named(&extension, false).is_some())
+        .is_some_and(|extension| Format::from_extension(&extension, false).is_some())
 }
 
 fn read_directly(mut disk: HardDisk) -> Verdict {
