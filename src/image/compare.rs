@@ -1,5 +1,6 @@
 //! Finding what a save has lost, by loading the result again and comparing.
 
+use alloc::borrow::Cow;
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
 use alloc::string::String;
@@ -115,17 +116,18 @@ impl Comparison {
 
 /// Whether a track with no sectors has a recording of some other kind, which the copy lacks.
 fn loses_raw_data(disk: &Disk, copy: &Disk, cylinder: Cylinder, side: Side) -> bool {
-    let has_recording = |disk: &Disk| match &disk.surface {
-        Surface::Ibm(surface) => surface
-            .laid(cylinder, side)
-            .is_some_and(|track| is_recording(track.cells())),
-        Surface::Apple(surface) => surface
-            .laid(quarter_of(cylinder))
-            .is_some_and(|track| is_recording(&track.bits())),
-    };
-    // DMK and SDF would keep every second cell, which is no use without knowing the marks.
     let is_hfe = |disk: &Disk| matches!(disk.format(), Some(Format::Hfe | Format::Hfe3));
-    has_recording(disk) && (!has_recording(copy) || is_hfe(disk) && !is_hfe(copy))
+    // DMK and SDF would keep every second cell, which is no use without knowing the marks.
+    let is_kept = cells(copy, cylinder, side).is_some() && (is_hfe(copy) || !is_hfe(disk));
+    !is_kept && cells(disk, cylinder, side).is_some_and(|cells| is_recording(&cells))
+}
+
+/// A track's cells, unless it is unformatted or only sectors.
+fn cells(disk: &Disk, cylinder: Cylinder, side: Side) -> Option<Cow<'_, Cells>> {
+    Some(match &disk.surface {
+        Surface::Ibm(surface) => Cow::Borrowed(surface.laid(cylinder, side)?.cells()),
+        Surface::Apple(surface) => surface.laid(quarter_of(cylinder))?.bits(),
+    })
 }
 
 /// Whether some stretch is neither noise nor a gap. No code has four empty cells in a row, which

@@ -1,6 +1,6 @@
 //! `convert`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hubring::Medium;
@@ -36,7 +36,13 @@ impl Convert {
         }
         let format = self.target(&image)?;
         let saved = self.save(&image.contents, format)?;
-        host_file::write_output(&self.output, &saved.bytes, &[])?;
+        // A reading that could be wrong must not replace the only copy.
+        let protected: &[&Path] = if image.doubts.is_empty() {
+            &[]
+        } else {
+            &[&self.input]
+        };
+        host_file::write_output(&self.output, &saved.bytes, protected)?;
         for note in &saved.notes {
             output::note(note);
         }

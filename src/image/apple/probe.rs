@@ -153,8 +153,10 @@ impl<'a> File<'a> {
         if best == 0 && !self.has_size_of(format) {
             return None;
         }
+        // RDOS3 reads the same bytes from a conversion in DOS order as from a disk in physical order.
+        let is_shown = tied.len() == 1 || self.in_order(order).rdos() > 0;
         let order = order.name();
-        if tied.len() == 1 {
+        if is_shown {
             remarks.note(format!(
                 "{order} sector order, taken from the file system (--container overrides this)"
             ));

@@ -132,7 +132,11 @@ pub(in crate::image) fn save(disk: &Disk, _: &IbmSurface, format: Format) -> Wri
     } else {
         header.plan().write(disk, &mut bytes);
     }
-    bytes.extend(before.plan().trailing(old));
+    let trailing = before.plan().trailing(old);
+    if !trailing.is_empty() {
+        bytes.resize(header.plan().end(), 0);
+        bytes.extend(trailing);
+    }
     bytes.into()
 }
 

@@ -86,3 +86,21 @@ fn a_disk_with_no_sectors_is_given_no_geometry() {
         assert!(!desk.path(plain).exists());
     }
 }
+
+#[test]
+fn a_guess_converts_to_another_file_but_not_over_its_own() {
+    let desk = Desk::new();
+    desk.write("a.dsk", pattern(0, 143_360));
+    assert!(desk.run(0, "convert a.dsk a.woz").1.contains("guessed"));
+    desk.refuses("a.dsk", "convert a.dsk a.dsk --to po", "guess");
+    desk.ok("convert a.dsk a.dsk --to po --container do");
+}
+
+#[test]
+fn rdos3_reads_alike_in_two_orders_and_takes_a_file_in_either() {
+    let desk = Desk::new();
+    for image in ["a.dsk", "a.img"] {
+        desk.ok(&format!("format {image} --fs rdos3"));
+        desk.ok(&format!("put {image} note.txt NOTE"));
+    }
+}

@@ -235,12 +235,8 @@ impl Editor {
         };
         // Tracks and the FLUX chunk are found by their blocks, so they cannot move.
         let is_fixed = |other: &Chunk| other.id == TRKS || other.id == FLUX;
-        if self
-            .index
-            .chunks
-            .iter()
-            .any(|other| is_fixed(other) && other.start() > chunk.start())
-        {
+        let mut chunks = self.index.chunks.iter().chain(&self.index.flux_chunk);
+        if chunks.any(|other| is_fixed(other) && other.start() > chunk.start()) {
             return;
         }
         let mut kept: Vec<u8> = Vec::new();

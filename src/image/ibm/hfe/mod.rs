@@ -22,7 +22,7 @@ use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::LeftOut;
 use crate::media::ibm::IbmSurface;
 use crate::media::{Disk, Format, Source, Surface, commonest};
-use crate::sector::{Cylinder, Medium, Side};
+use crate::sector::{Cylinder, Medium, Sector, Side};
 
 pub(in crate::image) fn is_version_1(bytes: &[u8]) -> bool {
     bytes.starts_with(&VERSION_1)
@@ -177,7 +177,7 @@ pub(in crate::image) fn save(disk: &Disk, surface: &IbmSurface, format: Format) 
         header: old,
         bytes: old_file.to_vec(),
     };
-    if old.cylinders == 0 {
+    if old_file.is_empty() {
         editor.bytes = old.as_bytes().to_vec();
     }
     let (cylinders, sides) = surface.extent();
@@ -206,7 +206,7 @@ pub(in crate::image) fn save(disk: &Disk, surface: &IbmSurface, format: Format) 
         even_out(&mut streams, &old, surface.medium());
         editor.put(cylinder, &streams);
     }
-    if is_reformatted && old.cylinders > 0 {
+    if is_reformatted && !old_file.is_empty() {
         editor.header.set_encodings(&disk.geometry());
     }
     editor.finish().into()
@@ -259,8 +259,7 @@ impl Update {
         let sectors = turn::sectors(track);
         let is_faithful = is_near(before.len(), track.len())
             && turn::sectors(&Sampled::new(header, &patched).on(medium).into()) == sectors;
-        let encoding =
-            |sectors: &[crate::sector::Sector]| sectors.first().map(|first| first.encoding);
+        let encoding = |sectors: &[Sector]| sectors.first().map(|first| first.encoding);
         Self {
             stream: if is_faithful {
                 patched

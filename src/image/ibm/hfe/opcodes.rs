@@ -4,6 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use crate::encoding::ibm::code;
 use crate::encoding::{Cells, noise};
 use crate::image::ibm::turn;
 
@@ -186,10 +187,7 @@ impl Decoded {
             features.has_several_rates |= clock.time.abs_diff(clock.unit) > 1;
             total_time += u64::from(clock.time) * u64::from(count);
             let width = clock.width();
-            cells.push(
-                crate::encoding::ibm::code::widen(bits.into(), width),
-                count * width,
-            );
+            cells.push(code::widen(bits.into(), width), count * width);
         }
         let rate = (u64::from(TIME_BY_RATE) * u64::from(cells.len())).checked_div(total_time);
         Self {
