@@ -1,44 +1,51 @@
-//! Any file as an image: loaded, measured, read through a controller and saved another way.
+//! Any file as an image: loaded, then measured, converted, or written to and saved.
 
 #![no_main]
 
 use hubring::driver::Driver;
 use hubring::image::{self, Contents, Format, LoadOptions};
-use hubring::wd179x::{Chip, Controller};
-use hubring::{Card, Clock, Geometry, Medium, SectorDevice, analysis, diskii};
+use hubring::{Card, Direct, Disk, SectorDevice, analysis};
 
 /// Changes the first sector, so that saving has to patch the file.
-fn touch(mut driver: Driver<impl Card>, geometry: Geometry) {
-    for at in geometry.addresses().take(1) {
-        if let Ok(data) = driver.read(at) {
-            drop(driver.write(at, &vec![0x5A; data.len()]));
+fn write_first_sector(device: &mut impl SectorDevice) {
+    let Some(at) = device.geometry().addresses().next() else {
+        return;
+    };
+    if let Ok(data) = device.read(at) {
+        drop(device.write(at, &vec![0x5A; data.len()]));
+    }
+}
+
+fn use_floppy(disk: Disk, job: u8, format: Format) {
+    // One job an input keeps the runs short.
+    match job % 4 {
+        0 => drop(analysis::svg("", &analysis::tracks(&disk, None))),
+        1 => drop(image::save_lossy(&disk, format)),
+        2 => {
+            let mut direct = Direct::new(disk);
+            write_first_sector(&mut direct);
+            drop(direct.disk().to_bytes());
+        }
+        _ => {
+            let mut driver = Driver::new(disk);
+            write_first_sector(&mut driver);
+            drop(driver.card().disk(0).map(Disk::to_bytes));
         }
     }
-    drop(driver.card().disk(0).map(hubring::Disk::to_bytes));
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let loaded = image::load(bytes, &LoadOptions::default()).map(|loaded| loaded.contents);
-    let Ok(Contents::Floppy(disk)) = loaded else {
+    let Ok(loaded) = image::load(bytes, &LoadOptions::default()) else {
         return;
     };
-    let geometry = disk.geometry();
-    // One job an input keeps the runs short.
-    match usize::from(bytes[bytes.len() / 2] ^ bytes[bytes.len() - 1]) % 4 {
-        0 => drop(analysis::svg("", &analysis::tracks(&disk, None))),
-        1 => {
-            let format = Format::all().nth(bytes.len() % Format::all().count());
-            drop(format.map(|format| image::save_lossy(&disk, format)));
+    let formats: Vec<Format> = Format::all().collect();
+    let format = formats[bytes.len() % formats.len()];
+    match loaded.contents {
+        Contents::Floppy(disk) => {
+            assert!(disk.to_bytes().is_ok_and(|saved| saved == bytes));
+            let job = bytes[bytes.len() / 2] ^ bytes[bytes.len() - 1];
+            use_floppy(disk, job, format);
         }
-        _ if disk.medium() == Medium::Apple => {
-            let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
-            drop(card.insert(0, 0, disk));
-            touch(Driver::rwts(card, geometry), geometry);
-        }
-        _ => {
-            let mut card = Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
-            drop(card.insert(0, 0, disk));
-            touch(Driver::general(card, Chip::Wd1793, geometry), geometry);
-        }
+        Contents::HardDisk(disk) => drop(image::save_hard_disk_lossy(&disk, format)),
     }
 });

@@ -11,6 +11,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// `table` has a row for each container, whose code is under `ibm` or `apple`. A container is given
+// an `input`, and reports to `left_out` and `compare`. `load` and `save` run them from the table.
 mod apple;
 mod bytes;
 mod compare;

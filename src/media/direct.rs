@@ -15,6 +15,7 @@ use crate::sector::{
 pub struct Direct {
     disk: Disk,
     geometry: Geometry,
+    /// The track that `sectors` are from.
     decoded: Option<(Cylinder, Side)>,
     sectors: Vec<Sector>,
 }
@@ -43,11 +44,9 @@ impl Direct {
         }
         let encoding = self.geometry.shape(at.cylinder, at.side).encoding;
         let named = |sector: &Sector| {
-            (
-                u16::from(sector.id.track),
-                sector.id.sector,
-                sector.encoding,
-            ) == (at.cylinder.0, at.sector, encoding)
+            u16::from(sector.id.track) == at.cylinder.0
+                && sector.id.sector == at.sector
+                && sector.encoding == encoding
         };
         match Sector::best(&self.sectors, named) {
             Some((index, sector)) if sector.id_ok => Ok(index),

@@ -8,11 +8,14 @@ use crate::sector::{
     Encoding, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError, TrackShape,
 };
 
+/// Bytes in a sector, and sectors in a cylinder.
+const SECTOR: usize = 256;
+const PER_CYLINDER: usize = 256;
 const SHAPE: TrackShape = TrackShape {
     encoding: Encoding::Mfm,
-    sectors: 256,
+    sectors: PER_CYLINDER as u16,
     first: 0,
-    size: 256,
+    size: SECTOR as u16,
 };
 
 /// A file of consecutive 256-byte sectors: a hard disk, or an 800 KB ProDOS volume.
@@ -39,7 +42,7 @@ impl HardDisk {
     /// `sectors` sectors of zeros, or `None` above the 160 MiB limit.
     pub fn blank(sectors: u32) -> Option<Self> {
         let length = (sectors as usize)
-            .checked_mul(256)
+            .checked_mul(SECTOR)
             .filter(|&n| n <= Self::MAX_BYTES)?;
         Some(Self::new(
             Format::Jvc,
@@ -92,12 +95,14 @@ impl HardDisk {
         self.modified
     }
 
+    /// Where a sector is in the file, or would be if the file were long enough.
     fn range(&self, at: SectorAddress) -> Result<Range<usize>, SectorError> {
-        let offset = (usize::from(at.cylinder.0) << 8 | usize::from(at.sector)) << 8;
-        if at.side.0 != 0 || offset >= self.capacity & !0xFF {
+        let number = usize::from(at.cylinder.0) * PER_CYLINDER + usize::from(at.sector);
+        if at.side.0 != 0 || number >= self.capacity / SECTOR {
             return Err(SectorError::new(at, Fault::NotFound));
         }
-        Ok(self.data.start + offset..self.data.start + offset + 256)
+        let start = self.data.start + number * SECTOR;
+        Ok(start..start + SECTOR)
     }
 }
 
@@ -109,7 +114,7 @@ impl core::fmt::Debug for HardDisk {
 
 impl SectorDevice for HardDisk {
     fn geometry(&self) -> Geometry {
-        let cylinders = self.capacity.div_ceil(1 << 16) as u16;
+        let cylinders = self.capacity.div_ceil(PER_CYLINDER * SECTOR) as u16;
         let stored_bytes = Some(self.data.len() as u64);
         Geometry {
             stored_bytes,

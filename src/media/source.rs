@@ -6,6 +6,7 @@ use core::fmt;
 use serde::{Deserialize, Serialize};
 
 /// A container: a way to keep a disk in a file.
+// Each variant has a row in `image/table.rs`. Stored disks number them, so add new ones last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Format {
@@ -44,7 +45,7 @@ pub enum Format {
 }
 
 /// The image file as loaded, so that saving changes only what the guest changed.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Source {
     pub format: Format,
     pub bytes: Vec<u8>,

@@ -62,16 +62,17 @@ impl Sign {
 fn later_disks(data: &[u8]) -> (Sign, usize) {
     let best = |tracks: usize| {
         let starts = (tracks..data.len() / TRACK).step_by(tracks);
-        let sign = starts
-            .map(|start| Sign::at(data, start + DIRECTORY_TRACK))
-            .max();
-        (
-            sign.filter(|&sign| sign >= Sign::Empty)
-                .unwrap_or(Sign::Nothing),
-            tracks,
-        )
+        let signs = starts.map(|start| Sign::at(data, start + DIRECTORY_TRACK));
+        let best = signs.filter(|&sign| sign >= Sign::Empty).max();
+        best.unwrap_or(Sign::Nothing)
     };
-    core::cmp::max_by_key(best(40), best(35), |&(sign, _)| sign)
+    let as_35 = best(35);
+    let as_40 = best(40);
+    if as_40 > as_35 {
+        (as_40, 40)
+    } else {
+        (as_35, 35)
+    }
 }
 
 /// Whether a one-sided Disk BASIC volume has a file beyond its first `tracks` tracks.
