@@ -7,7 +7,7 @@ use super::joined::Next;
 use super::layout::{Decb, File, is_reachable};
 use super::structures::{
     ASCII, BOOT_GRANULES, DirEntry, ENTRIES, FAT, FREE, Fat, GRANULE_SECTORS, LAST, STOCK_GRANULES,
-    TEXT, has_boot_track,
+    TEXT, has_boot_track, sectors_of,
 };
 use crate::fs::error::Result;
 use crate::fs::finding::Repair;
@@ -141,6 +141,16 @@ fn check_file(
     }
     if chain.end.is_err() {
         return Ok(());
+    }
+    // Such a file may be there only to keep the track from being used.
+    let is_out_of_reach = |&granule: &u8| {
+        disk.exists(sectors_of(granule).start) && !is_reachable(&disk.geometry, granule)
+    };
+    if chain.granules.iter().any(is_out_of_reach) {
+        audit.warning(
+            &path,
+            "part of it is on a track that Disk BASIC cannot read",
+        );
     }
     let bytes = entry.last_bytes.get();
     if usize::from(bytes) > SECTOR {

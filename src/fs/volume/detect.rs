@@ -86,7 +86,7 @@ pub(super) fn first(disk: &mut Sectors<'_>) -> Result<Found> {
         return Ok(found);
     }
     // Filler on a foreign disk can look like an empty volume.
-    if let Some(name) = foreign::sharing(disk) {
+    if let Some(name) = foreign::evident(disk) {
         return Err(FsError::Foreign(name));
     }
     if let Some(found) = find(disk, Proof::Some) {

@@ -11,13 +11,14 @@ use crate::sector::Medium;
 type Test = fn(&mut Sectors<'_>) -> bool;
 
 /// Those that share CoCo and Dragon disks with Disk BASIC or OS-9.
-const SHARING: [(&str, Test); 2] = [("DragonDOS", is_dragon_dos), ("FLEX", is_flex)];
-const OTHERS: [(&str, Test); 4] = [
+const SHARING: [(&str, Test); 2] = [("FLEX", is_flex), ("DragonDOS", is_dragon_dos)];
+const OTHERS: [(&str, Test); 3] = [
     ("Apple Pascal", is_apple_pascal),
     ("MS-DOS (FAT)", is_fat),
     ("Macintosh HFS", is_hfs),
-    ("CP/M", is_cpm),
 ];
+/// Those that have no fixed place, and take many reads to find.
+const SOUGHT: [(&str, Test); 1] = [("CP/M", is_cpm)];
 
 fn first_of(tests: &[(&'static str, Test)], disk: &mut Sectors<'_>) -> Option<&'static str> {
     disk.in_order(Order::of(&disk.geometry), |disk| {
@@ -34,9 +35,14 @@ pub(super) fn sharing(disk: &mut Sectors<'_>) -> Option<&'static str> {
     first_of(&SHARING, disk)
 }
 
+/// The name of a foreign system that shows itself in a few reads.
+pub(super) fn evident(disk: &mut Sectors<'_>) -> Option<&'static str> {
+    sharing(disk).or_else(|| first_of(&OTHERS, disk))
+}
+
 /// The name of any foreign system on the disk.
 pub(super) fn any(disk: &mut Sectors<'_>) -> Option<&'static str> {
-    sharing(disk).or_else(|| first_of(&OTHERS, disk))
+    evident(disk).or_else(|| first_of(&SOUGHT, disk))
 }
 
 /// Cylinder 20, sector 1.

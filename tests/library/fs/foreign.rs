@@ -51,7 +51,7 @@ fn each_is_named() {
         ("CP/M", 143_360, 0xE5, &[(0x3000, CPM)]),
         ("CP/M", 256_256, 0xE5, &[(2 * 26 * 128, CPM)]),
         ("CP/M", 204_800, 0xE5, &[(5120, CPM)]),
-        ("MS-DOS (FAT)", 368_640, 0xF6, &[(0, FAT)]),
+        ("MS-DOS (FAT)", 368_640, 0xFF, &[(0, FAT)]),
         ("Macintosh HFS", 819_200, 0, &[(0x400, b"BD")]),
     ];
     for (name, size, fill, parts) in cases {

@@ -180,6 +180,12 @@ fn disk_basic_goes_by_track_and_sector_whatever_track_0_is_like() {
         let directory = device.sectors[&SectorAddress::new(17, 0, 3)].as_ref();
         assert_eq!(&directory.unwrap()[32..35], b"ALL");
         assert!(device.bytes().starts_with(&track0));
+
+        let mut volume = Volume::open(&mut device, None).unwrap();
+        patch(&mut volume, 307, 1, &[0xC2]);
+        patch(&mut volume, 308, 13, &[1]);
+        let findings = volume.check(Repair::None).unwrap();
+        assert!(findings[0].message.contains("cannot read"), "{findings:?}");
     }
 }
 
