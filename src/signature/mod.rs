@@ -10,10 +10,3 @@ pub(crate) mod oasis;
 pub(crate) mod os9;
 pub(crate) mod prodos;
 pub(crate) mod rdos;
-
-pub(crate) use decb::likeness as disk_basic;
-pub(crate) use numbers::big_endian;
-pub(crate) use oasis::OasisHeader;
-pub(crate) use os9::Lsn0;
-pub(crate) use prodos::is_prodos_volume;
-pub(crate) use rdos::RdosHeading;

@@ -23,7 +23,8 @@ fn joined_disks_are_read_with_a_note_and_only_the_first_is_filled() {
 fn a_change_that_rests_on_a_guess_says_how_to_choose() {
     let desk = Desk::new();
     desk.ok("format os9.dsk --fs os9");
-    let (os9, basic) = (desk.read("os9.dsk"), desk.read("hello.dsk"));
+    let os9 = desk.read("os9.dsk");
+    let basic = desk.read("hello.dsk");
     desk.write("both.dsk", [&os9[..4608], &basic[4608..]].concat());
     desk.refuses("both.dsk", "put both.dsk note.txt", "--fs os9 or --fs decb");
     desk.ok("put both.dsk note.txt --fs os9");
@@ -47,6 +48,7 @@ fn a_foreign_system_is_named_and_fs_is_not_advised() {
     desk.write("dragon.dsk", image);
     let (_, err) = desk.run(2, "ls dragon.dsk");
     assert!(err.contains("DragonDOS") && !err.contains("--fs"), "{err}");
+    assert!(desk.ok("info dragon.dsk").contains("DragonDOS"));
 }
 
 #[test]

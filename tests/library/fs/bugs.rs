@@ -69,7 +69,8 @@ fn bugs_2_and_3_and_the_sizes_that_other_tools_get_wrong() {
 fn bugs_4_and_5_a_headerless_os9_disk() {
     let headed = corpus_bytes("os9/nitros9-720k-jvc2.dsk");
     for bytes in [&headed[..], &headed[2..]] {
-        let (mut driver, at) = (driver(load(bytes)), SectorAddress::new(34, 0, 1));
+        let mut driver = driver(load(bytes));
+        let at = SectorAddress::new(34, 0, 1);
         let boot = driver.read(at).unwrap();
         driver.write(at, &boot).unwrap();
         assert!(
@@ -163,9 +164,9 @@ fn a_full_disk_or_a_49th_segment_changes_nothing_and_defrag_helps() {
                 .is_ok()
         })
         .count();
-    (0..count)
-        .step_by(2)
-        .for_each(|number| remove(&mut volume, &format!("f{number}")));
+    for number in (0..count).step_by(2) {
+        remove(&mut volume, &format!("f{number}"));
+    }
     let before = device.disk().to_bytes().unwrap();
     let mut volume = Volume::open(&mut device, None).unwrap();
     assert_eq!(

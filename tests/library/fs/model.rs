@@ -72,7 +72,8 @@ fn predict(
             if model.contains_key(&path(from))
                 && (from == to || !model.contains_key(&path(to))) =>
         {
-            let (from, to) = (path(from), path(to));
+            let from = path(from);
+            let to = path(to);
             if !has_parent(&model, &to) || to.starts_with(&(from.clone() + "/")) {
                 return None;
             }
@@ -108,7 +109,8 @@ fn run(device: &mut dyn SectorDevice, system: FileSystem, ops: &[Op]) {
             ["", "F0/", "F1/", "F0/F3/"][usize::from(name % 4)]
         ),
     };
-    let (mut model, none) = (Model::new(), Attributes::default());
+    let mut model = Model::new();
+    let none = Attributes::default();
     let empty = Volume::open(device, None).unwrap().summary().unwrap().free;
     for op in ops {
         let mut volume = Volume::open(device, None).unwrap();
@@ -168,10 +170,9 @@ fn run(device: &mut dyn SectorDevice, system: FileSystem, ops: &[Op]) {
         assert_eq!(volume.check(Repair::None).unwrap(), [], "after {op:?}");
     }
     let mut volume = Volume::open(device, None).unwrap();
-    model
-        .keys()
-        .rev()
-        .for_each(|path| remove(&mut volume, path));
+    for path in model.keys().rev() {
+        remove(&mut volume, path);
+    }
     // A directory never shrinks.
     assert!(
         empty - volume.summary().unwrap().free <= if system == FileSystem::Os9 { 2048 } else { 0 }
@@ -188,8 +189,10 @@ proptest! {
 
     #[test]
     fn rbf(ops in ops(), (cluster, size) in prop::sample::select(&[(1, None), (4, None), (1, Some(512)), (2, Some(1024))][..])) {
-        let (mut device, mut options) = (driver(patterned()), FormatOptions::default());
-        (options.cluster, options.os9_68k_sector_size) = (Some(cluster), size);
+        let mut device = driver(patterned());
+        let mut options = FormatOptions::default();
+        options.cluster = Some(cluster);
+        options.os9_68k_sector_size = size;
         Volume::format(&mut device, FileSystem::Os9, &options).unwrap();
         run(&mut device, FileSystem::Os9, &ops);
     }

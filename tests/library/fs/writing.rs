@@ -27,11 +27,9 @@ fn disk_basic_allocates_the_nearest_track() {
     let mut volume = Volume::open(&mut device, None).unwrap();
     let order: Vec<_> = (0..10)
         .map(|file| {
-            (
-                put(&mut volume, &format!("F{file}"), &[]),
-                granules(&mut volume, &format!("F{file}")),
-            )
-                .1
+            let name = format!("F{file}");
+            put(&mut volume, &name, &[]);
+            granules(&mut volume, &name)
         })
         .collect();
     assert_eq!(order.join(" "), "32 33 34 35 30 31 36 37 28 29");
@@ -109,30 +107,28 @@ fn disk_basic_runs_give_the_roms_fat_and_directory() {
         ("fresh", |_| {}),
         ("sizes", |volume| {
             data(volume, "EMPTY", 0);
-            [1, 255, 256, 257, 512, 2303, 2304, 2305, 4608]
-                .into_iter()
-                .for_each(|size| data(volume, &format!("N{size}"), size));
-            [256, 2304]
-                .into_iter()
-                .for_each(|size| put(volume, &format!("M{size}.BIN"), &vec![0; size]));
+            for size in [1, 255, 256, 257, 512, 2303, 2304, 2305, 4608] {
+                data(volume, &format!("N{size}"), size);
+            }
+            for size in [256, 2304] {
+                put(volume, &format!("M{size}.BIN"), &vec![0; size]);
+            }
             put(volume, "TOK.BAS", b"\xFF\0\x08\x26\x07\0\x0A\x82\0\0\0");
             put(volume, "ASC.BAS", b"\r10 REM\r");
-            [("DEMPTY", 0), ("D256", 256), ("D2304", 2304)]
-                .into_iter()
-                .for_each(|(name, size)| {
-                    volume
-                        .put(&format!("{name}.DAT"), &vec![0; size], &direct())
-                        .unwrap()
-                });
+            for (name, size) in [("DEMPTY", 0), ("D256", 256), ("D2304", 2304)] {
+                volume
+                    .put(&format!("{name}.DAT"), &vec![0; size], &direct())
+                    .unwrap();
+            }
         }),
         ("many-files", |volume| {
-            (1..=68).for_each(|number| {
+            for number in 1..=68 {
                 put(
                     volume,
                     &format!("F{number}.DAT"),
                     format!(" {number} \r").as_bytes(),
-                )
-            });
+                );
+            }
             assert_eq!(
                 volume.put("F69.DAT", &[], &Attributes::default()),
                 Err(FsError::DiskFull)
@@ -140,34 +136,36 @@ fn disk_basic_runs_give_the_roms_fat_and_directory() {
         }),
         ("one-big-file", |volume| data(volume, "BIG", 68 * 2304)),
         ("three-granule-files", |volume| {
-            (1..=22).for_each(|number| put(volume, &format!("T{number}.BIN"), &[0; 5010]))
+            for number in 1..=22 {
+                put(volume, &format!("T{number}.BIN"), &[0; 5010]);
+            }
         }),
         ("extend", |volume| {
-            (1..=24).for_each(|number| data(volume, &format!("F{number}"), 0));
-            (1..=20)
-                .chain([22, 23])
-                .for_each(|number| remove(volume, &format!("F{number}.DAT")));
-            ["F21.DAT", "F24.DAT"]
-                .into_iter()
-                .for_each(|name| volume.append(name, &[0; 63 * 256], &direct()).unwrap());
+            for number in 1..=24 {
+                data(volume, &format!("F{number}"), 0);
+            }
+            for number in (1..=20).chain([22, 23]) {
+                remove(volume, &format!("F{number}.DAT"));
+            }
+            for name in ["F21.DAT", "F24.DAT"] {
+                volume.append(name, &[0; 63 * 256], &direct()).unwrap();
+            }
         }),
         ("kill-reuse", |volume| {
-            ["A", "B", "C"]
-                .into_iter()
-                .for_each(|name| data(volume, name, 2400));
-            ["A.DAT", "B.DAT"]
-                .into_iter()
-                .for_each(|name| remove(volume, name));
+            for name in ["A", "B", "C"] {
+                data(volume, name, 2400);
+            }
+            for name in ["A.DAT", "B.DAT"] {
+                remove(volume, name);
+            }
             data(volume, "D", 10);
         }),
     ];
     for (name, run) in runs {
         let mut driver = driver(formatted(Layout::DSKINI, 35, 1));
         run(&mut Volume::format(&mut driver, FileSystem::Decb, &FormatOptions::default()).unwrap());
-        let (ours, rom) = (
-            image::save(&disk_in(&driver), Format::Jvc).unwrap().bytes,
-            read(shared(&format!("mame/traces/filesystem/{name}.dsk.xz"))),
-        );
+        let ours = image::save(&disk_in(&driver), Format::Jvc).unwrap().bytes;
+        let rom = read(shared(&format!("mame/traces/filesystem/{name}.dsk.xz")));
         for at in (17 * 4608..18 * 4608).step_by(32) {
             assert_eq!(ours[at..at + 32], rom[at..at + 32], "{name} at {at}");
         }
@@ -213,10 +211,13 @@ fn rbf_works_on_every_kind_of_disk_through_its_controller() {
 #[test]
 fn rbf_logical_sectors_go_up_to_32768_bytes() {
     for size in [256, 2048, 32_768] {
-        let (mut disk, mut options) = (HardDisk::blank(20_000).unwrap(), FormatOptions::default());
+        let mut disk = HardDisk::blank(20_000).unwrap();
+        let mut options = FormatOptions::default();
         options.os9_68k_sector_size = Some(size);
-        let attributes =
-            with(|a| (a.owner, a.modified) = (Some(0x0203), Timestamp::new(1991, 2, 3, 4, 5)));
+        let attributes = with(|a| {
+            a.owner = Some(0x0203);
+            a.modified = Timestamp::new(1991, 2, 3, 4, 5);
+        });
         Volume::format(&mut disk, FileSystem::Os9, &options)
             .unwrap()
             .put("big", &pattern(2, 700_000), &attributes)
@@ -287,20 +288,16 @@ fn oasis_has_six_formats_and_honours_protection() {
         ("keyed", 2048),
     ] {
         let attributes = with(|a| {
-            (a.file_type, a.owner, a.modified) = (
-                Some(format.into()),
-                Some(6),
-                Timestamp::new(1984, 12, 31, 23, 59),
-            )
+            a.file_type = Some(format.into());
+            a.owner = Some(6);
+            a.modified = Timestamp::new(1984, 12, 31, 23, 59);
         });
         volume
             .put(&format[..5], &pattern(1, 1100), &attributes)
             .unwrap();
         let entry = volume.find(&format[..5]).unwrap();
-        let (metadata, data) = (
-            volume.metadata(&entry).unwrap(),
-            volume.read(&entry, Part::Contents).unwrap(),
-        );
+        let metadata = volume.metadata(&entry).unwrap();
+        let data = volume.read(&entry, Part::Contents).unwrap();
         assert_eq!(
             (
                 metadata.file_type,
@@ -328,12 +325,12 @@ fn oasis_has_six_formats_and_honours_protection() {
 fn rdos_reuses_the_first_deleted_slot_that_is_large_enough() {
     let mut device = empty_volume(FileSystem::Rdos32);
     let mut volume = Volume::open(&mut device, None).unwrap();
-    [("A", 256), ("B", 2560), ("C", 5000)]
-        .into_iter()
-        .for_each(|(name, size)| put(&mut volume, name, &vec![1; size]));
-    ["A", "B"]
-        .into_iter()
-        .for_each(|name| remove(&mut volume, name));
+    for (name, size) in [("A", 256), ("B", 2560), ("C", 5000)] {
+        put(&mut volume, name, &vec![1; size]);
+    }
+    for name in ["A", "B"] {
+        remove(&mut volume, name);
+    }
     volume
         .put(
             "NOTE",
@@ -371,7 +368,9 @@ fn a_refused_change_writes_nothing() {
             volume.put(long_name, &[], &Attributes::default()),
             Err(FsError::IllegalName { .. })
         ));
-        (0..slots).for_each(|number| put(&mut volume, &format!("F{number}"), b"x"));
+        for number in 0..slots {
+            put(&mut volume, &format!("F{number}"), b"x");
+        }
         assert_eq!(volume.check(Repair::None).unwrap(), []);
         let before = device.disk().to_bytes().unwrap();
         let mut volume = Volume::open(&mut device, None).unwrap();
