@@ -1,7 +1,8 @@
 //! Writing one sector alters nothing else in a file, however odd the file is.
 
-use hubring::image::Format;
-use hubring::layout::NibbleLayout;
+use hubring::driver::{Driver, Setup};
+use hubring::image::{self, Contents, Format};
+use hubring::layout::{DiskLayout, Layout, NibbleLayout};
 use hubring::wd179x::Chip;
 use hubring::{Direct, Disk, SectorAddress, SectorDevice};
 use proptest::prelude::*;
@@ -282,7 +283,7 @@ proptest! {
         put(&mut two_mg, 20, &1600_u32.to_le_bytes());
         for header in [vec![18], two_mg] {
             let mut file = [&header[..], &pattern(seed, 819_200), &junk(seed, 512)].concat();
-            let hubring::image::Contents::HardDisk(mut disk) = load_with(&file, |_| {}).contents else {
+            let Contents::HardDisk(mut disk) = load_with(&file, |_| {}).contents else {
                 panic!("not a hard disk")
             };
             disk.write(SectorAddress::new((number / 256) as u16, 0, number as u8), &[7; 256]).unwrap();
@@ -406,7 +407,7 @@ fn only_a_written_tracks_hint_leaves_a_woz() {
 
 #[test]
 fn a_first_write_to_a_13_sector_nib_moves_no_other_field() {
-    let old = hubring::image::save(&formatted(NibbleLayout::DOS32, 35, 1), Format::Nib)
+    let old = image::save(&formatted(NibbleLayout::DOS32, 35, 1), Format::Nib)
         .unwrap()
         .bytes;
     let at = SectorAddress::new(4, 0, 7);
@@ -415,4 +416,29 @@ fn a_first_write_to_a_13_sector_nib_moves_no_other_field() {
         .unwrap();
     assert!(span(&old, &new, Format::Nib) <= 417);
     assert_eq!(driver(load(&new)).read(at).unwrap(), pattern(1, 256));
+}
+
+#[test]
+fn a_file_takes_a_new_format_with_another_side_and_more_tracks() {
+    for format in [
+        Format::Dmk,
+        Format::Sdf,
+        Format::Imd,
+        Format::Hfe,
+        Format::Hfe3,
+    ] {
+        let layout = DiskLayout::from(Layout::OS9_FM);
+        let mut setup = Setup::default();
+        setup.geometry = Some(layout.geometry(37, 2));
+        let mut driver = Driver::with_setup(load(&odd_file(format, 0).0), setup).unwrap();
+        driver.format(&layout).unwrap();
+        let new = disk_in(&driver).to_bytes().unwrap();
+        assert!(
+            sectors(&load(&new)) == sectors(&formatted(layout, 37, 2)),
+            "{format}"
+        );
+        if matches!(format, Format::Hfe | Format::Hfe3) {
+            assert_eq!(new[11], 2, "the header says FM");
+        }
+    }
 }
