@@ -73,15 +73,11 @@ pub fn extension(path: &Path) -> Option<String> {
     Some(path.extension()?.to_str()?.to_ascii_lowercase())
 }
 
-/// The container that an extension stands for, for an Apple disk or another.
-pub fn container_named(extension: &str, apple: bool) -> Option<Format> {
-    Format::from_extension(extension, apple)
-}
-
 /// The container for a new file. One of the same family as the source keeps its version.
 pub fn container_for(path: &Path, medium: Medium, source: Option<Format>) -> Result<Format> {
     let extension = extension(path).unwrap_or_default();
-    match (container_named(&extension, medium == Medium::Apple), source) {
+    let named = Format::from_extension(&extension, medium == Medium::Apple);
+    match (named, source) {
         (Some(Format::Woz2), Some(Format::Woz1)) => Ok(Format::Woz1),
         (Some(Format::Hfe), Some(Format::Hfe3)) => Ok(Format::Hfe3),
         (Some(named), _) => Ok(named),

@@ -20,11 +20,15 @@ fn the_corpus_and_its_traces_pass_their_own_checks() {
     for tool in ["tools/check-corpus", "tools/check-traces"] {
         succeeds(&desk, &format!("'{}' '{HUBRING}'", shared(tool).display()));
     }
-    let [ibm, apple] = ["filesystems/corpus", "apple/corpus"].map(shared);
+    let ibm = shared("filesystems/corpus");
+    let apple = shared("apple/corpus");
+    let verify = |folders: &str| format!("cd '{}' && hubring verify {folders}", apple.display());
     succeeds(
         &desk,
-        &format!("hubring verify '{}' '{}'", ibm.display(), apple.display()),
+        &verify(&format!("'{}' dos prodos protected rdos", ibm.display())),
     );
+    // With no sectors, nothing is verified.
+    assert_eq!(desk.shell(&verify("blank")).status.code(), Some(1));
 }
 
 #[test]
@@ -46,16 +50,14 @@ fn a_cut_or_scrambled_image_gets_an_answer() {
     ];
     let mut commands = commands.iter().cycle();
     for (seed, path) in corpus().iter().enumerate() {
-        let (whole, noise) = (read(path), pattern(seed, 1 << 16));
+        let whole = read(path);
+        let noise = pattern(seed, 1 << 16);
         let scrambled = |every: usize, reach: usize| {
             let mut bytes = whole.clone();
-            bytes
-                .iter_mut()
-                .take(reach)
-                .skip(8)
-                .step_by(every)
-                .zip(noise.iter().cycle())
-                .for_each(|(byte, noise)| *byte = *noise);
+            let victims = bytes.iter_mut().take(reach).skip(8).step_by(every);
+            for (byte, noise) in victims.zip(noise.iter().cycle()) {
+                *byte = *noise;
+            }
             bytes
         };
         let name = Path::new("x").with_extension(path.extension().unwrap());

@@ -29,7 +29,7 @@ pub struct Sector {
 }
 
 enum Place<'a> {
-    Logical(Volume<'a>, u32),
+    Logical(Box<Volume<'a>>, u32),
     Physical(&'a mut dyn SectorDevice, SectorAddress),
 }
 
@@ -63,7 +63,8 @@ impl Sector {
             [cylinder, side, sector] => address(cylinder, side, sector),
             [cylinder, sector] => address(cylinder, 0, sector),
             [number] if u64::from(number) * 256 < geometry.bytes() && session.volume().is_ok() => {
-                return Ok(Place::Logical(select::volume(session, common)?, number));
+                let volume = select::volume(session, common)?;
+                return Ok(Place::Logical(volume.into(), number));
             }
             // With no file system, sectors count by cylinder, side and number.
             _ => geometry.addresses().nth(self.place[0] as usize),
