@@ -26,7 +26,7 @@ use guard::Guard;
 pub struct Volume<'a> {
     disk: Sectors<'a>,
     system: Box<dyn System>,
-    guard: Guard,
+    guard: Box<Guard>,
     /// The map is known to cover every file, with no cross-links.
     trusted: bool,
 }
@@ -55,7 +55,7 @@ impl<'a> Volume<'a> {
         disk.order = found.system.order();
         Self {
             disk,
-            guard: Guard::new(found.system.kind(), found.proof, found.rivals),
+            guard: Box::new(Guard::new(found.system.kind(), found.proof, found.rivals)),
             system: found.system,
             trusted: false,
         }
