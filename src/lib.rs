@@ -59,7 +59,7 @@ pub use card::{Card, DriveState, Lines, NoSuchDrive};
 pub use media::{Direct, Disk, HardDisk};
 pub use sector::{
     Cylinder, Encoding, Fault, Geometry, Medium, Sector, SectorAddress, SectorDevice, SectorError,
-    SectorId, Side, TrackShape,
+    SectorId, Side, TrackPitch, TrackShape,
 };
 pub use state::snapshot;
 pub use text::Severity;

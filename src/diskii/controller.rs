@@ -7,7 +7,7 @@ use super::sequencer::Sequencer;
 use super::switches::Switches;
 use super::ticks::{self, Ticks};
 use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
-use crate::drive::apple::Drive;
+use crate::drive::apple::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::sector::{Cylinder, Side};
 use crate::time::Clock;
@@ -16,7 +16,7 @@ use crate::time::Clock;
 ///
 /// A clock within 5% of the Apple's is taken to be its bus clock: two sequencer ticks to a cycle,
 /// exactly. Any other, such as an accelerator's, is scaled.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Controller {
     pub(crate) ticks: Ticks,
     pub(crate) engine: Engine,
@@ -40,21 +40,32 @@ impl Controller {
     ///
     /// Software can tell the two apart: an empty drive reads as noise and a missing one does not.
     pub fn set_connected(&mut self, cycle: u64, drive: usize, connected: bool) -> Option<Disk> {
-        self.settle(cycle);
-        let place = self.engine.drives.get_mut(drive)?;
-        let old = core::mem::replace(place, connected.then(Drive::default));
-        old?.swap_disk(None)
+        let new = connected.then(|| Drive::new(self.engine.noise_seed()));
+        let tick = self.ticks.at(cycle);
+        let old = self
+            .engine
+            .change_drive(tick, drive, |place| core::mem::replace(place, new));
+        old.flatten()?.swap_disk(None)
     }
 
-    /// Seeds the fake bits.
+    /// How a drive turns, if it is connected.
+    pub fn drive_spec(&self, drive: usize) -> Option<DriveSpec> {
+        Some(self.drive(drive)?.spindle.spec())
+    }
+
+    /// Sets a connected drive's speed and drift from `cycle` on. Its disk and head stay as they are.
+    pub fn set_drive_spec(&mut self, cycle: u64, drive: usize, spec: DriveSpec) {
+        self.with_drive(cycle, drive, |drive| drive.spindle.set_spec(spec));
+    }
+
+    /// Seeds the fake bits and the drift.
     pub fn set_noise_seed(&mut self, seed: u64) {
-        self.engine.noise_seed = seed;
-        self.engine.forget_stream();
+        self.engine.set_noise_seed(seed);
     }
 
     /// Runs right up to `cycle`, so that something can change there.
     fn settle(&mut self, cycle: u64) {
-        self.engine.run_exactly(self.ticks.at(cycle));
+        self.engine.run(self.ticks.at(cycle));
     }
 
     pub(crate) fn with_drive<T>(
@@ -63,15 +74,15 @@ impl Controller {
         drive: usize,
         change: impl FnOnce(&mut Drive) -> T,
     ) -> Option<T> {
-        self.settle(cycle);
-        self.engine.commit_turn();
-        Some(change(self.drive_mut(drive)?))
+        let tick = self.ticks.at(cycle);
+        self.engine
+            .change_drive(tick, drive, |place| place.as_mut().map(change))?
     }
 
     /// Exchanges a drive's disk behind the card's back, to take it out of a snapshot or put it back.
     #[cfg(feature = "std")]
     pub(crate) fn swap_unnoticed(&mut self, drive: usize, disk: Option<Disk>) -> Option<Disk> {
-        self.engine.forget_stream();
+        self.engine.run(0);
         self.drive_mut(drive)?.swap_unnoticed(disk)
     }
 
@@ -81,6 +92,12 @@ impl Controller {
 
     fn drive_mut(&mut self, drive: usize) -> Option<&mut Drive> {
         self.engine.drives.get_mut(drive)?.as_mut()
+    }
+}
+
+impl PartialEq for Controller {
+    fn eq(&self, other: &Self) -> bool {
+        self.ticks == other.ticks && self.engine.settled() == other.engine.settled()
     }
 }
 
@@ -193,7 +210,6 @@ impl Card for Controller {
         let drive = self.drive(number)?;
         let selected = self.engine.selected() == number;
         let motor = selected && self.engine.timers.is_running();
-        let position = drive.position_after(if motor { self.engine.unturned() } else { 0 });
         Some(DriveState {
             selected,
             motor,
@@ -202,7 +218,7 @@ impl Card for Controller {
             cylinder: Cylinder((drive.quarter() / 4).into()),
             quarter: drive.quarter() % 4,
             side: Side(0),
-            angle: f64::from(position) / f64::from(drive.length()),
+            angle: drive.spindle.angle.turns(),
             loaded: drive.disk().is_some(),
             modified: drive.disk().is_some_and(Disk::is_modified),
         })

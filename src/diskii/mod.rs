@@ -22,17 +22,24 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Not modelled: the time that the spindle and the head take to move, speed flutter, and a write
-//! disturbing a neighbouring quarter track that holds other data.
+//! The disk turns at 300 rpm, with a slight drift, and a track's cells fill the turn.
+//! [`DriveSpec`] changes that.
+//!
+//! Not modelled: the time that the spindle and the head take to move, flutter within a turn, and a
+//! write disturbing a neighbouring quarter track that holds other data.
 
 mod controller;
 pub(crate) mod engine;
+mod lookahead;
 pub(crate) mod sequencer;
 pub(crate) mod switches;
 #[cfg(test)]
 mod tests;
 pub(crate) mod ticks;
 pub(crate) mod timers;
+mod watch;
 
 pub use controller::Controller;
 pub use sequencer::Sequencer;
+
+pub use crate::drive::apple::DriveSpec;

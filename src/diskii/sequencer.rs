@@ -41,6 +41,13 @@ pub(super) struct Inputs {
     pub bus: u8,
 }
 
+const READING: Inputs = Inputs {
+    q6: false,
+    q7: false,
+    protected: false,
+    bus: 0,
+};
+
 /// The sequencer's state in bits 8 to 11, and the data register below.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct State(pub u16);
@@ -65,12 +72,17 @@ impl State {
     }
 }
 
-/// The state table, and what it does to every state in the 8 ticks of a cell in read mode.
+/// The lengths in ticks that nearly every cell has.
+const SHORT_CELL: u32 = 7;
+const LONG_CELL: u32 = 9;
+
+/// The state table, and what it does to every state during a cell in read mode.
 pub(super) struct Tables {
     /// Indexed by state, Q7, Q6, QA and no-pulse, from the top bit down.
     pub entries: [u8; 256],
-    after_cell: [u16; 2 * State::COUNT],
-    /// The register after 0 to 7 ticks.
+    /// The state after a cell of each usual length.
+    after_cell: [[u16; 2 * State::COUNT]; 3],
+    /// The register after 1 to 8 ticks.
     within_cell: [[u8; 8]; 2 * State::COUNT],
 }
 
@@ -128,15 +140,9 @@ const fn tick(entries: &[u8; 256], State(state): State, inputs: Inputs, pulse: b
 
 impl Tables {
     const fn new(read: &ReadColumns) -> Self {
-        const READING: Inputs = Inputs {
-            q6: false,
-            q7: false,
-            protected: false,
-            bus: 0,
-        };
         let mut tables = Self {
             entries: [0; 256],
-            after_cell: [0; _],
+            after_cell: [[0; _]; _],
             within_cell: [[0; 8]; _],
         };
         let mut index = 0;
@@ -146,18 +152,19 @@ impl Tables {
         }
         index = 0;
         while index < 2 * State::COUNT {
-            let (mut state, mut ticks) = (State((index % State::COUNT) as u16), 0);
-            while ticks < 8 {
-                tables.within_cell[index][ticks] = state.register();
-                state = tick(
-                    &tables.entries,
-                    state,
-                    READING,
-                    ticks == 0 && index >= State::COUNT,
-                );
+            let mut state = State((index % State::COUNT) as u16);
+            let mut ticks = 0;
+            while ticks < LONG_CELL {
+                let pulse = ticks == 0 && index >= State::COUNT;
+                state = tick(&tables.entries, state, READING, pulse);
+                if ticks < 8 {
+                    tables.within_cell[index][ticks as usize] = state.register();
+                }
                 ticks += 1;
+                if ticks >= SHORT_CELL {
+                    tables.after_cell[(ticks - SHORT_CELL) as usize][index] = state.0;
+                }
             }
-            tables.after_cell[index] = state.0;
             index += 1;
         }
         tables
@@ -168,15 +175,55 @@ impl Tables {
         tick(&self.entries, state, inputs, pulse)
     }
 
-    /// Reads a whole cell, whose pulse if any is on its first tick.
-    #[inline]
-    pub fn cell(&self, state: State, pulse: bool) -> State {
-        State(self.after_cell[state.index(pulse)])
+    /// Reads for `ticks` ticks, of which only the first can have a pulse. The register after each
+    /// goes into `registers`, which must have room for 8 more.
+    #[inline(always)]
+    pub fn read(&self, state: State, pulse: bool, ticks: u32, registers: &mut [u8]) -> State {
+        if (SHORT_CELL..=LONG_CELL).contains(&ticks) {
+            self.read_cell(state, pulse, ticks, registers)
+        } else {
+            self.read_in_parts(state, pulse, ticks, registers)
+        }
     }
 
-    /// The register after 0 to 7 ticks of such a cell.
-    #[inline]
-    pub fn register(&self, state: State, pulse: bool, ticks: u64) -> u8 {
-        self.within_cell[state.index(pulse)][ticks as usize & 7]
+    #[inline(always)]
+    fn read_cell(&self, state: State, pulse: bool, ticks: u32, registers: &mut [u8]) -> State {
+        let index = state.index(pulse);
+        let after = State(self.after_cell[(ticks - SHORT_CELL) as usize][index]);
+        // What goes beyond a short cell is overwritten by the next.
+        let registers = &mut registers[..LONG_CELL as usize];
+        registers[..8].copy_from_slice(&self.within_cell[index]);
+        registers[8] = after.register();
+        after
+    }
+
+    /// Takes as many whole cells as it can, and the rest a tick at a time.
+    fn read_in_parts(
+        &self,
+        mut state: State,
+        mut pulse: bool,
+        ticks: u32,
+        registers: &mut [u8],
+    ) -> State {
+        let mut done = 0;
+        while done < ticks {
+            let registers = &mut registers[done as usize..];
+            let left = ticks - done;
+            if left < SHORT_CELL {
+                state = self.tick(state, READING, pulse);
+                registers[0] = state.register();
+                done += 1;
+            } else {
+                let cell = match left % 8 {
+                    0 => 8,
+                    1..=3 => LONG_CELL,
+                    _ => SHORT_CELL,
+                };
+                state = self.read_cell(state, pulse, cell, registers);
+                done += cell;
+            }
+            pulse = false;
+        }
+        state
     }
 }

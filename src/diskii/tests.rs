@@ -77,8 +77,13 @@ fn bug_4_a_pulse_of_q6_slips_the_framing() {
 struct Twin {
     entries: [u8; 256],
     cells: Vec<bool>,
-    timing: usize,
-    position: usize,
+    flux: bool,
+    /// Ticks in a turn at 300 rpm.
+    turn: u64,
+    /// In 2^-48 of a turn.
+    angle: u64,
+    /// Cells written without a break.
+    written: usize,
     tick: u64,
     state: u8,
     register: u8,
@@ -87,15 +92,73 @@ struct Twin {
     q7: bool,
 }
 
+const SEED: u64 = 7;
+const TURN: u64 = Track::TURN as u64;
+
 impl Twin {
+    /// The cells that the head has entered since the angle 0, on a track of `len`.
+    fn place(&self, len: usize) -> usize {
+        ((u128::from(self.angle) * len as u128) >> 48) as usize
+    }
+
+    /// Turns for a tick, and gives the cells entered.
+    fn turn(&mut self) -> Vec<usize> {
+        let len = self.cells.len();
+        let mean = (1 << 48) / self.turn;
+        let unit = mean * 3 / 1000 / 256;
+        let lead = |leg| unit * (noise(!SEED, leg) % 256);
+        let before = self.place(len);
+        self.angle += mean + lead((self.tick >> 19) + 1) - lead(self.tick >> 19);
+        let entered = (before + 1..=self.place(len))
+            .map(|cell| cell % len)
+            .collect();
+        self.angle %= 1 << 48;
+        entered
+    }
+
+    fn gives_pulse(&self, cell: usize) -> bool {
+        let len = self.cells.len();
+        let (before, width) = if self.flux { (32, 40) } else { (2, 4) };
+        let has_chance = !self.flux || cell.is_multiple_of(8);
+        let quiet = || (0..width).all(|i| !self.cells[(cell + 32 * len + i - before) % len]);
+        self.cells[cell] || has_chance && quiet() && noise(SEED, self.tick) < u64::MAX / 10 * 3
+    }
+
+    fn make_flux(&mut self) {
+        let (len, ticks) = (self.cells.len(), self.turn as usize);
+        let mut flux = alloc::vec![false; ticks];
+        for cell in (0..len).filter(|&cell| self.cells[cell]) {
+            flux[(cell * ticks + len / 2) / len] = true;
+        }
+        (self.cells, self.flux) = (flux, true);
+    }
+
+    fn write(&mut self, entered: &[usize], reversal: bool) {
+        let len = self.cells.len();
+        for &cell in entered {
+            self.cells[cell] = false;
+        }
+        let head = self.place(len);
+        self.cells[head] |= reversal;
+        self.written += entered.len();
+        // These tracks are all shorter than a turn.
+        if self.turn != TURN && self.written >= len {
+            let new_len = ((TURN * len as u64 + self.turn / 2) / self.turn) as usize;
+            let behind_new_head = new_len - 1 - self.place(new_len);
+            self.cells.rotate_left(head + 1);
+            self.cells.resize(new_len, false);
+            self.cells.rotate_left((len + behind_new_head) % new_len);
+            self.turn = TURN;
+        }
+    }
+
     fn run_to(&mut self, tick: u64) {
-        let count = self.cells.len();
         while self.tick < tick {
-            self.position = (self.position + 4) % (count * self.timing);
-            let (cell, entered) = (self.position / self.timing, self.position % self.timing < 4);
-            let quiet = (0..4).all(|i| !self.cells[(cell + count + i - 2) % count]);
-            let pulse =
-                entered && (self.cells[cell] || quiet && noise(7, self.tick) < u64::MAX / 10 * 3);
+            if self.q7 && !self.flux {
+                self.make_flux();
+            }
+            let entered = self.turn();
+            let pulse = entered.iter().any(|&cell| self.gives_pulse(cell));
             let index = self.state << 4
                 | u8::from(self.q7) << 3
                 | u8::from(self.q6) << 2
@@ -110,8 +173,9 @@ impl Twin {
                 _ => self.register,
             };
             if self.q7 {
-                self.cells[cell] =
-                    self.cells[cell] && !entered || (entry >> 4 ^ self.state) & 8 != 0;
+                self.write(&entered, (entry >> 4 ^ self.state) & 8 != 0);
+            } else {
+                self.written = 0;
             }
             (self.state, self.tick) = (entry >> 4, self.tick + 1);
         }
@@ -133,10 +197,12 @@ impl Twin {
 fn pair(sequencer: Sequencer, cells: Vec<bool>, timing: u8) -> (Controller, Twin) {
     let mut packed = Cells::default();
     cells.iter().for_each(|&cell| packed.push(cell.into(), 1));
+    let track = Track::new(packed, timing).unwrap();
+    let (turn, flux) = (track.ticks().into(), track.is_flux());
     let mut surface = AppleSurface::default();
-    surface.set_track(Cylinder(0), Track::new(packed, timing).unwrap());
+    surface.set_track(Cylinder(0), track);
     let mut card = Controller::new(sequencer, Clock::APPLE_NTSC);
-    card.set_noise_seed(7);
+    card.set_noise_seed(SEED);
     card.insert(0, 0, Disk::new(Surface::Apple(surface), None))
         .unwrap();
     card.read(0, 0x9);
@@ -146,8 +212,10 @@ fn pair(sequencer: Sequencer, cells: Vec<bool>, timing: u8) -> (Controller, Twin
         Twin {
             entries,
             cells,
-            timing: timing.into(),
-            position: 0,
+            flux,
+            turn,
+            angle: 0,
+            written: 0,
             tick: 0,
             state: 0,
             register: 0,
@@ -156,6 +224,23 @@ fn pair(sequencer: Sequencer, cells: Vec<bool>, timing: u8) -> (Controller, Twin
             q7: false,
         },
     )
+}
+
+/// Cells and their timing. Short tracks are stretched as far as they can be; the others fill a turn.
+fn tracks() -> impl Strategy<Value = (Vec<bool>, u8)> {
+    let cells = |ones: core::ops::Range<f64>, len: core::ops::Range<usize>| {
+        (ones, len, any::<u64>()).prop_map(|(ones, len, seed)| {
+            let cell = |at| (noise(seed, at) as f64) < ones * u64::MAX as f64;
+            (0..len as u64).map(cell).collect::<Vec<_>>()
+        })
+    };
+    prop_oneof![
+        2 => (cells(0.15..0.9, 3..3000), 26..40u8),
+        2 => (cells(0.15..0.9, 48_100..51_000), Just(32)),
+        1 => (cells(0.15..0.9, 51_000..54_000), Just(32)),
+        1 => (cells(0.02..0.2, 100..20_000), Just(Track::TICK)),
+        1 => (cells(0.02..0.2, 390_000..430_000), Just(Track::TICK)),
+    ]
 }
 
 /// Cycles to wait, the switch, a byte to write, and whether the host also slices the wait.
@@ -178,16 +263,14 @@ proptest! {
 
     #[test]
     fn catching_up_equals_stepping(
-        cells in (0.15..0.9).prop_flat_map(|ones| prop::collection::vec(prop::bool::weighted(ones), 3..3000)),
-        timing in prop_oneof![4 => Just(32u8), 1 => 26..40u8],
+        (cells, timing) in tracks(),
         thirteen: bool,
         accesses in accesses(),
     ) {
         let (mut card, mut twin) = pair(if thirteen { Sequencer::Thirteen } else { Sequencer::Sixteen }, cells, timing);
         let mut cycle = 0;
         for (wait, switch, written, sliced) in accesses {
-            // The twin has no grid finer than its cells to write on.
-            let switch = if timing != 32 && switch == 0xF { 0xC } else { switch };
+
             if sliced {
                 card.advance(cycle + wait / 3);
                 card.peek(cycle + wait / 2, 0xC);

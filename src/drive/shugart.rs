@@ -5,7 +5,7 @@ use core::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::media::Disk;
-use crate::sector::{Cylinder, Medium, Side};
+use crate::sector::{Cylinder, Medium, Side, TrackPitch};
 use crate::time::{Instant, Span};
 
 /// What kind of drive is on a WD179x's cable. Values out of range are brought into it.
@@ -88,6 +88,7 @@ impl Default for DriveSpec {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Drive {
     spec: DriveSpec,
+    pub pitch: Option<TrackPitch>,
     pub disk: Option<Disk>,
     cylinder: u8,
     /// When the spindle reached full speed, or will; never with the motor off.
@@ -100,6 +101,7 @@ impl Drive {
     pub fn new(spec: DriveSpec) -> Self {
         Self {
             spec,
+            pitch: None,
             disk: None,
             cylinder: 0,
             at_speed: Instant::NEVER,

@@ -33,10 +33,10 @@ const SEARCH: u64 = 3 * TURN;
 const ONE_SEARCH: u64 = TURN * 4 / 3;
 /// `LDA $C08C,X; BPL`.
 const POLL: u64 = 7;
-/// The same loop unrolled. On a disk with short cells, a nibble can come and go within 7 cycles.
-const FAST_POLL: u64 = 6;
-/// From taking a nibble to the next poll: long enough for a sync nibble to have gone.
-const BETWEEN_MARKS: u64 = 18;
+/// From taking a nibble to the next poll, in the loops that read marks and addresses.
+const BETWEEN_MARKS: u64 = 12;
+/// The same after a sync nibble. RWTS may take one twice, which does it no harm.
+const AFTER_SYNC: u64 = 18;
 const BETWEEN_DATA: u64 = 26;
 /// Sync nibbles that start a format. The end of the track overwrites most of them.
 const FORMAT_LEAD_IN: u16 = 128;
@@ -47,8 +47,6 @@ pub(super) struct Rwts {
     encoding: Encoding,
     /// Where the driver believes the head to be, in half tracks, once it has started.
     half_track: Option<u8>,
-    /// Cycles between polls. It drops after the first bad checksum.
-    poll: u64,
     /// A track that has been searched in vain, and the sectors that it does have. Asking again for
     /// another would only take as long again.
     searched: Option<(Cylinder, BTreeSet<u8>)>,
@@ -65,7 +63,7 @@ impl Rwts {
         Self {
             encoding,
             half_track: None,
-            poll: POLL,
+
             searched: None,
         }
     }
@@ -111,16 +109,31 @@ impl Rwts {
     fn nibble<C: Card>(&self, bus: &mut Bus<C>, after: u64, deadline: u64) -> Option<u8> {
         let mut value = bus.read(after, Q6_LOW);
         while value < 0x80 && bus.cycle < deadline {
-            value = bus.read(self.poll, Q6_LOW);
+            value = bus.read(POLL, Q6_LOW);
         }
         (bus.cycle < deadline).then_some(value)
+    }
+
+    /// Moves a window of three nibbles on by one, in the search for a prologue.
+    fn next_three<C: Card>(
+        &self,
+        bus: &mut Bus<C>,
+        [_, second, third]: [u8; 3],
+        deadline: u64,
+    ) -> Option<[u8; 3]> {
+        let after = if third == 0xFF {
+            AFTER_SYNC
+        } else {
+            BETWEEN_MARKS
+        };
+        Some([second, third, self.nibble(bus, after, deadline)?])
     }
 
     /// The next address field in the driver's code, with its epilogue read but not tested.
     fn address<C: Card>(&self, bus: &mut Bus<C>, deadline: u64) -> Option<Address> {
         let mut last = [0; 3];
         while NibbleLayout::announced(last) != Some(self.encoding) {
-            last = [last[1], last[2], self.nibble(bus, BETWEEN_MARKS, deadline)?];
+            last = self.next_three(bus, last, deadline)?;
         }
         let mut field = [0; 10];
         for slot in &mut field {
@@ -138,12 +151,7 @@ impl Rwts {
         let deadline = bus.cycle + TURN;
         let mut last = [0; 3];
         for count in 2.. {
-            last = [
-                last[1],
-                last[2],
-                self.nibble(bus, BETWEEN_MARKS, deadline)
-                    .ok_or(Fault::NoData)?,
-            ];
+            last = self.next_three(bus, last, deadline).ok_or(Fault::NoData)?;
             if last == DATA_PROLOGUE {
                 break;
             }
@@ -185,9 +193,6 @@ impl Rwts {
             };
             let Err(found) = result else { return Ok(()) };
 
-            if matches!(found, Fault::BadId | Fault::BadData) {
-                self.poll = FAST_POLL;
-            }
             if found != Fault::NotFound {
                 if !bus.retries {
                     return Err(found);

@@ -65,6 +65,12 @@ impl Cells {
         self.words.iter().any(|&word| word != 0)
     }
 
+    /// The position of each flux reversal, in order.
+    pub fn ones(&self) -> impl Iterator<Item = u32> {
+        let words = self.words.iter().zip((0..).step_by(64));
+        words.flat_map(|(&word, base)| ones(word, base))
+    }
+
     /// Cuts the track short, or lengthens it with empty cells.
     pub fn resize(&mut self, len: u32) {
         self.words.resize(len.div_ceil(64) as usize, 0);
@@ -165,6 +171,19 @@ impl Cells {
             at.checked_rem(self.len)
         }
     }
+}
+
+/// The positions of the set bits of `found`, whose top bit stands for `base`.
+#[inline]
+pub(crate) fn ones(mut found: u64, base: u32) -> impl Iterator<Item = u32> {
+    core::iter::from_fn(move || {
+        if found == 0 {
+            return None;
+        }
+        let offset = found.leading_zeros();
+        found ^= 1 << (63 - offset);
+        Some(base + offset)
+    })
 }
 
 impl fmt::Debug for Cells {

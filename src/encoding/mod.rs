@@ -5,7 +5,7 @@ pub(crate) mod ibm;
 pub(crate) mod nibble;
 mod noise;
 
-pub(crate) use cells::Cells;
+pub(crate) use cells::{Cells, ones};
 pub(crate) use noise::noise;
 
 /// The CRC of zlib, which WOZ files and snapshots carry.

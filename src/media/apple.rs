@@ -14,6 +14,9 @@ pub(crate) const QUARTERS: u8 = 160;
 /// A position at which nothing is recorded.
 pub(crate) const UNMAPPED: u8 = 0xFF;
 
+/// Bits that pass between an address field and RWTS's first store.
+const REWRITE_DELAY: u32 = 24;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Slot {
     /// In physical order. Dropped when the cells are written to.
@@ -196,18 +199,14 @@ impl AppleSurface {
         self.slot(quarter)?.track.as_deref()
     }
 
-    /// The track under a head position, ready for cells of 8 ticks to be written on it.
+    /// The track under a head position, as flux that the card can write on.
     pub fn track_mut(&mut self, quarter: u8) -> &mut Track {
         self.lay_out(quarter);
         let slot = self.claim(quarter);
         slot.stored = None;
         slot.changed = true;
         let track = Arc::make_mut(slot.track.get_or_insert_with(|| Arc::new(Track::blank())));
-        // On any other grid the new cells would fall between the old.
-        if track.timing() != Track::STANDARD && !track.is_flux() {
-            *track = Track::from_reversals(track.reversals(), track.length())
-                .unwrap_or_else(Track::blank);
-        }
+        track.make_flux();
         track
     }
 
@@ -220,22 +219,11 @@ impl AppleSurface {
                 sector.data = Some(data.to_vec());
             }
             slot.track = None;
-        } else if let Some(old) = &slot.track {
-            let mut cells = old.bits().into_owned();
-            let Some(field) = nibble::fields(&cells).into_iter().nth(index) else {
-                return;
-            };
+        } else if let Some(track) = &mut slot.track
+            && let Some(field) = nibble::fields(&track.bits()).get(index)
+        {
             let new = layout::cells(layout::rewritten_field(field.sector.encoding, data));
-            (0..new.len())
-                .for_each(|at| cells.put(field.address.end + 24 + at, new.get(at).into(), 1));
-            let timing = if old.is_flux() {
-                Track::STANDARD
-            } else {
-                old.timing()
-            };
-            slot.track = Track::new(cells, timing)
-                .map(Arc::new)
-                .or(slot.track.take());
+            Arc::make_mut(track).overwrite_bits(field.address.end + REWRITE_DELAY, &new);
         }
     }
 }

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::apple::AppleSurface;
 use super::ibm::IbmSurface;
 use super::{Format, Source, survey};
-use crate::sector::{Cylinder, Geometry, Medium, Sector, Side};
+use crate::sector::{Cylinder, Geometry, Medium, Sector, Side, TrackPitch};
 
 /// A floppy disk for either controller.
 ///
@@ -17,6 +17,7 @@ pub struct Disk {
     pub(crate) source: Option<Arc<Source>>,
     /// The geometry that a sector image was loaded with.
     pub(crate) declared: Option<Geometry>,
+    pitch: Option<TrackPitch>,
     write_protected: bool,
     /// Set by whoever writes to `surface`.
     pub(crate) modified: bool,
@@ -47,6 +48,7 @@ impl Disk {
             surface,
             source,
             declared: None,
+            pitch: None,
             write_protected: false,
             modified: false,
         }
@@ -72,6 +74,17 @@ impl Disk {
     /// The container that the disk was loaded from.
     pub fn format(&self) -> Option<Format> {
         self.source.as_ref().map(|source| source.format)
+    }
+
+    /// How closely the disk's tracks lie, if that is known.
+    pub fn pitch(&self) -> Option<TrackPitch> {
+        self.pitch
+    }
+
+    /// Says how closely the disk's tracks lie. This matters only in a WD179x drive that has
+    /// [another pitch](crate::wd179x::Controller::set_drive_pitch). No image file keeps it.
+    pub fn set_pitch(&mut self, pitch: Option<TrackPitch>) {
+        self.pitch = pitch;
     }
 
     /// Whether the write-protect notch is covered.

@@ -59,6 +59,16 @@ impl fmt::Display for Medium {
     }
 }
 
+/// How closely the tracks of a 5.25-inch disk lie, or how far a drive steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum TrackPitch {
+    /// 48 tracks an inch: 35 or 40 cylinders.
+    Tpi48,
+    /// 96 tracks an inch: 80 cylinders.
+    Tpi96,
+}
+
 /// The sectors that one track is meant to have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct TrackShape {

@@ -7,5 +7,5 @@ mod record;
 
 pub use address::{Cylinder, SectorAddress, Side};
 pub use device::{Fault, SectorDevice, SectorError};
-pub use geometry::{Encoding, Geometry, Medium, TrackShape};
+pub use geometry::{Encoding, Geometry, Medium, TrackPitch, TrackShape};
 pub use record::{Sector, SectorId};

@@ -4,42 +4,60 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::v1::disk as stored;
-use super::{Impossible, each, require};
+use super::{Impossible, each, require, v2};
+use crate::encoding::Cells;
 use crate::encoding::ibm::layout::Gaps;
-use crate::encoding::{Cells, nibble};
+use crate::encoding::nibble::{self, Recording};
 use crate::media::apple::{self, AppleSurface};
 use crate::media::ibm::{self, IbmSurface, StoredTrack};
 use crate::media::{Disk, Source, Surface};
-use crate::sector::{Geometry, Sector};
+use crate::sector::{Geometry, Sector, TrackPitch};
 
-pub(super) fn store(disk: &Disk) -> stored::Disk {
-    stored::Disk {
-        version: 1,
+pub(super) fn store(disk: &Disk) -> v2::Disk {
+    v2::Disk {
         surface: match &disk.surface {
-            Surface::Ibm(surface) => stored::Surface::Ibm(store_ibm(surface)),
-            Surface::Apple(surface) => stored::Surface::Apple(store_apple(surface)),
+            Surface::Ibm(surface) => v2::Surface::Ibm(store_ibm(surface)),
+            Surface::Apple(surface) => v2::Surface::Apple {
+                map: surface.map().to_vec(),
+                slots: surface.slots().iter().map(store_apple_slot).collect(),
+            },
         },
         source: disk.source.as_deref().map(store_source),
         declared: disk.declared.map(store_geometry),
+        pitch: disk.pitch().map(store_pitch),
         write_protected: disk.is_write_protected(),
         modified: disk.modified,
     }
 }
 
-pub(super) fn restore(stored: stored::Disk) -> Result<Disk, Impossible> {
-    require(
-        stored.version == 1,
-        "the state's version is not one that this hubring reads",
-    )?;
+pub(super) fn restore(stored: v2::Disk) -> Result<Disk, Impossible> {
     let surface = match stored.surface {
-        stored::Surface::Ibm(surface) => Surface::Ibm(restore_ibm(surface)?),
-        stored::Surface::Apple(surface) => Surface::Apple(restore_apple(surface)?),
+        v2::Surface::Ibm(surface) => Surface::Ibm(restore_ibm(surface)?),
+        v2::Surface::Apple { map, slots } => Surface::Apple(AppleSurface::with_slots(
+            map,
+            each(slots, restore_apple_slot)?,
+        )),
     };
     let mut disk = Disk::new(surface, stored.source.map(restore_source));
     disk.declared = stored.declared.map(restore_geometry).transpose()?;
+    disk.set_pitch(stored.pitch.map(restore_pitch));
     disk.set_write_protected(stored.write_protected);
     disk.modified = stored.modified;
     Ok(disk)
+}
+
+pub(super) fn store_pitch(pitch: TrackPitch) -> v2::TrackPitch {
+    match pitch {
+        TrackPitch::Tpi48 => v2::TrackPitch::Tpi48,
+        TrackPitch::Tpi96 => v2::TrackPitch::Tpi96,
+    }
+}
+
+pub(super) fn restore_pitch(stored: v2::TrackPitch) -> TrackPitch {
+    match stored {
+        v2::TrackPitch::Tpi48 => TrackPitch::Tpi48,
+        v2::TrackPitch::Tpi96 => TrackPitch::Tpi96,
+    }
 }
 
 fn store_source(source: &Source) -> stored::Source {
@@ -192,30 +210,35 @@ fn restore_ibm_sectors(
     }
 }
 
-fn store_apple(surface: &AppleSurface) -> stored::apple::AppleSurface {
-    let store_track = |track: &nibble::Track| (store_cells(&track.cells), track.timing());
-    let store_slot = |slot: &apple::Slot| stored::apple::Slot {
-        stored: slot.stored.as_deref().map(|sectors| store_sectors(sectors)),
+fn store_apple_slot(slot: &apple::Slot) -> v2::AppleSlot {
+    let store_track = |track: &nibble::Track| {
+        let recording = match track.recording() {
+            Recording::Bits { timing } => v2::Recording::Bits { timing },
+            Recording::Capture => v2::Recording::Capture,
+            Recording::Written => v2::Recording::Written,
+        };
+        (store_cells(&track.cells), recording)
+    };
+    v2::AppleSlot {
+        sectors: slot.stored.as_deref().map(|sectors| store_sectors(sectors)),
         track: slot.track.as_deref().map(store_track),
         changed: slot.changed,
-    };
-    stored::apple::AppleSurface {
-        map: surface.map().to_vec(),
-        slots: surface.slots().iter().map(store_slot).collect(),
     }
 }
 
-fn restore_apple(stored: stored::apple::AppleSurface) -> Result<AppleSurface, Impossible> {
-    let restore_track = |(cells, timing)| {
-        nibble::Track::new(restore_cells(cells)?, timing)
+fn restore_apple_slot(stored: v2::AppleSlot) -> Result<apple::Slot, Impossible> {
+    let restore_track = |(cells, recording)| {
+        let recording = match recording {
+            v2::Recording::Bits { timing } => Recording::Bits { timing },
+            v2::Recording::Capture => Recording::Capture,
+            v2::Recording::Written => Recording::Written,
+        };
+        nibble::Track::recorded(restore_cells(cells)?, recording)
             .ok_or("a track's length or timing is impossible")
     };
-    let slots = each(stored.slots, |slot| {
-        Ok(apple::Slot {
-            stored: slot.stored.map(restore_sectors).map(Arc::new),
-            track: slot.track.map(restore_track).transpose()?.map(Arc::new),
-            changed: slot.changed,
-        })
-    })?;
-    Ok(AppleSurface::with_slots(stored.map, slots))
+    Ok(apple::Slot {
+        stored: stored.sectors.map(restore_sectors).map(Arc::new),
+        track: stored.track.map(restore_track).transpose()?.map(Arc::new),
+        changed: stored.changed,
+    })
 }

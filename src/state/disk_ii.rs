@@ -1,31 +1,32 @@
 //! The Disk II card, to and from its stored form.
 
-use super::v1::disk_ii as stored;
-use super::{Impossible, disk, require};
+use super::{Impossible, disk, require, v2};
 use crate::diskii::Controller;
 use crate::diskii::engine::Engine;
 use crate::diskii::sequencer::State;
 use crate::diskii::switches::Switches;
 use crate::diskii::ticks::{self, Ticks};
-use crate::diskii::timers::Timers;
-use crate::drive::apple::Drive;
+use crate::diskii::timers::{NEVER, Timers};
+use crate::drive::apple::{Angle, Drive};
 
-pub(super) fn store(Controller { ticks, engine }: &Controller) -> stored::Controller {
+pub(super) fn store(Controller { ticks, engine }: &Controller) -> v2::DiskII {
+    let engine = engine.settled();
     let (cycle, tick) = ticks.origin();
-    stored::Controller {
-        version: 1,
+    let due = |tick| (tick != NEVER).then_some(tick);
+    let timers = v2::Timers {
+        off_due: due(engine.timers.off_due()),
+        step_due: due(engine.timers.step_due()),
+    };
+    v2::DiskII {
         sequencer: engine.sequencer,
         ticks: (ticks.clock, cycle, tick),
-        switches: stored::Switches::from_bits_retain(engine.switches.bits()),
+        switches: engine.switches.bits(),
         bus: engine.bus,
-        state: stored::State(engine.state.0),
+        state: engine.state.0,
         tick: engine.tick,
-        turned: engine.turned,
-        enabled: engine.timers.is_running(),
-        off_due: engine.timers.off_due(),
-        step_due: engine.timers.step_due(),
+        timers: engine.timers.is_running().then_some(timers),
         quiet_until: engine.quiet_until,
-        noise_seed: engine.noise_seed,
+        noise_seed: engine.noise_seed(),
         drives: engine
             .drives
             .each_ref()
@@ -33,28 +34,29 @@ pub(super) fn store(Controller { ticks, engine }: &Controller) -> stored::Contro
     }
 }
 
-pub(super) fn restore(stored: stored::Controller) -> Result<Controller, Impossible> {
+pub(super) fn restore(stored: v2::DiskII) -> Result<Controller, Impossible> {
+    const TIME: Impossible = "the card's time is impossible";
+    require(stored.tick <= ticks::LAST + 1, TIME)?;
+    require(stored.quiet_until <= stored.tick + ticks::SECOND, TIME)?;
     require(
-        stored.version == 1,
-        "the state's version is not one that this hubring reads",
-    )?;
-    require(
-        stored.tick <= ticks::LAST + 1,
-        "the card's time is impossible",
+        stored.state < 1 << 12,
+        "the sequencer's state is impossible",
     )?;
     let mut engine = Engine::new(stored.sequencer);
-    engine.switches = Switches::from_bits_retain(stored.switches.bits());
+    engine.set_noise_seed(stored.noise_seed);
+    engine.switches = Switches::from_bits_retain(stored.switches);
     engine.bus = stored.bus;
-    engine.state = State(stored.state.0);
+    engine.state = State(stored.state);
     engine.tick = stored.tick;
-    engine.turned = stored.turned;
-    if stored.enabled {
-        engine.timers = Timers::running(stored.off_due, stored.step_due);
-    }
     engine.quiet_until = stored.quiet_until;
-    engine.noise_seed = stored.noise_seed;
+    if let Some(v2::Timers { off_due, step_due }) = stored.timers {
+        engine.timers = Timers::running(off_due.unwrap_or(NEVER), step_due.unwrap_or(NEVER));
+        require(engine.timers.next_due() >= stored.tick, TIME)?;
+    }
     for (place, drive) in engine.drives.iter_mut().zip(stored.drives) {
-        *place = drive.map(restore_drive).transpose()?;
+        *place = drive
+            .map(|drive| restore_drive(drive, stored.noise_seed))
+            .transpose()?;
     }
     let (clock, cycle, tick) = stored.ticks;
     Ok(Controller {
@@ -63,15 +65,30 @@ pub(super) fn restore(stored: stored::Controller) -> Result<Controller, Impossib
     })
 }
 
-fn store_drive(drive: &Drive) -> stored::Drive {
-    stored::Drive {
+fn store_drive(drive: &Drive) -> v2::AppleDrive {
+    v2::AppleDrive {
         disk: drive.disk().map(disk::store),
         quarter: drive.quarter(),
-        position: drive.position(),
+        angle: drive.spindle.angle.units(),
+        run_time: drive.spindle.run_time,
+        milli_rpm: drive.spindle.milli_rpm(),
+        drift: drive.spindle.drift,
+        written: drive.written,
     }
 }
 
-fn restore_drive(stored: stored::Drive) -> Result<Drive, Impossible> {
-    let disk = stored.disk.map(disk::restore).transpose()?;
-    Ok(Drive::resume(disk, stored.quarter, stored.position))
+fn restore_drive(stored: v2::AppleDrive, seed: u64) -> Result<Drive, Impossible> {
+    require(
+        stored.run_time <= ticks::LAST + 1,
+        "a drive's time is impossible",
+    )?;
+    let mut drive = Drive::new(seed);
+    drive.set_quarter(stored.quarter);
+    drive.swap_disk(stored.disk.map(disk::restore).transpose()?);
+    drive.spindle.angle = Angle::new(stored.angle);
+    drive.spindle.run_time = stored.run_time;
+    drive.spindle.set_milli_rpm(stored.milli_rpm);
+    drive.spindle.drift = stored.drift;
+    drive.written = stored.written;
+    Ok(drive)
 }

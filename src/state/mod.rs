@@ -1,14 +1,19 @@
 //! Stored state: what a snapshot holds, and what cards and disks look like through serde.
 //!
 //! Each released version has its own frozen types, which are never edited. The live types are
-//! converted to and from those, so their fields are free to change. A restored state is checked
-//! here against every bound that the rest of the crate relies on.
+//! converted to and from the newest, so their fields are free to change, and older versions are
+//! migrated to the newest. A restored state is checked here against every bound that the rest of
+//! the crate relies on.
 
 mod disk;
 mod disk_ii;
+mod envelope;
+mod migrate;
 mod serde_impls;
 pub mod snapshot;
 mod v1;
+mod v2;
+mod versioned;
 mod wd179x;
 
 /// Why a stored state is not one that a card or disk can be in.

@@ -3,50 +3,138 @@
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Impossible, disk, disk_ii, v1, wd179x};
+use super::versioned::{self, Versioned};
+use super::{disk, disk_ii, envelope, migrate, wd179x};
 use crate::{AnyCard, Disk, coco, diskii, dragon};
 
-macro_rules! stored_by {
-    ($live:ty, $store:path, $restore:path) => {
+/// Stores the newest version, and restores any by migrating it to that.
+macro_rules! versioned {
+    ($live:ty, $name:literal, $module:ident, $fields:expr) => {
         impl Serialize for $live {
             fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                $store(self).serialize(serializer)
+                versioned::serialize(serializer, $name, &$module::store(self))
             }
         }
 
         impl<'de> Deserialize<'de> for $live {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                $restore(Deserialize::deserialize(deserializer)?).map_err(D::Error::custom)
+                let newest = match versioned::deserialize(deserializer, $name, $fields)? {
+                    Versioned::V1(stored) => migrate::$module(stored),
+                    Versioned::V2(stored) => Ok(stored),
+                };
+                newest.and_then($module::restore).map_err(D::Error::custom)
             }
         }
     };
 }
 
-stored_by!(Disk, disk::store, disk::restore);
-stored_by!(diskii::Controller, disk_ii::store, disk_ii::restore);
-stored_by!(crate::wd179x::Controller, wd179x::store, wd179x::restore);
-stored_by!(coco::Cartridge, wd179x::store_coco, wd179x::restore_coco);
-stored_by!(
-    dragon::Cartridge,
-    wd179x::store_dragon,
-    wd179x::restore_dragon
+versioned!(
+    Disk,
+    "Disk",
+    disk,
+    &[
+        "version",
+        "surface",
+        "source",
+        "declared",
+        "write_protected",
+        "modified",
+        "v2"
+    ]
 );
-stored_by!(AnyCard, store_any, restore_any);
+versioned!(
+    crate::wd179x::Controller,
+    "Controller",
+    wd179x,
+    &["version", "timebase", "fdc", "v2"]
+);
+versioned!(
+    diskii::Controller,
+    "Controller",
+    disk_ii,
+    &[
+        "version",
+        "sequencer",
+        "ticks",
+        "switches",
+        "bus",
+        "state",
+        "tick",
+        "turned",
+        "enabled",
+        "off_due",
+        "step_due",
+        "quiet_until",
+        "noise_seed",
+        "drives",
+        "v2"
+    ]
+);
 
-fn store_any(card: &AnyCard) -> v1::AnyCard {
-    match card {
-        AnyCard::Coco(card) => v1::AnyCard::Coco(wd179x::store_coco(card)),
-        AnyCard::Dragon(card) => v1::AnyCard::Dragon(wd179x::store_dragon(card)),
-        AnyCard::Bare(card) => v1::AnyCard::Bare(wd179x::store(card)),
-        AnyCard::DiskII(card) => v1::AnyCard::DiskII(disk_ii::store(card)),
+impl Serialize for coco::Cartridge {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let latch = envelope::coco::Latch::from_bits_retain(self.latch.bits());
+        envelope::coco::Cartridge {
+            latch,
+            controller: &self.controller,
+        }
+        .serialize(serializer)
     }
 }
 
-fn restore_any(stored: v1::AnyCard) -> Result<AnyCard, Impossible> {
-    Ok(match stored {
-        v1::AnyCard::Coco(card) => wd179x::restore_coco(card)?.into(),
-        v1::AnyCard::Dragon(card) => wd179x::restore_dragon(card)?.into(),
-        v1::AnyCard::Bare(card) => wd179x::restore(card)?.into(),
-        v1::AnyCard::DiskII(card) => disk_ii::restore(card)?.into(),
-    })
+impl<'de> Deserialize<'de> for coco::Cartridge {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let envelope::coco::Cartridge { latch, controller } =
+            Deserialize::deserialize(deserializer)?;
+        Ok(Self {
+            latch: coco::Latch::from_bits_retain(latch.bits()),
+            controller,
+        })
+    }
+}
+
+impl Serialize for dragon::Cartridge {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        envelope::dragon::Cartridge {
+            nmi_enabled: self.nmi_enabled,
+            controller: &self.controller,
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for dragon::Cartridge {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let envelope::dragon::Cartridge {
+            nmi_enabled,
+            controller,
+        } = Deserialize::deserialize(deserializer)?;
+        Ok(Self {
+            nmi_enabled,
+            controller,
+        })
+    }
+}
+
+impl Serialize for AnyCard {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let stored = match self {
+            Self::Coco(card) => envelope::AnyCard::Coco(card),
+            Self::Dragon(card) => envelope::AnyCard::Dragon(card),
+            Self::Bare(card) => envelope::AnyCard::Bare(card),
+            Self::DiskII(card) => envelope::AnyCard::DiskII(card),
+        };
+        stored.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for AnyCard {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(match Deserialize::deserialize(deserializer)? {
+            envelope::AnyCard::Coco(card) => Self::Coco(card),
+            envelope::AnyCard::Dragon(card) => Self::Dragon(card),
+            envelope::AnyCard::Bare(card) => Self::Bare(card),
+            envelope::AnyCard::DiskII(card) => Self::DiskII(card),
+        })
+    }
 }

@@ -14,12 +14,11 @@
 
 use alloc::vec::Vec;
 
+use super::versioned::VERSION;
 use crate::AnyCard;
 use crate::encoding::CRC_32;
 
 const MAGIC: &[u8; 8] = b"HUBRSNAP";
-
-const VERSION: u16 = 1;
 
 /// Why a snapshot cannot be restored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -13,6 +13,7 @@ mod disk_ii;
 mod fs;
 mod hosts;
 mod image;
+mod log;
 mod memory;
 mod rig;
 mod state;

@@ -1,21 +1,26 @@
 //! The engine that runs the sequencer against the turning disk, in ticks.
 //!
 //! This file takes accesses and acts on the timers. Between those, nothing changes but the disk's
-//! position, and `spin` runs the sequencer.
+//! angle: `spin` runs the sequencer through such a time, and `wait` shortens a long one.
 
 mod spin;
+mod wait;
+
+use alloc::borrow::Cow;
 
 use tracing::{debug, warn};
 
+use super::lookahead::{self, Lookahead};
 use super::sequencer::{Inputs, Sequencer, State};
 use super::switches::Switches;
 use super::ticks;
 use super::timers::{Event, Timers};
+use super::watch::{Watch, track_name};
 use crate::drive::apple::Drive;
 use crate::media::Disk;
 use crate::time::Instant;
-use spin::Stream;
 
+const DEFAULT_SEED: u64 = 3470;
 /// An empty drive reads as a constant for 750 to 2,450 cycles before the noise starts (AppleWin
 /// issue 864).
 const EMPTY_DRIVE_QUIET: u64 = 3000;
@@ -28,15 +33,15 @@ pub(crate) struct Engine {
     pub switches: Switches,
     /// The last byte written to the card.
     pub bus: u8,
-    /// Ticks that have been run.
+    /// Ticks that `state` and the drives have been run for. Polls can be further on, in `lookahead`.
     pub tick: u64,
     pub timers: Timers,
     pub drives: [Option<Drive>; 2],
-    /// The tick up to which the selected drive's position has been turned.
-    pub turned: u64,
+    /// Until this tick, an empty drive gives no noise.
     pub quiet_until: u64,
-    pub noise_seed: u64,
-    stream: Stream,
+    noise_seed: u64,
+    lookahead: Lookahead,
+    watch: Watch,
 }
 
 impl Engine {
@@ -48,12 +53,50 @@ impl Engine {
             bus: 0,
             tick: 0,
             timers: Timers::STILL,
-            drives: [Some(Drive::default()), Some(Drive::default())],
-            turned: 0,
+            drives: [
+                Some(Drive::new(DEFAULT_SEED)),
+                Some(Drive::new(DEFAULT_SEED)),
+            ],
             quiet_until: 0,
-            noise_seed: 3470,
-            stream: Stream::default(),
+            noise_seed: DEFAULT_SEED,
+            lookahead: Lookahead::EMPTY,
+            watch: Watch::default(),
         }
+    }
+
+    pub fn noise_seed(&self) -> u64 {
+        self.noise_seed
+    }
+
+    pub fn set_noise_seed(&mut self, seed: u64) {
+        self.run(self.tick);
+        self.noise_seed = seed;
+        for drive in self.drives.iter_mut().flatten() {
+            drive.spindle.seed = seed;
+        }
+    }
+
+    /// The engine with every poll taken into its own state, to be stored or compared.
+    pub fn settled(&self) -> Cow<'_, Self> {
+        let mut engine = Cow::Borrowed(self);
+        if self.lookahead.shown() > 0 {
+            engine.to_mut().run(self.tick);
+        }
+        engine
+    }
+
+    /// Runs up to `tick`, and changes a drive's place on the cable there.
+    pub fn change_drive<T>(
+        &mut self,
+        tick: u64,
+        number: usize,
+        change: impl FnOnce(&mut Option<Drive>) -> T,
+    ) -> Option<T> {
+        self.run(tick);
+        if number == self.selected() {
+            self.watch.restart();
+        }
+        self.drives.get_mut(number).map(change)
     }
 
     pub fn selected(&self) -> usize {
@@ -82,6 +125,17 @@ impl Engine {
         self.timers.is_running() && self.switches.contains(Switches::Q7)
     }
 
+    /// The sequencer is shifting in what the head reads.
+    fn is_reading(&self) -> bool {
+        !self.switches.intersects(Switches::Q6 | Switches::Q7)
+    }
+
+    /// The selected drive, unless it is giving no pulses at all.
+    fn audible_drive(&self) -> Option<&Drive> {
+        self.drive()
+            .filter(|drive| drive.disk().is_some() || self.tick >= self.quiet_until)
+    }
+
     fn inputs(&self) -> Inputs {
         Inputs {
             q6: self.switches.contains(Switches::Q6),
@@ -95,6 +149,13 @@ impl Engine {
         ticks::instant(self.tick)
     }
 
+    /// An access at `tick` that changes nothing, if its answer has been worked out ahead. That is
+    /// only done with Q6 low, so a read of Q6L is always such an access.
+    #[inline]
+    pub fn poll(&mut self, tick: u64) -> Option<u8> {
+        self.lookahead.show((tick + 1).saturating_sub(self.tick))
+    }
+
     /// Runs up to the access, changes the switch, and runs one more tick, which DOS 3.2's
     /// write-protect test depends on. Returns the register.
     #[inline(never)]
@@ -102,40 +163,64 @@ impl Engine {
         let switches = self.switches.after(address);
         let is_phase = address & 8 == 0;
         if switches != self.switches || is_phase || written.is_some() {
-            self.run_exactly(tick);
+            self.run(tick);
             self.bus = written.unwrap_or(self.bus);
             self.set_switches(switches, is_phase);
+        } else if let Some(register) = self.poll(tick).or_else(|| self.poll_further(tick)) {
+            return register;
         }
-        self.run(tick + 1, false);
-        self.poll(tick).unwrap_or(self.state.register())
+        self.run(tick + 1);
+        self.state.register()
+    }
+
+    /// Works out the ticks that follow the lookahead, or after a pause those from `tick` on.
+    fn poll_further(&mut self, tick: u64) -> Option<u8> {
+        let end = self.tick + self.lookahead.end().map_or(0, |(ticks, _)| ticks);
+        let is_near = tick < end + u64::from(lookahead::TICKS / 2);
+        self.run(if is_near { end } else { tick });
+        if !self.timers.is_running() || !self.is_reading() {
+            return None;
+        }
+        let number = self.selected();
+        self.watch
+            .note_poll(tick, number, self.drives[number].as_ref());
+        self.look_ahead(self.timers.next_due().saturating_sub(1));
+        self.poll(tick)
     }
 
     /// What a read of an even address would return. That cannot start the motor, so only the
     /// access's one tick is in question.
     pub fn peek(&mut self, tick: u64, address: u16) -> u8 {
-        self.run_exactly(tick);
+        self.run(tick);
         if !self.timers.is_running() || self.tick > tick {
             return self.state.register();
         }
-        let before = self.switches;
-        self.switches = before.after(address);
-        let same_drive = !(self.switches ^ before).contains(Switches::DRIVE2);
-        let unturned = if same_drive { self.unturned() } else { 0 };
-        let pulse = self.next_pulse(unturned, same_drive);
-        let inputs = self.inputs();
-        self.switches = before;
-        self.sequencer
+        let Self {
+            switches,
+            quiet_until,
+            ..
+        } = *self;
+        self.switches = self.switches.after(address);
+        if (self.switches ^ switches).contains(Switches::DRIVE2) {
+            self.quiet_until = u64::MAX;
+        }
+        let mut pulse = false;
+        if let Some(drive) = self.audible_drive() {
+            drive.read(self.tick, 1, |first, _| pulse |= first);
+        }
+        let after = self
+            .sequencer
             .tables()
-            .tick(self.state, inputs, pulse)
-            .register()
+            .tick(self.state, self.inputs(), pulse);
+        self.switches = switches;
+        self.quiet_until = quiet_until;
+        after.register()
     }
 
     pub fn set_switches(&mut self, switches: Switches, phase_accessed: bool) {
         let now = self.tick;
         let changed = switches ^ self.switches;
-        if changed.intersects(Switches::MOTOR | Switches::DRIVE2) {
-            self.commit_turn();
-        }
+
         self.switches = switches;
         let starting = switches.contains(Switches::MOTOR) && !self.timers.is_running();
         if switches.contains(Switches::MOTOR) {
@@ -158,6 +243,9 @@ impl Engine {
                 self.selected() + 1
             );
         }
+        if starting || changed.intersects(Switches::DRIVE2 | Switches::Q7) {
+            self.watch.restart();
+        }
         if phase_accessed {
             self.timers
                 .access_phases(now, changed.intersects(Switches::PHASES));
@@ -170,32 +258,25 @@ impl Engine {
         }
     }
 
-    /// Runs until exactly `tick` ticks have passed.
-    pub fn run_exactly(&mut self, tick: u64) {
-        self.run(tick, true);
-    }
-
-    /// Unless `exactly`, this may leave up to a cell's ticks to the stream.
-    fn run(&mut self, tick: u64, exactly: bool) {
+    /// Runs until exactly `tick` ticks have passed, or as many as the guest has been shown.
+    pub fn run(&mut self, tick: u64) {
+        let tick = tick.max(self.tick + self.lookahead.shown());
+        self.take_lookahead(tick);
         while self.timers.next_due() <= tick {
-            self.spin(self.timers.next_due(), true);
-            self.commit_turn();
+            self.spin(self.timers.next_due());
             match self.timers.take_next() {
                 Event::Step => self.step(),
                 Event::MotorOff => debug!("{}: the motor has run down", self.time()),
             }
         }
         if self.timers.is_running() {
-            self.spin(tick, exactly);
-        } else {
-            self.tick = self.tick.max(tick);
-            self.forget_stream();
+            self.spin(tick);
         }
+        self.tick = tick;
     }
 
     fn step(&mut self) {
         let phases = self.switches.bits();
-        let time = self.time();
         let Some(drive) = self.drive_mut() else {
             return;
         };
@@ -203,11 +284,8 @@ impl Engine {
         drive.pull(phases);
         let quarter = drive.quarter();
         if quarter != before {
-            debug!(
-                "{time}: head at track {}.{:02}",
-                quarter / 4,
-                quarter % 4 * 25
-            );
+            self.watch.restart();
+            debug!("{}: head at track {}", self.time(), track_name(quarter));
         }
     }
 }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::code::{self, BYTE, FM_MARK_CLOCK, ID_MARK, SYNC_A1};
 use super::density::Density;
-use crate::encoding::Cells;
+use crate::encoding::{Cells, ones};
 
 /// Cells examined at a time in a search.
 const BLOCK: u32 = 32;
@@ -104,7 +104,7 @@ impl From<Cells> for Track {
             cells,
         };
         for start in (0..track.len()).step_by(48) {
-            for at in starts(code::matches(track.cells.window(start), SYNC_A1), start) {
+            for at in ones(code::matches(track.cells.window(start), SYNC_A1), start) {
                 if at < track.len() && track.cells.window(at) >> BYTE == THREE_SYNCS {
                     track.hint(at);
                 }
@@ -118,19 +118,6 @@ impl PartialEq for Track {
     fn eq(&self, other: &Self) -> bool {
         self.cells == other.cells
     }
-}
-
-/// The positions of the set bits of `found`, whose top bit stands for `base`.
-#[inline]
-fn starts(mut found: u64, base: u32) -> impl Iterator<Item = u32> {
-    core::iter::from_fn(move || {
-        if found == 0 {
-            return None;
-        }
-        let offset = found.leading_zeros();
-        found ^= 1 << (63 - offset);
-        Some(base + offset)
-    })
 }
 
 /// An ID or data mark.
@@ -252,7 +239,7 @@ impl Lane<'_> {
                     syncs & syncs << BYTE
                 }
             };
-            for start in starts(found & u64::MAX << (64 - count), at) {
+            for start in ones(found & u64::MAX << (64 - count), at) {
                 let byte = self.mark_at(density, start).filter(|&byte| wanted(byte));
                 if let Some(byte) = byte.filter(|_| turn + start <= last) {
                     return Some(Mark {

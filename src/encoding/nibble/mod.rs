@@ -8,4 +8,4 @@ mod track;
 
 pub(crate) use fields::{Field, fields, frame};
 pub(crate) use skew::Skew;
-pub(crate) use track::Track;
+pub(crate) use track::{Recording, Track};

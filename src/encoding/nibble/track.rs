@@ -1,68 +1,176 @@
-//! A Disk II track: cells, and how long each lasts.
+//! A Disk II track: its cells, and how long they take to pass the head.
 
 use alloc::borrow::Cow;
+use core::ops::Range;
 
 use crate::encoding::Cells;
 
-/// Cells with their timing. A flux track is one whose cells last a single sequencer tick.
+/// Sequencer ticks in a cell that the card writes.
+const CELL_TICKS: u32 = 8;
+/// A stated bit timing is believed if it gives a turn within this many hundredths of a true one.
+/// Paul Whitehead Teaches Chess counts sync nibbles, and needs its timing of 31.
+const BELIEVABLE_PERCENT: u32 = 3;
+/// Cells are squeezed or stretched to fill a turn by at most a sixteenth. Below 7.5 ticks, a nibble
+/// can come and go between two polls of a 7-cycle loop; Softsmith's disks have 63,000 cells. Above
+/// 8.5, the sequencer starts to miscount runs of zeros.
+const STRETCH: u32 = 16;
+
+/// What a track's cells stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Recording {
+    /// A cell for each bit. `timing` is the length that the image gives it, in units of 125 ns.
+    Bits { timing: u8 },
+    /// Flux from a capture: a cell for each 500 ns.
+    Capture,
+    /// Flux with a cell for each tick: a track of bits that the card has written on. The new bits
+    /// need not be as long as the old, nor line up with them.
+    Written,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Track {
     /// Its length must not change.
     pub cells: Cells,
-    timing: u8,
+    recording: Recording,
+    /// Ticks in which the whole track passes at 300 rpm.
+    ticks: u32,
 }
 
 impl Track {
-    /// A sequencer tick in WOZ's units of 125 ns, taken as 4 so that a standard cell is 8 ticks.
+    /// A flux cell in WOZ's units of 125 ns.
     pub const TICK: u8 = 4;
     pub const STANDARD: u8 = 8 * Self::TICK;
     /// Cells that the card writes in a turn at 300 rpm.
     pub const NOMINAL_CELLS: u32 = 51_024;
+    /// Ticks in that turn.
+    pub const TURN: u32 = Self::NOMINAL_CELLS * CELL_TICKS;
 
-    /// `None` if the track is empty, or would be too long at a cell a tick.
+    /// Bits, or with a timing of [`TICK`](Self::TICK) a capture. `None` if the track is empty, or
+    /// would be too long as flux.
     pub fn new(cells: Cells, timing: u8) -> Option<Self> {
-        let ticks = cells.len() * u32::from(timing) / u32::from(Self::TICK);
-        (timing >= Self::TICK && (1..=Cells::MAX_LEN).contains(&ticks))
-            .then_some(Self { cells, timing })
+        let recording = match timing {
+            ..Self::TICK => return None,
+            Self::TICK => Recording::Capture,
+            _ => Recording::Bits { timing },
+        };
+        Self::recorded(cells, recording)
+    }
+
+    pub fn recorded(cells: Cells, recording: Recording) -> Option<Self> {
+        let len = cells.len();
+        let fill_turn =
+            |usual: u32| Self::TURN.clamp(usual - usual / STRETCH, usual + usual / STRETCH);
+        let (stated, ticks) = match recording {
+            Recording::Written => (len, len),
+            Recording::Capture => (len, fill_turn(len)),
+            Recording::Bits { timing } => {
+                let stated = len * u32::from(timing) / u32::from(Self::TICK);
+                let usual = len * CELL_TICKS;
+                let believable =
+                    stated.abs_diff(Self::TURN) <= Self::TURN * BELIEVABLE_PERCENT / 100;
+                if timing != Self::STANDARD && believable {
+                    (stated, stated.max(usual - usual / STRETCH))
+                } else {
+                    (stated, fill_turn(usual))
+                }
+            }
+        };
+        (1..=Cells::MAX_LEN).contains(&stated).then_some(Self {
+            cells,
+            recording,
+            ticks,
+        })
     }
 
     pub fn blank() -> Self {
         Self {
-            cells: Cells::blank(Self::NOMINAL_CELLS),
-            timing: Self::STANDARD,
+            cells: Cells::blank(Self::TURN),
+            recording: Recording::Written,
+            ticks: Self::TURN,
         }
     }
 
-    /// Units of 125 ns in a cell.
-    #[inline]
-    pub fn timing(&self) -> u8 {
-        self.timing
-    }
-
-    pub fn is_flux(&self) -> bool {
-        self.timing == Self::TICK
-    }
-
-    /// Units of 125 ns in a turn.
-    #[inline]
-    pub fn length(&self) -> u32 {
-        self.cells.len() * u32::from(self.timing)
-    }
-
-    /// The time of each reversal, in units of 125 ns.
-    pub fn reversals(&self) -> impl Iterator<Item = u32> {
-        (0..self.cells.len())
-            .filter(|&at| self.cells.get(at))
-            .map(|at| at * u32::from(self.timing))
-    }
-
-    /// A flux track of `length` units with reversals at these times.
+    /// A capture of `length` units of 125 ns, with reversals at these times.
     pub fn from_reversals(times: impl Iterator<Item = u32>, length: u32) -> Option<Self> {
-        let ticks =
-            Some(length / u32::from(Self::TICK)).filter(|&ticks| ticks <= Cells::MAX_LEN)?;
-        let mut cells = Cells::blank(ticks);
-        times.for_each(|time| cells.put(time / u32::from(Self::TICK), 1, 1));
-        Self::new(cells, Self::TICK)
+        let len = length / u32::from(Self::TICK);
+        if len > Cells::MAX_LEN {
+            return None;
+        }
+        let mut cells = Cells::blank(len);
+        for time in times {
+            cells.put(time / u32::from(Self::TICK), 1, 1);
+        }
+        Self::recorded(cells, Recording::Capture)
+    }
+
+    pub fn recording(&self) -> Recording {
+        self.recording
+    }
+
+    #[inline]
+    pub fn is_flux(&self) -> bool {
+        !matches!(self.recording, Recording::Bits { .. })
+    }
+
+    /// Ticks in which the whole track passes at 300 rpm. That is one [`TURN`](Self::TURN), unless
+    /// the image gives a believable timing or the cells cannot be made to fit.
+    #[inline]
+    pub fn ticks(&self) -> u32 {
+        self.ticks
+    }
+
+    /// Units of 125 ns in a cell, as an image file would state it.
+    pub fn timing(&self) -> u8 {
+        match self.recording {
+            Recording::Bits { timing } => timing,
+            Recording::Capture | Recording::Written => Self::TICK,
+        }
+    }
+
+    /// The same for the whole track.
+    pub fn length(&self) -> u32 {
+        self.cells.len() * u32::from(self.timing())
+    }
+
+    /// The time of each reversal, in those units.
+    pub fn reversals(&self) -> impl Iterator<Item = u32> {
+        self.cells.ones().map(|at| at * u32::from(self.timing()))
+    }
+
+    /// Turns bits into flux, each reversal at the tick on which it passes.
+    pub fn make_flux(&mut self) {
+        if self.is_flux() {
+            return;
+        }
+        let ticks = self.ticks.min(Cells::MAX_LEN);
+        let mut flux = Cells::blank(ticks);
+        for cell in self.cells.ones() {
+            flux.put(scale(cell, self.cells.len(), ticks), 1, 1);
+        }
+        *self = Self {
+            cells: flux,
+            recording: Recording::Written,
+            ticks,
+        };
+    }
+
+    /// How many of this track's cells would pass in one true turn.
+    pub fn cells_in_turn(&self) -> u32 {
+        scale(Self::TURN, self.ticks, self.cells.len())
+    }
+
+    /// Makes a flux track one true turn long, by cutting cells or adding empty ones just after
+    /// `head`. That cell becomes `new_head`.
+    pub fn fit_to_turn(&mut self, head: u32, new_head: u32) {
+        let len = self.cells.len();
+        let new_len = self.cells_in_turn();
+        let mut cells = Cells::blank(new_len);
+        for back in 0..len.min(new_len) {
+            let cell = self.cells.get(head + len - back);
+            cells.put(new_head + new_len - back, cell.into(), 1);
+        }
+        self.cells = cells;
+        self.ticks = Self::TURN;
     }
 
     /// The bits that the sequencer would make of the track.
@@ -70,16 +178,101 @@ impl Track {
         if !self.is_flux() {
             return Cow::Borrowed(&self.cells);
         }
-        let mut bits = Cells::default();
-        let (mut previous, wrap) = (self.reversals().last().unwrap_or(0), self.length());
-        for time in self.reversals().map(|time| time + wrap) {
-            // Up to 11 ticks make one cell, 12 to 19 two, and so on.
-            let cells =
-                (time - previous + u32::from(Self::STANDARD / 2)) / u32::from(Self::STANDARD);
-            bits.resize(bits.len() + cells.saturating_sub(1));
-            bits.push(1, 1);
-            previous = time;
+        let mut bits = Cells::blank(self.bit_count());
+        for (bit, _) in self.bit_places() {
+            bits.put(bit, 1, 1);
         }
         Cow::Owned(bits)
+    }
+
+    /// Writes `new` over the [`bits`](Self::bits) from `at` on, a bit for a bit.
+    pub fn overwrite_bits(&mut self, at: u32, new: &Cells) {
+        if !self.is_flux() {
+            for bit in 0..new.len() {
+                self.cells.put(at + bit, new.get(bit).into(), 1);
+            }
+            return;
+        }
+        let Range { start, end } = self.cells_of_bits(at..at + new.len());
+        for cell in start..end {
+            self.cells.put(cell, 0, 1);
+        }
+        for bit in new.ones() {
+            self.cells
+                .put(start + scale(bit, new.len(), end - start), 1, 1);
+        }
+    }
+
+    /// The flux cells that some bits take. Both ranges can pass the end of the track.
+    fn cells_of_bits(&self, bits: Range<u32>) -> Range<u32> {
+        let count = self.bit_count().max(1);
+        let cell_of = |bit: u32| {
+            let within = bit % count;
+            let earlier = self.bit_places().take_while(|&(one, _)| one <= within);
+            let (one, cell) = earlier.last().unwrap_or((0, 0));
+            let zeros = scale((within - one) * CELL_TICKS, self.ticks, self.cells.len());
+            bit / count * self.cells.len() + cell + zeros
+        };
+        let start = cell_of(bits.start);
+        start..cell_of(bits.end).clamp(start, start + self.cells.len())
+    }
+
+    /// Bits that pass between two reversals this many flux cells apart, the second included. Up to
+    /// 11 ticks make one, 12 to 19 two, and so on.
+    fn bits_in(&self, cells: u32) -> u32 {
+        let ticks = scale(cells, self.cells.len(), self.ticks);
+        ((ticks + CELL_TICKS / 2) / CELL_TICKS).max(1)
+    }
+
+    /// For each reversal of a flux track, the bit that it is and the cell that it is in.
+    fn bit_places(&self) -> impl Iterator<Item = (u32, u32)> {
+        let mut previous = None;
+        self.cells.ones().map(move |cell| {
+            let bit = match previous {
+                Some((bit, earlier)) => bit + self.bits_in(cell - earlier),
+                None => self.bits_in(cell + 1) - 1,
+            };
+            previous = Some((bit, cell));
+            (bit, cell)
+        })
+    }
+
+    fn bit_count(&self) -> u32 {
+        let Some(((first_bit, first), (last_bit, last))) =
+            self.bit_places().next().zip(self.bit_places().last())
+        else {
+            return self.bits_in(self.cells.len());
+        };
+        last_bit - first_bit + self.bits_in(first + self.cells.len() - last)
+    }
+}
+
+/// `value` out of `from`, as a part of `to`, to the nearest.
+fn scale(value: u32, from: u32, to: u32) -> u32 {
+    let from = u64::from(from);
+    ((u64::from(value) * u64::from(to) + from / 2) / from) as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::encoding::nibble::layout;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(40))]
+
+        #[test]
+        fn bits_come_back_from_flux(
+            count in 4000..7500usize,
+            nibbles in prop::collection::vec((prop::sample::select(&[0x96, 0xAD, 0xD5, 0xFF][..]), 0..3u8), 50),
+            timing in 28..=33u8,
+        ) {
+            let bits = layout::cells(nibbles.into_iter().cycle().take(count));
+            let mut track = Track::new(bits.clone(), timing).unwrap();
+            track.make_flux();
+            prop_assert!(*track.bits() == bits);
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The WD179x and its boards.
+//! The WD179x. Version 2 shares all but its drives, which is why those are a parameter.
 
 use alloc::vec::Vec;
 
@@ -9,45 +9,11 @@ use super::disk::Disk;
 use crate::time::Clock;
 use crate::wd179x::{Chip, Pins, Status};
 
-pub mod coco {
-    use super::{Controller, Deserialize, Serialize, bitflags};
-
-    #[derive(Serialize, Deserialize)]
-    pub struct Cartridge {
-        pub latch: Latch,
-        pub controller: Controller,
-    }
-
-    bitflags! {
-            #[derive(Serialize, Deserialize)]
-    pub struct Latch: u8 {
-                const DRIVE0 = 0x01;
-                const DRIVE1 = 0x02;
-                const DRIVE2 = 0x04;
-                const MOTOR = 0x08;
-                const PRECOMPENSATE = 0x10;
-                const MFM = 0x20;
-                const SIDE_OR_DRIVE3 = 0x40;
-                const HALT = 0x80;
-            }
-        }
-}
-
-pub mod dragon {
-    use super::{Controller, Deserialize, Serialize};
-
-    #[derive(Serialize, Deserialize)]
-    pub struct Cartridge {
-        pub nmi_enabled: bool,
-        pub controller: Controller,
-    }
-}
-
 #[derive(Serialize, Deserialize)]
 pub struct Controller {
     pub version: u16,
     pub timebase: Anchor,
-    pub fdc: Fdc,
+    pub fdc: Fdc<Drive>,
 }
 
 /// Nanoseconds from cycle 0. `u64::MAX` is never.
@@ -67,9 +33,9 @@ pub struct Anchor {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Fdc {
+pub struct Fdc<D> {
     pub chip: Chip,
-    pub cable: Cable,
+    pub cable: Cable<D>,
     pub head_load_time: Span,
     pub now: Instant,
     pub command: Command,
@@ -104,10 +70,10 @@ pub struct Fdc {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Cable {
+pub struct Cable<D> {
     pub pins: Pins,
     pub sso: bool,
-    pub drives: [Option<Drive>; 4],
+    pub drives: [Option<D>; 4],
 }
 
 #[derive(Serialize, Deserialize)]

@@ -1,7 +1,7 @@
-//! The WD179x and its boards, to and from their stored forms.
+//! The WD179x, to and from its stored form.
 
 mod restore;
 mod store;
 
-pub(super) use restore::{restore, restore_coco, restore_dragon};
-pub(super) use store::{store, store_coco, store_dragon};
+pub(super) use restore::restore;
+pub(super) use store::store;

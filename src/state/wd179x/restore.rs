@@ -1,12 +1,11 @@
 //! From the stored form to a live chip, if it is a possible one.
 
-use crate::board::{coco, dragon};
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::encoding::ibm::code::BYTE;
 use crate::encoding::ibm::crc::Crc;
 use crate::sector::Cylinder;
 use crate::state::v1::wd179x as stored;
-use crate::state::{Impossible, disk, require};
+use crate::state::{Impossible, disk, require, v2};
 use crate::time::{Anchor, Instant, Span};
 use crate::wd179x::cable::Cable;
 use crate::wd179x::encoder::Encoder;
@@ -21,30 +20,14 @@ use crate::wd179x::separator::{Lock, STRIDES, Separator, Turn};
 use crate::wd179x::transfer::{Buffer, MAX_LENGTH, Overrun, Transfer};
 use crate::wd179x::{Command, Controller};
 
+type Fdc = stored::Fdc<v2::ShugartDrive>;
+
 const IMPOSSIBLE: Impossible = "the chip is in an impossible state";
 /// The turns of the fastest drive and of the slowest.
 const SHORTEST_TURN: Span = Span::millis(100);
 const LONGEST_TURN: Span = Span::millis(400);
 
-pub fn restore_coco(stored: stored::coco::Cartridge) -> Result<coco::Cartridge, Impossible> {
-    Ok(coco::Cartridge {
-        latch: coco::Latch::from_bits_retain(stored.latch.bits()),
-        controller: restore(stored.controller)?,
-    })
-}
-
-pub fn restore_dragon(stored: stored::dragon::Cartridge) -> Result<dragon::Cartridge, Impossible> {
-    Ok(dragon::Cartridge {
-        nmi_enabled: stored.nmi_enabled,
-        controller: restore(stored.controller)?,
-    })
-}
-
-pub fn restore(stored: stored::Controller) -> Result<Controller, Impossible> {
-    require(
-        stored.version == 1,
-        "the state's version is not one that this hubring reads",
-    )?;
+pub fn restore(stored: v2::Wd179x) -> Result<Controller, Impossible> {
     let anchor = Anchor {
         clock: stored.timebase.clock,
         cycle: stored.timebase.cycle,
@@ -56,7 +39,7 @@ pub fn restore(stored: stored::Controller) -> Result<Controller, Impossible> {
     Ok(Controller::resume(anchor.into(), engine))
 }
 
-fn engine(fdc: stored::Fdc) -> Result<Engine, Impossible> {
+fn engine(fdc: Fdc) -> Result<Engine, Impossible> {
     let schedule = schedule(&fdc);
     Ok(Engine {
         chip: fdc.chip,
@@ -130,7 +113,7 @@ fn slow_register(stored: &stored::Slow) -> SlowRegister {
     }
 }
 
-fn schedule(fdc: &stored::Fdc) -> Schedule {
+fn schedule(fdc: &Fdc) -> Schedule {
     let mut schedule = Schedule::IDLE;
     schedule.wait_until(phase(&fdc.phase), Instant(fdc.due.0));
     if let Some((pending, start)) = &fdc.pending {
@@ -141,7 +124,7 @@ fn schedule(fdc: &stored::Fdc) -> Schedule {
     schedule
 }
 
-fn requests(fdc: &stored::Fdc) -> Requests {
+fn requests(fdc: &Fdc) -> Requests {
     let mut requests = Requests::new(fdc.was_ready);
     requests.set_conditions(command(&fdc.armed));
     if fdc.requests.contains(stored::Requests::DRQ) {
@@ -153,7 +136,7 @@ fn requests(fdc: &stored::Fdc) -> Requests {
     requests
 }
 
-fn head_load(fdc: &stored::Fdc) -> HeadLoad {
+fn head_load(fdc: &Fdc) -> HeadLoad {
     let mut head_load = HeadLoad::default();
     head_load.delay = Span(fdc.head_load_time.0);
     let since = Instant(fdc.head_loaded.0);
@@ -198,7 +181,7 @@ fn separator(
     Ok(separator)
 }
 
-fn transfer(fdc: &stored::Fdc, phase: Phase) -> Result<Transfer, Impossible> {
+fn transfer(fdc: &Fdc, phase: Phase) -> Result<Transfer, Impossible> {
     let buffer = Buffer::try_from(&fdc.field[..]).map_err(|_| IMPOSSIBLE)?;
     require(fdc.length <= MAX_LENGTH, IMPOSSIBLE)?;
     require(
@@ -214,7 +197,7 @@ fn transfer(fdc: &stored::Fdc, phase: Phase) -> Result<Transfer, Impossible> {
     Ok(transfer)
 }
 
-fn cable(stored: stored::Cable) -> Result<Cable, Impossible> {
+fn cable(stored: stored::Cable<v2::ShugartDrive>) -> Result<Cable, Impossible> {
     let mut cable = Cable::new();
     cable.pins = stored.pins;
     cable.sso = stored.sso;
@@ -224,7 +207,7 @@ fn cable(stored: stored::Cable) -> Result<Cable, Impossible> {
     Ok(cable)
 }
 
-fn drive(stored: stored::Drive) -> Result<Drive, Impossible> {
+fn drive(stored: v2::ShugartDrive) -> Result<Drive, Impossible> {
     let mut drive = Drive::new(DriveSpec {
         cylinders: stored.spec.cylinders,
         sides: stored.spec.sides,
@@ -232,6 +215,7 @@ fn drive(stored: stored::Drive) -> Result<Drive, Impossible> {
         spin_up_us: stored.spec.spin_up_us,
         index_pulse_us: stored.spec.index_pulse_us,
     });
+    drive.pitch = stored.pitch.map(disk::restore_pitch);
     drive.disk = stored.disk.map(disk::restore).transpose()?;
     drive.set_cylinder(Cylinder(stored.cylinder.into()));
     drive.at_speed = Instant(stored.at_speed.0);

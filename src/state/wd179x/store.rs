@@ -1,9 +1,8 @@
 //! From the live chip to its stored form.
 
-use crate::board::{coco, dragon};
 use crate::drive::shugart::Drive;
-use crate::state::disk;
 use crate::state::v1::wd179x as stored;
+use crate::state::{disk, v2};
 use crate::time::Instant;
 use crate::wd179x::engine::Engine;
 use crate::wd179x::phase::{Phase, TrackWrite};
@@ -11,24 +10,9 @@ use crate::wd179x::registers::SlowRegister;
 use crate::wd179x::separator::{Lock, Separator};
 use crate::wd179x::{Command, Controller};
 
-pub fn store_coco(card: &coco::Cartridge) -> stored::coco::Cartridge {
-    stored::coco::Cartridge {
-        latch: stored::coco::Latch::from_bits_retain(card.latch.bits()),
-        controller: store(&card.controller),
-    }
-}
-
-pub fn store_dragon(card: &dragon::Cartridge) -> stored::dragon::Cartridge {
-    stored::dragon::Cartridge {
-        nmi_enabled: card.nmi_enabled,
-        controller: store(&card.controller),
-    }
-}
-
-pub fn store(controller: &Controller) -> stored::Controller {
+pub fn store(controller: &Controller) -> v2::Wd179x {
     let anchor = controller.timebase().anchor();
-    stored::Controller {
-        version: 1,
+    v2::Wd179x {
         timebase: stored::Anchor {
             clock: anchor.clock,
             cycle: anchor.cycle,
@@ -39,7 +23,7 @@ pub fn store(controller: &Controller) -> stored::Controller {
     }
 }
 
-fn engine(engine: &Engine) -> stored::Fdc {
+fn engine(engine: &Engine) -> stored::Fdc<v2::ShugartDrive> {
     let Engine {
         cable,
         schedule,
@@ -118,9 +102,9 @@ fn slow_register(register: SlowRegister) -> stored::Slow {
     }
 }
 
-fn drive(drive: &Drive) -> stored::Drive {
+fn drive(drive: &Drive) -> v2::ShugartDrive {
     let spec = drive.spec();
-    stored::Drive {
+    v2::ShugartDrive {
         spec: stored::DriveSpec {
             cylinders: spec.cylinders,
             sides: spec.sides,
@@ -128,6 +112,7 @@ fn drive(drive: &Drive) -> stored::Drive {
             spin_up_us: spec.spin_up_us,
             index_pulse_us: spec.index_pulse_us,
         },
+        pitch: drive.pitch.map(disk::store_pitch),
         disk: drive.disk.as_ref().map(disk::store),
         cylinder: drive.cylinder().0 as u8,
         at_speed: instant(drive.at_speed),

@@ -29,7 +29,7 @@ fn damage_and_newer_versions_are_errors() {
     );
     assert_eq!(
         snapshot::restore(&changed(8)),
-        Err(SnapshotError::Newer(0x41))
+        Err(SnapshotError::Newer(0x42))
     );
     assert_eq!(snapshot::restore(&changed(40)), Err(SnapshotError::Damaged));
     assert_eq!(
@@ -51,8 +51,8 @@ fn any_serde_format_carries_the_state_and_its_version() {
     );
     assert!(
         serde_json::from_str::<coco::Cartridge>(&json.replacen(
-            "\"version\":1",
             "\"version\":2",
+            "\"version\":3",
             1
         ))
         .is_err()

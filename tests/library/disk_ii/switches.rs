@@ -1,72 +1,13 @@
 //! The Disk II's switches, motor and stepper. The numbers are those of faults that users met in other
 //! emulations; 9, and the slip of 4, are with the card's own tests, and 11 and 12 in `apple_images`.
 
-use hubring::diskii::{Controller, Sequencer};
 use hubring::{Card, Clock, Disk, Medium};
 
-use crate::common::pattern;
+use super::bench::{Apple, SECOND, cells, dos};
 use crate::support::{load, woz};
-
-const SECOND: u64 = 1_020_484;
-
-struct Apple {
-    card: Controller,
-    now: u64,
-}
-
-impl Apple {
-    fn new(disk: Disk) -> Self {
-        let mut card = Controller::new(Sequencer::Sixteen, Clock::APPLE_NTSC);
-        card.insert(0, 0, disk).unwrap();
-        Self { card, now: 0 }
-    }
-
-    fn access(&mut self, after: u64, switch: u16) -> u8 {
-        self.now += after;
-        self.card.read(self.now, 0xC0E0 + switch)
-    }
-
-    /// Accesses each switch, and waits after each.
-    fn sequence(&mut self, switches: &[u16], wait: u64) {
-        for &switch in switches {
-            self.access(0, switch);
-            self.now += wait;
-        }
-    }
-
-    fn quarter(&mut self, drive: usize) -> u16 {
-        let state = self.card.drive_state(self.now, drive).unwrap();
-        4 * state.cylinder.0 + u16::from(state.quarter)
-    }
-
-    fn samples(&mut self, switch: u16, spacing: u64) -> Vec<u8> {
-        (0..256).map(|_| self.access(spacing, switch)).collect()
-    }
-
-    fn nibble(&mut self, after: u64) -> u8 {
-        let waits = [after].into_iter().chain([7; 1000]);
-        waits
-            .map(|wait| self.access(wait, 0xC))
-            .find(|&value| value >= 0x80)
-            .unwrap()
-    }
-}
-
-fn dos() -> Disk {
-    load(&pattern(0, 143_360))
-}
 
 fn varies(values: &[u8]) -> bool {
     values.iter().any(|&value| value != values[0])
-}
-
-fn cells(nibbles: impl IntoIterator<Item = (u8, usize)>) -> Vec<bool> {
-    nibbles
-        .into_iter()
-        .flat_map(|(nibble, zeros)| {
-            (0..8 + zeros).map(move |bit| bit < 8 && nibble << bit & 0x80 != 0)
-        })
-        .collect()
 }
 
 #[test]
@@ -154,17 +95,15 @@ fn bug_6_the_angle_survives_tracks_of_different_lengths() {
     let tracks: Vec<_> = (0..35)
         .map(|track| (vec![4 * track], vec![true; length(2 * track)]))
         .collect();
-    let mut apple = Apple::new(load(&woz(&tracks, 32)));
+    let mut apple = Apple::at_speed(load(&woz(&tracks, 32)), 300.0, false);
     apple.access(0, 9);
-    // The head arrives 50 cycles after the phase changes.
-    let mut turns = 50.0 / 4.0 / length(0) as f64;
     for half_track in 1..=68 {
         apple.access(0, 2 * ((half_track - 1) % 4));
         apple.sequence(&[2 * (half_track % 4) + 1], 9973);
-        turns += 9973.0 / 4.0 / length(half_track.into()) as f64;
     }
     apple.now += 50;
     assert_eq!(apple.quarter(0), 136);
+    let turns = apple.now as f64 / 4.0 / 51_024.0;
     let angle = apple.card.drive_state(apple.now, 0).unwrap().angle;
     assert!(
         (angle - turns.fract()).abs() < 1.0 / 51_000.0,
@@ -222,14 +161,7 @@ fn stores_32_36_and_40_cycles_apart_add_zero_cells() {
     ];
     let mut apple = Apple::new(Disk::blank(Medium::Apple));
     apple.sequence(&[9, 0xD], 100);
-    for (index, (nibble, zeros)) in written.into_iter().enumerate() {
-        apple
-            .card
-            .write(apple.now, if index == 0 { 0xC0EF } else { 0xC0ED }, nibble);
-        apple.access(4, 0xC);
-        apple.now += 28 + 4 * zeros as u64;
-    }
-    apple.access(0, 0xE);
+    apple.write(written);
     let file = apple.card.disk(0).unwrap().to_bytes().unwrap();
     let (track, expected) = (
         cells(file[1536..].iter().map(|&byte| (byte, 0))),
@@ -256,7 +188,7 @@ fn fake_bits_differ_by_turn_and_repeat_by_seed() {
 #[test]
 fn an_accelerated_host_sees_the_disk_at_its_true_speed() {
     for (hertz, turns) in [(1_022_727, 1.0), (4_081_936, 0.25)] {
-        let mut apple = Apple::new(Disk::blank(Medium::Apple));
+        let mut apple = Apple::at_speed(Disk::blank(Medium::Apple), 300.0, false);
         apple.card.set_clock(0, Clock::new(hertz, 1).unwrap());
         apple.sequence(&[9], 2 * 51_024);
         assert!((apple.card.drive_state(apple.now, 0).unwrap().angle - turns / 2.0).abs() < 1e-4);

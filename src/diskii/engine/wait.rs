@@ -1,0 +1,98 @@
+//! Bounding the cost of a long wait with the motor on.
+//!
+//! The sequencer soon falls into a pattern, so whole rounds of the pattern can be left out. The
+//! end of the wait is always run in full. By then a write has covered the track, and any sync
+//! nibbles or fake bits have wiped out what the sequencer knew of the past.
+
+use super::Engine;
+use crate::diskii::sequencer::State;
+use crate::drive::apple::{Angle, Drive};
+
+/// Ticks at the end of a wait that are always run: two turns at the lowest speed.
+const ENDING: u64 = 1 << 20;
+/// Turns within which the framing must repeat. A track with no sync nibbles has eight framings.
+const TURNS: usize = 12;
+
+impl Engine {
+    #[inline]
+    pub(super) fn is_long_wait(&self, until: u64) -> bool {
+        until.saturating_sub(self.tick) > 2 * ENDING
+    }
+
+    #[cold]
+    pub(super) fn skip_ahead(&mut self, until: u64) {
+        if self.is_reading() && self.drive().is_some() {
+            self.skip_turns(until - ENDING);
+        } else {
+            self.skip_periods(until - ENDING);
+        }
+    }
+
+    /// With no pulses to hear, the state repeats after a few ticks.
+    fn skip_periods(&mut self, limit: u64) {
+        // This also lets a first write go all the way round.
+        self.spin_plainly(self.tick + ENDING);
+        let tables = self.sequencer.tables();
+        let inputs = self.inputs();
+        let mut state = self.state;
+        for period in 1..=u64::from(u8::MAX) {
+            state = tables.tick(state, inputs, false);
+            if state == self.state {
+                return self.pass((limit - self.tick) / period * period);
+            }
+        }
+    }
+
+    /// The ticks fall differently on every turn, but the bits are the same. So the state just after
+    /// one chosen reversal shows the framing, and once that repeats, so do the turns between.
+    fn skip_turns(&mut self, limit: u64) {
+        self.spin_plainly(self.quiet_until.min(self.tick + ENDING));
+        let landmark = self.drive().map_or(Angle::default(), first_reversal);
+        let mut seen = [State::default(); TURNS];
+        for count in 0..TURNS {
+            let next = self.tick + self.ticks_until(landmark, 0);
+            if next > limit {
+                return;
+            }
+            self.spin_plainly(next);
+            let round = match seen[..count].iter().rposition(|&state| state == self.state) {
+                Some(earlier) => count - earlier,
+                // Only fake bits never repeat.
+                None if count == TURNS - 1 => 1,
+                None => {
+                    seen[count] = self.state;
+                    continue;
+                }
+            };
+            let turns = self.turns_until(limit) / round as u64 * round as u64;
+            if turns > 0 {
+                self.pass(self.ticks_until(landmark, turns - 1));
+            }
+            return;
+        }
+    }
+
+    fn ticks_until(&self, angle: Angle, more_turns: u64) -> u64 {
+        self.drive().map_or(0, |drive| {
+            drive
+                .spindle
+                .ticks_until(drive.track_ticks(), angle, more_turns)
+        })
+    }
+
+    fn turns_until(&self, tick: u64) -> u64 {
+        self.drive().map_or(0, |drive| {
+            drive
+                .spindle
+                .turns_in(drive.track_ticks(), tick - self.tick)
+        })
+    }
+}
+
+fn first_reversal(drive: &Drive) -> Angle {
+    let Some(track) = drive.track() else {
+        return Angle::default();
+    };
+    let cell = track.cells.ones().next().unwrap_or(0);
+    Angle::of(cell.into(), track.cells.len().into())
+}

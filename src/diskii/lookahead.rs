@@ -1,0 +1,92 @@
+//! The data register's next values, worked out ahead of the guest so that a poll is one load.
+
+use core::fmt;
+
+use super::sequencer::{State, Tables};
+use crate::drive::apple::Drive;
+
+/// The most ticks that are worked out at a time: 16 nibbles.
+pub(super) const TICKS: u32 = 1024;
+
+/// Offsets count from the tick that the engine's own state is at.
+#[derive(Clone)]
+pub(super) struct Lookahead {
+    /// The register after each number of ticks, and room for the tables to write past the end.
+    registers: [u8; 1 + TICKS as usize + 8],
+    /// How many of those are valid.
+    len: u32,
+    /// The state after the last.
+    end: State,
+    /// The furthest that the guest has been shown, and so the present.
+    shown: u32,
+}
+
+impl Lookahead {
+    pub const EMPTY: Self = Self {
+        registers: [0; _],
+        len: 0,
+        end: State(0),
+        shown: 0,
+    };
+
+    /// Reads the `ticks` ticks from tick number `start`, from a drive or with no pulses at all.
+    pub fn fill(
+        &mut self,
+        tables: &Tables,
+        mut state: State,
+        drive: Option<&Drive>,
+        start: u64,
+        ticks: u32,
+    ) {
+        self.registers[0] = state.register();
+        let mut len = 1;
+        let mut read = |pulse, ticks| {
+            state = tables.read(state, pulse, ticks, &mut self.registers[len as usize..]);
+            len += ticks;
+        };
+        match drive {
+            Some(drive) => drive.read(start, ticks, read),
+            None => read(false, ticks),
+        }
+        self.len = len;
+        self.end = state;
+        self.shown = 0;
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+        self.shown = 0;
+    }
+
+    /// How many ticks have been worked out, and the state after them.
+    pub fn end(&self) -> Option<(u64, State)> {
+        Some((self.len.checked_sub(1)?.into(), self.end))
+    }
+
+    pub fn shown(&self) -> u64 {
+        self.shown.into()
+    }
+
+    /// The register after `offset` ticks, if that has been worked out. Time does not go back.
+    #[inline]
+    pub fn show(&mut self, offset: u64) -> Option<u8> {
+        if offset >= self.len.into() {
+            return None;
+        }
+        self.shown = self.shown.max(offset as u32);
+        self.registers.get(self.shown as usize).copied()
+    }
+}
+
+/// It follows from the rest of the state.
+impl PartialEq for Lookahead {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl fmt::Debug for Lookahead {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Lookahead({} of {} shown)", self.shown, self.len)
+    }
+}
