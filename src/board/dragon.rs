@@ -9,6 +9,7 @@
 use super::forward::forward_to_controller;
 use crate::card::{Card, Lines, sealed};
 use crate::media::Disk;
+use crate::sector::TrackPitch;
 use crate::time::Clock;
 use crate::wd179x::{Chip, Controller, DriveSpec, Pins, Register};
 
@@ -44,6 +45,11 @@ impl Cartridge {
     /// As [`Controller::set_drive`].
     pub fn set_drive(&mut self, cycle: u64, drive: usize, spec: Option<DriveSpec>) -> Option<Disk> {
         self.controller.set_drive(cycle, drive, spec)
+    }
+
+    /// As [`Controller::set_drive_pitch`].
+    pub fn set_drive_pitch(&mut self, cycle: u64, drive: usize, pitch: Option<TrackPitch>) {
+        self.controller.set_drive_pitch(cycle, drive, pitch);
     }
 
     fn set_latch(&mut self, cycle: u64, latch: u8) {

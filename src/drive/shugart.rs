@@ -117,6 +117,19 @@ impl Drive {
         Cylinder(self.cylinder.into())
     }
 
+    /// Which of the disk's cylinders is under the head: `None` if it is between two.
+    #[inline]
+    pub fn disk_cylinder(&self) -> Option<Cylinder> {
+        let steps = u16::from(self.cylinder);
+        match (self.pitch, self.disk.as_ref().and_then(Disk::pitch)) {
+            (Some(TrackPitch::Tpi96), Some(TrackPitch::Tpi48)) => {
+                steps.is_multiple_of(2).then_some(Cylinder(steps / 2))
+            }
+            (Some(TrackPitch::Tpi48), Some(TrackPitch::Tpi96)) => Some(Cylinder(2 * steps)),
+            _ => Some(Cylinder(steps)),
+        }
+    }
+
     /// Moves the head, as far as its stop allows.
     pub fn set_cylinder(&mut self, cylinder: Cylinder) {
         self.cylinder = cylinder.0.min(u16::from(self.spec.cylinders.min(250)) + 3) as u8;

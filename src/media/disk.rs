@@ -137,6 +137,15 @@ impl Disk {
         }
     }
 
+    /// Makes room to write between the tracks of a 48 tpi disk: cylinder n becomes cylinder 2n.
+    pub(crate) fn make_96_tpi(&mut self) {
+        if let Surface::Ibm(surface) = &mut self.surface
+            && surface.spread()
+        {
+            self.pitch = Some(TrackPitch::Tpi96);
+        }
+    }
+
     /// Replaces the data field of the sector at `index` in [`sectors`](Self::sectors).
     pub(crate) fn rewrite(&mut self, cylinder: Cylinder, side: Side, index: usize, data: &[u8]) {
         self.modified = true;

@@ -109,6 +109,22 @@ impl IbmSurface {
         &mut self.cylinders[index][usize::from(side.0 != 0)]
     }
 
+    /// Puts an empty cylinder after each. False if there would be too many.
+    pub fn spread(&mut self) -> bool {
+        if 2 * self.cylinders.len() > MAX_CYLINDERS.into() {
+            return false;
+        }
+        let old = core::mem::take(&mut self.cylinders);
+        self.cylinders = old
+            .into_iter()
+            .flat_map(|sides| [sides, Default::default()])
+            .collect();
+        for slot in self.cylinders.iter_mut().flatten() {
+            slot.changed = true;
+        }
+        true
+    }
+
     pub fn is_changed(&self) -> bool {
         self.cylinders.iter().flatten().any(|slot| slot.changed)
     }
@@ -192,9 +208,9 @@ fn rewrite_cells(track: &mut Track, index: usize, data: &[u8]) {
     let mut writer = Writer::new(density, 0);
     writer.run(Run(density.format().sync_zeros, 0));
     writer.field(Sector::NORMAL_MARK, data, true);
-    writer.byte(0xFF);
+    writer.byte(density.format().trailer);
     let cells = writer.finish();
-    let start = field.id_end() + u32::from(density.format().gap2) * field.byte_cells();
+    let start = field.id_end() + u32::from(density.format().write_gate) * field.byte_cells();
     for at in (0..cells.len()).step_by(BYTE as usize) {
         track.write(1, start + at, (cells.window(at) >> 48) as u16, BYTE);
     }

@@ -7,6 +7,7 @@ use super::separator::Lock;
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::encoding::ibm::{Density, Lane, Track};
 use crate::media::Disk;
+use crate::media::ibm::MAX_CYLINDERS;
 use crate::sector::{Cylinder, Side};
 use crate::time::Instant;
 
@@ -129,7 +130,7 @@ impl Cable {
             .disk
             .as_ref()?
             .ibm()?
-            .laid(drive.cylinder(), drive.head(self.side_select()))
+            .laid(drive.disk_cylinder()?, drive.head(self.side_select()))
     }
 
     /// That track at the separator's data rate, if the separator has locked on to it.
@@ -152,10 +153,16 @@ impl Cable {
 
     /// The track under the head, to be written on, unless the drive holds the write current off.
     pub fn track_mut(&mut self, len_if_blank: u32) -> Option<&mut Track> {
-        let (disk, cylinder, side) = self.under_head()?;
+        let drive = self.drive_mut()?;
+        let is_between_tracks = drive.disk_cylinder().is_none();
+        let disk = drive.disk.as_mut()?;
         if disk.is_write_protected() || disk.ibm().is_none() {
             return None;
         }
+        if is_between_tracks {
+            disk.make_96_tpi();
+        }
+        let (disk, cylinder, side) = self.under_head()?;
         disk.modified = true;
         Some(disk.ibm_mut()?.track_mut(cylinder, side, len_if_blank))
     }
@@ -163,7 +170,9 @@ impl Cable {
     fn under_head(&mut self) -> Option<(&mut Disk, Cylinder, Side)> {
         let select = self.side_select();
         let drive = self.drive_mut()?;
-        let cylinder = drive.cylinder();
+        let cylinder = drive
+            .disk_cylinder()
+            .filter(|cylinder| cylinder.0 < MAX_CYLINDERS)?;
         let side = drive.head(select);
         Some((drive.disk.as_mut()?, cylinder, side))
     }

@@ -47,8 +47,6 @@ pub(super) struct Variant {
     pub command_delay: u64,
     /// From a write to the track or sector register until it reads back. MAME's figures.
     pub register_delay: u64,
-    /// The byte after a data CRC. FE rests on openMSX and XRoar, which follow the 279x sheet.
-    pub trailer: u8,
 }
 
 const FD179X: Variant = Variant {
@@ -61,12 +59,11 @@ const FD179X: Variant = Variant {
     two_mhz: true,
     command_delay: 12,
     register_delay: 4,
-    trailer: 0xFF,
 };
 const WD279X: Variant = Variant {
     write_fault: false,
     register_delay: 16,
-    trailer: 0xFE,
+
     ..FD179X
 };
 const WD177X: Variant = Variant {

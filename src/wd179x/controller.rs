@@ -10,6 +10,7 @@ use super::registers::Register;
 use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::media::Disk;
+use crate::sector::TrackPitch;
 use crate::time::{Clock, Instant, Timebase};
 
 /// The chip's outputs beyond DRQ and INTRQ.
@@ -124,6 +125,18 @@ impl Controller {
             cable.set_pins(now, cable.pins);
             old?.disk
         })
+    }
+
+    /// How far a drive steps, if that has been set.
+    pub fn drive_pitch(&self, drive: usize) -> Option<TrackPitch> {
+        self.drive(drive)?.pitch
+    }
+
+    /// Says how far a drive steps. If its disk has [another pitch](Disk::set_pitch), a 96 tpi drive
+    /// needs two steps for each cylinder, and a 48 tpi drive reaches only the even ones. If either
+    /// has none, which is the default, each step is one cylinder of the image.
+    pub fn set_drive_pitch(&mut self, cycle: u64, drive: usize, pitch: Option<TrackPitch>) {
+        self.with_drive(cycle, drive, |drive, _| drive.pitch = pitch);
     }
 
     /// Seeds the noise that Read Track returns from an unformatted track.

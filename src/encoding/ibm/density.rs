@@ -22,8 +22,13 @@ pub(crate) struct DensityFormat {
     /// Cells that the detector must see to recognise a mark. In FM, a WD1772 was seen to need four
     /// zero bits first.
     pub mark_cells: u32,
-    /// The gap between an ID's CRC and the zeros of its data field.
-    pub gap2: u16,
+    /// From an ID's CRC to where Write Sector starts to write. The data sheet says 22 and 11. In
+    /// 1,306 sectors that real controllers rewrote, the field begins 15.6 cells later than that
+    /// in MFM and 14.2 in FM, which is taken to be one byte.
+    pub write_gate: u16,
+    /// The byte that Write Sector ends with, after the CRC. The data sheet says FF, but all 1,298
+    /// MFM sectors have FE. No capture names its chip, so every part is taken to do the same.
+    pub trailer: u8,
     /// The shortest gap after a data field that a formatter should leave.
     pub least_gap3: u16,
     /// From an ID's CRC, the distance within which the data mark must have passed.
@@ -36,7 +41,8 @@ const FM: DensityFormat = DensityFormat {
     sync_zeros: 6,
     sync_marks: 0,
     mark_cells: BYTE / 2 + BYTE,
-    gap2: 11,
+    write_gate: 12,
+    trailer: 0xFF,
     least_gap3: 10,
     data_window: 30,
 };
@@ -47,7 +53,8 @@ const MFM: DensityFormat = DensityFormat {
     sync_zeros: 12,
     sync_marks: 3,
     mark_cells: 4 * BYTE,
-    gap2: 22,
+    write_gate: 23,
+    trailer: 0xFE,
     least_gap3: 24,
     data_window: 43,
 };

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use tracing::{debug, warn};
 
 use super::Engine;
+use crate::drive::shugart::Drive;
 use crate::encoding::ibm;
 use crate::sector::Sector;
 use crate::text::ranges;
@@ -56,9 +57,26 @@ impl Engine {
             }
             _ => debug!("{now}: {command}"),
         }
-        let has_pulses = self.cable.drive().is_some_and(|drive| drive.is_ready(now));
-        if command.kind() != Kind::ForceInterrupt && !has_pulses {
-            debug!("{now}: no index pulses: {}", self.why_no_pulses());
+        let needs_pulses = match command.kind() {
+            Kind::ForceInterrupt => return,
+            kind if kind.is_type1() => command.contains(Command::VERIFY),
+            _ => true,
+        };
+        match self.why_no_pulses() {
+            Some(why) if needs_pulses => warn!("{now}: {command} gets no index pulses: {why}"),
+            Some(why) => debug!("{now}: no index pulses: {why}"),
+            None if self.cable.drive().is_some_and(|drive| drive.is_ready(now)) => {}
+            None => debug!("{now}: no index pulses: the motor is not up to speed"),
+        }
+    }
+
+    /// The disk has stopped turning under a command that was reading or writing it.
+    pub(super) fn describe_lost_disk(&self) {
+        if let Some(why) = self.why_no_pulses() {
+            warn!(
+                "{}: {} has lost its disk: {why}",
+                self.now, self.registers.command
+            );
         }
     }
 
@@ -71,12 +89,13 @@ impl Engine {
         );
     }
 
-    fn why_no_pulses(&self) -> &'static str {
+    /// Why index pulses will not come by themselves, if they will not.
+    fn why_no_pulses(&self) -> Option<&'static str> {
         match self.cable.drive() {
-            None => "no drive is selected",
-            Some(drive) if drive.disk.is_none() => "the drive is empty",
-            Some(drive) if !drive.motor() => "the motor is off",
-            Some(_) => "the motor is not up to speed",
+            None => Some("no drive is selected"),
+            Some(drive) if drive.disk.is_none() => Some("the drive is empty"),
+            Some(drive) if !drive.motor() => Some("the motor is off"),
+            Some(_) => None,
         }
     }
 
@@ -85,16 +104,16 @@ impl Engine {
         let now = self.now;
         let track = self.registers.track.value;
         let sector = self.registers.sector.value;
-        match self.kind() {
-            Kind::ReadSector | Kind::WriteSector => {
-                warn!("{now}: sector {sector} not found; {}", self.what_is_there())
-            }
-            Kind::ReadAddress => warn!("{now}: no ID field found; {}", self.what_is_there()),
-            _ => warn!(
-                "{now}: seek error on track {track}; {}",
-                self.what_is_there()
-            ),
-        }
+        warn!(
+            "{now}: {}; {} (the head is on cylinder {})",
+            match self.kind() {
+                Kind::ReadSector | Kind::WriteSector => format!("sector {sector} not found"),
+                Kind::ReadAddress => "no ID field found".into(),
+                _ => format!("seek error on track {track}"),
+            },
+            self.what_is_there(),
+            self.cable.drive().map(Drive::cylinder).unwrap_or_default()
+        );
     }
 
     /// The first thing that stands between the chip and the ID field that it wants.
@@ -102,7 +121,15 @@ impl Engine {
         let fields = self.cable.track().map(ibm::fields).unwrap_or_default();
         let mut sectors: Vec<&Sector> = fields.iter().map(|field| &field.sector).collect();
         let Some(found) = sectors.first().map(|first| first.encoding) else {
-            return "this track is not formatted".into();
+            let between = self
+                .cable
+                .drive()
+                .is_some_and(|drive| drive.disk_cylinder().is_none());
+            return if between {
+                "it is between two tracks of a 48 tpi disk".into()
+            } else {
+                "this track is not formatted".into()
+            };
         };
         if self.lane().is_none() {
             return "this track is at another data rate".into();

@@ -140,6 +140,9 @@ impl Engine {
         let result = change(&mut self.cable);
 
         if self.is_on_cells() {
+            if self.separator.lock() != Lock::Free {
+                self.describe_lost_disk();
+            }
             self.lock_on(self.is_writing());
             match self.schedule.phase() {
                 Phase::Search | Phase::DataMark(_) => self.search(),

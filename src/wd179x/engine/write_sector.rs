@@ -66,7 +66,7 @@ impl Engine {
             self.schedule.wait_in(Phase::Index);
         } else {
             self.separator.pass_awaited();
-            let gate = u32::from(self.cable.density().format().gap2);
+            let gate = u32::from(self.cable.density().format().write_gate);
             self.wait_cells(
                 Phase::WriteGap,
                 (gate - REQUEST_AFTER - DEADLINE_AFTER) * BYTE,
@@ -100,7 +100,7 @@ impl Engine {
                 self.send_byte(PHASE, byte);
             }
             Part::Crc => self.send_crc_byte(PHASE),
-            Part::Trailer => self.send_byte(PHASE, self.chip.variant().trailer),
+            Part::Trailer => self.send_byte(PHASE, density.format().trailer),
             Part::End => return self.next_sector(),
         }
         self.transfer.count_byte();

@@ -178,9 +178,9 @@ fn bytes_come_at_the_rate_of_the_clock_and_density() {
         let (drqs, end) = times(&mut fdc, end + 100, 0xA0);
         let bytes = size
             + if pins.contains(Pins::SINGLE_DENSITY) {
-                19
+                20
             } else {
-                39
+                40
             };
         assert!((end - drqs[0]).abs_diff(bytes * byte) <= 1);
     }
@@ -263,7 +263,7 @@ fn the_data_mark_must_come_within_43_bytes() {
 
 #[test]
 fn writes_take_the_mark_the_trailer_and_the_multiple_flag() {
-    for (chip, trailer) in [(Chip::Wd1793, 0xFF), (Chip::Wd2793, 0xFE)] {
+    for chip in HEADLINE {
         let mut rig = Rig::new(chip, Some(load(&[0; 161_280])));
         rig.write(SECTOR, 17);
         assert_eq!(
@@ -284,7 +284,7 @@ fn writes_take_the_mark_the_trailer_and_the_multiple_flag() {
                 .position(|bytes| bytes == [0x11; 256])
                 .unwrap()
                 + 258],
-            trailer
+            0xFE
         );
     }
 }

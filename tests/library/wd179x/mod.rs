@@ -2,5 +2,8 @@
 
 mod bugs;
 mod commands;
+mod pitch;
 pub mod properties;
+mod rewriting;
 mod twin;
+mod warnings;
