@@ -229,17 +229,6 @@ int32_t hubring_set_clock(struct HubringCard *card,
                           uint32_t crystal,
                           uint32_t divider);
 
-// Replaces a drive with an empty one of another kind, or with `cylinders` 0 takes it away.
-//
-// A WD179x starts with four drives of 80 cylinders, 2 sides and 300 rpm. A Disk II has two, and
-// looks only at whether `cylinders` is 0.
-int32_t hubring_set_drive(struct HubringCard *card,
-                          uint64_t cycle,
-                          uint32_t drive,
-                          uint32_t cylinders,
-                          uint32_t sides,
-                          uint32_t rpm);
-
 // Sets how long a bare chip's HLT input stays low after HLD rises. The default is 0.
 int32_t hubring_set_head_load_time(struct HubringCard *card, uint32_t microseconds);
 
@@ -282,6 +271,43 @@ int32_t hubring_drive_state(struct HubringCard *card,
                             uint64_t cycle,
                             uint32_t drive,
                             struct HubringDriveState *out);
+
+// Replaces a drive with an empty one of another kind, or with `cylinders` 0 takes it away.
+//
+// A WD179x starts with four drives of 80 cylinders, 2 sides and 300 rpm. A Disk II has two, and
+// looks only at whether `cylinders` is 0.
+int32_t hubring_set_drive(struct HubringCard *card,
+                          uint64_t cycle,
+                          uint32_t drive,
+                          uint32_t cylinders,
+                          uint32_t sides,
+                          uint32_t rpm);
+
+// Sets the speed of a Disk II drive, from 240 to 360 rpm, and whether it drifts by up to 0.3%.
+//
+// A drive starts at 300 rpm, with drift: some programs never load without it.
+int32_t hubring_set_spindle(struct HubringCard *card,
+                            uint64_t cycle,
+                            uint32_t drive,
+                            double rpm,
+                            bool drift);
+
+// Says how far a WD179x drive steps: 48 or 96 tracks an inch, or 0 for the default.
+//
+// If its disk has another pitch, a 96 tpi drive needs two steps for each cylinder, and a 48 tpi
+// drive reaches only the even ones. If either has 0, each step is one cylinder of the image.
+int32_t hubring_set_drive_pitch(struct HubringCard *card,
+                                uint64_t cycle,
+                                uint32_t drive,
+                                uint32_t tpi);
+
+// Says how closely the tracks of a drive's disk lie: 48 or 96 to an inch, or 0 for unknown.
+//
+// The disk is taken out and put back, with any unsaved changes.
+int32_t hubring_set_disk_pitch(struct HubringCard *card,
+                               uint64_t cycle,
+                               uint32_t drive,
+                               uint32_t tpi);
 
 // Why this thread's latest failed call failed. The text lasts until the next one fails.
 const char *hubring_error(void);

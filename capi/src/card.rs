@@ -5,7 +5,7 @@ use std::ptr;
 
 use hubring::diskii::{self, Sequencer};
 use hubring::trace::Recorder;
-use hubring::wd179x::{self, Chip, DriveSpec};
+use hubring::wd179x::{self, Chip};
 use hubring::{AnyCard, Card, Clock, coco, dragon};
 
 use crate::bytes::{place, text};
@@ -101,56 +101,6 @@ pub unsafe extern "C" fn hubring_set_clock(
             Ok(HUBRING_OK)
         })
     }
-}
-
-/// Replaces a drive with an empty one of another kind, or with `cylinders` 0 takes it away.
-///
-/// A WD179x starts with four drives of 80 cylinders, 2 sides and 300 rpm. A Disk II has two, and
-/// looks only at whether `cylinders` is 0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn hubring_set_drive(
-    card: *mut HubringCard,
-    cycle: u64,
-    drive: u32,
-    cylinders: u32,
-    sides: u32,
-    rpm: u32,
-) -> i32 {
-    let call = |card: &mut HubringCard| {
-        card.check_saved(cycle, drive)?;
-        let card = card.unrecorded()?;
-        let drive = drive as usize;
-        let places = if card.wd179x().is_some() { 4 } else { 2 };
-        if drive >= places {
-            return Err(bad(format!("the card has no place for drive {drive}")));
-        }
-        let spec = || match cylinders {
-            0 => Ok(None),
-            _ => spec(cylinders, sides, rpm).map(Some),
-        };
-        match card {
-            AnyCard::Bare(card) => card.set_drive(cycle, drive, spec()?),
-            AnyCard::Coco(card) => card.set_drive(cycle, drive, spec()?),
-            AnyCard::Dragon(card) => card.set_drive(cycle, drive, spec()?),
-            AnyCard::DiskII(card) => card.set_connected(cycle, drive, cylinders != 0),
-            _ => return Err(bad("this card's drives cannot be changed")),
-        };
-        Ok(HUBRING_OK)
-    };
-    unsafe { with(card, call) }
-}
-
-fn spec(cylinders: u32, sides: u32, rpm: u32) -> Result<DriveSpec> {
-    if !matches!((cylinders, sides, rpm), (1..=250, 1..=2, 150..=600)) {
-        return Err(bad(
-            "a drive has up to 250 cylinders, 1 or 2 sides, and 150 to 600 rpm",
-        ));
-    }
-    let mut spec = DriveSpec::default();
-    spec.cylinders = cylinders as u8;
-    spec.sides = sides as u8;
-    spec.rpm = rpm as u16;
-    Ok(spec)
 }
 
 /// Sets how long a bare chip's HLT input stays low after HLD rises. The default is 0.

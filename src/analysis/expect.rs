@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use core::fmt::Display;
 
 use super::report::{Problem, SectorReport, TrackReport};
+use crate::encoding::ibm::Density;
 use crate::layout::{DiskLayout, Layout, NibbleLayout};
 use crate::{Cylinder, Severity};
 
@@ -137,7 +138,10 @@ impl<'a> Differences<'a> {
         }
         let expected_to_data = u32::from(gaps.gap2.0) + u32::from(gaps.data_sync);
         let to_data = |s: &SectorReport| s.data_cells.is_some().then_some(s.gap2 + s.data_sync);
-        self.lengths("gap 2 with its sync", to_data, expected_to_data);
+        // Write Sector puts the field at its own distance, wherever the formatter did.
+        let rewritten = u32::from(Density::of(shape.encoding).format().rewritten_at());
+        let as_formatted = |s: &SectorReport| to_data(s).filter(|&length| length != rewritten);
+        self.lengths("gap 2 with its sync", as_formatted, expected_to_data);
 
         // A rewrite that moves the data field takes from one gap what it adds to the other.
         let to_next = |s: &SectorReport| {

@@ -6,6 +6,7 @@ use alloc::string::String;
 use super::report::{Problem, SectorReport, TrackReport};
 use crate::Disk;
 use crate::Severity::{Error, Warning};
+use crate::encoding::ibm::Density;
 use crate::encoding::ibm::layout::nominal_cells;
 use crate::encoding::nibble::Track;
 use crate::media::Format;
@@ -19,6 +20,8 @@ const LEAST_APPLE_GAP: i32 = 5;
 /// A write splice can take a byte from a gap.
 const SPLICE: u32 = 1;
 
+const CRC_AND_TRAILER: u16 = 3;
+
 /// The least lengths that the WD179x data sheet allows, in bytes.
 struct Minimums {
     gap1: u32,
@@ -26,8 +29,6 @@ struct Minimums {
     gap2_with_sync: u32,
     gap3: u32,
     gap4: u32,
-    /// From the end of the ID to the end of what Write Sector writes, apart from the data.
-    rewrite: u32,
 }
 
 const FM: Minimums = Minimums {
@@ -36,7 +37,6 @@ const FM: Minimums = Minimums {
     gap2_with_sync: 17,
     gap3: 10,
     gap4: 16,
-    rewrite: 21,
 };
 const MFM: Minimums = Minimums {
     gap1: 32,
@@ -44,7 +44,6 @@ const MFM: Minimums = Minimums {
     gap2_with_sync: 34,
     gap3: 24,
     gap4: 16,
-    rewrite: 41,
 };
 
 fn minimums(report: &SectorReport) -> &'static Minimums {
@@ -106,7 +105,11 @@ fn short_gaps(track: &mut TrackReport) {
     let what = too_short("gap 2 with its sync", least.gap2_with_sync);
     track.add_for(&slots, Warning, Problem::ShortGap, &what);
 
-    let mut slots = track.slots(|s| s.gap3 >= 0 && s.gap3 as u32 + SPLICE < minimums(s).gap3);
+    let mut slots = track.slots(|s| {
+        // Write Sector puts its field a byte later than a formatter would.
+        let moved = u32::from(s.gap2 + s.data_sync > minimums(s).gap2_with_sync);
+        s.gap3 >= 0 && s.gap3 as u32 + moved + SPLICE < minimums(s).gap3
+    });
     slots.retain(|&slot| slot != track.sectors.len() - 1);
     let what = too_short("gap 3", least.gap3);
     track.add_for(&slots, Warning, Problem::ShortGap, &what);
@@ -153,7 +156,9 @@ fn tight_rewrites(track: &mut TrackReport) {
             return false;
         }
         let room = (s.end() - s.id_cells.end) / s.unit + s.gap3 as u32;
-        room < with_spread(minimums(s).rewrite + s.sector.size() as u32)
+        let format = Density::of(s.sector.encoding).format();
+        let overhead = format.rewritten_at() + format.mark_bytes() + CRC_AND_TRAILER;
+        room < with_spread(u32::from(overhead) + s.sector.size() as u32)
     });
     track.add_for(&slots, Warning, Problem::TightRewrite, TIGHT);
 }

@@ -208,6 +208,7 @@ fn with_skip(disk: &Disk, skip: u8) -> Result<Disk, InterleaveError> {
     if disk.ibm().is_none() {
         return Err(InterleaveError::Irregular);
     }
+    let disk = &*disk.single_stepped();
     let geometry = disk.geometry();
     let measured = super::measure::track(disk, Cylinder(1), Side(0), 0);
     let formatter = super::expect::formatter(&measured)

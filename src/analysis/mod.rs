@@ -33,6 +33,7 @@ use findings::Norm;
 
 /// Measures and validates every track. With `expected`, any departure from that layout is an error too.
 pub fn tracks(disk: &Disk, expected: Option<&DiskLayout>) -> Vec<TrackReport> {
+    let disk = &*disk.single_stepped();
     let mut reports = measure_all(disk);
     measure_skews(&mut reports);
     let norm = Norm::of(disk, &reports, expected);

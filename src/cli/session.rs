@@ -272,9 +272,10 @@ fn destroyed_sector(old: &Disk, new: &Disk) -> Option<SectorAddress> {
         let readable = same().filter(|copy| copy.data.is_some() && copy.data_ok);
         (same().count(), readable.count())
     };
-    for (cylinder, side) in old.geometry().tracks() {
-        let before = old.sectors(cylinder, side);
-        let after = new.sectors(cylinder, side);
+    let geometry = old.geometry();
+    for (cylinder, side) in geometry.tracks() {
+        let before = old.sectors(geometry.position(cylinder), side);
+        let after = new.sectors(geometry.position(cylinder), side);
         for sector in &before {
             let (ids_before, readable_before) = copies(&before, sector);
             let (ids_after, readable_after) = copies(&after, sector);

@@ -226,7 +226,7 @@ fn pair(sequencer: Sequencer, cells: Vec<bool>, timing: u8) -> (Controller, Twin
     )
 }
 
-/// Cells and their timing. Short tracks are stretched as far as they can be; the others fill a turn.
+/// Cells and their timing. The short tracks are fragments; the others fill a turn.
 fn tracks() -> impl Strategy<Value = (Vec<bool>, u8)> {
     let cells = |ones: core::ops::Range<f64>, len: core::ops::Range<usize>| {
         (ones, len, any::<u64>()).prop_map(|(ones, len, seed)| {
@@ -236,7 +236,7 @@ fn tracks() -> impl Strategy<Value = (Vec<bool>, u8)> {
     };
     prop_oneof![
         2 => (cells(0.15..0.9, 3..3000), 26..40u8),
-        2 => (cells(0.15..0.9, 48_100..51_000), Just(32)),
+        2 => (cells(0.15..0.9, 48_300..51_000), Just(32)),
         1 => (cells(0.15..0.9, 51_000..54_000), Just(32)),
         1 => (cells(0.02..0.2, 100..20_000), Just(Track::TICK)),
         1 => (cells(0.02..0.2, 390_000..430_000), Just(Track::TICK)),

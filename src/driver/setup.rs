@@ -3,7 +3,7 @@
 use super::machine::Driver;
 use crate::board::coco;
 use crate::drive::shugart::DriveSpec;
-use crate::sector::{Encoding, Geometry, Medium};
+use crate::sector::{Encoding, Geometry, Medium, TrackPitch};
 use crate::wd179x::{self, Chip};
 use crate::{AnyCard, Card, Clock, Disk, diskii};
 
@@ -23,11 +23,12 @@ pub enum Program {
 impl Program {
     /// Whether it can read every track of such a disk.
     pub fn can_drive(self, geometry: &Geometry) -> bool {
-        let all_mfm = geometry
+        let mut shapes = geometry
             .cylinder0
             .iter()
             .chain([&geometry.track])
-            .all(|shape| shape.encoding == Encoding::Mfm);
+            .chain(&geometry.side1);
+        let all_mfm = shapes.all(|shape| shape.encoding == Encoding::Mfm);
         match geometry.medium {
             Medium::FiveInch => self == Self::General || all_mfm,
             Medium::EightInch | Medium::HighDensity => self == Self::General,
@@ -82,11 +83,17 @@ impl Driver<AnyCard> {
         Ok(Self::build(disk, geometry, setup))
     }
 
-    fn build(disk: Disk, geometry: Geometry, Setup { chip, program, .. }: Setup) -> Self {
+    fn build(mut disk: Disk, geometry: Geometry, Setup { chip, program, .. }: Setup) -> Self {
         let drive = Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders));
+        let mut pitch = None;
+        if geometry.double_stepped {
+            disk.set_pitch(Some(TrackPitch::Tpi96));
+            pitch = Some(TrackPitch::Tpi48);
+        }
         let cartridge = || {
             let mut card = coco::Cartridge::new(chip, Clock::COCO_NTSC);
             card.set_drive(0, 0, drive);
+            card.set_drive_pitch(0, 0, pitch);
             AnyCard::from(card)
         };
         let mut driver = match program {
@@ -97,6 +104,7 @@ impl Driver<AnyCard> {
             Program::General => {
                 let mut card = wd179x::Controller::new(chip, Clock::MICROSECONDS);
                 card.set_drive(0, 0, drive);
+                card.set_drive_pitch(0, 0, pitch);
                 Self::general(card.into(), chip, geometry)
             }
             Program::DiskBasic => Self::disk_basic(cartridge(), chip, geometry),

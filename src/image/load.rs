@@ -7,6 +7,7 @@ use super::error::LoadError;
 use super::input::{Contents, Doubt, Input, LoadOptions, Remarks};
 use super::{detect, table};
 use crate::media::{Disk, HardDisk};
+use crate::sector::TrackPitch;
 
 /// The largest image file accepted.
 pub const MAX_BYTES: usize = HardDisk::MAX_BYTES;
@@ -41,7 +42,13 @@ pub fn load(bytes: &[u8], options: &LoadOptions) -> Result<Loaded, LoadError> {
         format,
         options,
     };
-    let contents = (table::container(format).load)(input, &mut remarks)?;
+    let mut contents = (table::container(format).load)(input, &mut remarks)?;
+    if let Contents::Floppy(disk) = &mut contents
+        && disk.is_double_stepped()
+    {
+        disk.set_pitch(Some(TrackPitch::Tpi96));
+        remarks.note("cylinder n is at position 2n: it needs double steps, or a 48 tpi drive");
+    }
     Ok(Loaded {
         contents,
         notes: remarks.notes,

@@ -1,5 +1,7 @@
 //! From a disk to a file.
 
+use alloc::borrow::Cow;
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -11,7 +13,7 @@ use super::left_out::LeftOut;
 use super::load::load;
 use super::table::{self, Detail, Save};
 use crate::media::{Disk, Format, HardDisk, Surface};
-use crate::sector::Medium;
+use crate::sector::{Cylinder, Medium, Sector, Side};
 
 /// An image file, and what the container could not keep.
 #[derive(Clone, Debug, Default)]
@@ -66,17 +68,48 @@ pub fn save_lossy(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
     {
         return Ok(Saved::new(source.bytes.clone(), left_out));
     }
+    // A container with no ID fields can keep a cylinder only at its own number.
+    let original = disk;
+    let disk = &*match table::container(format).detail {
+        Detail::Sectors => disk.single_stepped(),
+        _ => Cow::Borrowed(disk),
+    };
     let Written { bytes, comparison } = write(disk, format)?;
     let comparison =
         comparison.unwrap_or_else(|| Comparison::new(disk, read_back(&bytes, format).as_ref()));
     note_detail(disk, &comparison, &mut left_out);
     left_out.losses = comparison.losses;
+    if disk.extent() != original.extent() {
+        leave_out_odd_positions(original, &mut left_out);
+    }
     if let Some(source) = disk.source.as_deref()
         && source.format != format
     {
         (table::container(source.format).leave_out)(disk, source, &mut left_out);
     }
     Ok(Saved::new(bytes, left_out))
+}
+
+/// Between its tracks, a double-stepped disk may show copies of them. Anything else there is data.
+fn leave_out_odd_positions(disk: &Disk, left_out: &mut LeftOut) {
+    let (positions, sides) = disk.extent();
+    for position in (1..positions).step_by(2) {
+        for side in (0..sides).map(Side) {
+            let at = |position| disk.sectors(Cylinder(position), side);
+            let neighbours = [at(position - 1), at(position + 1)].concat();
+            let is_sound =
+                |sector: &Sector| sector.id_ok && sector.data.is_some() && sector.data_ok;
+            let is_copy = |sector: &Sector| neighbours.iter().any(|other| other.id == sector.id);
+            if at(position)
+                .iter()
+                .any(|sector| is_sound(sector) && !is_copy(sector))
+            {
+                left_out.loose_data(format!(
+                    "the sectors at position {position} side {side}, between two cylinders"
+                ));
+            }
+        }
+    }
 }
 
 fn write(disk: &Disk, format: Format) -> Result<Written, SaveError> {

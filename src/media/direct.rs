@@ -39,7 +39,9 @@ impl Direct {
     /// The index in `sectors` of the best sector that answers to `at`.
     fn find(&mut self, at: SectorAddress) -> Result<usize, SectorError> {
         if self.decoded != Some((at.cylinder, at.side)) {
-            self.sectors = self.disk.sectors(at.cylinder, at.side);
+            self.sectors = self
+                .disk
+                .sectors(self.geometry.position(at.cylinder), at.side);
             self.decoded = Some((at.cylinder, at.side));
         }
         let encoding = self.geometry.shape(at.cylinder, at.side).encoding;
@@ -85,7 +87,8 @@ impl SectorDevice for Direct {
         if data.len() != self.sectors[index].size() {
             return Err(SectorError::new(at, Fault::WrongSize));
         }
-        self.disk.rewrite(at.cylinder, at.side, index, data);
+        self.disk
+            .rewrite(self.geometry.position(at.cylinder), at.side, index, data);
         self.decoded = None;
         Ok(())
     }

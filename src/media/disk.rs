@@ -111,7 +111,7 @@ impl Disk {
         }
     }
 
-    /// The sectors on one track, in order from the index, decoded without a controller.
+    /// The sectors at one head position, in order from the index, decoded without a controller.
     pub fn sectors(&self, cylinder: Cylinder, side: Side) -> Vec<Sector> {
         match &self.surface {
             Surface::Ibm(surface) => surface.sectors(cylinder, side),

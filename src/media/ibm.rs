@@ -109,6 +109,11 @@ impl IbmSurface {
         &mut self.cylinders[index][usize::from(side.0 != 0)]
     }
 
+    pub fn even_cylinders(&self) -> Self {
+        let cylinders = self.cylinders.iter().step_by(2).cloned().collect();
+        Self { cylinders, ..*self }
+    }
+
     /// Puts an empty cylinder after each. False if there would be too many.
     pub fn spread(&mut self) -> bool {
         if 2 * self.cylinders.len() > MAX_CYLINDERS.into() {

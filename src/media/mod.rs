@@ -3,6 +3,7 @@
 pub(crate) mod apple;
 mod direct;
 mod disk;
+mod double_step;
 mod hard_disk;
 pub(crate) mod ibm;
 mod source;

@@ -1,5 +1,6 @@
 //! Finding a disk's geometry from its tracks.
 
+use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
@@ -64,7 +65,9 @@ pub(super) fn geometry(disk: &Disk, declared: Option<Geometry>) -> Geometry {
     if disk.medium() == Medium::Apple {
         return apple_geometry(disk);
     }
-    let mut geometry = ibm_geometry(disk);
+    let single_stepped = disk.single_stepped();
+    let mut geometry = ibm_geometry(&single_stepped);
+    geometry.double_stepped = matches!(single_stepped, Cow::Owned(_));
     if let Some(declared) = declared.filter(|declared| declared.track == geometry.track) {
         geometry.cylinder0 = declared.cylinder0;
     }

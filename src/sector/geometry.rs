@@ -149,6 +149,10 @@ pub struct Geometry {
     /// side 0's sector numbers. The serde form leaves this out.
     #[serde(skip)]
     pub side1: Option<TrackShape>,
+    /// Cylinder n lies at position 2n, as when a 40-track disk is imaged in an 80-track drive. Such a
+    /// disk is loaded as 96 tpi, so that a 48 tpi drive reads it. The serde form leaves this out.
+    #[serde(skip)]
+    pub double_stepped: bool,
 }
 
 impl Geometry {
@@ -162,6 +166,7 @@ impl Geometry {
             cylinder0: [track; 2],
             stored_bytes: None,
             side1: None,
+            double_stepped: false,
         }
     }
 
@@ -172,6 +177,12 @@ impl Geometry {
             (_, Side(1)) => self.side1.unwrap_or(self.track),
             _ => self.track,
         }
+    }
+
+    /// Where a cylinder lies, for [`Disk::sectors`](crate::Disk::sectors).
+    pub fn position(&self, cylinder: Cylinder) -> Cylinder {
+        let steps = if self.double_stepped { 2 } else { 1 };
+        Cylinder(cylinder.0.saturating_mul(steps))
     }
 
     /// Every track, by cylinder and then side.

@@ -11,10 +11,13 @@ use super::error::TraceError;
 use super::event::Action;
 use crate::diskii::Sequencer;
 use crate::image::Format;
+use crate::sector::TrackPitch;
 use crate::wd179x::{Chip, Command, DriveSpec, Pins, Register};
 use crate::{AnyCard, Card, Clock, Cylinder, Disk, Medium, coco, diskii, dragon, snapshot, wd179x};
 
-pub(super) const VERSION: u32 = 1;
+/// Version 2 adds track pitch, and marks recordings made with the Disk II's spindle and with Write
+/// Sector's present timing.
+pub(super) const VERSION: u32 = 2;
 pub(super) const DRIVES: usize = 4;
 
 /// Who made a recording.
@@ -45,6 +48,9 @@ pub struct DiskRef {
     /// If the disk was unformatted and so needs no file, its kind.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub blank: Option<Medium>,
+    /// How closely its tracks lie, if that was known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pitch: Option<TrackPitch>,
 }
 
 impl DiskRef {
@@ -148,10 +154,15 @@ pub(super) struct DriveSetup {
     pub cylinder: Cylinder,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub spec: Option<DriveSpec>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pitch: Option<TrackPitch>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Header {
+    pub version: u32,
+    /// It depends on timing that hubring has since corrected, so it cannot replay exactly.
+    pub is_outdated: bool,
     pub origin: Origin,
     pub board: Board,
     pub clock: Clock,
@@ -168,6 +179,8 @@ pub(super) struct Header {
 impl Header {
     pub fn new(origin: Origin, board: Board, clock: Clock) -> Self {
         Self {
+            version: VERSION,
+            is_outdated: false,
             origin,
             board,
             clock,
@@ -191,6 +204,7 @@ impl Header {
             .or(named.blank.map(Disk::blank));
         let mut disk = disk.ok_or_else(|| TraceError::MissingDisk(named.name.clone()))?;
         disk.set_write_protected(named.write_protected);
+        disk.set_pitch(named.pitch.or(disk.pitch()));
         Ok(disk)
     }
 
@@ -228,6 +242,7 @@ impl Header {
                 });
             } else if let Some(controller) = card.wd179x_mut() {
                 controller.set_drive(0, setup.drive, Some(setup.spec.unwrap_or_default()));
+                controller.set_drive_pitch(0, setup.drive, setup.pitch);
                 controller.with_drive(0, setup.drive, |drive, _| {
                     drive.set_cylinder(setup.cylinder)
                 });

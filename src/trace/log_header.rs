@@ -125,6 +125,7 @@ impl Facts {
             ..disk
         });
         let drive = DriveSetup {
+            pitch: None,
             drive: 0,
             disk: disk.as_ref().map(|_| 0),
             cylinder: self.cylinder,

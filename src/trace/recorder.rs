@@ -59,6 +59,7 @@ impl Recording {
             }
         };
         named.write_protected = disk.is_write_protected();
+        named.pitch = disk.pitch();
         self.header.disks.push(named);
         self.images.push(image);
         index
@@ -82,11 +83,13 @@ impl Recording {
             if let Some(disk) = card.disk(drive) {
                 disks.push(disk.clone());
             }
-            if disk.is_some() || spec.is_some() {
+            let pitch = card.wd179x().and_then(|wd| wd.drive_pitch(drive));
+            if disk.is_some() || spec.is_some() || pitch.is_some() {
                 recording.header.drives.push(DriveSetup {
                     drive,
                     disk,
                     spec,
+                    pitch,
                     ..DriveSetup::default()
                 });
             }

@@ -21,8 +21,9 @@ pub(super) fn replay(
     if let Some(unnamed) = disks.get(header.disks.len()) {
         put_in_drive_0(&mut header, unnamed);
     }
-    let is_exact =
-        header.origin == Origin::Hubring && !options.paced && header.board == recorded_board;
+    let is_our_model =
+        header.origin == Origin::Hubring && !header.is_outdated && header.board == recorded_board;
+    let is_exact = is_our_model && !options.paced;
     let is_disk_ii = header.board.is_disk_ii();
     let clock = if is_exact || is_disk_ii {
         header.clock

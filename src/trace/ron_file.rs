@@ -13,6 +13,7 @@ use super::event::{Action, Event, Events, Signal};
 use super::header::{Board, DiskRef, DriveSetup, Header, Origin, VERSION};
 use super::series::{Cursor, Series};
 use crate::Clock;
+use crate::wd179x::{Command, Kind, Register};
 
 pub(super) const CLOSING: &str = "    ],\n)\n";
 
@@ -66,7 +67,7 @@ pub(super) fn spell(value: &impl Serialize) -> String {
 pub(super) fn opening(header: &Header) -> String {
     let mut text = String::from("Trace(\n");
     let mut field = |name: &str, value: &str| text += &format!("    {name}: {value},\n");
-    field("version", &VERSION.to_string());
+    field("version", &header.version.to_string());
     field("origin", &spell(&header.origin));
     field("board", &spell(&header.board));
     field("clock", &spell(&header.clock));
@@ -112,6 +113,8 @@ pub(super) fn open<'a>(text: &str) -> Result<(Header, Events<'a>), TraceError> {
     let loops = parse_steps(text, &file.steps)?;
     file.state.retain(|c| c.is_ascii_hexdigit());
     let header = Header {
+        version: file.version,
+        is_outdated: is_outdated(text, &file)?,
         origin: file.origin,
         board: file.board,
         clock: file.clock,
@@ -136,6 +139,24 @@ pub(super) fn open<'a>(text: &str) -> Result<(Header, Events<'a>), TraceError> {
         })
     });
     Ok((header, Box::new(events)))
+}
+
+/// Version 1 was recorded with no spindle in the Disk II, and with Write Sector a byte earlier.
+fn is_outdated(text: &str, file: &File<'_>) -> Result<bool, TraceError> {
+    if file.version > 1 || file.origin != Origin::Hubring {
+        return Ok(false);
+    }
+    let writes_sector = |step: Unfolded| {
+        let Action::Write(address, value) = step.action else {
+            return false;
+        };
+        matches!(file.board.register(address, value), Some((Register::Command, command)) if Command::new(command).kind() == Kind::WriteSector)
+    };
+    let mut steps = parse_steps(text, &file.steps)?
+        .into_iter()
+        .flatten()
+        .map_while(Result::ok);
+    Ok(file.board.is_disk_ii() || steps.any(writes_sector))
 }
 
 fn parse_file(text: &str) -> Result<File<'_>, TraceError> {

@@ -54,4 +54,3 @@ pub(crate) use registers::Register;
 pub use status::Status;
 
 pub use crate::drive::shugart::DriveSpec;
-pub(crate) use crate::text::ranges;

@@ -60,6 +60,11 @@ const MFM: DensityFormat = DensityFormat {
 };
 
 impl DensityFormat {
+    /// Bytes from an ID's CRC to the mark that Write Sector writes.
+    pub fn rewritten_at(&self) -> u16 {
+        self.write_gate + self.sync_zeros
+    }
+
     /// Bytes in a mark, its A1 bytes included.
     pub fn mark_bytes(&self) -> u16 {
         self.sync_marks + 1
@@ -90,19 +95,6 @@ impl Density {
     #[inline]
     pub fn stride(self) -> u32 {
         self.format().stride
-    }
-
-    pub fn data_window(self) -> u32 {
-        self.format().data_window
-    }
-
-    /// One of a pair of figures, in the data sheet's order.
-    #[inline]
-    pub fn pick<T>(self, fm: T, mfm: T) -> T {
-        match self {
-            Self::Single => fm,
-            Self::Double => mfm,
-        }
     }
 
     /// The cells of `byte`, after a byte whose last data bit was `previous`.

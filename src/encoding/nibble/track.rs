@@ -10,10 +10,10 @@ const CELL_TICKS: u32 = 8;
 /// A stated bit timing is believed if it gives a turn within this many hundredths of a true one.
 /// Paul Whitehead Teaches Chess counts sync nibbles, and needs its timing of 31.
 const BELIEVABLE_PERCENT: u32 = 3;
-/// Cells are squeezed or stretched to fill a turn by at most a sixteenth. Below 7.5 ticks, a nibble
-/// can come and go between two polls of a 7-cycle loop; Softsmith's disks have 63,000 cells. Above
-/// 8.5, the sequencer starts to miscount runs of zeros.
-const STRETCH: u32 = 16;
+/// Cells are squeezed or stretched to fill a turn by at most one part in so many, which leaves room
+/// for the drift. Below 7.5 ticks, a nibble can come and go between two polls of a 7-cycle loop;
+/// Softsmith's disks have 63,000 cells. Above 8.5, the sequencer starts to miscount runs of zeros.
+const STRETCH: u32 = 17;
 
 /// What a track's cells stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,8 +58,6 @@ impl Track {
 
     pub fn recorded(cells: Cells, recording: Recording) -> Option<Self> {
         let len = cells.len();
-        let fill_turn =
-            |usual: u32| Self::TURN.clamp(usual - usual / STRETCH, usual + usual / STRETCH);
         let (stated, ticks) = match recording {
             Recording::Written => (len, len),
             Recording::Capture => (len, fill_turn(len)),
@@ -245,6 +243,15 @@ impl Track {
         };
         last_bit - first_bit + self.bits_in(first + self.cells.len() - last)
     }
+}
+
+/// The ticks in which a track passes, if at the card's own rate it would take `usual`.
+fn fill_turn(usual: u32) -> u32 {
+    // So short a track is a fragment, and says nothing of the speed that it was written at.
+    if usual < Track::TURN / 4 * 3 {
+        return usual;
+    }
+    Track::TURN.clamp(usual - usual / STRETCH, usual + usual / STRETCH)
 }
 
 /// `value` out of `from`, as a part of `to`, to the nearest.

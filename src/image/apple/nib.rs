@@ -12,11 +12,12 @@ use crate::sector::Sector;
 const SYNC: u8 = 0xFF;
 /// Sync nibbles before a field that get their zero cells back: enough to lock on in either code.
 const RESTORED_SYNC: usize = 8;
+const ADDRESS_FIELD: usize = 14;
 /// Nibbles from an address field to a data field that is written for the first time.
 const GAP2: usize = 6;
 
 /// How many zero cells to put after each nibble. Without them a reader could never lock on again
-/// after a slip. The track comes out about 5% long, which only slows it.
+/// after a slip.
 fn zero_cells(nibbles: &[u8]) -> Vec<u8> {
     let length = nibbles.len();
     let mut zeros = vec![0; length];
@@ -41,7 +42,76 @@ fn to_cells(nibbles: &[u8]) -> Cells {
 }
 
 pub(super) fn to_track(nibbles: &[u8]) -> Option<Track> {
-    Track::new(to_cells(nibbles), Track::STANDARD).filter(|track| track.cells.has_flux())
+    Track::new(to_cells(&without_padding(nibbles)), Track::STANDARD)
+        .filter(|track| track.cells.has_flux())
+}
+
+/// A NIB file has about 5% more nibbles than a turn, and pads its gaps with them. Squeezed into a
+/// turn, the sectors would be shorter than the card writes them. So the longest gaps are cut.
+fn without_padding(nibbles: &[u8]) -> Vec<u8> {
+    let surplus = to_cells(nibbles).len().saturating_sub(Track::NOMINAL_CELLS) / 8;
+    let mut gaps = gaps(nibbles);
+    let mut kept = vec![true; nibbles.len()];
+    for _ in 0..surplus {
+        match gaps.iter_mut().max_by_key(|gap| gap.spare) {
+            Some(gap) if gap.spare > 0 => {
+                gap.spare -= 1;
+                kept[(gap.start + gap.spare) % nibbles.len()] = false;
+            }
+            _ => break,
+        }
+    }
+    let marked = nibbles.iter().zip(kept);
+    marked
+        .filter_map(|(&nibble, kept)| kept.then_some(nibble))
+        .collect()
+}
+
+/// A run of sync nibbles, and how many of them the track could do without.
+struct Gap {
+    start: usize,
+    spare: usize,
+}
+
+/// The longest run of sync nibbles shortly before each address field. Any further back could be
+/// part of a field that only the disk's own software knows.
+fn gaps(nibbles: &[u8]) -> Vec<Gap> {
+    const REACH: usize = 64;
+    let length = nibbles.len();
+    let at = |index: usize| nibbles[index % length];
+    let triple = |start: usize| [at(start), at(start + 1), at(start + 2)];
+    let is_mark = |&start: &usize| {
+        triple(start) == DATA_PROLOGUE || NibbleLayout::announced(triple(start)).is_some()
+    };
+    let mut gaps = Vec::new();
+    for address in length..2 * length {
+        let Some(encoding) = NibbleLayout::announced(triple(address)) else {
+            continue;
+        };
+        let Some(previous) = (address - length..address).rfind(is_mark) else {
+            continue;
+        };
+        // After an address with no data field, as DOS 3.2 formats them, the room for one must stay.
+        let mut field_end = previous + layout::data_field(encoding, &[]).count();
+        if triple(previous) != DATA_PROLOGUE {
+            field_end += ADDRESS_FIELD + GAP2;
+        }
+        let run_before = |end: usize| {
+            (field_end..end)
+                .rev()
+                .take_while(|&index| at(index) == SYNC)
+                .count()
+        };
+        let end = (address.saturating_sub(REACH)..=address)
+            .max_by_key(|&end| run_before(end))
+            .unwrap_or(address);
+        let needed = usize::from(NibbleLayout::standard(encoding).gap3);
+        gaps.push(Gap {
+            start: end - run_before(end),
+            spare: run_before(end).saturating_sub(needed),
+        });
+    }
+    gaps
 }
 
 /// Stores a track over the nibbles that it was loaded from, changing as few as will do.

@@ -1,5 +1,6 @@
 //! Commands that work on whole images.
 
 mod convert;
+mod double_step;
 mod format;
 mod guesses;

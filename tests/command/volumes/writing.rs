@@ -134,17 +134,20 @@ fn a_write_that_would_run_into_the_next_sector_is_refused() {
     let desk = Desk::new();
     desk.ok("convert hello.do dense.woz");
     let mut woz = desk.read("dense.woz");
-    // No checksum, and cells of 3.5 microseconds.
+    // With no checksum, the last track grows to 61,440 cells, which leaves each of them 6% short.
     woz[8..12].fill(0);
-    woz[59] = 28;
+    woz.extend([0xFF; 1024]);
+    let chunk = woz.len() as u32 - 256;
+    woz[252..256].copy_from_slice(&chunk.to_le_bytes());
+    woz[256 + 8 * 34 + 2..][..6].copy_from_slice(&[15, 0, 0x00, 0xF0, 0, 0]);
     desk.write("dense.woz", woz);
     desk.write("data", pattern(1, 256));
     desk.refuses(
         "dense.woz",
-        "sector dense.woz 2 0 5 --write data",
+        "sector dense.woz 34 0 5 --write data",
         "sector 6",
     );
-    desk.ok("sector dense.woz 2 0 5 --write data --via direct");
+    desk.ok("sector dense.woz 34 0 5 --write data --via direct");
     desk.ok("verify --strict dense.woz");
 }
 

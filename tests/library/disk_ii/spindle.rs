@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use hubring::driver::Driver;
 use hubring::image::{self, Format};
 use hubring::layout::NibbleLayout;
+use hubring::trace::{Recorder, ReplayOptions, Trace};
 use hubring::{Card, Cylinder, Direct, Disk, Fault, Medium, SectorAddress, SectorDevice, Side};
 
 use super::bench::{Apple, SECOND, cells, dos};
@@ -285,5 +286,33 @@ fn a_long_wait_in_any_mode_equals_many_short_ones() {
             );
             assert!(sliced == whole.card, "{mode:?}");
         }
+    }
+}
+
+#[test]
+fn a_recording_that_starts_on_written_tracks_replays_exactly() {
+    for disk in [
+        dos(),
+        track(51_400, 31, &[0x96]),
+        Disk::blank(Medium::Apple),
+    ] {
+        let mut apple = Apple::at_speed(disk, 297.0, true);
+        apple.sequence(&[9], 30_001);
+        apple.write([SYNC; 300]);
+        let mut recorder = Recorder::new(apple.card);
+        recorder.start(apple.now);
+        for poll in 1..40_000 {
+            recorder.read(apple.now + 7 * poll, 0xC0EC);
+        }
+        let recording = recorder.stop(apple.now + 280_000).unwrap();
+        let disks: Vec<_> = recording.disks().map(|(_, image)| load(image)).collect();
+        let text = recording.to_ron();
+        let trace = Trace::open(text.as_bytes()).unwrap();
+        let outcome = trace.replay(&disks, &ReplayOptions::default()).unwrap();
+        assert!(
+            outcome.exact && outcome.divergences.is_empty(),
+            "{:?}",
+            outcome.divergences
+        );
     }
 }

@@ -235,10 +235,16 @@ fn written(disk: Disk, at: SectorAddress, data: &[u8], directly: bool) -> Disk {
 
 /// The bytes from the first that differs to the last.
 fn span(old: &[u8], new: &[u8], format: Format) -> usize {
-    let is_woz_crc =
-        |at: usize| matches!(format, Format::Woz1 | Format::Woz2) && (8..12).contains(&at);
+    let describes_the_change = |at: usize| match format {
+        // The file's CRC, and the tracks' counts of bits.
+        Format::Woz1 => (8..12).contains(&at),
+        Format::Woz2 => (8..12).contains(&at) || (256..1536).contains(&at) && at % 8 >= 4,
+        // The table entry that points at the field, which has moved.
+        Format::Sdf => at >= 512 && (at - 512) % 6656 < 256 && matches!(at % 8, 2 | 3),
+        _ => false,
+    };
     let differing: Vec<_> = (0..old.len())
-        .filter(|&at| old[at] != new[at] && !is_woz_crc(at))
+        .filter(|&at| old[at] != new[at] && !describes_the_change(at))
         .collect();
     let whole = differing[differing.len() - 1] - differing[0] + 1;
     let track = match format {
@@ -265,7 +271,11 @@ proptest! {
         let at = SectorAddress::new(cylinder, 0, sector);
         let data = pattern(seed + 2000, 256);
         for format in Format::all() {
-            let (old, most) = odd_file(format, seed);
+            let (old, mut most) = odd_file(format, seed);
+            // The card's bits are not as long as the old ones, so the rest of that track moves along.
+            if !directly && matches!(format, Format::Woz1 | Format::Woz2) {
+                most = 6656;
+            }
             let disk = load_as(&old, format);
             prop_assert!(disk.to_bytes().unwrap() == old, "{}", format);
             let new = written(disk.clone(), at, &data, directly).to_bytes().unwrap();

@@ -222,8 +222,8 @@ fn a_bad_line_is_named() {
         Err(TraceError::Syntax { line: 3, .. })
     ));
     assert!(matches!(
-        replay(ron(2, "Later(1)").as_bytes(), &[]),
-        Err(TraceError::Newer(2))
+        replay(ron(3, "Later(1)").as_bytes(), &[]),
+        Err(TraceError::Newer(3))
     ));
     assert!(matches!(
         replay(ron(1, "Repeat(99999999999, [R(0, 2, 1)])").as_bytes(), &[]),

@@ -165,13 +165,13 @@ fn bug_8_a_write_asks_for_exactly_its_bytes() {
 }
 
 #[test]
-fn bug_9_the_second_write_request_is_36_bytes_after_the_first() {
+fn bug_9_the_second_write_request_is_37_bytes_after_the_first() {
     for mut rig in rigs() {
         rig.start(0xA0);
         rig.give([0x55]);
         rig.wait(800);
         rig.give([0x55; 255]);
-        assert_eq!((rig.status(), rig.drqs[1] - rig.drqs[0]), (0, 1152));
+        assert_eq!((rig.status(), rig.drqs[1] - rig.drqs[0]), (0, 1184));
     }
 }
 
@@ -276,9 +276,10 @@ fn bug_16_an_interrupted_write_stays_on_the_disk() {
         rig.give([0x55; 100]);
         rig.start(0xD0);
         let (data, status) = rig.read_sector(1);
+        // The old field is a byte earlier than the new, so its CRC is read as the last byte.
         assert_eq!(
-            (&data[..98], &data[99..], status),
-            (&[0x55; 98][..], &[0xFF; 157][..], 0x08)
+            (&data[..98], &data[99..255], status),
+            (&[0x55; 98][..], &[0xFF; 156][..], 0x08)
         );
 
         rig.start(0xA0);

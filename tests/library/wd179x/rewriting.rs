@@ -5,11 +5,12 @@ use std::ops::RangeInclusive;
 use hubring::driver::{Driver, Setup};
 use hubring::image::{self, Format};
 use hubring::layout::Layout;
+use hubring::trace::{Recorder, ReplayOptions, Trace};
 use hubring::wd179x::Chip;
 use hubring::{Direct, Disk, SectorAddress, SectorDevice};
 
 use crate::common::pattern;
-use crate::support::{disk_in, formatted};
+use crate::support::{disk_in, formatted, patterned};
 
 /// What the captures show, in cells of the code.
 struct Measured {
@@ -101,5 +102,33 @@ fn the_tightest_known_format_can_still_be_rewritten() {
     }
     for (seed, &at) in addresses.iter().enumerate() {
         assert_eq!(driver.read(at), Ok(pattern(seed, 256)));
+    }
+}
+
+#[test]
+fn a_version_1_recording_is_paced_only_if_it_writes_a_sector() {
+    for writes in [false, true] {
+        let mut driver = Driver::new(patterned()).map_card(|card| {
+            let mut recorder = Recorder::new(card);
+            recorder.start(0);
+            recorder
+        });
+        let at = SectorAddress::new(1, 0, 1);
+        let data = driver.read(at).unwrap();
+        if writes {
+            driver.write(at, &data).unwrap();
+        }
+        let (mut recorder, cycle) = driver.into_card();
+        let text = recorder
+            .stop(cycle)
+            .unwrap()
+            .to_ron()
+            .replace("version: 2", "version: 1");
+        let trace = Trace::open(text.as_bytes()).unwrap();
+        let outcome = trace
+            .replay(&[patterned()], &ReplayOptions::default())
+            .unwrap();
+        assert!(outcome.divergences.is_empty());
+        assert_eq!(outcome.exact, !writes);
     }
 }

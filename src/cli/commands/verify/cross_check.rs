@@ -80,7 +80,7 @@ pub fn cross_check(disk: &Disk, machine: &mut Machine) -> Verdict {
     let mut spare_turns = DISK_RETRY_TURNS;
     machine.set_retries(false);
     for (cylinder, side) in geometry.tracks() {
-        let present = disk.sectors(cylinder, side);
+        let present = disk.sectors(geometry.position(cylinder), side);
         let mut pairs = read_track(&geometry, cylinder, side, &present, machine, &mut direct);
         retry(&mut pairs, machine, &mut spare_turns);
         for pair in &pairs {

@@ -1,6 +1,7 @@
 //! WOZ 1, 2 and 2.1: bit cells or flux times for each quarter track.
 
 mod editor;
+mod exact;
 mod file;
 mod flux;
 
@@ -45,12 +46,16 @@ pub(in crate::image) fn load(
         remarks.note("the file's CRC is wrong, so it may be damaged");
     }
     let map = index.map();
+    let placings = index.chunks.iter().find(|chunk| chunk.id == exact::ID);
     let mut tracks = Vec::new();
     let mut unusable = 0;
     for number in 0..QUARTERS {
         let mut track = None;
-        if map.contains(&number) {
+        if let Some(quarter) = map.iter().position(|&mapped| mapped == number) {
             track = index.track(bytes, number);
+            if let (Some(chunk), Some(loaded)) = (placings, &track) {
+                track = exact::restore(&bytes[chunk.data.clone()], quarter, loaded).or(track);
+            }
             unusable += usize::from(track.is_none());
         }
         tracks.push(track);
@@ -96,7 +101,11 @@ pub(in crate::image) fn save_new(
     format: Format,
     keep_flux: bool,
 ) -> Vec<u8> {
-    let Some(mut editor) = Editor::new(empty_file(disk, surface, format)) else {
+    let mut empty = empty_file(disk, surface, format);
+    if keep_flux {
+        empty.extend(chunk(exact::ID, &exact::chunk_data(surface)));
+    }
+    let Some(mut editor) = Editor::new(empty) else {
         return Vec::new();
     };
     for Placed {
@@ -186,7 +195,7 @@ fn empty_file(disk: &Disk, surface: &AppleSurface, format: Format) -> Vec<u8> {
 
 /// Whether a chunk, such as META, means the same whatever the file's version and tracks.
 fn is_free_standing(id: [u8; 4]) -> bool {
-    ![INFO, TMAP, TRKS, FLUX, WRIT].contains(&id)
+    ![INFO, TMAP, TRKS, FLUX, WRIT, exact::ID].contains(&id)
 }
 
 pub(in crate::image) fn leave_out(_: &Disk, source: &Source, left_out: &mut LeftOut) {

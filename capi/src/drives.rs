@@ -1,0 +1,149 @@
+//! Kinds of drive: size, speed and track pitch.
+
+use hubring::wd179x::DriveSpec;
+use hubring::{AnyCard, Card, TrackPitch, diskii};
+
+use crate::error::{Failure, HUBRING_OK, Result, bad};
+use crate::handle::{HubringCard, with};
+
+/// Replaces a drive with an empty one of another kind, or with `cylinders` 0 takes it away.
+///
+/// A WD179x starts with four drives of 80 cylinders, 2 sides and 300 rpm. A Disk II has two, and
+/// looks only at whether `cylinders` is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_drive(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    cylinders: u32,
+    sides: u32,
+    rpm: u32,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        card.check_saved(cycle, drive)?;
+        let card = card.unrecorded()?;
+        let drive = drive as usize;
+        let places = if card.wd179x().is_some() { 4 } else { 2 };
+        if drive >= places {
+            return Err(bad(format!("the card has no place for drive {drive}")));
+        }
+        let spec = || match cylinders {
+            0 => Ok(None),
+            _ => spec(cylinders, sides, rpm).map(Some),
+        };
+        match card {
+            AnyCard::Bare(card) => card.set_drive(cycle, drive, spec()?),
+            AnyCard::Coco(card) => card.set_drive(cycle, drive, spec()?),
+            AnyCard::Dragon(card) => card.set_drive(cycle, drive, spec()?),
+            AnyCard::DiskII(card) => card.set_connected(cycle, drive, cylinders != 0),
+            _ => return Err(bad("this card's drives cannot be changed")),
+        };
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+fn spec(cylinders: u32, sides: u32, rpm: u32) -> Result<DriveSpec> {
+    if !matches!((cylinders, sides, rpm), (1..=250, 1..=2, 150..=600)) {
+        return Err(bad(
+            "a drive has up to 250 cylinders, 1 or 2 sides, and 150 to 600 rpm",
+        ));
+    }
+    let mut spec = DriveSpec::default();
+    spec.cylinders = cylinders as u8;
+    spec.sides = sides as u8;
+    spec.rpm = rpm as u16;
+    Ok(spec)
+}
+
+/// Sets the speed of a Disk II drive, from 240 to 360 rpm, and whether it drifts by up to 0.3%.
+///
+/// A drive starts at 300 rpm, with drift: some programs never load without it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_spindle(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    rpm: f64,
+    drift: bool,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        let AnyCard::DiskII(card) = card.unrecorded()? else {
+            return Err(bad("only a Disk II has this setting"));
+        };
+        let mut spec: diskii::DriveSpec = card
+            .drive_spec(drive as usize)
+            .ok_or_else(|| no_drive(drive))?;
+        if !(240.0..=360.0).contains(&rpm) {
+            return Err(bad("a Disk II drive turns at 240 to 360 rpm"));
+        }
+        spec.rpm = rpm;
+        spec.drift = drift;
+        card.set_drive_spec(cycle, drive as usize, spec);
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+/// Says how far a WD179x drive steps: 48 or 96 tracks an inch, or 0 for the default.
+///
+/// If its disk has another pitch, a 96 tpi drive needs two steps for each cylinder, and a 48 tpi
+/// drive reaches only the even ones. If either has 0, each step is one cylinder of the image.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_drive_pitch(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    tpi: u32,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        let pitch = pitch(tpi)?;
+        let card = card.unrecorded()?;
+        card.drive_state(cycle, drive as usize)
+            .ok_or_else(|| no_drive(drive))?;
+        match card {
+            AnyCard::Bare(card) => card.set_drive_pitch(cycle, drive as usize, pitch),
+            AnyCard::Coco(card) => card.set_drive_pitch(cycle, drive as usize, pitch),
+            AnyCard::Dragon(card) => card.set_drive_pitch(cycle, drive as usize, pitch),
+            _ => return Err(bad("only a WD179x's drives have this setting")),
+        }
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+/// Says how closely the tracks of a drive's disk lie: 48 or 96 to an inch, or 0 for unknown.
+///
+/// The disk is taken out and put back, with any unsaved changes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_disk_pitch(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    tpi: u32,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        let pitch = pitch(tpi)?;
+        let ejected = card.card.eject(cycle, drive as usize);
+        let mut disk = ejected.ok_or_else(|| bad(format!("there is no disk in drive {drive}")))?;
+        disk.set_pitch(pitch);
+        card.card
+            .insert(cycle, drive as usize, disk)
+            .map_err(|_| no_drive(drive))?;
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+fn pitch(tpi: u32) -> Result<Option<TrackPitch>> {
+    match tpi {
+        0 => Ok(None),
+        48 => Ok(Some(TrackPitch::Tpi48)),
+        96 => Ok(Some(TrackPitch::Tpi96)),
+        _ => Err(bad("a pitch is 48 or 96 tracks an inch, or 0")),
+    }
+}
+
+fn no_drive(drive: u32) -> Failure {
+    bad(format!("the card has no drive {drive}"))
+}
