@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::apple::AppleSurface;
 use super::ibm::IbmSurface;
-use super::{Format, Source, survey};
+use super::{Format, Source};
 use crate::sector::{Cylinder, Geometry, Medium, Sector, Side, TrackPitch};
 
 /// A floppy disk for either controller.
@@ -117,15 +117,6 @@ impl Disk {
             Surface::Ibm(surface) => surface.sectors(cylinder, side),
             Surface::Apple(surface) if side == Side(0) => surface.sectors(cylinder),
             Surface::Apple(_) => Vec::new(),
-        }
-    }
-
-    /// The shape that most tracks have. Unless the image is one of plain sectors and unchanged,
-    /// this decodes tracks: keep the result.
-    pub fn geometry(&self) -> Geometry {
-        match self.declared {
-            Some(declared) if !self.is_changed() => declared,
-            declared => survey::geometry(self, declared),
         }
     }
 

@@ -10,6 +10,15 @@ use crate::encoding::ibm::layout::Layout;
 use crate::sector::{Cylinder, Encoding, Geometry, Medium, Sector, Side, TrackShape};
 
 impl Disk {
+    /// The shape that most tracks have. Unless the image is one of plain sectors and unchanged,
+    /// this decodes tracks: keep the result.
+    pub fn geometry(&self) -> Geometry {
+        match self.declared {
+            Some(declared) if !self.is_changed() => declared,
+            declared => geometry(self, declared),
+        }
+    }
+
     /// Whether any track has a sound ID field. If none has, [`geometry`](Self::geometry) is only
     /// what such a disk usually gets when it is formatted.
     pub fn has_sectors(&self) -> bool {
@@ -61,7 +70,7 @@ fn formatted_tracks(disk: &Disk) -> impl Iterator<Item = Formatted> {
 }
 
 /// The geometry that most of the disk's tracks agree on.
-pub(super) fn geometry(disk: &Disk, declared: Option<Geometry>) -> Geometry {
+fn geometry(disk: &Disk, declared: Option<Geometry>) -> Geometry {
     if disk.medium() == Medium::Apple {
         return apple_geometry(disk);
     }
