@@ -11,10 +11,12 @@ ifeq ($(shell uname),Darwin)
 SUFFIX := dylib
 SONAME := libhubring.0.dylib
 STATIC_LIBS := -lm
+DROP_UNUSED := -Wl,-dead_strip
 else
 SUFFIX := so
 SONAME := libhubring.so.0
 STATIC_LIBS := -lpthread -ldl -lm
+DROP_UNUSED := -Wl,--gc-sections
 endif
 
 .PHONY: all install test generate header check-header
@@ -29,7 +31,8 @@ install: all
 	install -m 755 "$(BUILT).$(SUFFIX)" "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libhubring.$(SUFFIX)"
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
-		-e 's|@STATIC_LIBS@|$(STATIC_LIBS)|' hubring.pc.in > "$(DESTDIR)$(LIBDIR)/pkgconfig/hubring.pc"
+		-e 's|@STATIC_LIBS@|$(STATIC_LIBS)|' -e 's|@DROP_UNUSED@|$(DROP_UNUSED)|' \
+		hubring.pc.in > "$(DESTDIR)$(LIBDIR)/pkgconfig/hubring.pc"
 
 # Runs the tests against an installed copy, static and then shared. RUN=valgrind wraps the first.
 # The C in the embedding guide is compiled as C99 and linked as C++.

@@ -55,7 +55,7 @@ pub mod trace;
 pub mod wd179x;
 
 pub use board::{AnyCard, coco, dragon};
-pub use card::{Card, DriveState, Lines, NoSuchDrive};
+pub use card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive};
 pub use media::{Direct, Disk, HardDisk};
 pub use sector::{
     Cylinder, Encoding, Fault, Geometry, Medium, Sector, SectorAddress, SectorDevice, SectorError,

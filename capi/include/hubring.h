@@ -14,11 +14,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// A controller with its drives and their disks.
+typedef struct HubringCard HubringCard;
+
 // Added to FF by a read that leaves the data bus floating.
 #define HUBRING_FLOATING 256
-
-// The next event of a card that will do nothing by itself.
-#define HUBRING_NEVER UINT64_MAX
 
 // The chip's data request. On a Dragon it drives the cartridge interrupt.
 #define HUBRING_LINE_DRQ 1
@@ -128,6 +128,9 @@
 // A fault in hubring itself. Please report it.
 #define HUBRING_ERROR_INTERNAL -8
 
+// The next event of a card that will do nothing by itself.
+#define HUBRING_NEVER UINT64_MAX
+
 // What went wrong for the guest and why, such as lost data, and guesses about an image.
 #define HUBRING_LOG_WARNING 1
 
@@ -136,9 +139,6 @@
 
 // Also every ID field.
 #define HUBRING_LOG_DETAIL 3
-
-// A controller with its drives and their disks.
-typedef struct HubringCard HubringCard;
 
 // Bytes that hubring allocated. Give them back with `hubring_free`.
 typedef struct HubringBytes {
@@ -177,6 +177,16 @@ typedef struct HubringDriveState {
 // Takes one line, which lasts until it returns. It must not throw or jump out.
 typedef void (*HubringLog)(void *user, uint32_t level, const char *message);
 
+// What every card starts with, so that the commonest calls can be inline. Use those calls, not this.
+typedef struct HubringCardHead {
+  // From this cycle until the next event, time can pass without a word to the card.
+  uint64_t quiet_from;
+  // As `hubring_next_event` gives it.
+  uint64_t next_event;
+  // As `hubring_lines` gives them.
+  int32_t lines;
+} HubringCardHead;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -198,6 +208,20 @@ int32_t hubring_next_event(struct HubringCard *card, uint64_t *out);
 
 // Returns the `HUBRING_LINE_` bits, as of the latest cycle given.
 int32_t hubring_lines(struct HubringCard *card);
+
+// Returns 1 if NMI has risen since this was last called, even if it has fallen again, and else 0.
+//
+// Call it between instructions, after `hubring_advance`, in place of watching `HUBRING_LINE_NMI`.
+int32_t hubring_take_nmi(struct HubringCard *card);
+
+// Gives the latest cycle at which the card did anything. Calls with nothing due do not move it.
+int32_t hubring_cycle(struct HubringCard *card, uint64_t *out);
+
+// Catches up to cycle `from`, and calls that moment cycle `to` from now on.
+//
+// Use it when your count wraps. After restoring a snapshot without your count, give `hubring_cycle`
+// as `from`. A count that goes back without this gets a warning, and the card stands still.
+int32_t hubring_rebase(struct HubringCard *card, uint64_t from, uint64_t to);
 
 // Returns a WD179x's `HUBRING_OUTPUT_` bits, as of the latest cycle given.
 int32_t hubring_outputs(struct HubringCard *card);
@@ -314,7 +338,8 @@ const char *hubring_error(void);
 
 // Sends this card's messages, up to a `HUBRING_LOG_` level, to `callback`. Null turns them off.
 //
-// The callback runs just before the call that caused the message returns.
+// The callback runs just before the call that caused the message returns. Until there is a
+// message, having one costs nothing.
 int32_t hubring_set_log(struct HubringCard *card, uint32_t level, HubringLog callback, void *user);
 
 // Gives the card's whole state, disks included.
@@ -339,5 +364,37 @@ int32_t hubring_recorded_disk(struct HubringCard *card,
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
+
+// The calls that an emulator makes on every cycle or instruction are inline, and reach the library
+// only when something is due. Define HUBRING_NO_INLINE to have plain calls instead.
+#ifndef HUBRING_NO_INLINE
+
+#ifdef __cplusplus
+#define HUBRING_HEAD_(card) reinterpret_cast<const HubringCardHead *>(card)
+#else
+#define HUBRING_HEAD_(card) ((const HubringCardHead *)(const void *)(card))
+#endif
+
+static inline int32_t hubring_inline_advance(HubringCard *card, uint64_t cycle) {
+  const HubringCardHead *head = HUBRING_HEAD_(card);
+  if (head && cycle < head->next_event && cycle >= head->quiet_from) return HUBRING_OK;
+  return hubring_advance(card, cycle);
+}
+
+static inline int32_t hubring_inline_next_event(HubringCard *card, uint64_t *out) {
+  if (!card || !out) return hubring_next_event(card, out);
+  *out = HUBRING_HEAD_(card)->next_event;
+  return HUBRING_OK;
+}
+
+static inline int32_t hubring_inline_lines(HubringCard *card) {
+  return card ? HUBRING_HEAD_(card)->lines : hubring_lines(card);
+}
+
+#define hubring_advance(card, cycle) hubring_inline_advance(card, cycle)
+#define hubring_next_event(card, out) hubring_inline_next_event(card, out)
+#define hubring_lines(card) hubring_inline_lines(card)
+
+#endif  // HUBRING_NO_INLINE
 
 #endif  /* HUBRING_H */

@@ -4,13 +4,12 @@ use hubring::wd179x::Pins;
 use hubring::{AnyCard, Card};
 
 use crate::bytes::place;
-use crate::error::{HUBRING_OK, bad};
-use crate::handle::{HubringCard, act, with};
+use crate::error::{HUBRING_OK, Result, bad, guard, null};
+use crate::handle::{Access, HubringCard, access, act, with};
+use crate::head::{HubringCardHead, bits};
 
 /// Added to FF by a read that leaves the data bus floating.
 pub const HUBRING_FLOATING: i32 = 0x100;
-/// The next event of a card that will do nothing by itself.
-pub const HUBRING_NEVER: u64 = u64::MAX;
 
 /// The chip's data request. On a Dragon it drives the cartridge interrupt.
 pub const HUBRING_LINE_DRQ: i32 = 0x01;
@@ -54,26 +53,51 @@ pub const HUBRING_PIN_TEST: u32 = 0x0800;
 pub const HUBRING_PIN_SIDE_FROM_CHIP: u32 = 0x1000;
 
 #[inline]
-fn bits<const N: usize>(levels: [bool; N]) -> i32 {
-    levels
-        .iter()
-        .rev()
-        .fold(0, |bits, &level| bits << 1 | i32::from(level))
-}
-
-#[inline]
 fn on_bus(value: u8, driven: bool) -> i32 {
     i32::from(value) | if driven { 0 } else { HUBRING_FLOATING }
+}
+
+#[derive(Clone, Copy)]
+struct Read(u16);
+
+impl Access for Read {
+    #[inline(always)]
+    fn on(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
+        on_bus(card.read(cycle, self.0), card.drives_bus(self.0))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Write(u16, u8);
+
+impl Access for Write {
+    #[inline(always)]
+    fn on(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
+        card.write(cycle, self.0, self.1);
+        HUBRING_OK
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Advance;
+
+impl Access for Advance {
+    #[inline(always)]
+    fn on(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
+        card.advance(cycle);
+        HUBRING_OK
+    }
+}
+
+unsafe fn head<'a>(card: *mut HubringCard) -> Result<&'a HubringCardHead> {
+    let card = unsafe { card.as_ref() }.ok_or_else(|| null("card"))?;
+    Ok(&card.head)
 }
 
 /// Reads a register, and returns its value. With `HUBRING_FLOATING` set, use your own bus value.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_read(card: *mut HubringCard, cycle: u64, address: u16) -> i32 {
-    unsafe {
-        with(card, |HubringCard { card, .. }| {
-            Ok(on_bus(card.read(cycle, address), card.drives_bus(address)))
-        })
-    }
+    unsafe { access(card, cycle, Read(address)) }
 }
 
 /// What `hubring_read` would return, without its side effects.
@@ -94,34 +118,59 @@ pub unsafe extern "C" fn hubring_write(
     address: u16,
     value: u8,
 ) -> i32 {
-    unsafe { act(card, |card| card.write(cycle, address, value)) }
+    unsafe { access(card, cycle, Write(address, value)) }
 }
 
 /// Lets time pass.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_advance(card: *mut HubringCard, cycle: u64) -> i32 {
-    unsafe { act(card, |card| card.advance(cycle)) }
+    unsafe { access(card, cycle, Advance) }
 }
 
 /// Gives the next cycle at which the lines could change by themselves, or `HUBRING_NEVER`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_next_event(card: *mut HubringCard, out: *mut u64) -> i32 {
-    unsafe {
-        with(card, |card| {
-            place(out)?.write(card.card.next_event().unwrap_or(HUBRING_NEVER));
-            Ok(HUBRING_OK)
-        })
-    }
+    guard(|| {
+        let next_event = unsafe { head(card) }?.next_event;
+        unsafe { place(out) }?.write(next_event);
+        Ok(HUBRING_OK)
+    })
 }
 
 /// Returns the `HUBRING_LINE_` bits, as of the latest cycle given.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_lines(card: *mut HubringCard) -> i32 {
+    guard(|| Ok(unsafe { head(card) }?.lines))
+}
+
+/// Returns 1 if NMI has risen since this was last called, even if it has fallen again, and else 0.
+///
+/// Call it between instructions, after `hubring_advance`, in place of watching `HUBRING_LINE_NMI`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_take_nmi(card: *mut HubringCard) -> i32 {
+    guard(|| {
+        let card = unsafe { card.as_mut() }.ok_or_else(|| null("card"))?;
+        Ok(card.card.take_nmi().into())
+    })
+}
+
+/// Gives the latest cycle at which the card did anything. Calls with nothing due do not move it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_cycle(card: *mut HubringCard, out: *mut u64) -> i32 {
     let call = |card: &mut HubringCard| {
-        let lines = card.card.lines();
-        Ok(bits([lines.drq, lines.intrq, lines.halt, lines.nmi]))
+        unsafe { place(out) }?.write(card.card.cycle());
+        Ok(HUBRING_OK)
     };
     unsafe { with(card, call) }
+}
+
+/// Catches up to cycle `from`, and calls that moment cycle `to` from now on.
+///
+/// Use it when your count wraps. After restoring a snapshot without your count, give `hubring_cycle`
+/// as `from`. A count that goes back without this gets a warning, and the card stands still.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_rebase(card: *mut HubringCard, from: u64, to: u64) -> i32 {
+    unsafe { act(card, |card| card.rebase(from, to)) }
 }
 
 /// Returns a WD179x's `HUBRING_OUTPUT_` bits, as of the latest cycle given.

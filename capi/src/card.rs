@@ -4,9 +4,9 @@ use std::ffi::c_char;
 use std::ptr;
 
 use hubring::diskii::{self, Sequencer};
-use hubring::trace::Recorder;
+
 use hubring::wd179x::{self, Chip};
-use hubring::{AnyCard, Card, Clock, coco, dragon};
+use hubring::{AnyCard, Clock, coco, dragon};
 
 use crate::bytes::{place, text};
 use crate::error::{HUBRING_OK, Result, bad, guard};
@@ -64,11 +64,7 @@ pub unsafe extern "C" fn hubring_create(
             }
             _ => return Err(bad(format!("there is no board {board}"))),
         };
-        *out = Box::into_raw(Box::new(HubringCard {
-            card: Recorder::new(card),
-            recording: None,
-            log: None,
-        }));
+        *out = Box::into_raw(Box::new(HubringCard::new(card)));
         Ok(HUBRING_OK)
     })
 }

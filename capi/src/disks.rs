@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use hubring::image::{self, Contents, Format, LoadError, LoadOptions};
-use hubring::{Card, Disk, DriveState, Medium};
+use hubring::{Disk, DriveState, Medium};
 
 use crate::bytes::{HubringBytes, borrow, place, text};
 use crate::error::{
@@ -91,7 +91,7 @@ pub unsafe extern "C" fn hubring_insert(
             return Err(fail(HUBRING_ERROR_LOAD, LoadError::NotAFloppy));
         };
         for note in &loaded.notes {
-            tracing::warn!("{note}");
+            card.say(hubring::LogLevel::Warning, note);
         }
         disk.set_write_protected(write_protect || disk.is_write_protected());
         insert(card, cycle, drive, disk)

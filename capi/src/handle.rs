@@ -1,26 +1,52 @@
 //! What a C caller's card pointer leads to, and the ways in which calls reach it.
 
-use std::rc::Rc;
+use std::fmt::Display;
 
-use hubring::trace::{Recorder, Recording};
-use hubring::{AnyCard, Card};
+use hubring::trace::Recording;
+use hubring::{AnyCard, Card, LogLevel, Message};
 
 use crate::bytes::{HubringBytes, place};
 use crate::error::{
     HUBRING_ERROR_RECORDING, HUBRING_ERROR_UNSAVED, HUBRING_OK, Result, fail, guard, null,
 };
+use crate::head::HubringCardHead;
 use crate::sink::Sink;
+use crate::slot::Slot;
 
 /// A controller with its drives and their disks.
+///
+/// cbindgen:no-export
+#[repr(C)]
 pub struct HubringCard {
-    pub(crate) card: Recorder<AnyCard>,
+    /// First, for the header's inline functions. Every call brings it up to date.
+    pub(crate) head: HubringCardHead,
+    pub(crate) card: Slot,
     /// The latest finished recording.
     pub(crate) recording: Option<Recording>,
-    /// Shared, so that it outlasts a callback that destroys the card or changes its log.
-    pub(crate) log: Option<Rc<Sink>>,
+    pub(crate) log: Option<Sink>,
+    /// Lines from the C interface itself, for the log.
+    said: Vec<(LogLevel, String)>,
 }
 
 impl HubringCard {
+    pub(crate) fn new(mut card: AnyCard) -> Self {
+        card.set_log_level(None);
+        Self {
+            head: HubringCardHead::of(&card, card.cycle()),
+            card: Slot::Plain(card),
+            recording: None,
+            log: None,
+            said: Vec::new(),
+        }
+    }
+
+    /// Adds a line to the log, if that wants it.
+    pub(crate) fn say(&mut self, level: LogLevel, text: impl Display) {
+        if self.log.is_some_and(|log| log.level >= level) {
+            self.said.push((level, text.to_string()));
+        }
+    }
+
     /// The card, for a change that a trace could not show.
     pub(crate) fn unrecorded(&mut self) -> Result<&mut AnyCard> {
         self.card
@@ -42,28 +68,93 @@ impl HubringCard {
 }
 
 /// Runs a call on a card, then hands its messages to the log callback.
-#[inline]
 pub(crate) unsafe fn with(
     card: *mut HubringCard,
     call: impl FnOnce(&mut HubringCard) -> Result,
 ) -> i32 {
     guard(|| {
-        let borrowed = unsafe { card.as_mut() }.ok_or_else(|| null("card"))?;
-        match &borrowed.log {
-            None => call(borrowed),
-            Some(log) => Rc::clone(log).around(|| call(unsafe { &mut *card })),
-        }
+        let result = call(unsafe { card.as_mut() }.ok_or_else(|| null("card"))?);
+        unsafe { finish(card) };
+        result
     })
 }
 
+/// What follows any call. That may have put another card in the slot, or changed the log.
+unsafe fn finish(card: *mut HubringCard) {
+    let card = unsafe { &mut *card };
+    card.head = HubringCardHead::of(&*card.card, card.card.cycle());
+    card.card.set_log_level(card.log.map(|log| log.level));
+    let mut lines = std::mem::take(&mut card.said);
+    lines.extend(card.card.take_messages().into_iter().map(line));
+    if let Some(log) = card.log
+        && !lines.is_empty()
+    {
+        unsafe { log.deliver(lines) };
+    }
+}
+
+fn line(message: Message) -> (LogLevel, String) {
+    (message.level, message.text)
+}
+
 /// The same, for a call that cannot fail.
-#[inline]
-pub(crate) unsafe fn act(card: *mut HubringCard, call: impl FnOnce(&mut Recorder<AnyCard>)) -> i32 {
+pub(crate) unsafe fn act(card: *mut HubringCard, call: impl FnOnce(&mut dyn Card)) -> i32 {
     let call = |card: &mut HubringCard| {
-        call(&mut card.card);
+        call(&mut *card.card);
         Ok(HUBRING_OK)
     };
     unsafe { with(card, call) }
+}
+
+/// A call that an emulator makes millions of times a second. It is compiled for each kind of card.
+pub(crate) trait Access: Copy {
+    fn on(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32;
+}
+
+/// [`with`], pared down for such a call.
+#[inline(always)]
+pub(crate) unsafe fn access(card: *mut HubringCard, cycle: u64, access: impl Access) -> i32 {
+    #[inline(always)]
+    fn on(
+        card: &mut impl Card,
+        head: &mut HubringCardHead,
+        cycle: u64,
+        access: impl Access,
+    ) -> (i32, Vec<Message>) {
+        let value = access.on(card, cycle);
+        *head = HubringCardHead::of(card, cycle);
+        (value, card.take_messages())
+    }
+    guard(|| {
+        let Some(HubringCard {
+            head,
+            card: slot,
+            log,
+            ..
+        }) = (unsafe { card.as_mut() })
+        else {
+            return Err(null("card"));
+        };
+        let (value, messages) = match slot.card_mut() {
+            Some(AnyCard::Coco(card)) => on(card, head, cycle, access),
+            Some(AnyCard::Dragon(card)) => on(card, head, cycle, access),
+            Some(AnyCard::Bare(card)) => on(card, head, cycle, access),
+            Some(AnyCard::DiskII(card)) => on(card, head, cycle, access),
+            _ => return Ok(unsafe { access_slowly(card, cycle, access) }),
+        };
+        if !messages.is_empty()
+            && let Some(log) = *log
+        {
+            unsafe { log.deliver(messages.into_iter().map(line)) };
+        }
+        Ok(value)
+    })
+}
+
+#[cold]
+#[inline(never)]
+unsafe fn access_slowly(card: *mut HubringCard, cycle: u64, access: impl Access) -> i32 {
+    unsafe { with(card, |card| Ok(access.on(&mut *card.card, cycle))) }
 }
 
 /// The same, for a call that gives bytes. The caller's structure is emptied first, so that freeing

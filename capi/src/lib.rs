@@ -15,8 +15,10 @@ mod disks;
 mod drives;
 mod error;
 mod handle;
+mod head;
 mod log;
 mod sink;
+mod slot;
 mod state;
 
 pub use bus::*;
@@ -26,5 +28,7 @@ pub use disks::*;
 pub use drives::*;
 pub use error::*;
 pub use handle::*;
+pub use head::*;
 pub use log::*;
+pub use sink::*;
 pub use state::*;

@@ -1,6 +1,6 @@
 //! Snapshots and recordings.
 
-use hubring::{Card, snapshot};
+use hubring::snapshot;
 
 use crate::bytes::{HubringBytes, borrow};
 use crate::error::{HUBRING_ERROR_LOAD, HUBRING_ERROR_RECORDING, HUBRING_OK, bad, fail};

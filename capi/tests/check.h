@@ -20,4 +20,5 @@ static inline uint8_t pattern(int track, int sector, int at) {
 void test_wd179x(void);
 void test_disk_ii(void);
 void test_drives(void);
+void test_host(void);
 void test_arguments(void);

@@ -1,6 +1,8 @@
 //! A card chosen at run time.
 
-use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
+use alloc::vec::Vec;
+
+use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed};
 use crate::{Clock, Disk, coco, diskii, dragon, wd179x};
 
 /// Any of the cards. Snapshots and traces are of this.
@@ -46,6 +48,11 @@ macro_rules! each {
 }
 
 impl AnyCard {
+    /// Seeds the noise that the card reads where nothing is recorded, and the Disk II's drift.
+    pub fn set_noise_seed(&mut self, seed: u64) {
+        each!(self, card => card.set_noise_seed(seed));
+    }
+
     /// The WD179x, if the card has one.
     pub fn wd179x(&self) -> Option<&wd179x::Controller> {
         match self {
@@ -140,6 +147,32 @@ impl Card for AnyCard {
 
     fn disk(&self, drive: usize) -> Option<&Disk> {
         each!(self, card => card.disk(drive))
+    }
+
+    fn cycle(&self) -> u64 {
+        each!(self, card => card.cycle())
+    }
+
+    fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool {
+        each!(self, card => card.set_write_protected(cycle, drive, protected))
+    }
+
+    fn set_log_level(&mut self, level: Option<LogLevel>) {
+        each!(self, card => card.set_log_level(level));
+    }
+
+    #[inline]
+    fn take_messages(&mut self) -> Vec<Message> {
+        each!(self, card => card.take_messages())
+    }
+
+    fn rebase(&mut self, from: u64, to: u64) {
+        each!(self, card => card.rebase(from, to));
+    }
+
+    #[inline]
+    fn take_nmi(&mut self) -> bool {
+        each!(self, card => card.take_nmi())
     }
 
     fn mark_saved(&mut self, drive: usize) {

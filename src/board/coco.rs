@@ -97,6 +97,18 @@ impl Cartridge {
         self.controller.set_drive_pitch(cycle, drive, pitch);
     }
 
+    /// As [`Controller::set_noise_seed`].
+    pub fn set_noise_seed(&mut self, seed: u64) {
+        self.controller.set_noise_seed(seed);
+    }
+
+    /// NMI can only fall through an access, so it is enough to look before and after each of those.
+    #[inline]
+    fn note_nmi(&mut self) {
+        let level = self.lines().nmi;
+        self.controller.nmi_edge.note(level);
+    }
+
     /// INTRQ holds the HALT bit clear. It can only fall through an access, so it is enough to look
     /// around each of those.
     #[inline]
@@ -104,6 +116,7 @@ impl Cartridge {
         self.controller.advance(cycle);
         if self.controller.lines().intrq {
             self.latch.remove(Latch::HALT);
+            self.note_nmi();
         }
     }
 
@@ -129,7 +142,12 @@ impl Card for Cartridge {
         if !self.drives_bus(address) {
             return 0xFF;
         }
-        self.controller.read_register(cycle, Register::at(address))
+        let register = Register::at(address);
+        let value = self.controller.read_register(cycle, register);
+        if register == Register::Command {
+            self.note_nmi();
+        }
+        value
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {
@@ -149,6 +167,7 @@ impl Card for Cartridge {
         } else {
             self.set_latch(cycle, Latch::from_bits_retain(value));
         }
+        self.note_nmi();
     }
 
     #[inline]
@@ -169,7 +188,9 @@ impl Card for Cartridge {
     }
 
     fn reset(&mut self, cycle: u64) {
+        self.catch_up(cycle);
         self.set_latch(cycle, Latch::empty());
         self.controller.reset(cycle);
+        self.note_nmi();
     }
 }

@@ -52,6 +52,24 @@ impl Cartridge {
         self.controller.set_drive_pitch(cycle, drive, pitch);
     }
 
+    /// As [`Controller::set_noise_seed`].
+    pub fn set_noise_seed(&mut self, seed: u64) {
+        self.controller.set_noise_seed(seed);
+    }
+
+    /// NMI can only fall through an access, so it is enough to look before and after each of those.
+    #[inline]
+    fn note_nmi(&mut self) {
+        let level = self.lines().nmi;
+        self.controller.nmi_edge.note(level);
+    }
+
+    #[inline]
+    fn catch_up(&mut self, cycle: u64) {
+        self.controller.advance(cycle);
+        self.note_nmi();
+    }
+
     fn set_latch(&mut self, cycle: u64, latch: u8) {
         let mut pins = Pins::from_bits_retain(1 << (latch & DRIVE));
         pins.set(Pins::MOTOR, latch & MOTOR != 0);
@@ -69,11 +87,13 @@ impl Card for Cartridge {
 
     #[inline]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        self.controller.advance(cycle);
+        self.catch_up(cycle);
         if !self.drives_bus(address) {
             return 0xFF;
         }
-        self.controller.read_register(cycle, Register::at(address))
+        let value = self.controller.read_register(cycle, Register::at(address));
+        self.note_nmi();
+        value
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {
@@ -86,12 +106,14 @@ impl Card for Cartridge {
 
     #[inline]
     fn write(&mut self, cycle: u64, address: u16, value: u8) {
+        self.catch_up(cycle);
         if self.drives_bus(address) {
             self.controller
                 .write_register(cycle, Register::at(address), value);
         } else {
             self.set_latch(cycle, value);
         }
+        self.note_nmi();
     }
 
     #[inline]
@@ -109,7 +131,9 @@ impl Card for Cartridge {
     }
 
     fn reset(&mut self, cycle: u64) {
+        self.catch_up(cycle);
         self.set_latch(cycle, 0);
         self.controller.reset(cycle);
+        self.note_nmi();
     }
 }

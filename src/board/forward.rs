@@ -38,6 +38,33 @@ macro_rules! forward_to_controller {
             self.controller.disk(drive)
         }
 
+        fn cycle(&self) -> u64 {
+            self.controller.cycle()
+        }
+
+        fn rebase(&mut self, from: u64, to: u64) {
+            self.controller.rebase(from, to);
+        }
+
+        #[inline]
+        fn take_nmi(&mut self) -> bool {
+            self.note_nmi();
+            self.controller.nmi_edge.take()
+        }
+
+        fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool {
+            self.controller.set_write_protected(cycle, drive, protected)
+        }
+
+        fn set_log_level(&mut self, level: Option<$crate::LogLevel>) {
+            self.controller.set_log_level(level);
+        }
+
+        #[inline]
+        fn take_messages(&mut self) -> alloc::vec::Vec<$crate::Message> {
+            self.controller.take_messages()
+        }
+
         fn mark_saved(&mut self, drive: usize) {
             self.controller.mark_saved(drive);
         }

@@ -1,12 +1,14 @@
 //! The card as the host sees it. This turns host cycles into the ticks of the [`Engine`].
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 
 use super::engine::Engine;
 use super::sequencer::Sequencer;
 use super::switches::Switches;
 use super::ticks::{self, Ticks};
-use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
+use crate::card::log::went_back;
+use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed};
 use crate::drive::apple::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::sector::{Cylinder, Side};
@@ -20,14 +22,21 @@ use crate::time::Clock;
 pub struct Controller {
     pub(crate) ticks: Ticks,
     pub(crate) engine: Engine,
+    /// The host's count has gone back, and the log has said so.
+    is_behind: bool,
 }
 
 impl Controller {
     /// A card with two empty drives and every switch off.
     pub fn new(sequencer: Sequencer, clock: Clock) -> Self {
+        Self::resume(Ticks::new(clock, 0, 0), Engine::new(sequencer))
+    }
+
+    pub(crate) fn resume(ticks: Ticks, engine: Engine) -> Self {
         Self {
-            ticks: Ticks::new(clock, 0, 0),
-            engine: Engine::new(sequencer),
+            ticks,
+            engine,
+            is_behind: false,
         }
     }
 
@@ -61,6 +70,19 @@ impl Controller {
     /// Seeds the fake bits and the drift.
     pub fn set_noise_seed(&mut self, seed: u64) {
         self.engine.set_noise_seed(seed);
+    }
+
+    /// Any access but a poll that has been worked out ahead.
+    #[inline]
+    fn access(&mut self, cycle: u64, address: u16, written: Option<u8>) -> u8 {
+        let tick = self.ticks.at(cycle);
+        let is_behind = tick + 1 < self.engine.now() || cycle < self.ticks.origin().0;
+        if is_behind && !self.is_behind {
+            let reached = self.cycle();
+            went_back(&mut self.engine.log, reached, cycle);
+        }
+        self.is_behind = is_behind;
+        self.engine.access(tick, address, written)
     }
 
     /// Runs right up to `cycle`, so that something can change there.
@@ -112,7 +134,7 @@ impl Card for Controller {
         {
             return register;
         }
-        let register = self.engine.access(tick, address, None);
+        let register = self.access(cycle, address, None);
         if self.drives_bus(address) {
             register
         } else {
@@ -131,8 +153,7 @@ impl Card for Controller {
 
     #[inline]
     fn write(&mut self, cycle: u64, address: u16, value: u8) {
-        self.engine
-            .access(self.ticks.at(cycle), address, Some(value));
+        self.access(cycle, address, Some(value));
     }
 
     #[inline]
@@ -152,6 +173,7 @@ impl Card for Controller {
     }
 
     /// The card has no lines, so this is when the head will move or the motor stop.
+    #[inline]
     fn next_event(&self) -> Option<u64> {
         let due = self.engine.timers.next_due();
         (due <= ticks::LAST).then(|| self.ticks.cycle(due))
@@ -197,6 +219,38 @@ impl Card for Controller {
 
     fn disk(&self, drive: usize) -> Option<&Disk> {
         self.drive(drive)?.disk()
+    }
+
+    /// An access runs one tick into its cycle.
+    fn cycle(&self) -> u64 {
+        self.ticks.cycle(self.engine.now().saturating_sub(1))
+    }
+
+    fn rebase(&mut self, from: u64, to: u64) {
+        self.settle(from);
+        self.ticks = Ticks::new(self.ticks.clock, to, self.ticks.at(from));
+    }
+
+    fn take_nmi(&mut self) -> bool {
+        false
+    }
+
+    fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool {
+        self.settle(cycle);
+        let Some(disk) = self.drive_mut(drive).and_then(Drive::disk_mut) else {
+            return false;
+        };
+        disk.set_write_protected(protected);
+        true
+    }
+
+    fn set_log_level(&mut self, level: Option<LogLevel>) {
+        self.engine.log.level = level;
+    }
+
+    #[inline]
+    fn take_messages(&mut self) -> Vec<Message> {
+        self.engine.log.take()
     }
 
     fn mark_saved(&mut self, drive: usize) {

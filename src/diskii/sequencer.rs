@@ -138,6 +138,34 @@ const fn tick(entries: &[u8; 256], State(state): State, inputs: Inputs, pulse: b
     State(((entry >> 4) as u16) << 8 | register as u16)
 }
 
+/// Runs up to 64 ticks with Q7 high, and gives a bit for each that has a reversal, the earliest on
+/// top. Only two of a cell's eight states do anything, so this goes straight from one to the other.
+#[inline]
+pub(super) fn write(state: State, inputs: Inputs, ticks: u32) -> (State, u64) {
+    let count = u32::from(state.0 >> 8) & 7;
+    let mut register = state.register();
+    let mut reversals = 0;
+    // Each cell loads or shifts in state 2, and reverses in state 7 if the top bit is set.
+    let mut last_tick = 7 - count;
+    let mut loads = count <= 2;
+    while last_tick < ticks + 5 {
+        if loads {
+            register = if inputs.q6 { inputs.bus } else { register << 1 };
+        }
+        if last_tick < ticks {
+            reversals |= u64::from(register >> 7) << (63 - last_tick);
+        }
+        last_tick += 8;
+        loads = true;
+    }
+    let half = u16::from(state.write_signal()) ^ (reversals.count_ones() & 1) as u16;
+    let count = ((count + ticks) & 7) as u16;
+    (
+        State(half << 11 | count << 8 | u16::from(register)),
+        reversals,
+    )
+}
+
 impl Tables {
     const fn new(read: &ReadColumns) -> Self {
         let mut tables = Self {

@@ -1,12 +1,11 @@
-//! Noticing a guest that polls in vain, and saying why through `tracing`.
+//! Noticing a guest that polls in vain, and saying why .
 
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use tracing::warn;
-
 use super::ticks;
+use crate::card::log::{Log, say};
 use crate::drive::apple::Drive;
 use crate::encoding::nibble::{self, Track};
 use crate::text::ranges;
@@ -32,7 +31,7 @@ impl Watch {
     }
 
     /// The guest is polling drive `number`. Each stay on a track gets at most one warning.
-    pub fn note_poll(&mut self, tick: u64, number: usize, drive: Option<&Drive>) {
+    pub fn note_poll(&mut self, log: &mut Log, tick: u64, number: usize, drive: Option<&Drive>) {
         let before = self.polled;
         self.polled += tick.saturating_sub(self.last_poll).min(LONGEST_PAUSE);
         self.last_poll = tick;
@@ -50,7 +49,9 @@ impl Watch {
         };
         if turns == patience {
             let time = ticks::instant(tick);
-            warn!(
+            say!(
+                log,
+                Warning,
                 "{time}: drive {} has been read for {turns} turns, {}",
                 number + 1,
                 what_is_there(drive)

@@ -99,6 +99,7 @@ impl AppleSurface {
     }
 
     /// The slot under a head position. A new one also covers the empty quarter tracks beside it.
+    #[inline]
     fn claim(&mut self, quarter: u8) -> &mut Slot {
         let index = match self.index(quarter) {
             Some(index) => index,
@@ -107,6 +108,7 @@ impl AppleSurface {
         &mut self.slots[usize::from(index)]
     }
 
+    #[cold]
     fn add_slot(&mut self, quarter: u8) -> u8 {
         self.map.resize(QUARTERS.into(), UNMAPPED);
         let empty: Vec<u8> = (0..QUARTERS).filter(|&q| self.index(q).is_none()).collect();
@@ -200,13 +202,18 @@ impl AppleSurface {
     }
 
     /// The track under a head position, as flux that the card can write on.
+    #[inline]
     pub fn track_mut(&mut self, quarter: u8) -> &mut Track {
-        self.lay_out(quarter);
+        if self.laid(quarter).is_none() {
+            self.lay_out(quarter);
+        }
         let slot = self.claim(quarter);
         slot.stored = None;
         slot.changed = true;
         let track = Arc::make_mut(slot.track.get_or_insert_with(|| Arc::new(Track::blank())));
-        track.make_flux();
+        if !track.is_flux() {
+            track.make_flux();
+        }
         track
     }
 

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::apple::AppleSurface;
 use super::ibm::IbmSurface;
 use super::{Format, Source};
+use crate::encoding::nibble;
 use crate::sector::{Cylinder, Geometry, Medium, Sector, Side, TrackPitch};
 
 /// A floppy disk for either controller.
@@ -166,6 +167,16 @@ impl Disk {
             Surface::Apple(surface) => Some(surface),
             Surface::Ibm(_) => None,
         }
+    }
+
+    /// The Disk II track at a head position, which is about to be written on.
+    #[inline]
+    pub(crate) fn apple_track_mut(&mut self, quarter: u8) -> Option<&mut nibble::Track> {
+        let Surface::Apple(surface) = &mut self.surface else {
+            return None;
+        };
+        self.modified = true;
+        Some(surface.track_mut(quarter))
     }
 
     pub(crate) fn apple_mut(&mut self) -> Option<&mut AppleSurface> {

@@ -9,7 +9,7 @@ use crate::diskii::ticks::{self, Ticks};
 use crate::diskii::timers::{NEVER, Timers};
 use crate::drive::apple::{Angle, Drive};
 
-pub(super) fn store(Controller { ticks, engine }: &Controller) -> v2::DiskII {
+pub(super) fn store(Controller { ticks, engine, .. }: &Controller) -> v2::DiskII {
     let engine = engine.settled();
     let (cycle, tick) = ticks.origin();
     let due = |tick| (tick != NEVER).then_some(tick);
@@ -59,10 +59,7 @@ pub(super) fn restore(stored: v2::DiskII) -> Result<Controller, Impossible> {
             .transpose()?;
     }
     let (clock, cycle, tick) = stored.ticks;
-    Ok(Controller {
-        ticks: Ticks::new(clock, cycle, tick),
-        engine,
-    })
+    Ok(Controller::resume(Ticks::new(clock, cycle, tick), engine))
 }
 
 fn store_drive(drive: &Drive) -> v2::AppleDrive {

@@ -93,7 +93,14 @@ pub(super) fn wd179x(old: v1::wd179x::Controller) -> Result<v2::Wd179x, Impossib
         overrun: fdc.overrun,
         noise_seed: fdc.noise_seed,
     };
-    Ok(v2::Wd179x { timebase, fdc })
+    // A host of that release has already acted on an NMI that is high.
+    let nmi_level = fdc.requests.contains(v1::wd179x::Requests::INTRQ);
+    Ok(v2::Wd179x {
+        timebase,
+        fdc,
+        nmi_level,
+        nmi_risen: false,
+    })
 }
 
 fn shugart_drive(old: v1::wd179x::Drive) -> Result<v2::ShugartDrive, Impossible> {

@@ -50,6 +50,9 @@ pub enum Recording {
 pub struct Wd179x {
     pub timebase: v1::wd179x::Anchor,
     pub fdc: v1::wd179x::Fdc<ShugartDrive>,
+    /// The board's NMI when it was last looked at, and whether it has risen since the host asked.
+    pub nmi_level: bool,
+    pub nmi_risen: bool,
 }
 
 #[derive(Serialize, Deserialize)]

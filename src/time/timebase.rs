@@ -55,6 +55,12 @@ impl Timebase {
         .into();
     }
 
+    /// Calls the moment of cycle `from` cycle `to`.
+    pub fn rebase(&mut self, from: u64, to: u64) {
+        self.set_clock(from, self.clock());
+        self.anchor.cycle = to;
+    }
+
     /// The time of `cycle`.
     #[inline]
     pub fn instant(&self, cycle: u64) -> Instant {

@@ -9,7 +9,7 @@ use super::fold::Folder;
 use super::header::{Board, DRIVES, DiskRef, DriveSetup, Header, Origin, hex};
 use super::ron_file;
 use super::tap::Tap;
-use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
+use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed};
 use crate::wd179x::DriveSpec;
 use crate::{AnyCard, Clock, Disk, image, snapshot};
 
@@ -283,6 +283,35 @@ impl<C: Card> Card for Recorder<C> {
 
     fn disk(&self, drive: usize) -> Option<&Disk> {
         self.card.disk(drive)
+    }
+
+    fn cycle(&self) -> u64 {
+        self.card.cycle()
+    }
+
+    fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool {
+        self.card.set_write_protected(cycle, drive, protected)
+    }
+
+    fn set_log_level(&mut self, level: Option<LogLevel>) {
+        self.card.set_log_level(level);
+    }
+
+    #[inline]
+    fn take_messages(&mut self) -> Vec<Message> {
+        self.card.take_messages()
+    }
+
+    fn rebase(&mut self, from: u64, to: u64) {
+        match &mut self.session {
+            Some(session) => session.tap.rebase(&mut self.card, from, to),
+            None => self.card.rebase(from, to),
+        }
+    }
+
+    #[inline]
+    fn take_nmi(&mut self) -> bool {
+        self.card.take_nmi()
     }
 
     fn mark_saved(&mut self, drive: usize) {

@@ -11,6 +11,8 @@ pub(super) struct Tap {
     pub events: VecDeque<Event>,
     lines: Lines,
     cycle: u64,
+    /// What to add to the host's count, which may have been rebased, for one that only rises.
+    offset: u64,
 }
 
 impl Tap {
@@ -19,12 +21,13 @@ impl Tap {
             events: VecDeque::new(),
             lines: card.lines(),
             cycle,
+            offset: 0,
         }
     }
 
     fn note(&mut self, action: Action) {
         self.events.push_back(Event {
-            cycle: self.cycle,
+            cycle: self.cycle.wrapping_add(self.offset),
             action,
             line: 0,
         });
@@ -51,8 +54,20 @@ impl Tap {
             card.advance(self.cycle);
             self.note_edges(card.lines());
         }
+        if cycle < self.cycle {
+            // So that the card can warn of it.
+            card.advance(cycle);
+        }
         self.cycle = self.cycle.max(cycle);
         self.cycle
+    }
+
+    pub fn rebase(&mut self, card: &mut impl Card, from: u64, to: u64) {
+        // The tap's count can be past `from`, if that is the card's own latest cycle.
+        let now = self.catch_up(card, from.max(self.cycle));
+        card.rebase(now, to);
+        self.offset = self.offset.wrapping_add(now).wrapping_sub(to);
+        self.cycle = to;
     }
 
     /// Does something to the card at `cycle`, and notes it with the edges before and after.

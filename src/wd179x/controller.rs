@@ -1,13 +1,16 @@
 //! The chip as the host sees it. This turns host cycles into the emulated time of the [`Engine`].
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::time::Duration;
 
 use super::cable::{Cable, Pins};
 use super::chip::Chip;
+use super::edge::Edge;
 use super::engine::Engine;
 use super::registers::Register;
-use crate::card::{Card, DriveState, Lines, NoSuchDrive, sealed};
+use crate::card::log::went_back;
+use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed};
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::sector::TrackPitch;
@@ -33,12 +36,24 @@ pub struct Outputs {
 ///
 /// Addresses repeat every eight: 0 is command and status, 1 track, 2 sector and 3 data. Writes to
 /// 4 and 5 set the low and high bytes of the [`Pins`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Controller {
     /// The cycle of the next event.
     wake: u64,
+    /// A cycle that the host has reached, to tell if its count goes back. It only feeds the log.
+    reached: u64,
     timebase: Timebase,
     engine: Engine,
+    /// For the board, if it has an NMI.
+    pub(crate) nmi_edge: Edge,
+}
+
+impl PartialEq for Controller {
+    fn eq(&self, other: &Self) -> bool {
+        self.timebase == other.timebase
+            && self.engine == other.engine
+            && self.nmi_edge == other.nmi_edge
+    }
 }
 
 impl Controller {
@@ -51,10 +66,13 @@ impl Controller {
 
     pub(crate) fn resume(timebase: Timebase, engine: Engine) -> Self {
         let wake = timebase.cycle(engine.schedule.next_due());
+        let reached = timebase.cycle(engine.now);
         Self {
             wake,
+            reached,
             timebase,
             engine,
+            nmi_edge: Edge::default(),
         }
     }
 
@@ -179,6 +197,7 @@ impl Controller {
     /// Catches up, does something that may change the next event, and catches up with that.
     fn act<T>(&mut self, cycle: u64, action: impl FnOnce(&mut Engine) -> T) -> T {
         self.engine.now = self.now(cycle);
+        self.reached = cycle;
         let result = action(&mut self.engine);
         self.wake = self.timebase.cycle(self.engine.schedule.next_due());
         self.advance(cycle);
@@ -204,11 +223,18 @@ impl Controller {
 
     #[inline(never)]
     fn run_plainly(&mut self, cycle: u64) {
+        self.reached = cycle;
         self.wake = self.timebase.cycle(self.engine.schedule.next_due());
         while self.wake <= cycle && self.wake != u64::MAX {
             self.engine.fire();
             self.wake = self.timebase.cycle(self.engine.schedule.next_due());
         }
+    }
+
+    #[cold]
+    fn go_back(&mut self, cycle: u64) {
+        went_back(&mut self.engine.log, self.reached, cycle);
+        self.reached = cycle;
     }
 
     /// Any access to the data register clears DRQ.
@@ -330,6 +356,8 @@ impl Card for Controller {
         if cycle >= self.wake {
             core::hint::cold_path();
             self.run(cycle);
+        } else if cycle < self.reached {
+            self.go_back(cycle);
         }
     }
 
@@ -386,6 +414,44 @@ impl Card for Controller {
 
     fn disk(&self, drive: usize) -> Option<&Disk> {
         self.drive(drive)?.disk.as_ref()
+    }
+
+    fn cycle(&self) -> u64 {
+        self.timebase.cycle(self.engine.now)
+    }
+
+    fn rebase(&mut self, from: u64, to: u64) {
+        self.advance(from);
+        self.timebase.rebase(from, to);
+        self.wake = self.timebase.cycle(self.engine.schedule.next_due());
+        self.reached = to;
+    }
+
+    /// Only a board has an NMI.
+    fn take_nmi(&mut self) -> bool {
+        false
+    }
+
+    /// The chip tests WPRT only as a command starts, but the drive holds the write current off.
+    fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool {
+        self.advance(cycle);
+        let Some(Some(Drive {
+            disk: Some(disk), ..
+        })) = self.engine.cable.drives.get_mut(drive)
+        else {
+            return false;
+        };
+        disk.set_write_protected(protected);
+        true
+    }
+
+    fn set_log_level(&mut self, level: Option<LogLevel>) {
+        self.engine.log.level = level;
+    }
+
+    #[inline]
+    fn take_messages(&mut self) -> Vec<Message> {
+        self.engine.log.take()
     }
 
     fn mark_saved(&mut self, drive: usize) {

@@ -32,6 +32,7 @@ pub(crate) mod cable;
 mod chip;
 mod command;
 mod controller;
+pub(crate) mod edge;
 pub(crate) mod encoder;
 pub(crate) mod engine;
 pub(crate) mod framer;

@@ -5,10 +5,9 @@
 
 mod spin;
 mod wait;
+mod write;
 
 use alloc::borrow::Cow;
-
-use tracing::{debug, warn};
 
 use super::lookahead::{self, Lookahead};
 use super::sequencer::{Inputs, Sequencer, State};
@@ -16,6 +15,7 @@ use super::switches::Switches;
 use super::ticks;
 use super::timers::{Event, Timers};
 use super::watch::{Watch, track_name};
+use crate::card::log::{Log, say};
 use crate::drive::apple::Drive;
 use crate::media::Disk;
 use crate::time::Instant;
@@ -39,6 +39,7 @@ pub(crate) struct Engine {
     pub drives: [Option<Drive>; 2],
     /// Until this tick, an empty drive gives no noise.
     pub quiet_until: u64,
+    pub log: Log,
     noise_seed: u64,
     lookahead: Lookahead,
     watch: Watch,
@@ -58,6 +59,7 @@ impl Engine {
                 Some(Drive::new(DEFAULT_SEED)),
             ],
             quiet_until: 0,
+            log: Log::default(),
             noise_seed: DEFAULT_SEED,
             lookahead: Lookahead::EMPTY,
             watch: Watch::default(),
@@ -74,6 +76,11 @@ impl Engine {
         for drive in self.drives.iter_mut().flatten() {
             drive.spindle.seed = seed;
         }
+    }
+
+    /// The ticks that have passed, as far as the guest has seen.
+    pub fn now(&self) -> u64 {
+        self.tick + self.lookahead.shown()
     }
 
     /// The engine with every poll taken into its own state, to be stored or compared.
@@ -153,7 +160,7 @@ impl Engine {
     /// only done with Q6 low, so a read of Q6L is always such an access.
     #[inline]
     pub fn poll(&mut self, tick: u64) -> Option<u8> {
-        self.lookahead.show((tick + 1).saturating_sub(self.tick))
+        self.lookahead.show((tick + 1).wrapping_sub(self.tick))
     }
 
     /// Runs up to the access, changes the switch, and runs one more tick, which DOS 3.2's
@@ -162,6 +169,9 @@ impl Engine {
     pub fn access(&mut self, tick: u64, address: u16, written: Option<u8>) -> u8 {
         let switches = self.switches.after(address);
         let is_phase = address & 8 == 0;
+        if self.can_write_through(tick, switches) && !is_phase {
+            return self.write_through(tick, switches, written);
+        }
         if switches != self.switches || is_phase || written.is_some() {
             self.run(tick);
             self.bus = written.unwrap_or(self.bus);
@@ -178,12 +188,12 @@ impl Engine {
         let end = self.tick + self.lookahead.end().map_or(0, |(ticks, _)| ticks);
         let is_near = tick < end + u64::from(lookahead::TICKS / 2);
         self.run(if is_near { end } else { tick });
-        if !self.timers.is_running() || !self.is_reading() {
+        if !self.timers.is_running() || !self.is_reading() || tick < self.tick.saturating_sub(1) {
             return None;
         }
         let number = self.selected();
         self.watch
-            .note_poll(tick, number, self.drives[number].as_ref());
+            .note_poll(&mut self.log, tick, number, self.drives[number].as_ref());
         self.look_ahead(self.timers.next_due().saturating_sub(1));
         self.poll(tick)
     }
@@ -237,7 +247,9 @@ impl Engine {
             } else {
                 "off"
             };
-            debug!(
+            say!(
+                self.log,
+                Command,
                 "{}: drive {} selected, motor {motor}",
                 self.time(),
                 self.selected() + 1
@@ -251,7 +263,9 @@ impl Engine {
                 .access_phases(now, changed.intersects(Switches::PHASES));
         }
         if changed.contains(Switches::Q7) && self.is_writing() && self.is_protected() {
-            warn!(
+            say!(
+                self.log,
+                Warning,
                 "{}: write mode has no effect: the disk is protected, or phase 1 is on",
                 self.time()
             );
@@ -260,13 +274,15 @@ impl Engine {
 
     /// Runs until exactly `tick` ticks have passed, or as many as the guest has been shown.
     pub fn run(&mut self, tick: u64) {
-        let tick = tick.max(self.tick + self.lookahead.shown());
+        let tick = tick.max(self.now());
         self.take_lookahead(tick);
         while self.timers.next_due() <= tick {
             self.spin(self.timers.next_due());
             match self.timers.take_next() {
                 Event::Step => self.step(),
-                Event::MotorOff => debug!("{}: the motor has run down", self.time()),
+                Event::MotorOff => {
+                    say!(self.log, Command, "{}: the motor has run down", self.time())
+                }
             }
         }
         if self.timers.is_running() {
@@ -285,7 +301,13 @@ impl Engine {
         let quarter = drive.quarter();
         if quarter != before {
             self.watch.restart();
-            debug!("{}: head at track {}", self.time(), track_name(quarter));
+            say!(
+                self.log,
+                Command,
+                "{}: head at track {}",
+                self.time(),
+                track_name(quarter)
+            );
         }
     }
 }

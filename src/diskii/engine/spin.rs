@@ -15,8 +15,11 @@ impl Engine {
     }
 
     pub(super) fn spin_plainly(&mut self, until: u64) {
-        if !self.is_reading() {
-            return self.run_unheard(until);
+        if self.switches.contains(Switches::Q7) {
+            return self.write(until);
+        }
+        if self.switches.contains(Switches::Q6) {
+            return self.sense(until);
         }
         while self.tick < until {
             self.look_ahead(until);
@@ -59,30 +62,14 @@ impl Engine {
         }
     }
 
-    /// With Q6 or Q7 high the sequencer takes no notice of pulses. With Q7 high it writes.
-    fn run_unheard(&mut self, until: u64) {
+    /// With Q6 high and Q7 low, the sequencer shifts the write-protect switch in.
+    fn sense(&mut self, until: u64) {
         let ticks = until.saturating_sub(self.tick);
-        if ticks == 0 {
-            return;
-        }
-        let tables = self.sequencer.tables();
         let inputs = self.inputs();
-        let mut state = self.state;
-        let mut reverses = || {
-            let before = state.write_signal();
-            state = tables.tick(state, inputs, false);
-            state.write_signal() != before
-        };
-        let recording = self.switches.contains(Switches::Q7) && !inputs.protected;
-        if recording && let Some(drive) = self.drive_mut() {
-            drive.write(ticks, reverses);
-            self.tick = until;
-        } else {
-            for _ in 0..ticks {
-                reverses();
-            }
-            self.pass(ticks);
+        // After eight ticks the register is full of it.
+        for _ in 0..ticks.min(8) {
+            self.state = self.sequencer.tables().tick(self.state, inputs, false);
         }
-        self.state = state;
+        self.pass(ticks);
     }
 }

@@ -56,6 +56,10 @@ impl Drive {
         old
     }
 
+    pub fn disk_mut(&mut self) -> Option<&mut Disk> {
+        self.disk.as_mut()
+    }
+
     pub fn mark_saved(&mut self) {
         if let Some(disk) = &mut self.disk {
             disk.modified = false;

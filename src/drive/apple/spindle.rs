@@ -137,6 +137,13 @@ impl Spindle {
         self.run_time = self.run_time.wrapping_add(ticks);
     }
 
+    /// The same within one leg, at the [`speed`](Self::speed) that it has.
+    #[inline]
+    pub fn turn_steadily(&mut self, speed: u64, ticks: u64) {
+        self.angle = Angle::new(self.angle.0 + speed * ticks);
+        self.run_time += ticks;
+    }
+
     /// Ticks until the disk has reached `angle`, and made `turns` whole turns more.
     pub fn ticks_until(&self, track_ticks: u32, angle: Angle, turns: u64) -> u64 {
         let ahead = Angle::new(angle.0.wrapping_sub(self.angle.0 + 1)).0 + 1;

@@ -3,39 +3,40 @@
 use super::Drive;
 use super::spindle::{Angle, Spindle};
 use crate::encoding::nibble::Track;
+use crate::encoding::ones;
 
-/// Ticks that are written at a time. Even at the top speed they cover fewer than 64 cells.
-const BATCH: u64 = 48;
+/// A batch of ticks must cover fewer than 64 cells. At any speed this many do.
+const SHORT_BATCH: u64 = 48;
+/// And this many do if the cells last nearly a tick, which takes in a write loop's 28 cycles.
+const BATCH: u64 = 60;
+const MOST_FOR_BATCH: u64 = Angle::TURN * 62 / BATCH;
 
 impl Drive {
-    /// Turns the disk for `ticks` with the write current on. `reverses` is asked about each tick.
-    pub fn write(&mut self, mut ticks: u64, mut reverses: impl FnMut() -> bool) {
-        let Some(disk) = self.disk.as_mut().filter(|disk| disk.apple().is_some()) else {
-            for _ in 0..ticks {
-                reverses();
-            }
-            return self.turn(ticks);
-        };
-        disk.modified = true;
-        let Some(track) = disk
-            .apple_mut()
-            .map(|surface| surface.track_mut(self.quarter))
+    /// Turns the disk for `ticks` with the write current on, unless there is no disk for this drive.
+    ///
+    /// `next` gives the reversals of so many more ticks: a bit for each, the earliest on top.
+    #[inline]
+    pub fn write(&mut self, mut ticks: u64, mut next: impl FnMut(u32) -> u64) -> bool {
+        let Some(track) = self
+            .disk
+            .as_mut()
+            .and_then(|disk| disk.apple_track_mut(self.quarter))
         else {
-            return;
+            return false;
         };
         while ticks > 0 {
             // A track that an image made longer or shorter than a turn stays so, for the sake of what
             // is on it, until a write has gone all the way round.
             let is_misfit = track.ticks() != Track::TURN;
             let mut whole = track.cells.len();
+            let mut most = ticks;
             if is_misfit {
                 whole = whole.min(track.cells_in_turn());
+                if self.written.saturating_add(64) >= whole {
+                    most = 1;
+                }
             }
-            let nearly_round = is_misfit && self.written.saturating_add(64) >= whole;
-            let most = if nearly_round { 1 } else { BATCH };
-            let batch = ticks.min(most).min(self.spindle.steady_ticks());
-
-            let cells = lay_down(track, &mut self.spindle, batch, &mut reverses);
+            let (batch, cells) = lay_down(track, &mut self.spindle, most, &mut next);
             self.written = self.written.saturating_add(cells).min(whole);
             ticks -= batch;
             if is_misfit && self.written == whole {
@@ -44,27 +45,38 @@ impl Drive {
                 track.fit_to_turn(head, new_head);
             }
         }
+        true
     }
 }
 
-/// Writes one batch, and says how many cells the head entered. It erases each as it enters.
+/// Writes one batch of up to `most` ticks. Says how many it had, and how many cells the head
+/// entered. The head erases each as it enters.
+#[inline]
 fn lay_down(
     track: &mut Track,
     spindle: &mut Spindle,
-    ticks: u64,
-    mut reverses: impl FnMut() -> bool,
-) -> u32 {
+    most: u64,
+    next: impl FnOnce(u32) -> u64,
+) -> (u64, u32) {
     let len = track.cells.len();
-    let (cell, mut place) = spindle.angle.place(len);
-    let speed = spindle.speed(track.ticks()) * u64::from(len);
+    let (cell, into) = spindle.angle.place(len);
+    let speed = spindle.speed(track.ticks());
+    let pace = speed * u64::from(len);
+    let batch = if pace <= MOST_FOR_BATCH {
+        BATCH
+    } else {
+        SHORT_BATCH
+    };
+    let ticks = most.min(batch).min(spindle.steady_ticks());
+    let entered_after = |ticks: u64| ((into + ticks * pace) >> Angle::BITS) as u32;
+
     // The top bit is the cell that the head starts in.
     let mut cells = u64::from(track.cells.get(cell)) << 63;
-    for _ in 0..ticks {
-        place += speed;
-        cells |= u64::from(reverses()) << 63 >> (place >> Angle::BITS);
+    for tick in ones(next(ticks as u32), 1) {
+        cells |= 1 << 63 >> entered_after(tick.into());
     }
-    let entered = (place >> Angle::BITS) as u32;
+    let entered = entered_after(ticks);
     track.cells.put(cell, cells >> (63 - entered), entered + 1);
-    spindle.turn(track.ticks(), ticks);
-    entered
+    spindle.turn_steadily(speed, ticks);
+    (ticks, entered)
 }

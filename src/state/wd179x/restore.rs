@@ -1,5 +1,6 @@
 //! From the stored form to a live chip, if it is a possible one.
 
+use crate::card::log::Log;
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::encoding::ibm::code::BYTE;
 use crate::encoding::ibm::crc::Crc;
@@ -8,6 +9,7 @@ use crate::state::v1::wd179x as stored;
 use crate::state::{Impossible, disk, require, v2};
 use crate::time::{Anchor, Instant, Span};
 use crate::wd179x::cable::Cable;
+use crate::wd179x::edge::Edge;
 use crate::wd179x::encoder::Encoder;
 use crate::wd179x::engine::Engine;
 use crate::wd179x::framer::Framer;
@@ -36,7 +38,12 @@ pub fn restore(stored: v2::Wd179x) -> Result<Controller, Impossible> {
     };
     let engine = engine(stored.fdc)?;
     require(is_on_schedule(&engine) && is_in_step(&engine), IMPOSSIBLE)?;
-    Ok(Controller::resume(anchor.into(), engine))
+    let mut controller = Controller::resume(anchor.into(), engine);
+    controller.nmi_edge = Edge {
+        level: stored.nmi_level,
+        risen: stored.nmi_risen,
+    };
+    Ok(controller)
 }
 
 fn engine(fdc: Fdc) -> Result<Engine, Impossible> {
@@ -62,6 +69,7 @@ fn engine(fdc: Fdc) -> Result<Engine, Impossible> {
         tg43: fdc.tg43,
         index_count: fdc.index_count,
         noise_seed: fdc.noise_seed,
+        log: Log::default(),
         cable: cable(fdc.cable)?,
     })
 }

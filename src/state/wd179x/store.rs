@@ -20,6 +20,8 @@ pub fn store(controller: &Controller) -> v2::Wd179x {
             fraction: anchor.fraction,
         },
         fdc: engine(controller.engine()),
+        nmi_level: controller.nmi_edge.level,
+        nmi_risen: controller.nmi_edge.risen,
     }
 }
 

@@ -1,12 +1,11 @@
-//! What the chip tells someone who is debugging a disk driver, through `tracing`.
+//! What the chip tells someone who is debugging a disk driver.
 
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use tracing::{debug, warn};
-
 use super::Engine;
+use crate::card::log::say;
 use crate::drive::shugart::Drive;
 use crate::encoding::ibm;
 use crate::sector::Sector;
@@ -28,7 +27,9 @@ impl Engine {
         } else {
             "taken"
         };
-        warn!(
+        say!(
+            self.log,
+            Warning,
             "{deadline}: lost data: byte {index} of {} was {}",
             match self.kind() {
                 Kind::ReadSector | Kind::WriteSector =>
@@ -43,19 +44,25 @@ impl Engine {
         );
     }
 
-    pub(super) fn describe_start(&self, command: Command) {
+    pub(super) fn describe_start(&mut self, command: Command) {
         let now = self.now;
         let track = self.registers.track.value;
         let sector = self.registers.sector.value;
         match command.kind() {
-            Kind::Seek => debug!(
+            Kind::Seek => say!(
+                self.log,
+                Command,
                 "{now}: {command} from track {track} to {}",
                 self.registers.data
             ),
             Kind::ReadSector | Kind::WriteSector => {
-                debug!("{now}: {command}, track {track} sector {sector}")
+                say!(
+                    self.log,
+                    Command,
+                    "{now}: {command}, track {track} sector {sector}"
+                )
             }
-            _ => debug!("{now}: {command}"),
+            _ => say!(self.log, Command, "{now}: {command}"),
         }
         let needs_pulses = match command.kind() {
             Kind::ForceInterrupt => return,
@@ -63,19 +70,30 @@ impl Engine {
             _ => true,
         };
         match self.why_no_pulses() {
-            Some(why) if needs_pulses => warn!("{now}: {command} gets no index pulses: {why}"),
-            Some(why) => debug!("{now}: no index pulses: {why}"),
+            Some(why) if needs_pulses => say!(
+                self.log,
+                Warning,
+                "{now}: {command} gets no index pulses: {why}"
+            ),
+            Some(why) => say!(self.log, Command, "{now}: no index pulses: {why}"),
             None if self.cable.drive().is_some_and(|drive| drive.is_ready(now)) => {}
-            None => debug!("{now}: no index pulses: the motor is not up to speed"),
+            None => say!(
+                self.log,
+                Command,
+                "{now}: no index pulses: the motor is not up to speed"
+            ),
         }
     }
 
     /// The disk has stopped turning under a command that was reading or writing it.
-    pub(super) fn describe_lost_disk(&self) {
+    pub(super) fn describe_lost_disk(&mut self) {
         if let Some(why) = self.why_no_pulses() {
-            warn!(
+            say!(
+                self.log,
+                Warning,
                 "{}: {} has lost its disk: {why}",
-                self.now, self.registers.command
+                self.now,
+                self.registers.command
             );
         }
     }
@@ -83,7 +101,9 @@ impl Engine {
     pub(super) fn describe_end(&mut self) {
         self.describe_overrun(None);
         let now = self.now;
-        debug!(
+        say!(
+            self.log,
+            Command,
             "{now}: done, status {}",
             self.status(now).named(self.registers.command)
         );
@@ -100,11 +120,13 @@ impl Engine {
     }
 
     /// Says why a search has failed.
-    pub(super) fn describe_search(&self) {
+    pub(super) fn describe_search(&mut self) {
         let now = self.now;
         let track = self.registers.track.value;
         let sector = self.registers.sector.value;
-        warn!(
+        say!(
+            self.log,
+            Warning,
             "{now}: {}; {} (the head is on cylinder {})",
             match self.kind() {
                 Kind::ReadSector | Kind::WriteSector => format!("sector {sector} not found"),

@@ -16,8 +16,6 @@ mod seek;
 mod write_sector;
 mod write_track;
 
-use tracing::{debug, warn};
-
 use super::cable::{Cable, Pins};
 use super::chip::Chip;
 use super::command::{Command, Kind};
@@ -30,6 +28,7 @@ use super::schedule::{Event, Schedule};
 use super::separator::{Lock, Separator, Turn};
 use super::status::Status;
 use super::transfer::Transfer;
+use crate::card::log::{Log, say};
 use crate::time::{Instant, Span};
 
 /// Index pulses after which an idle chip unloads the head.
@@ -58,6 +57,7 @@ pub(crate) struct Engine {
     /// Index pulses since the search began, or since the chip became idle.
     pub index_count: u8,
     pub noise_seed: u64,
+    pub log: Log,
 }
 
 impl Engine {
@@ -82,6 +82,7 @@ impl Engine {
             tg43: false,
             index_count: 0,
             noise_seed: 1793,
+            log: Log::default(),
         }
     }
 
@@ -170,7 +171,11 @@ impl Engine {
         self.requests.acknowledge();
         self.requests.set_conditions(Command::empty());
         if let Some((replaced, _)) = self.schedule.pending() {
-            debug!("{now}: {replaced} had not started when {command} replaced it");
+            say!(
+                self.log,
+                Command,
+                "{now}: {replaced} had not started when {command} replaced it"
+            );
         }
         let delay = if command.kind() == Kind::ForceInterrupt {
             Some(FORCE_INTERRUPT_DELAY)
@@ -178,7 +183,11 @@ impl Engine {
             Some(self.chip.variant().command_delay)
         } else {
             let running = self.registers.command;
-            warn!("{now}: {command} ignored: {running} is still running");
+            say!(
+                self.log,
+                Warning,
+                "{now}: {command} ignored: {running} is still running"
+            );
             None
         };
         let pending = delay.map(|delay| (command, now + self.density_micros(delay)));

@@ -1,8 +1,7 @@
 //! The search for an ID field, with which verify, Read Address and both sector commands begin.
 
-use tracing::trace;
-
 use super::Engine;
+use crate::card::log::say;
 use crate::encoding::ibm::Mark;
 use crate::encoding::ibm::code::{BYTE, ID_MARK};
 use crate::encoding::ibm::crc::Crc;
@@ -66,7 +65,9 @@ impl Engine {
         }
         self.separator.pass_awaited();
         let [track, side, sector, size_code, ..] = id;
-        trace!(
+        say!(
+            self.log,
+            Detail,
             "{}: ID field: track {track}, side {side}, sector {sector}",
             self.now
         );

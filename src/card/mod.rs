@@ -1,5 +1,11 @@
 //! What every controller card looks like to its host.
 
+pub(crate) mod log;
+
+use alloc::vec::Vec;
+
+pub use log::{LogLevel, Message};
+
 use crate::media::Disk;
 use crate::sector::{Cylinder, Side};
 use crate::time::Clock;
@@ -65,7 +71,8 @@ pub(crate) mod sealed {
 /// A floppy controller with its drives.
 ///
 /// Every call that takes a `cycle` first catches up to that point of the host's cycle count. How
-/// the host slices time never shows. A cycle earlier than one already acted on counts as that one.
+/// the host slices time never shows. A cycle earlier than one already acted on counts as that one,
+/// and gets a warning: see [`rebase`](Self::rebase).
 pub trait Card: sealed::Sealed {
     /// Reads a register. Where [`drives_bus`](Self::drives_bus) is false the result is `FF`.
     fn read(&mut self, cycle: u64, address: u16) -> u8;
@@ -89,6 +96,10 @@ pub trait Card: sealed::Sealed {
     /// The output lines, as of the latest cycle given.
     fn lines(&self) -> Lines;
 
+    /// Whether NMI has risen since this was last asked, even if it has fallen again. A host that
+    /// asks between instructions need not look at the lines before each access.
+    fn take_nmi(&mut self) -> bool;
+
     /// Pulses the reset line. Heads and disks stay where they are.
     fn reset(&mut self, cycle: u64);
 
@@ -97,6 +108,15 @@ pub trait Card: sealed::Sealed {
 
     /// Changes the rate of the host's cycle count from `cycle` on.
     fn set_clock(&mut self, cycle: u64, clock: Clock);
+
+    /// The latest cycle at which the card did anything. Calls with nothing due do not move it.
+    fn cycle(&self) -> u64;
+
+    /// Catches up to cycle `from`, and calls that moment cycle `to` from now on.
+    ///
+    /// Use it when your count wraps, or after restoring a save state without your count:
+    /// `card.rebase(card.cycle(), now)`.
+    fn rebase(&mut self, from: u64, to: u64);
 
     /// Puts a disk in a drive, counted from 0, and returns the one that was there.
     fn insert(&mut self, cycle: u64, drive: usize, disk: Disk)
@@ -108,9 +128,20 @@ pub trait Card: sealed::Sealed {
     /// The disk in a drive, with all that was written up to the latest cycle given.
     fn disk(&self, drive: usize) -> Option<&Disk>;
 
+    /// Covers or uncovers the notch of a drive's disk, whatever its image said, without taking it
+    /// out. False if there is no disk there.
+    fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool;
+
     /// Notes that the host has stored a drive's disk: it has no unsaved changes now.
     fn mark_saved(&mut self, drive: usize);
 
     /// The state of a drive, or `None` if there is no such drive.
     fn drive_state(&mut self, cycle: u64, drive: usize) -> Option<DriveState>;
+
+    /// Starts to keep messages up to a level, or with `None` stops. They are `tracing` events either
+    /// way. A restored card keeps none until it is told to.
+    fn set_log_level(&mut self, level: Option<LogLevel>);
+
+    /// The messages kept since this was last called, oldest first.
+    fn take_messages(&mut self) -> Vec<Message>;
 }

@@ -1,0 +1,38 @@
+//! The part of a card that the header's inline functions read.
+
+use hubring::Card;
+
+/// The next event of a card that will do nothing by itself.
+pub const HUBRING_NEVER: u64 = u64::MAX;
+
+/// What every card starts with, so that the commonest calls can be inline. Use those calls, not this.
+#[repr(C)]
+pub struct HubringCardHead {
+    /// From this cycle until the next event, time can pass without a word to the card.
+    pub quiet_from: u64,
+    /// As `hubring_next_event` gives it.
+    pub next_event: u64,
+    /// As `hubring_lines` gives them.
+    pub lines: i32,
+}
+
+impl HubringCardHead {
+    #[inline(always)]
+    pub(crate) fn of(card: &(impl Card + ?Sized), cycle: u64) -> Self {
+        let lines = card.lines();
+        Self {
+            quiet_from: cycle,
+            next_event: card.next_event().unwrap_or(HUBRING_NEVER),
+            lines: bits([lines.drq, lines.intrq, lines.halt, lines.nmi]),
+        }
+    }
+}
+
+/// The first level is bit 0.
+#[inline]
+pub(crate) fn bits<const N: usize>(levels: [bool; N]) -> i32 {
+    levels
+        .iter()
+        .rev()
+        .fold(0, |bits, &level| bits << 1 | i32::from(level))
+}
