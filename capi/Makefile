@@ -2,7 +2,7 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 CARGO ?= cargo
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),../target))
-BUILT := $(TARGET)/release/libhubring_capi
+BUILT := $(TARGET)/c/libhubring_capi
 STAGE := $(TARGET)/capi
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' ../Cargo.toml)
 STRICT := -Wall -Wextra -Wpedantic -Werror -g -I$(STAGE)/include
@@ -22,7 +22,7 @@ endif
 .PHONY: all install test generate header check-header
 
 all:
-	$(CARGO) build --release --package hubring-capi --target-dir "$(TARGET)"
+	$(CARGO) build --profile c --package hubring-capi --target-dir "$(TARGET)"
 
 install: all
 	install -d "$(DESTDIR)$(PREFIX)/include" "$(DESTDIR)$(LIBDIR)/pkgconfig"

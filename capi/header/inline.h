@@ -8,20 +8,26 @@
 #define HUBRING_HEAD_(card) ((const HubringCardHead *)(const void *)(card))
 #endif
 
+#ifdef __GNUC__
+#define HUBRING_USUALLY_(condition) __builtin_expect(!!(condition), 1)
+#else
+#define HUBRING_USUALLY_(condition) (condition)
+#endif
+
 static inline int32_t hubring_inline_advance(HubringCard *card, uint64_t cycle) {
   const HubringCardHead *head = HUBRING_HEAD_(card);
-  if (head && cycle < head->next_event && cycle >= head->quiet_from) return HUBRING_OK;
+  if (HUBRING_USUALLY_(head && cycle - head->quiet_from < head->quiet_cycles)) return HUBRING_OK;
   return hubring_advance(card, cycle);
 }
 
 static inline int32_t hubring_inline_next_event(HubringCard *card, uint64_t *out) {
-  if (!card || !out) return hubring_next_event(card, out);
+  if (!HUBRING_USUALLY_(card && out)) return hubring_next_event(card, out);
   *out = HUBRING_HEAD_(card)->next_event;
   return HUBRING_OK;
 }
 
 static inline int32_t hubring_inline_lines(HubringCard *card) {
-  return card ? HUBRING_HEAD_(card)->lines : hubring_lines(card);
+  return HUBRING_USUALLY_(card) ? HUBRING_HEAD_(card)->lines : hubring_lines(card);
 }
 
 #define hubring_advance(card, cycle) hubring_inline_advance(card, cycle)

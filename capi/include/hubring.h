@@ -179,8 +179,10 @@ typedef void (*HubringLog)(void *user, uint32_t level, const char *message);
 
 // What every card starts with, so that the commonest calls can be inline. Use those calls, not this.
 typedef struct HubringCardHead {
-  // From this cycle until the next event, time can pass without a word to the card.
+  // For `quiet_cycles` from this cycle on, time can pass without a word to the card.
   uint64_t quiet_from;
+  // They end at the next event.
+  uint64_t quiet_cycles;
   // As `hubring_next_event` gives it.
   uint64_t next_event;
   // As `hubring_lines` gives them.
@@ -375,20 +377,26 @@ int32_t hubring_recorded_disk(struct HubringCard *card,
 #define HUBRING_HEAD_(card) ((const HubringCardHead *)(const void *)(card))
 #endif
 
+#ifdef __GNUC__
+#define HUBRING_USUALLY_(condition) __builtin_expect(!!(condition), 1)
+#else
+#define HUBRING_USUALLY_(condition) (condition)
+#endif
+
 static inline int32_t hubring_inline_advance(HubringCard *card, uint64_t cycle) {
   const HubringCardHead *head = HUBRING_HEAD_(card);
-  if (head && cycle < head->next_event && cycle >= head->quiet_from) return HUBRING_OK;
+  if (HUBRING_USUALLY_(head && cycle - head->quiet_from < head->quiet_cycles)) return HUBRING_OK;
   return hubring_advance(card, cycle);
 }
 
 static inline int32_t hubring_inline_next_event(HubringCard *card, uint64_t *out) {
-  if (!card || !out) return hubring_next_event(card, out);
+  if (!HUBRING_USUALLY_(card && out)) return hubring_next_event(card, out);
   *out = HUBRING_HEAD_(card)->next_event;
   return HUBRING_OK;
 }
 
 static inline int32_t hubring_inline_lines(HubringCard *card) {
-  return card ? HUBRING_HEAD_(card)->lines : hubring_lines(card);
+  return HUBRING_USUALLY_(card) ? HUBRING_HEAD_(card)->lines : hubring_lines(card);
 }
 
 #define hubring_advance(card, cycle) hubring_inline_advance(card, cycle)

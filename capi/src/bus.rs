@@ -1,15 +1,13 @@
 //! Registers, lines, pins and time.
 
+use hubring::AnyCard;
 use hubring::wd179x::Pins;
-use hubring::{AnyCard, Card};
 
+use crate::access::{Advance, Read, Write, access, on_bus};
 use crate::bytes::place;
 use crate::error::{HUBRING_OK, Result, bad, guard, null};
-use crate::handle::{Access, HubringCard, access, act, with};
+use crate::handle::{HubringCard, act, with};
 use crate::head::{HubringCardHead, bits};
-
-/// Added to FF by a read that leaves the data bus floating.
-pub const HUBRING_FLOATING: i32 = 0x100;
 
 /// The chip's data request. On a Dragon it drives the cartridge interrupt.
 pub const HUBRING_LINE_DRQ: i32 = 0x01;
@@ -51,43 +49,6 @@ pub const HUBRING_PIN_WRITE_FAULT: u32 = 0x0400;
 pub const HUBRING_PIN_TEST: u32 = 0x0800;
 /// Side select comes from the chip's SSO.
 pub const HUBRING_PIN_SIDE_FROM_CHIP: u32 = 0x1000;
-
-#[inline]
-fn on_bus(value: u8, driven: bool) -> i32 {
-    i32::from(value) | if driven { 0 } else { HUBRING_FLOATING }
-}
-
-#[derive(Clone, Copy)]
-struct Read(u16);
-
-impl Access for Read {
-    #[inline(always)]
-    fn on(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
-        on_bus(card.read(cycle, self.0), card.drives_bus(self.0))
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Write(u16, u8);
-
-impl Access for Write {
-    #[inline(always)]
-    fn on(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
-        card.write(cycle, self.0, self.1);
-        HUBRING_OK
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Advance;
-
-impl Access for Advance {
-    #[inline(always)]
-    fn on(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
-        card.advance(cycle);
-        HUBRING_OK
-    }
-}
 
 unsafe fn head<'a>(card: *mut HubringCard) -> Result<&'a HubringCardHead> {
     let card = unsafe { card.as_ref() }.ok_or_else(|| null("card"))?;

@@ -93,7 +93,7 @@ unsafe fn finish(card: *mut HubringCard) {
     }
 }
 
-fn line(message: Message) -> (LogLevel, String) {
+pub(crate) fn line(message: Message) -> (LogLevel, String) {
     (message.level, message.text)
 }
 
@@ -104,57 +104,6 @@ pub(crate) unsafe fn act(card: *mut HubringCard, call: impl FnOnce(&mut dyn Card
         Ok(HUBRING_OK)
     };
     unsafe { with(card, call) }
-}
-
-/// A call that an emulator makes millions of times a second. It is compiled for each kind of card.
-pub(crate) trait Access: Copy {
-    fn on(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32;
-}
-
-/// [`with`], pared down for such a call.
-#[inline(always)]
-pub(crate) unsafe fn access(card: *mut HubringCard, cycle: u64, access: impl Access) -> i32 {
-    #[inline(always)]
-    fn on(
-        card: &mut impl Card,
-        head: &mut HubringCardHead,
-        cycle: u64,
-        access: impl Access,
-    ) -> (i32, Vec<Message>) {
-        let value = access.on(card, cycle);
-        *head = HubringCardHead::of(card, cycle);
-        (value, card.take_messages())
-    }
-    guard(|| {
-        let Some(HubringCard {
-            head,
-            card: slot,
-            log,
-            ..
-        }) = (unsafe { card.as_mut() })
-        else {
-            return Err(null("card"));
-        };
-        let (value, messages) = match slot.card_mut() {
-            Some(AnyCard::Coco(card)) => on(card, head, cycle, access),
-            Some(AnyCard::Dragon(card)) => on(card, head, cycle, access),
-            Some(AnyCard::Bare(card)) => on(card, head, cycle, access),
-            Some(AnyCard::DiskII(card)) => on(card, head, cycle, access),
-            _ => return Ok(unsafe { access_slowly(card, cycle, access) }),
-        };
-        if !messages.is_empty()
-            && let Some(log) = *log
-        {
-            unsafe { log.deliver(messages.into_iter().map(line)) };
-        }
-        Ok(value)
-    })
-}
-
-#[cold]
-#[inline(never)]
-unsafe fn access_slowly(card: *mut HubringCard, cycle: u64, access: impl Access) -> i32 {
-    unsafe { with(card, |card| Ok(access.on(&mut *card.card, cycle))) }
 }
 
 /// The same, for a call that gives bytes. The caller's structure is emptied first, so that freeing

@@ -8,8 +8,10 @@ pub const HUBRING_NEVER: u64 = u64::MAX;
 /// What every card starts with, so that the commonest calls can be inline. Use those calls, not this.
 #[repr(C)]
 pub struct HubringCardHead {
-    /// From this cycle until the next event, time can pass without a word to the card.
+    /// For `quiet_cycles` from this cycle on, time can pass without a word to the card.
     pub quiet_from: u64,
+    /// They end at the next event.
+    pub quiet_cycles: u64,
     /// As `hubring_next_event` gives it.
     pub next_event: u64,
     /// As `hubring_lines` gives them.
@@ -19,13 +21,20 @@ pub struct HubringCardHead {
 impl HubringCardHead {
     #[inline(always)]
     pub(crate) fn of(card: &(impl Card + ?Sized), cycle: u64) -> Self {
-        let lines = card.lines();
+        let next_event = card.next_event().unwrap_or(HUBRING_NEVER);
         Self {
             quiet_from: cycle,
-            next_event: card.next_event().unwrap_or(HUBRING_NEVER),
-            lines: bits([lines.drq, lines.intrq, lines.halt, lines.nmi]),
+            quiet_cycles: next_event.saturating_sub(cycle),
+            next_event,
+            lines: lines_of(card),
         }
     }
+}
+
+#[inline(always)]
+pub(crate) fn lines_of(card: &(impl Card + ?Sized)) -> i32 {
+    let lines = card.lines();
+    bits([lines.drq, lines.intrq, lines.halt, lines.nmi])
 }
 
 /// The first level is bit 0.

@@ -8,6 +8,7 @@
 #![warn(missing_docs)]
 #![expect(clippy::missing_safety_doc, reason = "the one rule is stated above")]
 
+mod access;
 mod bus;
 mod bytes;
 mod card;
@@ -21,6 +22,7 @@ mod sink;
 mod slot;
 mod state;
 
+pub use access::*;
 pub use bus::*;
 pub use bytes::*;
 pub use card::*;

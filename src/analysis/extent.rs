@@ -1,6 +1,6 @@
 //! Which sectors a disk is meant to have.
 
-use crate::media::commonest;
+use crate::sector::commonest;
 use crate::{Cylinder, Disk, Encoding, Geometry, Medium, Side, TrackShape};
 
 /// The numbers of cylinders that formatters use.

@@ -9,8 +9,7 @@ use crate::Disk;
 use crate::Severity::{self, Error, Warning};
 use crate::encoding::nibble::layout::EPILOGUE;
 use crate::layout::{DiskLayout, NibbleLayout};
-use crate::media::commonest;
-use crate::sector::{Encoding, Geometry, Sector, TrackShape};
+use crate::sector::{Encoding, Geometry, Sector, TrackShape, commonest};
 use crate::text::ranges;
 
 /// A writer cuts an Apple field's last nibble off, so the next field may start that much early.

@@ -8,7 +8,7 @@ use crate::encoding::ibm::code::{self, BYTE, FM_INDEX_CLOCK, INDEX_MARK, SYNC_C2
 use crate::encoding::ibm::layout::Layout;
 use crate::encoding::nibble::layout::sync_zeros;
 use crate::encoding::{Cells, ibm, nibble};
-use crate::media::commonest;
+use crate::sector::commonest;
 use crate::{Cylinder, Disk, Side, TrackShape};
 
 /// In bytes. A longer run of zeros counts as gap.

@@ -24,11 +24,15 @@
 use bitflags::bitflags;
 
 use super::forward::forward_to_controller;
-use crate::card::{Card, Lines, sealed};
+use crate::card::{Card, Lines, sealed::Sealed};
 use crate::media::Disk;
 use crate::sector::TrackPitch;
 use crate::time::Clock;
 use crate::wd179x::{Chip, Controller, DriveSpec, Pins, Register};
+
+/// The address lines that the cartridge looks at, and their values for the data register.
+const DECODED: u16 = 0x0B;
+const DATA: u16 = 0x0B;
 
 bitflags! {
     /// DSKREG.
@@ -120,6 +124,20 @@ impl Cartridge {
         }
     }
 
+    #[inline(never)]
+    fn read_plainly(&mut self, cycle: u64, address: u16) -> u8 {
+        self.catch_up(cycle);
+        if !self.drives_bus(address) {
+            return 0xFF;
+        }
+        let register = Register::at(address);
+        let value = self.controller.read_register(cycle, register);
+        if register == Register::Command {
+            self.note_nmi();
+        }
+        value
+    }
+
     #[inline]
     fn set_latch(&mut self, cycle: u64, latch: Latch) {
         let changed = (latch ^ self.latch).difference(Latch::HALT | Latch::PRECOMPENSATE);
@@ -131,23 +149,30 @@ impl Cartridge {
     }
 }
 
-impl sealed::Sealed for Cartridge {}
+impl Sealed for Cartridge {
+    #[inline(always)]
+    fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
+        if address & DECODED != DATA {
+            return None;
+        }
+        self.controller.take_data(cycle)
+    }
+
+    #[inline(always)]
+    fn advance_quickly(&mut self, cycle: u64) -> bool {
+        self.controller.advance_quickly(cycle)
+    }
+}
 
 impl Card for Cartridge {
     forward_to_controller!();
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        self.catch_up(cycle);
-        if !self.drives_bus(address) {
-            return 0xFF;
+        match self.read_quickly(cycle, address) {
+            Some(value) => value,
+            None => self.read_plainly(cycle, address),
         }
-        let register = Register::at(address);
-        let value = self.controller.read_register(cycle, register);
-        if register == Register::Command {
-            self.note_nmi();
-        }
-        value
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {
@@ -178,12 +203,21 @@ impl Card for Cartridge {
     #[inline]
     fn lines(&self) -> Lines {
         let Lines { drq, intrq, .. } = self.controller.lines();
-        let halt = self.latch.contains(Latch::HALT) & !(drq | intrq);
+        // Either request releases HALT.
+        if intrq {
+            return Lines {
+                drq,
+                intrq,
+                halt: false,
+                nmi: self.latch.contains(Latch::MFM),
+            };
+        }
+        let halt = !drq && self.latch.contains(Latch::HALT);
         Lines {
             drq,
             intrq,
             halt,
-            nmi: intrq & self.latch.contains(Latch::MFM),
+            nmi: false,
         }
     }
 

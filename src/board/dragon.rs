@@ -7,11 +7,15 @@
 //! Not modelled: precompensation.
 
 use super::forward::forward_to_controller;
-use crate::card::{Card, Lines, sealed};
+use crate::card::{Card, Lines, sealed::Sealed};
 use crate::media::Disk;
 use crate::sector::TrackPitch;
 use crate::time::Clock;
 use crate::wd179x::{Chip, Controller, DriveSpec, Pins, Register};
+
+/// The address lines that the cartridge looks at, and their values for the data register.
+const DECODED: u16 = 0x0B;
+const DATA: u16 = 0x03;
 
 const DRIVE: u8 = 0x03;
 const MOTOR: u8 = 0x04;
@@ -70,6 +74,17 @@ impl Cartridge {
         self.note_nmi();
     }
 
+    #[inline(never)]
+    fn read_plainly(&mut self, cycle: u64, address: u16) -> u8 {
+        self.catch_up(cycle);
+        if !self.drives_bus(address) {
+            return 0xFF;
+        }
+        let value = self.controller.read_register(cycle, Register::at(address));
+        self.note_nmi();
+        value
+    }
+
     fn set_latch(&mut self, cycle: u64, latch: u8) {
         let mut pins = Pins::from_bits_retain(1 << (latch & DRIVE));
         pins.set(Pins::MOTOR, latch & MOTOR != 0);
@@ -80,20 +95,30 @@ impl Cartridge {
     }
 }
 
-impl sealed::Sealed for Cartridge {}
+impl Sealed for Cartridge {
+    #[inline(always)]
+    fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
+        if address & DECODED != DATA {
+            return None;
+        }
+        self.controller.take_data(cycle)
+    }
+
+    #[inline(always)]
+    fn advance_quickly(&mut self, cycle: u64) -> bool {
+        self.controller.advance_quickly(cycle)
+    }
+}
 
 impl Card for Cartridge {
     forward_to_controller!();
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        self.catch_up(cycle);
-        if !self.drives_bus(address) {
-            return 0xFF;
+        match self.read_quickly(cycle, address) {
+            Some(value) => value,
+            None => self.read_plainly(cycle, address),
         }
-        let value = self.controller.read_register(cycle, Register::at(address));
-        self.note_nmi();
-        value
     }
 
     fn peek(&mut self, cycle: u64, address: u16) -> u8 {

@@ -65,7 +65,24 @@ pub struct NoSuchDrive {
 
 pub(crate) mod sealed {
     /// Keeps [`Card`](super::Card) free to grow.
-    pub trait Sealed {}
+    ///
+    /// Its methods are short cuts for the C interface, and no part of the public API. They neither
+    /// log nor panic. If one declines, the full call does the same job.
+    pub trait Sealed {
+        /// A read that changes nothing but the lines.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn read_quickly(&mut self, _cycle: u64, _address: u16) -> Option<u8> {
+            None
+        }
+
+        /// An advance to the next byte of a read.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn advance_quickly(&mut self, _cycle: u64) -> bool {
+            false
+        }
+    }
 }
 
 /// A floppy controller with its drives.

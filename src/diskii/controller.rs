@@ -8,7 +8,7 @@ use super::sequencer::Sequencer;
 use super::switches::Switches;
 use super::ticks::{self, Ticks};
 use crate::card::log::went_back;
-use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed};
+use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed::Sealed};
 use crate::drive::apple::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::sector::{Cylinder, Side};
@@ -73,7 +73,7 @@ impl Controller {
     }
 
     /// Any access but a poll that has been worked out ahead.
-    #[inline]
+    #[inline(never)]
     fn access(&mut self, cycle: u64, address: u16, written: Option<u8>) -> u8 {
         let tick = self.ticks.at(cycle);
         let is_behind = tick + 1 < self.engine.now() || cycle < self.ticks.origin().0;
@@ -123,15 +123,20 @@ impl PartialEq for Controller {
     }
 }
 
-impl sealed::Sealed for Controller {}
+impl Sealed for Controller {
+    #[inline(always)]
+    fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
+        if address & 15 != 0xC {
+            return None;
+        }
+        self.engine.poll(self.ticks.at(cycle))
+    }
+}
 
 impl Card for Controller {
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        let tick = self.ticks.at(cycle);
-        if address & 15 == 0xC
-            && let Some(register) = self.engine.poll(tick)
-        {
+        if let Some(register) = self.read_quickly(cycle, address) {
             return register;
         }
         let register = self.access(cycle, address, None);

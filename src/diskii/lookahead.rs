@@ -3,17 +3,19 @@
 use core::fmt;
 
 use super::sequencer::{State, Tables};
-use crate::drive::apple::Drive;
+use crate::drive::apple::{Drive, Listener};
 
 /// The most ticks that are worked out at a time: 16 nibbles.
 pub(super) const TICKS: u32 = 1024;
 
+/// The register after each number of ticks, and room for the tables to write past the end.
+type Registers = [u8; 1 + TICKS as usize + 8];
+
 /// Offsets count from the tick that the engine's own state is at.
 #[derive(Clone)]
 pub(super) struct Lookahead {
-    /// The register after each number of ticks, and room for the tables to write past the end.
-    registers: [u8; 1 + TICKS as usize + 8],
-    /// How many of those are valid.
+    registers: Registers,
+    /// How many of the registers are valid.
     len: u32,
     /// The state after the last.
     end: State,
@@ -33,23 +35,24 @@ impl Lookahead {
     pub fn fill(
         &mut self,
         tables: &Tables,
-        mut state: State,
+        state: State,
         drive: Option<&Drive>,
         start: u64,
         ticks: u32,
     ) {
         self.registers[0] = state.register();
-        let mut len = 1;
-        let mut read = |pulse, ticks| {
-            state = tables.read(state, pulse, ticks, &mut self.registers[len as usize..]);
-            len += ticks;
+        let mut reader = Reader {
+            tables,
+            state,
+            registers: &mut self.registers,
+            done: 0,
         };
         match drive {
-            Some(drive) => drive.read(start, ticks, read),
-            None => read(false, ticks),
+            Some(drive) => drive.read(start, ticks, &mut reader),
+            None => reader.hear(false, ticks),
         }
-        self.len = len;
-        self.end = state;
+        self.len = 1 + reader.done;
+        self.end = reader.state;
         self.shown = 0;
     }
 
@@ -75,6 +78,24 @@ impl Lookahead {
         }
         self.shown = self.shown.max(offset as u32);
         self.registers.get(self.shown as usize).copied()
+    }
+}
+
+/// The sequencer, as it fills the registers in.
+struct Reader<'a> {
+    tables: &'a Tables,
+    state: State,
+    registers: &'a mut Registers,
+    done: u32,
+}
+
+impl Listener for Reader<'_> {
+    #[inline(always)]
+    fn hear(&mut self, pulse: bool, ticks: u32) {
+        // The remainder changes nothing, and spares a bounds check.
+        let registers = &mut self.registers[1 + (self.done % TICKS) as usize..];
+        self.state = self.tables.read(self.state, pulse, ticks, registers);
+        self.done += ticks;
     }
 }
 

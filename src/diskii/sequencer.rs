@@ -53,8 +53,6 @@ const READING: Inputs = Inputs {
 pub(crate) struct State(pub u16);
 
 impl State {
-    const COUNT: usize = 1 << 12;
-
     #[inline]
     pub const fn register(self) -> u8 {
         self.0 as u8
@@ -66,9 +64,11 @@ impl State {
         self.0 & 0x800 != 0
     }
 
+    /// Reading a cell goes by the state, the pulse and the register's top half. The low half is only
+    /// shifted along.
     #[inline]
     const fn index(self, pulse: bool) -> usize {
-        self.0 as usize & (Self::COUNT - 1) | (pulse as usize) << 12
+        (self.0 >> 4) as u8 as usize | (pulse as usize) << 8
     }
 }
 
@@ -76,14 +76,28 @@ impl State {
 const SHORT_CELL: u32 = 7;
 const LONG_CELL: u32 = 9;
 
-/// The state table, and what it does to every state during a cell in read mode.
+/// A result that depends on the register's low half in the simplest way: `base + low * scale`.
+#[derive(Clone, Copy)]
+struct Linear<T> {
+    base: T,
+    scale: T,
+}
+
+/// What reading a cell does.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct CellEffect {
+    /// The register after 1 to 8 ticks, a byte for each from the lowest up.
+    registers: Linear<u64>,
+    /// The state after a cell of each usual length.
+    after: [Linear<u16>; 3],
+}
+
+/// The state table, and what it does during a cell in read mode.
 pub(super) struct Tables {
     /// Indexed by state, Q7, Q6, QA and no-pulse, from the top bit down.
     pub entries: [u8; 256],
-    /// The state after a cell of each usual length.
-    after_cell: [[u16; 2 * State::COUNT]; 3],
-    /// The register after 1 to 8 ticks.
-    within_cell: [[u8; 8]; 2 * State::COUNT],
+    cells: [CellEffect; 512],
 }
 
 static SIXTEEN: Tables = Tables::new(&READ_16);
@@ -166,33 +180,53 @@ pub(super) fn write(state: State, inputs: Inputs, ticks: u32) -> (State, u64) {
     )
 }
 
+impl CellEffect {
+    const NONE: Self = Self {
+        registers: Linear { base: 0, scale: 0 },
+        after: [Linear { base: 0, scale: 0 }; 3],
+    };
+
+    /// Runs the cell twice, with a low half of 0 and of 1. The difference is the scale.
+    const fn new(entries: &[u8; 256], index: usize) -> Self {
+        let mut effect = Self::NONE;
+        let mut with_0 = State((index as u16 & 0xFF) << 4);
+        let mut with_1 = State(with_0.0 + 1);
+        let mut ticks = 0;
+        while ticks < LONG_CELL {
+            let pulse = ticks == 0 && index > 0xFF;
+            with_0 = tick(entries, with_0, READING, pulse);
+            with_1 = tick(entries, with_1, READING, pulse);
+            let scale = with_1.0 - with_0.0;
+            if ticks < 8 {
+                effect.registers.base |= (with_0.register() as u64) << (8 * ticks);
+                effect.registers.scale |= (scale as u64) << (8 * ticks);
+            }
+            ticks += 1;
+            if ticks >= SHORT_CELL {
+                effect.after[(ticks - SHORT_CELL) as usize] = Linear {
+                    base: with_0.0,
+                    scale,
+                };
+            }
+        }
+        effect
+    }
+}
+
 impl Tables {
     const fn new(read: &ReadColumns) -> Self {
         let mut tables = Self {
-            entries: [0; 256],
-            after_cell: [[0; _]; _],
-            within_cell: [[0; 8]; _],
+            entries: [0; _],
+            cells: [CellEffect::NONE; _],
         };
         let mut index = 0;
-        while index < 256 {
+        while index < tables.entries.len() {
             tables.entries[index] = entry(read, index);
             index += 1;
         }
         index = 0;
-        while index < 2 * State::COUNT {
-            let mut state = State((index % State::COUNT) as u16);
-            let mut ticks = 0;
-            while ticks < LONG_CELL {
-                let pulse = ticks == 0 && index >= State::COUNT;
-                state = tick(&tables.entries, state, READING, pulse);
-                if ticks < 8 {
-                    tables.within_cell[index][ticks as usize] = state.register();
-                }
-                ticks += 1;
-                if ticks >= SHORT_CELL {
-                    tables.after_cell[(ticks - SHORT_CELL) as usize][index] = state.0;
-                }
-            }
+        while index < tables.cells.len() {
+            tables.cells[index] = CellEffect::new(&tables.entries, index);
             index += 1;
         }
         tables
@@ -216,16 +250,21 @@ impl Tables {
 
     #[inline(always)]
     fn read_cell(&self, state: State, pulse: bool, ticks: u32, registers: &mut [u8]) -> State {
-        let index = state.index(pulse);
-        let after = State(self.after_cell[(ticks - SHORT_CELL) as usize][index]);
+        let effect = &self.cells[state.index(pulse)];
+        let low = state.0 & 0x0F;
+        let Linear { base, scale } = effect.after[(ticks - SHORT_CELL) as usize];
+        let after = State(base + low * scale);
+        let within = effect.registers.base + u64::from(low) * effect.registers.scale;
         // What goes beyond a short cell is overwritten by the next.
-        let registers = &mut registers[..LONG_CELL as usize];
-        registers[..8].copy_from_slice(&self.within_cell[index]);
-        registers[8] = after.register();
+        if let Some([first @ .., ninth]) = registers.first_chunk_mut::<9>() {
+            *first = within.to_le_bytes();
+            *ninth = after.register();
+        }
         after
     }
 
     /// Takes as many whole cells as it can, and the rest a tick at a time.
+    #[inline(never)]
     fn read_in_parts(
         &self,
         mut state: State,

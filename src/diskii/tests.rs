@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use proptest::prelude::*;
 
-use super::sequencer::{Inputs, State};
+use super::sequencer::{Inputs, State, write};
 use super::{Controller, Sequencer};
 use crate::encoding::nibble::{Track, layout};
 use crate::encoding::{CRC_32, Cells, noise};
@@ -22,6 +22,49 @@ fn tables_have_the_published_crcs() {
         CRC_32.checksum(&Sequencer::Thirteen.tables().entries),
         0x25C7_4584
     );
+}
+
+#[test]
+fn reading_by_cells_equals_reading_by_ticks_from_every_state() {
+    for tables in [Sequencer::Sixteen.tables(), Sequencer::Thirteen.tables()] {
+        for (start, pulse) in
+            (0..1 << 12).flat_map(|state| [(State(state), false), (State(state), true)])
+        {
+            for ticks in [7, 8, 9, 22] {
+                let mut registers = [0; 32];
+                let end = tables.read(start, pulse, ticks, &mut registers);
+                let mut state = start;
+                for tick in 0..ticks as usize {
+                    state = tables.tick(state, Inputs::default(), pulse && tick == 0);
+                    assert_eq!(registers[tick], state.register());
+                }
+                assert_eq!(end, state);
+            }
+        }
+    }
+}
+
+#[test]
+fn writing_by_cells_equals_writing_by_ticks_from_every_state() {
+    let tables = Sequencer::Sixteen.tables();
+    for (start, q6) in (0..1 << 12).flat_map(|state| [(State(state), false), (State(state), true)])
+    {
+        let inputs = Inputs {
+            q6,
+            q7: true,
+            protected: false,
+            bus: 0x96,
+        };
+        let mut state = start;
+        let mut reversals = 0;
+        for ticks in 0..=64 {
+            assert_eq!(write(start, inputs, ticks), (state, reversals));
+            let next = tables.tick(state, inputs, false);
+            reversals |=
+                (u64::from(next.write_signal() != state.write_signal()) << 63).unbounded_shr(ticks);
+            state = next;
+        }
+    }
 }
 
 /// Each tick on which the register changes, from state 2, with Q6 high during `sensing`.

@@ -174,7 +174,7 @@ impl Cells {
 }
 
 /// The positions of the set bits of `found`, whose top bit stands for `base`.
-#[inline]
+#[inline(always)]
 pub(crate) fn ones(mut found: u64, base: u32) -> impl Iterator<Item = u32> {
     core::iter::from_fn(move || {
         if found == 0 {

@@ -10,7 +10,7 @@ use super::error::Loss;
 use crate::encoding::Cells;
 use crate::media::apple::quarter_of;
 use crate::media::{Disk, Format, Surface};
-use crate::sector::{Cylinder, Encoding, Geometry, Medium, Sector, Side, TrackShape};
+use crate::sector::{Cylinder, Encoding, Geometry, Medium, Sector, Side, TrackShape, sort_few};
 
 /// A container's file for a disk.
 pub(super) struct Written {
@@ -137,7 +137,9 @@ fn is_recording(cells: &Cells) -> bool {
     const FEWEST_PATTERNS: usize = 32;
     let mut stretch: Vec<u16> = Vec::new();
     let is_varied = |words: &[u16]| {
-        words.len() >= SHORTEST_WORDS && BTreeSet::from_iter(words).len() >= FEWEST_PATTERNS
+        let is_new = |&at: &usize| !words[..at].contains(&words[at]);
+        let mut patterns = (0..words.len()).filter(is_new);
+        words.len() >= SHORTEST_WORDS && patterns.nth(FEWEST_PATTERNS - 1).is_some()
     };
     for at in (0..cells.len()).step_by(16) {
         let empty = !cells.window(at);
@@ -190,7 +192,7 @@ fn differences(before: &[Sector], mut after: Vec<Sector>) -> Option<String> {
         }
     }
     let mut kinds: Vec<_> = kinds.into_iter().collect();
-    kinds.sort_by_key(|(_, numbers)| numbers.first().copied());
+    sort_few(&mut kinds, |(_, numbers)| numbers.first().copied());
     let mut parts: Vec<String> = kinds
         .iter()
         .map(|(kind, numbers)| format!("{kind} of {}", name_sectors(numbers)))

@@ -42,7 +42,7 @@ pub fn load(bytes: &[u8], options: &LoadOptions) -> Result<Loaded, LoadError> {
         format,
         options,
     };
-    let mut contents = (table::container(format).load)(input, &mut remarks)?;
+    let mut contents = (table::reader(format).load)(input, &mut remarks)?;
     if let Contents::Floppy(disk) = &mut contents
         && disk.is_double_stepped()
     {

@@ -197,24 +197,59 @@ pub(super) fn container(format: Format) -> &'static Container {
     &CONTAINERS[format as usize]
 }
 
+/// The columns that loading needs. A program that reaches only these leaves the writers out.
+pub(super) struct Reader {
+    name: &'static str,
+    extensions: &'static [&'static str],
+    is_apple: bool,
+    recognise: Option<fn(&[u8]) -> bool>,
+    pub load: fn(Input<'_>, &mut Remarks) -> Result<Contents, LoadError>,
+}
+
+impl Reader {
+    const fn of(container: &Container) -> Self {
+        Self {
+            name: container.name,
+            extensions: container.extensions,
+            is_apple: matches!(container.save, Save::Apple(_)),
+            recognise: container.recognise,
+            load: container.load,
+        }
+    }
+}
+
+static READERS: [(Format, Reader); CONTAINERS.len()] = {
+    let mut readers = [const { (Format::Jvc, Reader::of(&CONTAINERS[0])) }; _];
+    let mut row = 0;
+    while row < readers.len() {
+        readers[row] = (CONTAINERS[row].format, Reader::of(&CONTAINERS[row]));
+        row += 1;
+    }
+    readers
+};
+
+pub(super) fn reader(format: Format) -> &'static Reader {
+    &READERS[format as usize].1
+}
+
 /// The container whose header a file has.
 pub(super) fn recognise(bytes: &[u8]) -> Option<Format> {
-    Format::all().find(|&format| container(format).recognise.is_some_and(|test| test(bytes)))
+    Format::all().find(|&format| reader(format).recognise.is_some_and(|test| test(bytes)))
 }
 
 pub(super) fn has_header(format: Format) -> bool {
-    container(format).recognise.is_some()
+    reader(format).recognise.is_some()
 }
 
 impl Format {
     /// Every container.
     pub fn all() -> impl Iterator<Item = Self> {
-        CONTAINERS.iter().map(|container| container.format)
+        READERS.iter().map(|&(format, _)| format)
     }
 
     /// The container's name in the command and in JSON.
     pub fn name(self) -> &'static str {
-        container(self).name
+        reader(self).name
     }
 
     /// The container with that [`name`](Self::name), in either case.
@@ -227,9 +262,9 @@ impl Format {
     pub fn from_extension(extension: &str, apple: bool) -> Option<Self> {
         let matches = |known: &str| known.eq_ignore_ascii_case(extension);
         let has_it = |format: &Self| {
-            let Container {
+            let Reader {
                 name, extensions, ..
-            } = container(*format);
+            } = reader(*format);
             matches(name) || extensions.iter().any(|known| matches(known))
         };
         Self::all()
@@ -239,7 +274,7 @@ impl Format {
 
     /// Whether it holds Disk II disks.
     pub fn is_apple(self) -> bool {
-        matches!(container(self).save, Save::Apple(_))
+        reader(self).is_apple
     }
 }
 

@@ -15,4 +15,3 @@ pub(crate) use disk::Surface;
 pub use hard_disk::HardDisk;
 pub use source::Format;
 pub(crate) use source::Source;
-pub(crate) use survey::commonest;

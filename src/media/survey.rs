@@ -1,13 +1,15 @@
 //! Finding a disk's geometry from its tracks.
 
 use alloc::borrow::Cow;
-use alloc::collections::BTreeMap;
+
 use alloc::vec::Vec;
 
 use super::Disk;
 use crate::encoding::ibm::Density;
 use crate::encoding::ibm::layout::Layout;
-use crate::sector::{Cylinder, Encoding, Geometry, Medium, Sector, Side, TrackShape};
+use crate::sector::{
+    Cylinder, Encoding, Geometry, Medium, Sector, Side, TrackShape, commonest, sort_few,
+};
 
 impl Disk {
     /// The shape that most tracks have. Unless the image is one of plain sectors and unchanged,
@@ -146,7 +148,7 @@ fn shape(sectors: &[Sector]) -> Option<TrackShape> {
         .filter(|s| kind(s) == (encoding, size))
         .map(|s| s.id.sector)
         .collect();
-    numbers.sort_unstable();
+    sort_few(&mut numbers, |&number| number);
     numbers.dedup();
     // A stray high number, as copy protection adds, is not part of the run.
     let first = *numbers.first()?;
@@ -159,15 +161,4 @@ fn shape(sectors: &[Sector]) -> Option<TrackShape> {
         first,
         size,
     })
-}
-
-pub(crate) fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
-    let mut counts = BTreeMap::new();
-    for item in items {
-        *counts.entry(item).or_insert(0usize) += 1;
-    }
-    counts
-        .into_iter()
-        .max_by_key(|&(_, count)| count)
-        .map(|(item, _)| item)
 }

@@ -3,9 +3,11 @@
 mod address;
 mod device;
 mod geometry;
+mod order;
 mod record;
 
 pub use address::{Cylinder, SectorAddress, Side};
 pub use device::{Fault, SectorDevice, SectorError};
 pub use geometry::{Encoding, Geometry, Medium, TrackPitch, TrackShape};
+pub(crate) use order::{commonest, sort_few};
 pub use record::{Sector, SectorId};

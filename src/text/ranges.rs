@@ -4,10 +4,12 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use crate::sector::sort_few;
+
 /// Numbers as `1-9, 11`.
 pub(crate) fn ranges(numbers: impl Iterator<Item = u8>) -> String {
     let mut numbers: Vec<u8> = numbers.collect();
-    numbers.sort_unstable();
+    sort_few(&mut numbers, |&number| number);
     numbers.dedup();
     let runs = numbers.chunk_by(|a, b| b - a == 1).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),

@@ -75,7 +75,7 @@ impl Timebase {
     }
 
     /// The same with one multiplication, unless `time` is too near a cycle's edge to tell.
-    #[inline]
+    #[inline(always)]
     pub fn quick_cycle(&self, time: Instant) -> Option<u64> {
         let span = time.0.wrapping_sub(self.anchor.time.0);
         let estimate = u128::from(span) * u128::from(self.rate);

@@ -10,7 +10,7 @@ use super::edge::Edge;
 use super::engine::Engine;
 use super::registers::Register;
 use crate::card::log::went_back;
-use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed};
+use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed::Sealed};
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::sector::TrackPitch;
@@ -42,6 +42,8 @@ pub struct Controller {
     wake: u64,
     /// A cycle that the host has reached, to tell if its count goes back. It only feeds the log.
     reached: u64,
+    /// The chip's, kept at hand.
+    bus_mask: u8,
     timebase: Timebase,
     engine: Engine,
     /// For the board, if it has an NMI.
@@ -70,6 +72,7 @@ impl Controller {
         Self {
             wake,
             reached,
+            bus_mask: engine.chip.bus_mask(),
             timebase,
             engine,
             nmi_edge: Edge::default(),
@@ -211,13 +214,26 @@ impl Controller {
         self.timebase.instant(cycle).max(self.engine.now)
     }
 
-    /// Nearly every event is the next byte of a read, which needs none of the general machinery.
     #[inline(never)]
     fn run(&mut self, cycle: u64) {
-        let streamed = self.engine.stream();
-        match streamed.and_then(|due| self.timebase.quick_cycle(due)) {
-            Some(wake) if wake > cycle => self.wake = wake,
-            _ => self.run_plainly(cycle),
+        if !self.stream(cycle) {
+            self.run_plainly(cycle);
+        }
+    }
+
+    /// Nearly every event is the next byte of a read, which needs none of the general machinery.
+    /// Says whether that was all there was to do.
+    #[inline(always)]
+    fn stream(&mut self, cycle: u64) -> bool {
+        let Some(due) = self.engine.stream() else {
+            return false;
+        };
+        match self.timebase.quick_cycle(due) {
+            Some(wake) if wake > cycle => {
+                self.wake = wake;
+                true
+            }
+            _ => false,
         }
     }
 
@@ -251,7 +267,25 @@ impl Controller {
         self.act(cycle, Engine::serve_late);
     }
 
-    #[inline]
+    /// A read of the data register, if it needs nothing but DRQ cleared, as nearly all do.
+    #[inline(always)]
+    pub(crate) fn take_data(&mut self, cycle: u64) -> Option<u8> {
+        let Engine {
+            requests,
+            transfer,
+            registers,
+            ..
+        } = &mut self.engine;
+        let is_plain = (self.reached..self.wake).contains(&cycle)
+            && !requests.intrq()
+            && transfer.overrun.is_none();
+        if !is_plain {
+            return None;
+        }
+        requests.clear_drq();
+        Some(registers.data ^ self.bus_mask)
+    }
+
     pub(crate) fn read_register(&mut self, cycle: u64, register: Register) -> u8 {
         let value = self.peek_register(cycle, register);
         match register {
@@ -274,12 +308,12 @@ impl Controller {
                 self.engine.peek(now, register)
             }
         };
-        value ^ self.engine.chip.bus_mask()
+        value ^ self.bus_mask
     }
 
     #[inline]
     pub(crate) fn write_register(&mut self, cycle: u64, register: Register, value: u8) {
-        let value = value ^ self.engine.chip.bus_mask();
+        let value = value ^ self.bus_mask;
         if register == Register::Data {
             self.advance(cycle);
             self.engine.registers.data = value;
@@ -312,11 +346,27 @@ impl Controller {
     }
 }
 
-impl sealed::Sealed for Controller {}
+impl Sealed for Controller {
+    #[inline(always)]
+    fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
+        if address & 7 != 3 {
+            return None;
+        }
+        self.take_data(cycle)
+    }
+
+    #[inline(always)]
+    fn advance_quickly(&mut self, cycle: u64) -> bool {
+        cycle >= self.wake && self.stream(cycle)
+    }
+}
 
 impl Card for Controller {
     #[inline]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
+        if let Some(value) = self.read_quickly(cycle, address) {
+            return value;
+        }
         self.advance(cycle);
         if self.drives_bus(address) {
             self.read_register(cycle, Register::at(address))

@@ -165,7 +165,7 @@ impl Engine {
 
     /// Runs up to the access, changes the switch, and runs one more tick, which DOS 3.2's
     /// write-protect test depends on. Returns the register.
-    #[inline(never)]
+    #[inline]
     pub fn access(&mut self, tick: u64, address: u16, written: Option<u8>) -> u8 {
         let switches = self.switches.after(address);
         let is_phase = address & 8 == 0;
@@ -214,17 +214,20 @@ impl Engine {
         if (self.switches ^ switches).contains(Switches::DRIVE2) {
             self.quiet_until = u64::MAX;
         }
-        let mut pulse = false;
-        if let Some(drive) = self.audible_drive() {
-            drive.read(self.tick, 1, |first, _| pulse |= first);
-        }
-        let after = self
+        let register = if self.is_reading() {
+            self.look_ahead(self.tick + 1);
+            self.lookahead.show(1)
+        } else {
+            None
+        };
+        self.lookahead.clear();
+        let unheard = self
             .sequencer
             .tables()
-            .tick(self.state, self.inputs(), pulse);
+            .tick(self.state, self.inputs(), false);
         self.switches = switches;
         self.quiet_until = quiet_until;
-        after.register()
+        register.unwrap_or(unheard.register())
     }
 
     pub fn set_switches(&mut self, switches: Switches, phase_accessed: bool) {

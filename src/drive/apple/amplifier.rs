@@ -20,20 +20,20 @@ pub(super) struct Window {
 }
 
 /// Bits from `cell` on. With no track, all are quiet.
-#[inline]
+#[inline(always)]
 pub(super) fn bits(track: Option<&Track>, cell: u32) -> Window {
     let cells = track.map_or(0, |track| starting_before(track, cell, 2));
     let near = cells | cells << 1 | cells << 2 | cells << 3;
     Window {
         reversals: cells << 2,
-        quiet: !near,
+        quiet: !near & u64::MAX << 4,
         len: 60,
     }
 }
 
 /// Flux cells from `cell` on, up to the end of the track. The rule is the same, with eight of them
 /// to a bit: noise needs 32 empty cells before it and 8 from it on, and has one chance in 8 cells.
-#[inline]
+#[inline(always)]
 pub(super) fn flux(track: &Track, cell: u32) -> Window {
     let cells = starting_before(track, cell, 32);
     let mut near = cells;
@@ -51,12 +51,12 @@ pub(super) fn flux(track: &Track, cell: u32) -> Window {
 }
 
 /// Whether a quiet cell that arrives on `tick` gives a pulse.
-#[inline]
+#[inline(always)]
 pub(super) fn hiss(seed: u64, tick: u64) -> bool {
     noise(seed, tick) < NOISE_THRESHOLD
 }
 
-#[inline]
+#[inline(always)]
 fn starting_before(track: &Track, cell: u32, back: u32) -> u64 {
     // A track can be shorter than `back`.
     let turns = if cell < back { back } else { 0 };

@@ -5,6 +5,7 @@ mod read;
 mod spindle;
 mod write;
 
+pub(crate) use read::Listener;
 pub use spindle::DriveSpec;
 pub(crate) use spindle::{Angle, Spindle};
 

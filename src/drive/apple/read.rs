@@ -11,6 +11,11 @@ use crate::encoding::ones;
 /// Units of a place on a track in one cell.
 const CELL: u64 = Angle::TURN;
 
+/// Takes what the head reads, in stretches of ticks of which only the first can have a pulse.
+pub(crate) trait Listener {
+    fn hear(&mut self, pulse: bool, ticks: u32);
+}
+
 /// The head's way along a track, at a steady speed.
 struct Pass {
     cell: u32,
@@ -28,10 +33,8 @@ struct Pass {
 impl Drive {
     /// Tells what the `ticks` ticks from `start` would bring, without turning the disk. The speed
     /// must be [steady](super::Spindle::steady_ticks) for that long, and `ticks` under 2^15.
-    ///
-    /// `visit` gets them in stretches: whether the first tick has a pulse, and how many there are.
-    #[inline]
-    pub fn read(&self, start: u64, ticks: u32, visit: impl FnMut(bool, u32)) {
+    #[inline(always)]
+    pub fn read(&self, start: u64, ticks: u32, listener: &mut impl Listener) {
         let track = self.track();
         let len = track.map_or(Track::NOMINAL_CELLS, |track| track.cells.len());
         let (cell, into) = self.spindle.angle.place(len);
@@ -45,47 +48,49 @@ impl Drive {
             seed: self.spindle.seed,
         };
         match track {
-            Some(track) if track.is_flux() => pass.over_flux(track, visit),
-            _ => pass.over_bits(track, visit),
+            Some(track) if track.is_flux() => pass.over_flux(track, listener),
+            _ => pass.over_bits(track, listener),
         }
     }
 }
 
 impl Pass {
     /// A stretch for each cell. Their lengths are found as in Bresenham's line algorithm.
-    #[inline]
-    fn over_bits(self, track: Option<&Track>, mut visit: impl FnMut(bool, u32)) {
+    #[inline(always)]
+    fn over_bits(self, track: Option<&Track>, listener: &mut impl Listener) {
         let shortest = (CELL / self.speed) as u32;
         let excess = CELL % self.speed;
         let mut error = self.left % self.speed;
         let mut done = ((self.left / self.speed) as u32).min(self.ticks);
         let mut cell = self.cell + 1;
-        visit(false, done);
+        listener.hear(false, done);
         while done < self.ticks {
-            let mut window = amplifier::bits(track, cell % self.len);
+            let window = amplifier::bits(track, cell % self.len);
+            let mut pulses = window.reversals;
+            for offset in ones(window.quiet, 0) {
+                let tick = done + ((error + u64::from(offset) * CELL) / self.speed) as u32;
+                pulses |= u64::from(self.hiss(tick)) << (63 - offset);
+            }
             cell += window.len;
             for _ in 0..window.len {
-                let noisy = window.quiet >> 63 != 0 && self.hiss(done);
-                let pulse = (window.reversals >> 63 != 0) | noisy;
-                window.reversals <<= 1;
-                window.quiet <<= 1;
-
+                let pulse = pulses >> 63 != 0;
+                pulses <<= 1;
                 error += excess;
                 let longer = error >= self.speed;
                 error -= if longer { self.speed } else { 0 };
                 let ticks = shortest + u32::from(longer);
                 if done + ticks >= self.ticks {
-                    return visit(pulse, self.ticks - done);
+                    return listener.hear(pulse, self.ticks - done);
                 }
-                visit(pulse, ticks);
+                listener.hear(pulse, ticks);
                 done += ticks;
             }
         }
     }
 
     /// A stretch for each pulse.
-    #[inline]
-    fn over_flux(self, track: &Track, mut visit: impl FnMut(bool, u32)) {
+    #[inline(always)]
+    fn over_flux(self, track: &Track, listener: &mut impl Listener) {
         let distance = u64::from(self.ticks) * self.speed;
         let entered = distance.saturating_sub(self.left).div_ceil(CELL) as u32;
         let mut passed = 0;
@@ -101,7 +106,7 @@ impl Pass {
                 let tick = ((self.left + u64::from(passed + offset) * CELL) / self.speed) as u32;
                 let is_reversal = window.reversals << offset >> 63 != 0;
                 if tick < self.ticks && (is_reversal || self.hiss(tick)) {
-                    visit(pulse, tick - done);
+                    listener.hear(pulse, tick - done);
                     done = tick;
                     pulse = true;
                 }
@@ -109,10 +114,10 @@ impl Pass {
             passed += window.len;
             cell += window.len;
         }
-        visit(pulse, self.ticks - done);
+        listener.hear(pulse, self.ticks - done);
     }
 
-    #[inline]
+    #[inline(always)]
     fn hiss(&self, tick: u32) -> bool {
         amplifier::hiss(self.seed, self.start + u64::from(tick))
     }

@@ -6,7 +6,7 @@ use super::code::{self, BYTE, ID_MARK};
 
 use super::crc::Crc;
 use super::{Density, Lane, Mark, Track};
-use crate::sector::{Sector, SectorId};
+use crate::sector::{Sector, SectorId, sort_few};
 
 /// More ID fields than fit on any real track; a file can hold thousands.
 const MAX_FIELDS: usize = 256;
@@ -62,7 +62,7 @@ pub(crate) fn fields(track: &Track) -> Vec<Field> {
     };
     single.retain(|field| field.sector.id_ok || !overlaps_mfm(field));
     found.append(&mut single);
-    found.sort_by_key(|field| field.id_at);
+    sort_few(&mut found, |field| field.id_at);
     found
 }
 

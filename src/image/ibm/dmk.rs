@@ -20,8 +20,8 @@ use crate::image::error::LoadError;
 use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::LeftOut;
 use crate::media::ibm::IbmSurface;
-use crate::media::{Disk, Format, Source, Surface, commonest};
-use crate::sector::Medium;
+use crate::media::{Disk, Format, Source, Surface};
+use crate::sector::{Medium, commonest, sort_few};
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
@@ -147,7 +147,7 @@ impl Header {
                 density,
             });
         }
-        pointers.sort_by_key(|pointer| pointer.at);
+        sort_few(&mut pointers, |pointer| pointer.at);
         let track = TrackBytes {
             bytes: &record[TABLE..],
             doubled: self.is_fm_doubled(),

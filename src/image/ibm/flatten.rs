@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use crate::encoding::ibm::code::{BYTE, ID_MARK};
 use crate::encoding::ibm::{self, Density, Field, Track};
+use crate::sector::sort_few;
 
 /// A sector in [`Flattened`] bytes.
 pub(super) struct Placed {
@@ -83,7 +84,7 @@ fn stretches(fields: &[Field]) -> Vec<Stretch> {
             end: 0,
         });
     }
-    stretches.sort_by_key(|stretch| stretch.anchor);
+    sort_few(&mut stretches, |stretch| stretch.anchor);
     stretches
 }
 
@@ -123,7 +124,7 @@ impl Flattened {
             })
         };
         let mut sectors: Vec<Placed> = fields.into_iter().filter_map(place).collect();
-        sectors.sort_by_key(|placed| placed.id_mark);
+        sort_few(&mut sectors, |placed| placed.id_mark);
         Self {
             bytes,
             sectors,

@@ -20,7 +20,7 @@ use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::LeftOut;
 use crate::media::ibm::IbmSurface;
 use crate::media::{Disk, Format, Source, Surface};
-use crate::sector::Medium;
+use crate::sector::{Medium, sort_few};
 
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
@@ -144,7 +144,7 @@ impl Record {
         let mut pointers: Vec<_> = entries
             .filter_map(|entry| entry.pointer(&self.track))
             .collect();
-        pointers.sort_by_key(|pointer| pointer.at);
+        sort_few(&mut pointers, |pointer| pointer.at);
         let track = TrackBytes {
             bytes: &self.track,
             doubled: true,

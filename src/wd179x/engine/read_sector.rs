@@ -72,7 +72,7 @@ impl Engine {
 
     /// A short cut for [`read_byte`](Self::read_byte), if that is the next event, the host is keeping
     /// up and more bytes follow. Gives the time of the event after it.
-    #[inline]
+    #[inline(always)]
     pub fn stream(&mut self) -> Option<Instant> {
         let due = self.schedule.phase_due();
         let is_next =

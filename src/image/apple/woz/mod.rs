@@ -23,7 +23,8 @@ use crate::image::error::LoadError;
 use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::{LeftOut, is_padding};
 use crate::media::apple::{AppleSurface, QUARTERS};
-use crate::media::{Disk, Format, Source, Surface, commonest};
+use crate::media::{Disk, Format, Source, Surface};
+use crate::sector::commonest;
 
 const CREATOR: [u8; 32] = *b"hubring                         ";
 

@@ -21,8 +21,8 @@ use crate::image::error::LoadError;
 use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::LeftOut;
 use crate::media::ibm::IbmSurface;
-use crate::media::{Disk, Format, Source, Surface, commonest};
-use crate::sector::{Cylinder, Medium, Sector, Side};
+use crate::media::{Disk, Format, Source, Surface};
+use crate::sector::{Cylinder, Medium, Sector, Side, commonest};
 
 pub(in crate::image) fn is_version_1(bytes: &[u8]) -> bool {
     bytes.starts_with(&VERSION_1)

@@ -7,7 +7,7 @@ use crate::encoding::Cells;
 use crate::encoding::ibm::code::{self, BYTE, ID_MARK};
 use crate::encoding::ibm::crc::Crc;
 use crate::encoding::ibm::{Density, Track};
-use crate::media::commonest;
+use crate::sector::commonest;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Scale {

@@ -13,9 +13,9 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 use crate::image::bytes;
 use crate::image::error::LoadError;
 use crate::image::left_out::is_padding;
+use crate::media::Format;
 use crate::media::ibm::MAX_CYLINDERS;
-use crate::media::{Format, commonest};
-use crate::sector::{Cylinder, Encoding, Sector, SectorId, Side};
+use crate::sector::{Cylinder, Encoding, Sector, SectorId, Side, commonest};
 
 pub(super) const END_OF_COMMENT: u8 = 0x1A;
 

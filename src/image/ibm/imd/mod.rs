@@ -17,8 +17,8 @@ use crate::image::error::LoadError;
 use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::LeftOut;
 use crate::media::ibm::{IbmSurface, StoredTrack};
-use crate::media::{Disk, Format, Source, Surface, commonest};
-use crate::sector::{Encoding, Medium, Sector, TrackShape};
+use crate::media::{Disk, Format, Source, Surface};
+use crate::sector::{Encoding, Medium, Sector, TrackShape, commonest};
 
 const NEW_HEADER: &[u8] = b"IMD 1.18: 01/01/1980 00:00:00\r\nWritten by hubring\r\n\x1A";
 

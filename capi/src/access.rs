@@ -1,0 +1,140 @@
+//! The calls that an emulator makes millions of times a second, compiled for each kind of card.
+
+use hubring::{AnyCard, Card, Message};
+
+use crate::error::{HUBRING_OK, guard};
+use crate::handle::{HubringCard, line, with};
+use crate::head::{HubringCardHead, lines_of};
+
+/// Added to FF by a read that leaves the data bus floating.
+pub const HUBRING_FLOATING: i32 = 0x100;
+
+#[inline]
+pub(crate) fn on_bus(value: u8, driven: bool) -> i32 {
+    i32::from(value) | if driven { 0 } else { HUBRING_FLOATING }
+}
+
+pub(crate) trait Access: Copy {
+    /// The usual case, with the head kept up to date. It needs no guard and no stack frame.
+    #[inline(always)]
+    fn quickly(self, _: &mut impl Card, _: &mut HubringCardHead, _cycle: u64) -> Option<i32> {
+        None
+    }
+
+    fn in_full(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Read(pub u16);
+
+impl Access for Read {
+    #[inline(always)]
+    fn quickly(self, card: &mut impl Card, head: &mut HubringCardHead, cycle: u64) -> Option<i32> {
+        let value = card.read_quickly(cycle, self.0)?;
+        head.lines = lines_of(card);
+        Some(value.into())
+    }
+
+    #[inline(always)]
+    fn in_full(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
+        on_bus(card.read(cycle, self.0), card.drives_bus(self.0))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Write(pub u16, pub u8);
+
+impl Access for Write {
+    #[inline(always)]
+    fn in_full(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
+        card.write(cycle, self.0, self.1);
+        HUBRING_OK
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Advance;
+
+impl Access for Advance {
+    #[inline(always)]
+    fn quickly(self, card: &mut impl Card, head: &mut HubringCardHead, cycle: u64) -> Option<i32> {
+        if !card.advance_quickly(cycle) {
+            return None;
+        }
+        *head = HubringCardHead::of(card, cycle);
+        Some(HUBRING_OK)
+    }
+
+    #[inline(always)]
+    fn in_full(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
+        card.advance(cycle);
+        HUBRING_OK
+    }
+}
+
+#[inline(always)]
+pub(crate) unsafe fn access(card: *mut HubringCard, cycle: u64, access: impl Access) -> i32 {
+    unsafe {
+        match card.as_mut().and_then(|card| card.card.card_mut()) {
+            Some(AnyCard::Coco(inner)) => quickly(card, cycle, access, inner),
+            Some(AnyCard::Dragon(inner)) => quickly(card, cycle, access, inner),
+            Some(AnyCard::Bare(inner)) => quickly(card, cycle, access, inner),
+            Some(AnyCard::DiskII(inner)) => quickly(card, cycle, access, inner),
+            _ => null_or_recorded(card, cycle, access),
+        }
+    }
+}
+
+// `inner` is the card in `card`'s slot. Both are pointers, as the log callback may free them. A
+// function that is `extern "C"` cannot unwind, so its caller can jump to it.
+
+#[inline(never)]
+unsafe extern "C" fn quickly<C: Card>(
+    card: *mut HubringCard,
+    cycle: u64,
+    access: impl Access,
+    inner: *mut C,
+) -> i32 {
+    unsafe {
+        match access.quickly(&mut *inner, &mut (*card).head, cycle) {
+            Some(value) => value,
+            None => in_full(card, cycle, access, inner),
+        }
+    }
+}
+
+#[inline(never)]
+unsafe extern "C" fn in_full<C: Card>(
+    card: *mut HubringCard,
+    cycle: u64,
+    access: impl Access,
+    inner: *mut C,
+) -> i32 {
+    guard(|| {
+        let inner = unsafe { &mut *inner };
+        let value = access.in_full(inner, cycle);
+        unsafe { (*card).head = HubringCardHead::of(inner, cycle) };
+        let messages = inner.take_messages();
+        if !messages.is_empty() {
+            unsafe { deliver(card, messages) };
+        }
+        Ok(value)
+    })
+}
+
+#[cold]
+unsafe fn deliver(card: *mut HubringCard, messages: Vec<Message>) {
+    if let Some(log) = unsafe { (*card).log } {
+        unsafe { log.deliver(messages.into_iter().map(line)) };
+    }
+}
+
+#[cold]
+#[inline(never)]
+unsafe extern "C" fn null_or_recorded(
+    card: *mut HubringCard,
+    cycle: u64,
+    access: impl Access,
+) -> i32 {
+    unsafe { with(card, |card| Ok(access.in_full(&mut *card.card, cycle))) }
+}
