@@ -15,14 +15,25 @@ local function screen()
   return table.concat(text)
 end
 
+local function save()
+  local file = assert(io.open("screen.txt", "w"))
+  file:write(screen())
+  file:close()
+end
+
+-- MAME can crash as the CoCo's motor stops after the tests, before the next look at the screen.
+if not apple then
+  motor = memory:install_write_tap(0xFF40, 0xFF40, "motor", function(_, latch)
+    if latch == 0 then save() end
+  end)
+end
+
 watch = coroutine.create(function()
   repeat
     emu.wait(0.5)
     local text = screen()
     if text:find("PRESS Y") then machine.natkeyboard:post("Y") end
-    local file = assert(io.open("screen.txt", "w"))
-    file:write(text)
-    file:close()
+    save()
   until text:find("DONE")
   machine:exit()
 end)

@@ -61,19 +61,20 @@ main:   lda OFF,x
         with run, PLAIN
         ldy #2
         with run, HELD
-        lda #$FF
-@frame: sta index
-        jsr misframe
+        lda #0
+        sta index
+@frame: jsr misframe
         with sync, 4
         with prologue, SYNCED
         lda index
-        cmp #$1F
-        bcc @enough
+        cmp #4
+        bcs @enough
         jsr misframe
         with prologue, SLIPPED
 @enough:
+        inc index
         lda index
-        lsr a
+        cmp #8
         bne @frame
         with marked, WEAK
         .repeat 4
@@ -86,7 +87,7 @@ main:   lda OFF,x
         with counted, PLAIN
         report "HOLD0   ", $0014, $0014
         with counted, HELD
-        report "HOLD2   ", $0024, $0028
+        report "HOLD2   ", $001E, $0028
         with tally, SYNCED
         report "SYNC4   ", $0008, $0008
         with tally, SLIPPED
@@ -172,12 +173,24 @@ run:    sty wanted
         lda #$DE
         jmp plain
 
-; Compiles a run of ones that the leading zeros of `index` put out of frame.
+; Compiles a run of ones that is read `index` cells out of frame. Each of 7F, BF, DF and so on has
+; its one zero where the card expects a nibble to start, and so slips it a cell. A run of zeros
+; would do it at once, but a drive invents bits in those.
 misframe:
         with sync, 8
-        lda index
-        jsr plain
         with plain, $FF
+        lda index
+        beq @ones
+        sta count
+        lda #$7F
+@slip:  pha
+        jsr plain
+        pla
+        sec
+        ror a
+        dec count
+        bne @slip
+@ones:  with plain, $FF
         lda #$FF
         jmp plain
 

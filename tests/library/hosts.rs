@@ -22,6 +22,11 @@ struct Setting {
     /// The card is told that the CPU runs at this many hundredths of its real speed.
     percent: u32,
     rpm: u16,
+    /// The Disk II's speed is off by this many thousandths.
+    speed_error: i16,
+    noise_seed: u64,
+    /// The Disk II's disk has already spun for this many cycles.
+    spun: u64,
     protected: bool,
     connected: bool,
 }
@@ -31,6 +36,9 @@ const RIGHT: Setting = Setting {
     sequencer: Sequencer::Sixteen,
     percent: 100,
     rpm: 300,
+    speed_error: 0,
+    noise_seed: 0,
+    spun: 0,
     protected: false,
     connected: true,
 };
@@ -44,6 +52,21 @@ impl Setting {
         let mut disk = Disk::blank(medium);
         disk.set_write_protected(self.protected);
         disk
+    }
+
+    fn disk_ii(self) -> diskii::Controller {
+        const MOTOR_OFF: u16 = 0xC0E8;
+        const MOTOR_ON: u16 = 0xC0E9;
+        let mut spec = diskii::DriveSpec::default();
+        spec.rpm *= 1.0 + f64::from(self.speed_error) / 1000.0;
+        let mut card = diskii::Controller::new(self.sequencer, self.clock(Clock::APPLE_NTSC));
+        card.set_connected(0, 0, self.connected);
+        card.set_drive_spec(0, 0, spec);
+        card.set_noise_seed(self.noise_seed);
+        drop(card.insert(0, 0, self.scratch(Medium::Apple)));
+        card.read(0, MOTOR_ON);
+        card.read(self.spun, MOTOR_OFF);
+        card
     }
 }
 
@@ -69,7 +92,8 @@ fn on_coco(disk: &str, setting: Option<Setting>, seconds: u32) -> String {
         let mut fdc = coco::Cartridge::new(setting.chip, setting.clock(Clock::COCO_NTSC));
         fdc.set_drive(0, 0, Some(spec).filter(|_| setting.connected));
         drop(fdc.insert(0, 0, setting.scratch(Medium::FiveInch)));
-        (machine.bus.fdc, machine.bus.y_pressed) = (fdc, true);
+        machine.bus.fdc = fdc;
+        machine.bus.y_pressed = true;
     }
     until("DONE", seconds, || run(&mut machine))
 }
@@ -83,10 +107,8 @@ fn on_apple(disk: &str, setting: Option<Setting>, seconds: u32) -> String {
     if let Some(setting) = setting {
         assert!(until("PRESS Y", 20, || run(&mut machine)).contains("SCRATCH DISK"));
         assert!(!machine.bus.card.disk(0).unwrap().is_modified());
-        let mut card = diskii::Controller::new(setting.sequencer, setting.clock(Clock::APPLE_NTSC));
-        card.set_connected(0, 0, setting.connected);
-        drop(card.insert(0, 0, setting.scratch(Medium::Apple)));
-        (machine.bus.card, machine.bus.y_pressed) = (card, true);
+        machine.bus.card = setting.disk_ii();
+        machine.bus.y_pressed = true;
     }
     until("DONE", seconds, || run(&mut machine))
 }
@@ -145,6 +167,34 @@ fn every_case_passes_with_the_value_in_the_table() {
         "{found:#?}"
     );
     assert_eq!(found, stated());
+}
+
+/// Runs the Apple's cases so many times, at speeds from 1.5% slow to 1.5% fast, each with its own
+/// angle and noise.
+fn sweep_apple(runs: u16) {
+    for run in 0..runs {
+        let setting = Setting {
+            speed_error: (run * 30 / (runs - 1)) as i16 - 15,
+            noise_seed: run.into(),
+            // The golden section of a turn, which spreads any number of angles evenly.
+            spun: u64::from(run) * 126_139 % 204_097,
+            ..RIGHT
+        };
+        let screen = on_apple("apple-tests.do", Some(setting), 120);
+        let passed = screen.contains("DONE") && !screen.contains(" NO\n");
+        assert!(passed, "run {run} of {runs}:\n{screen}");
+    }
+}
+
+#[test]
+fn the_apple_cases_pass_at_any_angle_seed_and_ordinary_speed() {
+    sweep_apple(12);
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_apple_cases_pass_in_a_wide_sweep() {
+    sweep_apple(200);
 }
 
 #[test]
