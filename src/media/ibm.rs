@@ -36,7 +36,8 @@ pub(crate) struct Slot {
 pub(crate) struct IbmSurface {
     medium: Medium,
     two_sided: bool,
-    cylinders: Vec<[Slot; 2]>,
+    /// Shared, so that a clone need not count each of up to 320 references to tracks.
+    cylinders: Arc<[[Slot; 2]]>,
 }
 
 impl IbmSurface {
@@ -46,14 +47,14 @@ impl IbmSurface {
         Self {
             medium,
             two_sided: false,
-            cylinders: Vec::new(),
+            cylinders: Arc::default(),
         }
     }
 
     pub fn with_slots(medium: Medium, two_sided: bool, cylinders: Vec<[Slot; 2]>) -> Self {
         Self {
             two_sided,
-            cylinders,
+            cylinders: cylinders.into(),
             ..Self::new(medium)
         }
     }
@@ -103,10 +104,12 @@ impl IbmSurface {
     fn slot_mut(&mut self, cylinder: Cylinder, side: Side) -> &mut Slot {
         let index = usize::from(cylinder.0.min(MAX_CYLINDERS - 1));
         if index >= self.cylinders.len() {
-            self.cylinders.resize(index + 1, Default::default());
+            let mut cylinders = self.cylinders.to_vec();
+            cylinders.resize(index + 1, Default::default());
+            self.cylinders = cylinders.into();
         }
         self.two_sided |= side.0 != 0;
-        &mut self.cylinders[index][usize::from(side.0 != 0)]
+        &mut Arc::make_mut(&mut self.cylinders)[index][usize::from(side.0 != 0)]
     }
 
     pub fn even_cylinders(&self) -> Self {
@@ -121,10 +124,10 @@ impl IbmSurface {
         }
         let old = core::mem::take(&mut self.cylinders);
         self.cylinders = old
-            .into_iter()
-            .flat_map(|sides| [sides, Default::default()])
+            .iter()
+            .flat_map(|sides| [sides.clone(), Default::default()])
             .collect();
-        for slot in self.cylinders.iter_mut().flatten() {
+        for slot in Arc::make_mut(&mut self.cylinders).iter_mut().flatten() {
             slot.changed = true;
         }
         true

@@ -3,26 +3,33 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use super::contents::{Reader, Writer};
 use super::v1::disk as stored;
 use super::{Impossible, each, require, v2};
-use crate::encoding::Cells;
 use crate::encoding::ibm::layout::Gaps;
 use crate::encoding::nibble::{self, Recording};
 use crate::media::apple::{self, AppleSurface};
 use crate::media::ibm::{self, IbmSurface, StoredTrack};
-use crate::media::{Disk, Source, Surface};
+use crate::media::{Disk, Format, Source, Surface};
 use crate::sector::{Geometry, Sector, TrackPitch};
 
 pub(super) fn store(disk: &Disk) -> v2::Disk {
-    v2::Disk {
-        surface: match &disk.surface {
-            Surface::Ibm(surface) => v2::Surface::Ibm(store_ibm(surface)),
-            Surface::Apple(surface) => v2::Surface::Apple {
+    let source = disk.source.as_deref();
+    let mut contents = Writer::new(source.map_or(&[], |source| &source.bytes));
+    let surface = match &disk.surface {
+        Surface::Ibm(surface) => store_ibm(surface, disk.format(), &mut contents),
+        Surface::Apple(surface) => {
+            let store_slot = |slot| store_apple_slot(slot, disk.format(), &mut contents);
+            v2::Surface::Apple {
                 map: surface.map().to_vec(),
-                slots: surface.slots().iter().map(store_apple_slot).collect(),
-            },
-        },
-        source: disk.source.as_deref().map(store_source),
+                slots: surface.slots().iter().map(store_slot).collect(),
+            }
+        }
+    };
+    v2::Disk {
+        surface,
+        contents: contents.finish(),
+        source: source.map(store_source),
         declared: disk.declared.map(store_geometry),
         pitch: disk.pitch().map(store_pitch),
         write_protected: disk.is_write_protected(),
@@ -31,12 +38,32 @@ pub(super) fn store(disk: &Disk) -> v2::Disk {
 }
 
 pub(super) fn restore(stored: v2::Disk) -> Result<Disk, Impossible> {
+    const TRACKS: Impossible = "a disk has too many tracks";
+    let file = stored
+        .source
+        .as_ref()
+        .map_or(&[][..], |source| &source.bytes);
+    let contents = &mut Reader::new(file, &stored.contents)?;
     let surface = match stored.surface {
-        v2::Surface::Ibm(surface) => Surface::Ibm(restore_ibm(surface)?),
-        v2::Surface::Apple { map, slots } => Surface::Apple(AppleSurface::with_slots(
-            map,
-            each(slots, restore_apple_slot)?,
-        )),
+        v2::Surface::Ibm {
+            medium,
+            two_sided,
+            cylinders,
+        } => {
+            require(cylinders.len() <= ibm::MAX_CYLINDERS.into(), TRACKS)?;
+            let cylinders = each(cylinders, |[side0, side1]| {
+                Ok([
+                    restore_ibm_slot(side0, contents)?,
+                    restore_ibm_slot(side1, contents)?,
+                ])
+            })?;
+            Surface::Ibm(IbmSurface::with_slots(medium, two_sided, cylinders))
+        }
+        v2::Surface::Apple { map, slots } => {
+            require(slots.len() <= apple::UNMAPPED.into(), TRACKS)?;
+            let slots = each(slots, |slot| restore_apple_slot(slot, contents))?;
+            Surface::Apple(AppleSurface::with_slots(map, slots))
+        }
     };
     let mut disk = Disk::new(surface, stored.source.map(restore_source));
     disk.declared = stored.declared.map(restore_geometry).transpose()?;
@@ -103,12 +130,12 @@ fn restore_geometry(stored: stored::Geometry) -> Result<Geometry, Impossible> {
     })
 }
 
-fn store_sectors(sectors: &[Sector]) -> Vec<stored::Sector> {
-    let store = |sector: &Sector| stored::Sector {
+fn store_sectors(sectors: &[Sector], contents: &mut Writer) -> Vec<v2::Sector> {
+    let store = |sector: &Sector| v2::Sector {
         id: sector.id,
         encoding: sector.encoding,
         id_ok: sector.id_ok,
-        data: sector.data.clone(),
+        length: sector.data.as_ref().map(|data| contents.bytes(data)),
         mark: sector.mark,
         data_ok: sector.data_ok,
         altered_prologue: sector.altered_prologue,
@@ -116,129 +143,135 @@ fn store_sectors(sectors: &[Sector]) -> Vec<stored::Sector> {
     sectors.iter().map(store).collect()
 }
 
-fn restore_sectors(sectors: Vec<stored::Sector>) -> Vec<Sector> {
-    let restore = |stored: stored::Sector| Sector {
-        id: stored.id,
-        encoding: stored.encoding,
-        id_ok: stored.id_ok,
-        data: stored.data,
-        mark: stored.mark,
-        data_ok: stored.data_ok,
-        altered_prologue: stored.altered_prologue,
-    };
-    sectors.into_iter().map(restore).collect()
+fn restore_sectors(
+    sectors: Vec<v2::Sector>,
+    contents: &mut Reader,
+) -> Result<Vec<Sector>, Impossible> {
+    each(sectors, |stored| {
+        let data = stored.length.map(|length| contents.bytes(length));
+        Ok(Sector {
+            id: stored.id,
+            encoding: stored.encoding,
+            id_ok: stored.id_ok,
+            data: data.transpose()?.map(Vec::from),
+            mark: stored.mark,
+            data_ok: stored.data_ok,
+            altered_prologue: stored.altered_prologue,
+        })
+    })
 }
 
-fn store_cells(cells: &Cells) -> stored::Packed {
-    stored::Packed {
-        len: cells.len(),
-        bytes: cells.to_bytes(),
-    }
-}
-
-fn restore_cells(stored: stored::Packed) -> Result<Cells, Impossible> {
-    Cells::from_bytes(&stored.bytes, stored.len).ok_or("a track's length is impossible")
-}
-
-fn store_ibm(surface: &IbmSurface) -> stored::ibm::IbmSurface {
-    let store_slot = |slot: &ibm::Slot| stored::ibm::Slot {
-        stored: slot.stored.as_deref().map(store_ibm_sectors),
-        cells: slot
-            .cells
-            .as_deref()
-            .map(|track| store_cells(track.cells())),
+fn store_ibm(surface: &IbmSurface, format: Option<Format>, contents: &mut Writer) -> v2::Surface {
+    let mut store_slot = |slot: &ibm::Slot| v2::IbmSlot {
+        sectors: slot.stored.as_deref().map(|StoredTrack { gaps, sectors }| {
+            (store_gaps(gaps), store_sectors(sectors, contents))
+        }),
+        cells: slot.cells.as_deref().map(|track| match format {
+            Some(Format::Hfe | Format::Hfe3) => contents.reversed(track.cells()),
+            Some(Format::Dmk | Format::Sdf) => contents.clocked(track.cells(), 2),
+            _ => contents.clocked(track.cells(), 1),
+        }),
         changed: slot.changed,
     };
     let (_, sides) = surface.extent();
     let cylinders = surface
         .slots()
         .iter()
-        .map(|sides| sides.each_ref().map(store_slot));
-    stored::ibm::IbmSurface {
+        .map(|sides| sides.each_ref().map(&mut store_slot));
+    v2::Surface::Ibm {
         medium: surface.medium(),
         two_sided: sides == 2,
         cylinders: cylinders.collect(),
     }
 }
 
-fn restore_ibm(stored: stored::ibm::IbmSurface) -> Result<IbmSurface, Impossible> {
-    let restore_slot = |slot: stored::ibm::Slot| -> Result<_, Impossible> {
-        let cells = slot.cells.map(restore_cells).transpose()?;
-        Ok(ibm::Slot {
-            stored: slot.stored.map(restore_ibm_sectors).map(Arc::new),
-            cells: cells.map(|cells| Arc::new(cells.into())),
-            changed: slot.changed,
-        })
+fn restore_ibm_slot(slot: v2::IbmSlot, contents: &mut Reader) -> Result<ibm::Slot, Impossible> {
+    let restore_track = |(gaps, sectors)| {
+        let gaps = restore_gaps(gaps);
+        restore_sectors(sectors, contents).map(|sectors| StoredTrack { gaps, sectors })
     };
-    let cylinders = each(stored.cylinders, |[side0, side1]| {
-        Ok([restore_slot(side0)?, restore_slot(side1)?])
-    })?;
-    Ok(IbmSurface::with_slots(
-        stored.medium,
-        stored.two_sided,
-        cylinders,
-    ))
+    let stored = slot.sectors.map(restore_track).transpose()?;
+    // That coding takes no bytes for a track of any length.
+    let is_flux = |cells: &v2::Cells| matches!(cells.coding, v2::Coding::Flux { .. });
+    require(
+        !slot.cells.as_ref().is_some_and(is_flux),
+        "only a Disk II track can be flux",
+    )?;
+    let cells = slot.cells.map(|cells| contents.cells(cells, &[]));
+    Ok(ibm::Slot {
+        stored: stored.map(Arc::new),
+        cells: cells.transpose()?.map(|cells| Arc::new(cells.into())),
+        changed: slot.changed,
+    })
 }
 
-fn store_ibm_sectors(StoredTrack { gaps, sectors }: &StoredTrack) -> stored::ibm::StoredTrack {
-    stored::ibm::StoredTrack {
-        gaps: stored::ibm::Gaps {
-            lead_in: gaps.lead_in.to_vec(),
-            id_sync: gaps.id_sync,
-            gap2: gaps.gap2,
-            data_sync: gaps.data_sync,
-            gap3: gaps.gap3,
-            gap4: gaps.gap4,
-        },
-        sectors: store_sectors(sectors),
+fn store_gaps(gaps: &Gaps) -> stored::ibm::Gaps {
+    stored::ibm::Gaps {
+        lead_in: gaps.lead_in.to_vec(),
+        id_sync: gaps.id_sync,
+        gap2: gaps.gap2,
+        data_sync: gaps.data_sync,
+        gap3: gaps.gap3,
+        gap4: gaps.gap4,
     }
 }
 
-fn restore_ibm_sectors(
-    stored::ibm::StoredTrack { gaps, sectors }: stored::ibm::StoredTrack,
-) -> StoredTrack {
-    StoredTrack {
-        gaps: Gaps {
-            lead_in: gaps.lead_in.into(),
-            id_sync: gaps.id_sync,
-            gap2: gaps.gap2,
-            data_sync: gaps.data_sync,
-            gap3: gaps.gap3,
-            gap4: gaps.gap4,
-        },
-        sectors: restore_sectors(sectors),
+fn restore_gaps(gaps: stored::ibm::Gaps) -> Gaps {
+    Gaps {
+        lead_in: gaps.lead_in.into(),
+        id_sync: gaps.id_sync,
+        gap2: gaps.gap2,
+        data_sync: gaps.data_sync,
+        gap3: gaps.gap3,
+        gap4: gaps.gap4,
     }
 }
 
-fn store_apple_slot(slot: &apple::Slot) -> v2::AppleSlot {
-    let store_track = |track: &nibble::Track| {
-        let recording = match track.recording() {
-            Recording::Bits { timing } => v2::Recording::Bits { timing },
-            Recording::Capture => v2::Recording::Capture,
-            Recording::Written => v2::Recording::Written,
-        };
-        (store_cells(&track.cells), recording)
+fn store_apple_slot(
+    slot: &apple::Slot,
+    format: Option<Format>,
+    contents: &mut Writer,
+) -> v2::AppleSlot {
+    let sectors = slot.stored.as_deref().map(Vec::as_slice);
+    let stored_sectors = sectors.map(|sectors| store_sectors(sectors, contents));
+    let store_track = |track: &nibble::Track| match track.recording() {
+        Recording::Bits { timing } => {
+            let cells = match format {
+                Some(Format::Woz1 | Format::Woz2) => contents.plain(&track.cells),
+                _ => contents.nibbles(&track.cells, sectors.unwrap_or_default()),
+            };
+            (cells, v2::Recording::Bits { timing })
+        }
+        Recording::Capture => (contents.flux(&track.cells), v2::Recording::Capture),
+        Recording::Written => (contents.flux(&track.cells), v2::Recording::Written),
     };
     v2::AppleSlot {
-        sectors: slot.stored.as_deref().map(|sectors| store_sectors(sectors)),
+        sectors: stored_sectors,
         track: slot.track.as_deref().map(store_track),
         changed: slot.changed,
     }
 }
 
-fn restore_apple_slot(stored: v2::AppleSlot) -> Result<apple::Slot, Impossible> {
+fn restore_apple_slot(
+    stored: v2::AppleSlot,
+    contents: &mut Reader,
+) -> Result<apple::Slot, Impossible> {
+    let sectors = stored
+        .sectors
+        .map(|sectors| restore_sectors(sectors, contents));
+    let sectors = sectors.transpose()?;
     let restore_track = |(cells, recording)| {
         let recording = match recording {
             v2::Recording::Bits { timing } => Recording::Bits { timing },
             v2::Recording::Capture => Recording::Capture,
             v2::Recording::Written => Recording::Written,
         };
-        nibble::Track::recorded(restore_cells(cells)?, recording)
-            .ok_or("a track's length or timing is impossible")
+        let cells = contents.cells(cells, sectors.as_deref().unwrap_or_default())?;
+        nibble::Track::recorded(cells, recording).ok_or("a track's length or timing is impossible")
     };
     Ok(apple::Slot {
-        stored: stored.sectors.map(restore_sectors).map(Arc::new),
         track: stored.track.map(restore_track).transpose()?.map(Arc::new),
+        stored: sectors.map(Arc::new),
         changed: stored.changed,
     })
 }

@@ -1,6 +1,9 @@
 //! From version 1 to version 2.
 
-use super::{Impossible, require, v1, v2};
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::{Impossible, each, require, v1, v2};
 
 /// Version 1 counted time along a Disk II track in units of 125 ns.
 const TICK: u64 = 4;
@@ -18,15 +21,26 @@ fn require_version_1(version: u16) -> Result<(), Impossible> {
 
 pub(super) fn disk(old: v1::disk::Disk) -> Result<v2::Disk, Impossible> {
     require_version_1(old.version)?;
+    let mut contents = Vec::new();
     let surface = match old.surface {
-        v1::disk::Surface::Ibm(surface) => v2::Surface::Ibm(surface),
+        v1::disk::Surface::Ibm(surface) => v2::Surface::Ibm {
+            medium: surface.medium,
+            two_sided: surface.two_sided,
+            cylinders: each(surface.cylinders, |[side0, side1]| {
+                Ok([
+                    ibm_slot(side0, &mut contents)?,
+                    ibm_slot(side1, &mut contents)?,
+                ])
+            })?,
+        },
         v1::disk::Surface::Apple(surface) => v2::Surface::Apple {
             map: surface.map,
-            slots: surface.slots.into_iter().map(apple_slot).collect(),
+            slots: each(surface.slots, |slot| apple_slot(slot, &mut contents))?,
         },
     };
     Ok(v2::Disk {
         surface,
+        contents: vec![v2::Run::New(contents)],
         source: old.source,
         declared: old.declared,
         pitch: None,
@@ -35,16 +49,59 @@ pub(super) fn disk(old: v1::disk::Disk) -> Result<v2::Disk, Impossible> {
     })
 }
 
-fn apple_slot(old: v1::disk::apple::Slot) -> v2::AppleSlot {
-    let recording = |timing| match u64::from(timing) {
-        TICK => v2::Recording::Capture,
-        _ => v2::Recording::Bits { timing },
-    };
-    v2::AppleSlot {
-        sectors: old.stored,
-        track: old.track.map(|(cells, timing)| (cells, recording(timing))),
+fn ibm_slot(old: v1::disk::ibm::Slot, contents: &mut Vec<u8>) -> Result<v2::IbmSlot, Impossible> {
+    Ok(v2::IbmSlot {
+        sectors: old
+            .stored
+            .map(|track| (track.gaps, sectors(track.sectors, contents))),
+        cells: old.cells.map(|old| cells(&old, contents)).transpose()?,
         changed: old.changed,
+    })
+}
+
+fn apple_slot(
+    old: v1::disk::apple::Slot,
+    contents: &mut Vec<u8>,
+) -> Result<v2::AppleSlot, Impossible> {
+    let sectors = old.stored.map(|old| sectors(old, contents));
+    let track = |(old, timing)| {
+        let recording = match u64::from(timing) {
+            TICK => v2::Recording::Capture,
+            _ => v2::Recording::Bits { timing },
+        };
+        cells(&old, contents).map(|cells| (cells, recording))
+    };
+    Ok(v2::AppleSlot {
+        sectors,
+        track: old.track.map(track).transpose()?,
+        changed: old.changed,
+    })
+}
+
+fn sectors(old: Vec<v1::disk::Sector>, contents: &mut Vec<u8>) -> Vec<v2::Sector> {
+    let mut sectors = Vec::new();
+    for sector in old {
+        contents.extend(sector.data.as_deref().unwrap_or_default());
+        sectors.push(v2::Sector {
+            id: sector.id,
+            encoding: sector.encoding,
+            id_ok: sector.id_ok,
+            length: sector.data.map(|data| data.len() as u32),
+            mark: sector.mark,
+            data_ok: sector.data_ok,
+            altered_prologue: sector.altered_prologue,
+        });
     }
+    sectors
+}
+
+fn cells(old: &v1::disk::Packed, contents: &mut Vec<u8>) -> Result<v2::Cells, Impossible> {
+    let bytes = old.bytes.get(..old.len.div_ceil(8) as usize);
+    contents.extend(bytes.ok_or("a track's length is impossible")?);
+    Ok(v2::Cells {
+        len: old.len,
+        coding: v2::Coding::Plain,
+    })
 }
 
 pub(super) fn wd179x(old: v1::wd179x::Controller) -> Result<v2::Wd179x, Impossible> {

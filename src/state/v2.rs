@@ -8,12 +8,15 @@ use serde::{Deserialize, Serialize};
 
 use super::v1;
 use crate::diskii::Sequencer;
+use crate::sector::{Encoding, Medium, SectorId};
 use crate::time::Clock;
 
 #[derive(Serialize, Deserialize)]
 pub struct Disk {
     pub surface: Surface,
     pub source: Option<v1::disk::Source>,
+    /// The bytes of every sector and track, in the order in which `surface` names them.
+    pub contents: Vec<Run>,
     pub declared: Option<v1::disk::Geometry>,
     pub pitch: Option<TrackPitch>,
     pub write_protected: bool,
@@ -27,16 +30,77 @@ pub enum TrackPitch {
 }
 
 #[derive(Serialize, Deserialize)]
+pub enum Run {
+    New(Vec<u8>),
+    /// `from` counts through the source's bytes, and on into the contents. A copy may overlap itself.
+    Copy {
+        from: u32,
+        length: u32,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
 pub enum Surface {
-    Ibm(v1::disk::ibm::IbmSurface),
-    Apple { map: Vec<u8>, slots: Vec<AppleSlot> },
+    Ibm {
+        medium: Medium,
+        two_sided: bool,
+        cylinders: Vec<[IbmSlot; 2]>,
+    },
+    Apple {
+        map: Vec<u8>,
+        slots: Vec<AppleSlot>,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct IbmSlot {
+    pub sectors: Option<(v1::disk::ibm::Gaps, Vec<Sector>)>,
+    pub cells: Option<Cells>,
+    pub changed: bool,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct AppleSlot {
-    pub sectors: Option<Vec<v1::disk::Sector>>,
-    pub track: Option<(v1::disk::Packed, Recording)>,
+    pub sectors: Option<Vec<Sector>>,
+    pub track: Option<(Cells, Recording)>,
     pub changed: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Sector {
+    pub id: SectorId,
+    pub encoding: Encoding,
+    pub id_ok: bool,
+    /// Bytes of the contents that are its data.
+    pub length: Option<u32>,
+    pub mark: u8,
+    pub data_ok: bool,
+    pub altered_prologue: Option<[u8; 3]>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Cells {
+    pub len: u32,
+    pub coding: Coding,
+}
+
+/// What the contents hold for a track's cells.
+#[derive(Serialize, Deserialize)]
+pub enum Coding {
+    /// Eight cells to a byte, top bit first.
+    Plain,
+    /// The same, bottom bit first.
+    Reversed,
+    /// A byte for each 16 cells. Then, as `Plain`, a 1 for each cell that is not as MFM would have it.
+    Mfm,
+    /// Likewise for FM, with so many copies of a byte for each 32 cells.
+    Fm { copies: u8 },
+    /// So many nibbles, and then for each nibble of the track the number of empty cells after it.
+    /// The data fields of the track's first 256-byte sectors are left out: `fields` has the number
+    /// of nibbles before each, counted from the one before.
+    Nibbles { count: u32, fields: Vec<u32> },
+    /// So many bits, as `Plain`. A 1 after n zeros is a reversal after `gaps[n]` empty cells.
+    Flux { gaps: Vec<u32>, bits: u32 },
 }
 
 #[derive(Serialize, Deserialize)]

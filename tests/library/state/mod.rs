@@ -9,4 +9,5 @@ mod job;
 mod wd179x;
 
 mod released;
+mod sizes;
 mod snapshots;
