@@ -46,6 +46,8 @@ pub(super) enum Action {
     /// A drive, and an index into the header's disks.
     Insert(u8, u32),
     Eject(u8),
+    /// A drive, and whether its disk is write-protected from now on.
+    Protect(u8, bool),
     Reset,
     Clock(Clock),
     Note(Box<str>),
@@ -71,6 +73,8 @@ impl fmt::Display for Action {
             Self::Line(signal, level) => write!(f, "{} {}", signal.name(), u8::from(*level)),
             Self::Insert(drive, disk) => write!(f, "disk {disk} into drive {drive}"),
             Self::Eject(drive) => write!(f, "drive {drive} emptied"),
+            Self::Protect(drive, true) => write!(f, "drive {drive} protected"),
+            Self::Protect(drive, false) => write!(f, "drive {drive} unprotected"),
             Self::Reset => f.write_str("reset"),
             Self::Clock(clock) => write!(f, "clock {:.0} Hz", clock.hertz()),
             Self::Note(text) => write!(f, "# {}", text.escape_debug()),

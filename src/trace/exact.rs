@@ -51,6 +51,9 @@ fn repeat(card: &mut AnyCard, cycle: u64, action: &Action, disk: Option<Disk>) -
                 let _ = card.insert(cycle, drive.into(), disk);
             }
         }
+        Action::Protect(drive, protected) => {
+            card.set_write_protected(cycle, drive.into(), protected);
+        }
         Action::Eject(drive) => {
             card.eject(cycle, drive.into());
         }

@@ -125,6 +125,7 @@ fn step(passes: &[&Step]) -> String {
         Action::Write(address, _) => format!("W({after}, 0x{address:04X}, {})", values()),
         Action::Line(signal, level) => format!("Line({after}, {signal:?}, {})", u8::from(*level)),
         Action::Insert(drive, disk) => format!("Insert({after}, {drive}, {disk})"),
+        Action::Protect(drive, protected) => format!("Protect({after}, {drive}, {protected})"),
         Action::Eject(drive) => format!("Eject({after}, {drive})"),
         Action::Reset => format!("Reset({after})"),
         Action::Clock(clock) => format!("Clock({after}, {:?})", <(u32, u32)>::from(*clock)),

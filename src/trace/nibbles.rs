@@ -137,7 +137,11 @@ impl Framer {
         let (address, value) = match timed.event.action {
             Action::Read(address, value) | Action::Write(address, value) => (address, value),
             Action::Line(..) | Action::Note(_) | Action::Clock(_) => return None,
-            Action::Insert(..) | Action::Eject(_) | Action::Reset | Action::End => {
+            Action::Insert(..)
+            | Action::Eject(_)
+            | Action::Protect(..)
+            | Action::Reset
+            | Action::End => {
                 return self.finish();
             }
         };

@@ -153,7 +153,7 @@ impl<'a> Playback<'a> {
         }
     }
 
-    /// Carries out a disk change, a reset or a write in a paced replay.
+    /// Carries out a disk change, a change of protection, a reset or a write in a paced replay.
     pub fn perform(&mut self, action: &Action) -> Result<(), TraceError> {
         let now = self.now;
         match *action {
@@ -172,6 +172,10 @@ impl<'a> Playback<'a> {
                 if let (Some(index), Some(disk)) = (index, disk) {
                     self.removed.insert(index, disk);
                 }
+            }
+            Action::Protect(drive, protected) => {
+                self.card()
+                    .set_write_protected(now, drive.into(), protected);
             }
             Action::Reset => self.card().reset(now),
             _ => {}

@@ -290,7 +290,13 @@ impl<C: Card> Card for Recorder<C> {
     }
 
     fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool {
-        self.card.set_write_protected(cycle, drive, protected)
+        self.act(cycle, |card, cycle| {
+            let done = card.set_write_protected(cycle, drive, protected);
+            (
+                done,
+                done.then_some(Action::Protect(drive as u8, protected)),
+            )
+        })
     }
 
     fn set_log_level(&mut self, level: Option<LogLevel>) {

@@ -348,3 +348,27 @@ proptest! {
         prop_assert!(state(&mut outcome.card) == state(card.card_mut().unwrap()));
     }
 }
+
+#[test]
+fn the_write_protect_switch_is_recorded_and_replayed() {
+    let mut recorder = Recorder::new(coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC));
+    recorder.insert(0, 0, patterned()).unwrap();
+    recorder.start(0);
+    recorder.write(0, 0xFF40, 0x29);
+    for (cycle, protected) in [(1_000_000, true), (2_000_000, false)] {
+        assert!(recorder.set_write_protected(cycle, 0, protected));
+        recorder.write(cycle + 10, 0xFF48, 0x00);
+        assert_eq!(recorder.read(cycle + 50_000, 0xFF48) & 0x40 != 0, protected);
+    }
+    let text = recorder.stop(3_000_000).unwrap().to_ron();
+    for paced in [false, true] {
+        let mut options = ReplayOptions::default();
+        options.paced = paced;
+        let divergences = |text: &str| {
+            let trace = Trace::open(text.as_bytes()).unwrap();
+            trace.replay(&[patterned()], &options).unwrap().divergences
+        };
+        assert_eq!(divergences(&text), []);
+        assert_eq!(divergences(&text.replace("0, true)", "0, false)")).len(), 1);
+    }
+}

@@ -164,6 +164,7 @@ impl Pacer<'_, '_> {
             | Action::Line(Signal::Ready, _)
             | Action::Insert(..)
             | Action::Eject(_)
+            | Action::Protect(..)
             | Action::Reset => {
                 running.await_other(&mut self.runner, timed);
                 self.perform(action)?;
