@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, ValueEnum, value_parser};
 use hubring::fs::FileSystem;
 use hubring::image::Format;
@@ -43,9 +43,9 @@ pub struct Common {
     /// The file system
     #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = named(FileSystem::all().map(FileSystem::name), FileSystem::from_name))]
     pub fs: Option<FileSystem>,
-    /// The image's container, and for an Apple sector image its order
+    /// The image's container, by name or extension, and for an Apple sector image its order
     #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = container())]
-    pub container: Option<Format>,
+    pub container: Option<String>,
     /// Cylinders, in a plain sector image or a new one
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=240))]
     pub tracks: Option<u16>,
@@ -79,8 +79,11 @@ fn named<T: Clone + Send + Sync + 'static>(
     PossibleValuesParser::new(names).try_map(move |name| find(&name).ok_or("unknown name"))
 }
 
-pub fn container() -> impl TypedValueParser<Value = Format> {
-    named(Format::all().map(Format::name), Format::from_name)
+/// A container's name or extension. Which container that is can depend on the disk.
+pub fn container() -> PossibleValuesParser {
+    let value =
+        |format: Format| PossibleValue::new(format.name()).aliases(format.extensions().skip(1));
+    PossibleValuesParser::new(Format::all().map(value))
 }
 
 fn chip(name: &str) -> Result<Chip, String> {

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use hubring::image::{
-    self, Contents, Doubt, Format, LoadError, LoadOptions, Loss, SaveError, Saved,
+    self, Contents, Doubt, Format, LoadError, LoadOptions, Loaded, Loss, Remark, SaveError, Saved,
+    Setting,
 };
 use hubring::{Disk, Medium};
 
@@ -18,6 +19,8 @@ pub struct Image {
     pub contents: Contents,
     pub notes: Vec<String>,
     pub doubts: Vec<Doubt>,
+    /// The notes that tell of those.
+    doubt_notes: Vec<String>,
 }
 
 impl Image {
@@ -31,25 +34,33 @@ impl Image {
         common: &Common,
     ) -> std::result::Result<Self, LoadError> {
         let mut options = LoadOptions::default();
-        options.format = common.container;
         options.extension = extension(path);
         options.cylinders = common.tracks;
         options.sides = common.sides;
         options.sectors = common.sectors;
         options.sector_size = common.sector_size;
         options.first_sector = common.first_sector;
+        if let Some(name) = &common.container {
+            options.format = container_to_read(name, bytes, &options);
+        }
         let loaded = image::load(bytes, &options)?;
+        let note = |remark| with_advice(remark, &loaded);
+        let doubtful = loaded
+            .remarks
+            .iter()
+            .filter(|remark| is_doubt(remark, &loaded));
         Ok(Self {
             path: path.into(),
+            notes: loaded.remarks.iter().map(note).collect(),
+            doubt_notes: doubtful.map(note).collect(),
             contents: loaded.contents,
-            notes: loaded.notes,
             doubts: loaded.doubts,
         })
     }
 
     /// Tells the user of each guess that could be wrong.
     pub fn tell_doubts(&self) {
-        for doubt in &self.doubts {
+        for doubt in &self.doubt_notes {
             output::note(format_args!("{}: {doubt}", self.path.display()));
         }
     }
@@ -61,12 +72,76 @@ impl Image {
         }
     }
 
+    pub fn usual_format(&self) -> Format {
+        usual_format(&self.contents)
+    }
+
     pub fn floppy(self) -> Result<Disk> {
         match self.contents {
             Contents::Floppy(disk) => Ok(disk),
             Contents::HardDisk(_) => Err(LoadError::NotAFloppy).in_file(&self.path),
         }
     }
+}
+
+fn usual_format(contents: &Contents) -> Format {
+    match contents {
+        Contents::Floppy(disk) => disk.usual_format(),
+        Contents::HardDisk(disk) => disk.format(),
+    }
+}
+
+fn is_doubt(remark: &Remark, loaded: &Loaded) -> bool {
+    loaded
+        .doubts
+        .iter()
+        .any(|doubt| doubt.to_string() == remark.text)
+}
+
+/// A remark, and the option that overrides it.
+fn with_advice(remark: &Remark, loaded: &Loaded) -> String {
+    let text = &remark.text;
+    let option = match remark.setting {
+        Some(Setting::Accept(format)) => {
+            return format!(
+                "{text} (--container {} accepts this reading)",
+                format.name()
+            );
+        }
+        Some(Setting::Format) => "--container",
+        Some(Setting::Cylinders) => "--tracks",
+        Some(Setting::Sides) => "--sides",
+        Some(Setting::Sectors) => "--sectors",
+        _ => return text.clone(),
+    };
+    if is_doubt(remark, loaded) {
+        format!("{text} ({option} chooses)")
+    } else {
+        format!("{text} ({option} overrides this)")
+    }
+}
+
+/// The container that `--container` means. For an extension, the file shows which of its containers.
+fn container_to_read(name: &str, bytes: &[u8], options: &LoadOptions) -> Option<Format> {
+    let named = Format::from_name(name)?;
+    if named.name().eq_ignore_ascii_case(name) {
+        return Some(named);
+    }
+    let Ok(loaded) = image::load(bytes, options) else {
+        return Some(named);
+    };
+    let guessed = usual_format(&loaded.contents);
+    match (Format::named_like(name, guessed)?, guessed) {
+        // `dsk` is used for every order.
+        (Format::Do, Format::Po | Format::Img | Format::D13) => Some(guessed),
+        (named, _) => Some(named),
+    }
+}
+
+/// The container that an option means for a new file, whose disk is now in `current`.
+pub fn container_named(name: &str, current: Format) -> Result<Format> {
+    Format::named_like(name, current)
+        .ok_or_else(|| Failure::new(format!("{name} is not a container")))
 }
 
 pub fn extension(path: &Path) -> Option<String> {

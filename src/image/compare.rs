@@ -34,8 +34,10 @@ pub(super) struct Comparison {
     pub losses: Vec<Loss>,
     /// Sectors are in another order.
     pub reordered: bool,
-    /// An Apple disk has another volume number.
-    pub renumbered: bool,
+    /// An Apple disk's volume number, if the copy has another.
+    pub lost_volume: Option<u8>,
+    /// Sectors that DOS 3.2 has formatted but not yet written now hold zeros.
+    pub filled: bool,
     pub unprotected: bool,
     pub other_medium: bool,
 }
@@ -84,6 +86,7 @@ impl Comparison {
                 let mut after = copy.sectors(cylinder, side);
                 if disk.medium() == Medium::Apple {
                     self.restore_volume(&before, &mut after);
+                    self.restore_unwritten(&before, &mut after);
                 }
                 self.reordered |= !is_rotation(&before, &after);
                 if let Some(what) = differences(&before, after) {
@@ -99,9 +102,24 @@ impl Comparison {
             return;
         };
         for sector in after {
-            self.renumbered |= sector.id.side != first.id.side;
+            if sector.id.side != first.id.side {
+                self.lost_volume.get_or_insert(first.id.side);
+            }
             let same = Sector::best(before, |old| old.id.sector == sector.id.sector);
             sector.id.side = same.map_or(first.id.side, |(_, old)| old.id.side);
+        }
+    }
+
+    /// Takes the zeros out of the copy's sectors that were unwritten, which is also only a note.
+    fn restore_unwritten(&mut self, before: &[Sector], after: &mut [Sector]) {
+        for sector in after {
+            let was_unwritten = before
+                .iter()
+                .any(|old| old.id == sector.id && old.is_unwritten());
+            if was_unwritten && sector.data.as_deref() == Some(&[0; 256]) {
+                sector.data = None;
+                self.filled = true;
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use alloc::format;
 
 use super::error::LoadError;
 use super::ibm::{imd, probe};
-use super::input::{LoadOptions, Remarks};
+use super::input::{LoadOptions, Remarks, Setting};
 use super::{apple, table};
 use crate::media::Format;
 
@@ -67,9 +67,8 @@ pub(super) fn format(
     let format =
         apple::probe::format(bytes, apple_named, is_vague, remarks)?.unwrap_or(Format::Jvc);
     if let Some(named) = named.filter(|&named| table::has_header(named)) {
-        let text =
-            format!("read as {format}, but it may be a damaged {named} file (--container chooses)");
-        remarks.doubt(text, []);
+        let text = format!("read as {format}, but it may be a damaged {named} file");
+        remarks.doubt(text, Setting::Format, []);
     }
     Ok(format)
 }

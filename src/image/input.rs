@@ -83,7 +83,7 @@ impl Disk {
 /// whether the doubt [`permits`](Self::permits) it, or settle it in [`LoadOptions`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Doubt {
-    /// The other reading, and the option that chooses.
+    /// The other reading.
     text: String,
     /// The parts of the file that both readings take for the same sectors.
     agreed: Vec<Range<usize>>,
@@ -104,16 +104,58 @@ impl fmt::Display for Doubt {
     }
 }
 
-/// What loading has to tell the user.
+/// What in [`LoadOptions`] takes the place of a guess.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Setting {
+    /// `format`, which chooses among containers.
+    Format,
+    /// `format`, set to this container, which accepts the file as it was read.
+    Accept(Format),
+    /// `cylinders`.
+    Cylinders,
+    /// `sides`.
+    Sides,
+    /// `sectors`.
+    Sectors,
+}
+
+/// Something that loading has to tell the user.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Remark {
+    /// For a person to read.
+    pub text: String,
+    /// It tells of a defect or a real doubt, and not of what is usual for such a file.
+    pub is_warning: bool,
+    /// What overrides it, if it is a guess that the user may want to.
+    pub setting: Option<Setting>,
+}
+
+/// All that loading has to tell.
 #[derive(Default)]
 pub(super) struct Remarks {
-    pub notes: Vec<String>,
+    pub all: Vec<Remark>,
     pub doubts: Vec<Doubt>,
 }
 
 impl Remarks {
+    /// Notes something odd about the file.
     pub fn note(&mut self, text: impl Into<String>) {
-        self.notes.push(text.into());
+        self.all.push(Remark {
+            text: text.into(),
+            is_warning: true,
+            setting: None,
+        });
+    }
+
+    /// Notes the reading that is usual for such a file.
+    pub fn usual(&mut self, text: impl Into<String>, setting: Option<Setting>) {
+        self.all.push(Remark {
+            text: text.into(),
+            is_warning: false,
+            setting,
+        });
     }
 
     /// Notes how many there were of something, if there were any.
@@ -128,14 +170,24 @@ impl Remarks {
         self.count(bytes.len(), "bytes follow the last track");
     }
 
-    /// Notes another reading, which agrees with ours on the `agreed` parts of the file.
+    /// Warns of another reading, which agrees with ours on the `agreed` parts of the file.
     pub fn doubt(
         &mut self,
         text: impl Into<String>,
+        setting: Setting,
         agreed: impl IntoIterator<Item = Range<usize>>,
     ) {
         let text = text.into();
-        self.note(text.clone());
+        self.all.push(Remark {
+            text: text.clone(),
+            is_warning: true,
+            setting: Some(setting),
+        });
+        self.doubt_quietly(text, agreed);
+    }
+
+    /// The same, with no remark.
+    pub fn doubt_quietly(&mut self, text: String, agreed: impl IntoIterator<Item = Range<usize>>) {
         self.doubts.push(Doubt {
             text,
             agreed: agreed.into_iter().collect(),

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::error::LoadError;
-use super::input::{Contents, Doubt, Input, LoadOptions, Remarks};
+use super::input::{Contents, Doubt, Input, LoadOptions, Remark, Remarks};
 use super::{detect, table};
 use crate::media::{Disk, HardDisk};
 use crate::sector::TrackPitch;
@@ -20,6 +20,8 @@ pub struct Loaded {
     pub contents: Contents,
     /// Every guess made and every defect mended, for a person to read.
     pub notes: Vec<String>,
+    /// The notes again, each with how much it matters and what overrides it.
+    pub remarks: Vec<Remark>,
     /// The guesses that could be wrong. Each is among the notes too.
     pub doubts: Vec<Doubt>,
 }
@@ -51,7 +53,12 @@ pub fn load(bytes: &[u8], options: &LoadOptions) -> Result<Loaded, LoadError> {
     }
     Ok(Loaded {
         contents,
-        notes: remarks.notes,
+        notes: remarks
+            .all
+            .iter()
+            .map(|remark| remark.text.clone())
+            .collect(),
+        remarks: remarks.all,
         doubts: remarks.doubts,
     })
 }

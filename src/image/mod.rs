@@ -26,7 +26,7 @@ mod save;
 mod table;
 
 pub use error::{LoadError, Loss, SaveError};
-pub use input::{Contents, Doubt, LoadOptions};
+pub use input::{Contents, Doubt, LoadOptions, Remark, Setting};
 pub use load::{Loaded, MAX_BYTES, load};
 pub use save::{Saved, save, save_hard_disk, save_hard_disk_lossy, save_lossy};
 #[cfg(feature = "std")]

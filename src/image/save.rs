@@ -150,8 +150,13 @@ fn note_detail(disk: &Disk, comparison: &Comparison, left_out: &mut LeftOut) {
     if comparison.reordered && to == Detail::Sectors {
         left_out.metadata("the order of sectors on a track");
     }
-    if comparison.renumbered {
-        left_out.metadata("the volume number");
+    if let Some(volume) = comparison.lost_volume {
+        left_out.metadata(&format!(
+            "the volume number, {volume}: a disk that checks it will not boot; WOZ keeps it"
+        ));
+    }
+    if comparison.filled {
+        left_out.metadata("which sectors were never written: they now hold zeros");
     }
     if comparison.unprotected {
         left_out.metadata("write protection");
@@ -213,14 +218,22 @@ pub(crate) fn exact_bytes(disk: &Disk) -> Vec<u8> {
 }
 
 impl Disk {
-    /// The image file, in the container that the disk came from. A disk that began blank is saved
-    /// as DMK or WOZ 2.
+    /// The container that the disk came from. For one that began blank, DMK or WOZ 2.
+    pub fn usual_format(&self) -> Format {
+        match self.format() {
+            Some(format) => format,
+            None if self.medium() == Medium::Apple => Format::Woz2,
+            None => Format::Dmk,
+        }
+    }
+
+    /// The image file, in the [`usual_format`](Self::usual_format). The notes that [`save`] would
+    /// return are `tracing` warnings here.
     pub fn to_bytes(&self) -> Result<Vec<u8>, SaveError> {
-        let fresh = if self.medium() == Medium::Apple {
-            Format::Woz2
-        } else {
-            Format::Dmk
-        };
-        Ok(save(self, self.format().unwrap_or(fresh))?.bytes)
+        let saved = save(self, self.usual_format())?;
+        for note in &saved.notes {
+            tracing::warn!("{note}");
+        }
+        Ok(saved.bytes)
     }
 }

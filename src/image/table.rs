@@ -241,6 +241,10 @@ pub(super) fn has_header(format: Format) -> bool {
     reader(format).recognise.is_some()
 }
 
+fn is_spelt(known: &str, given: &str) -> bool {
+    known.eq_ignore_ascii_case(given.strip_prefix('.').unwrap_or(given))
+}
+
 impl Format {
     /// Every container.
     pub fn all() -> impl Iterator<Item = Self> {
@@ -252,23 +256,32 @@ impl Format {
         reader(self).name
     }
 
-    /// The container with that [`name`](Self::name), in either case.
+    /// The extensions that its files have, starting with its [`name`](Self::name).
+    pub fn extensions(self) -> impl Iterator<Item = &'static str> {
+        core::iter::once(self.name()).chain(reader(self).extensions.iter().copied())
+    }
+
+    /// The container with that [`name`](Self::name) or, failing that, extension. Case and a leading
+    /// dot do not matter. `dsk` gives JVC: with a disk at hand, use [`named_like`](Self::named_like).
     pub fn from_name(name: &str) -> Option<Self> {
-        Self::all().find(|format| format.name().eq_ignore_ascii_case(name))
+        let named = Self::all().find(|format| is_spelt(format.name(), name));
+        named.or_else(|| Self::from_extension(name, false))
+    }
+
+    /// The container that a name or extension stands for, for a disk that is now in `current`.
+    /// That settles `dsk`, `img` and `woz`.
+    pub fn named_like(name: &str, current: Self) -> Option<Self> {
+        if current == Self::Woz1 && is_spelt("woz", name) {
+            return Some(current);
+        }
+        Self::from_extension(name, current.is_apple())
     }
 
     /// The container that a file name's extension stands for. `dsk` and `img` stand for one
     /// container if the disk is an `apple` one, and for another if not.
     pub fn from_extension(extension: &str, apple: bool) -> Option<Self> {
-        let matches = |known: &str| known.eq_ignore_ascii_case(extension);
-        let has_it = |format: &Self| {
-            let Reader {
-                name, extensions, ..
-            } = reader(*format);
-            matches(name) || extensions.iter().any(|known| matches(known))
-        };
         Self::all()
-            .filter(has_it)
+            .filter(|format| format.extensions().any(|known| is_spelt(known, extension)))
             .min_by_key(|format| format.is_apple() != apple)
     }
 

@@ -104,6 +104,11 @@ impl Disk {
         self.modified
     }
 
+    /// Notes that the disk has been stored: it has no unsaved changes now.
+    pub fn mark_saved(&mut self) {
+        self.modified = false;
+    }
+
     /// Cylinders and sides, up to the last that the image had or that was written.
     pub(crate) fn extent(&self) -> (u16, u8) {
         match &self.surface {

@@ -22,7 +22,7 @@ pub struct Convert {
     output: PathBuf,
     /// The new container, whatever the extension
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = container())]
-    to: Option<Format>,
+    to: Option<String>,
     /// Drop the sectors, errors, marks, odd IDs and other data that it cannot hold
     #[arg(long)]
     lossy: bool,
@@ -55,8 +55,8 @@ impl Convert {
 
     /// The new container.
     fn target(&self, image: &Image) -> Result<Format> {
-        if let Some(format) = self.to {
-            return Ok(format);
+        if let Some(name) = &self.to {
+            return image_file::container_named(name, image.usual_format());
         }
         let medium = match &image.contents {
             Contents::Floppy(disk) => disk.medium(),

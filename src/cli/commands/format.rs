@@ -102,8 +102,9 @@ impl FormatArgs {
     }
 
     fn container(&self, medium: Medium, common: &Common) -> Result<Format> {
-        match common.container {
-            Some(container) => Ok(container),
+        let usual = Disk::blank(medium).usual_format();
+        match &common.container {
+            Some(name) => image_file::container_named(name, usual),
             None => image_file::container_for(&self.image, medium, None),
         }
     }

@@ -191,6 +191,8 @@ fn store_sectors(sectors: &[Sector], skew: Skew, record: &mut [u8]) {
         let data = sector.and_then(|(_, sector)| sector.data.as_deref());
         if let Some(data) = data.filter(|data| data.len() == slot.len()) {
             slot.copy_from_slice(data);
+        } else if sector.is_some_and(|(_, sector)| sector.is_unwritten()) {
+            slot.fill(0);
         }
     }
 }

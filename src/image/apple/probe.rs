@@ -7,7 +7,7 @@ use super::plain::{self, FEWEST_TRACKS, MOST_TRACKS, Tracks, track_bytes};
 use crate::encoding::nibble::Skew;
 use crate::image::bytes;
 use crate::image::error::LoadError;
-use crate::image::input::Remarks;
+use crate::image::input::{Remarks, Setting};
 use crate::image::left_out::is_padding;
 use crate::media::Format;
 use crate::signature::dos::{self, CatalogSector, Vtoc};
@@ -155,28 +155,25 @@ impl<'a> File<'a> {
         }
         // RDOS3 reads the same bytes from a conversion in DOS order as from a disk in physical order.
         let is_shown = tied.len() == 1 || self.in_order(order).rdos() > 0;
-        let order = order.name();
-        if is_shown {
-            remarks.note(format!(
-                "{order} sector order, taken from the file system (--container overrides this)"
-            ));
-        } else if named.is_some() && !self.is_vague {
-            remarks.note(format!(
-                "{order} sector order, taken from the file's name (--container overrides this)"
-            ));
+        let is_named = named.is_some() && !self.is_vague;
+        let reason = match (is_shown, is_named) {
+            (true, _) => "taken from the file system",
+            (false, true) => "taken from the file's name",
+            (false, false) => "guessed: no file system shows it",
+        };
+        let text = format!("{} sector order, {reason}", order.name());
+        // Every order has a track's first and last sectors in the same places.
+        let starts = (0..MOST_TRACKS).flat_map(|track| [track * TRACK, (track + 1) * TRACK - 256]);
+        let agreed = starts.map(|start| start..start + 256);
+        // Padding has no contents to misread.
+        if is_shown || is_named || is_padding(self.bytes) {
+            remarks.usual(text, Some(Setting::Format));
+        } else if format == Format::Do {
+            // Games with no file system are nearly always in this order.
+            remarks.usual(text.clone(), Some(Setting::Format));
+            remarks.doubt_quietly(text, agreed);
         } else {
-            let text = format!(
-                "{order} sector order, guessed: no file system shows it (--container chooses)"
-            );
-            if is_padding(self.bytes) {
-                // There are no contents to misread.
-                remarks.note(text);
-            } else {
-                // Every order has a track's first and last sectors in the same places.
-                let starts =
-                    (0..MOST_TRACKS).flat_map(|track| [track * TRACK, (track + 1) * TRACK - 256]);
-                remarks.doubt(text, starts.map(|start| start..start + 256));
-            }
+            remarks.doubt(text, Setting::Format, agreed);
         }
         Some(format)
     }

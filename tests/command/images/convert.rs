@@ -32,12 +32,31 @@ fn convert_loses_nothing_unless_told_to() {
 #[test]
 fn a_loss_on_every_track_is_told_once() {
     let desk = Desk::new();
-    desk.ok("format a.woz --layout dos32");
+    desk.ok("format a.woz --layout rdos32");
     for (status, option) in [(2, ""), (0, " --lossy")] {
         let (_, told) = desk.run(status, &format!("convert a.woz a.d13{option}"));
-        let lines = told
-            .lines()
-            .filter(|line| line.contains("missing data field"));
+        let lines = told.lines().filter(|line| line.contains("track 0 side 0"));
         assert!(lines.count() == 1 && told.contains("34 more"), "{told}");
+    }
+}
+
+#[test]
+fn an_extension_serves_as_a_container() {
+    let desk = Desk::new();
+    desk.ok("format apple --fs dos33 --container woz");
+    desk.ok("format coco --fs decb --container dmk");
+    desk.ok("convert apple woz1 --to woz1");
+    desk.ok("convert apple blocks --to po");
+    desk.ok("convert apple do --to dsk");
+    desk.ok("convert coco jvc --to DSK");
+    for (file, option, container) in [
+        ("apple", "woz", "woz2"),
+        ("woz1", "woz", "woz1"),
+        ("do", "dsk", "do"),
+        ("blocks", "dsk", "po"),
+        ("jvc", "dsk", "jvc"),
+    ] {
+        let info = desk.json(&format!("info {file} --container {option}"));
+        assert_eq!(info["container"], container);
     }
 }

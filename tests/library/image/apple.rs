@@ -153,14 +153,60 @@ fn what_a_sector_image_cannot_hold_is_refused() {
         refusal(&formatted(NibbleLayout::RDOS33, 35, 1), Format::Do)
             .starts_with("track 1 side 0: the altered address mark")
     );
-    assert!(
-        refusal(&formatted(NibbleLayout::DOS32, 35, 1), Format::D13)
-            .contains("the missing data field")
-    );
+    let mut bare = NibbleLayout::DOS33;
+    bare.data_fields = false;
+    assert!(refusal(&formatted(bare, 35, 1), Format::Do).contains("the missing data field"));
     let half_track = load(&woz(&[(vec![0], track0()), (vec![2], track0())], 32));
     assert_eq!(
         refusal(&half_track, Format::Nib),
         "track 0 side 0: what is recorded at track 0.50"
     );
     assert_eq!(half_track.sectors(Cylinder(0), Side(0)).len(), 16);
+}
+
+/// The disk in an image file, after a guest has formatted it.
+fn initialised(file: &[u8], layout: NibbleLayout) -> Disk {
+    let mut driver = crate::support::driver(load(file));
+    driver.format(&layout.into()).unwrap();
+    crate::support::disk_in(&driver)
+}
+
+#[test]
+fn sectors_that_dos_32_has_not_written_are_saved_as_zeros() {
+    let disk = initialised(&pattern(0, 116_480), NibbleLayout::DOS32);
+    assert!(disk.sectors(Cylinder(3), Side(0))[0].data.is_none());
+    let saved = image::save(&disk, Format::D13).unwrap();
+    assert!(saved.bytes == [0; 116_480]);
+    assert!(saved.notes.concat().contains("never written"));
+}
+
+#[test]
+fn a_volume_number_that_the_file_cannot_keep_is_noted() {
+    let notes = |volume| {
+        let mut layout = NibbleLayout::DOS33;
+        layout.volume = volume;
+        let disk = initialised(&pattern(0, 143_360), layout);
+        image::save(&disk, disk.usual_format())
+            .unwrap()
+            .notes
+            .concat()
+    };
+    assert!(notes(42).contains("the volume number, 42"));
+    assert_eq!(notes(254), "");
+}
+
+#[test]
+fn an_extension_serves_as_a_name() {
+    use Format::*;
+    let named = ["img", ".WOZ", "os9", "dsk", "zip"].map(Format::from_name);
+    assert_eq!(named, [Some(Img), Some(Woz2), Some(Jvc), Some(Jvc), None]);
+    for (name, current, meant) in [
+        ("dsk", Woz2, Do),
+        ("dsk", Dmk, Jvc),
+        ("img", Dmk, Jvc),
+        ("woz", Woz1, Woz1),
+        ("woz2", Woz1, Woz2),
+    ] {
+        assert_eq!(Format::named_like(name, current), Some(meant));
+    }
 }

@@ -7,7 +7,7 @@ use crate::encoding::ibm::layout::Layout;
 use crate::image::bytes;
 use crate::image::ibm::plain::Plan;
 use crate::image::ibm::probe::{self, DIRECTORY_TRACK, TOO_MANY_CYLINDERS};
-use crate::image::input::{LoadOptions, Remarks};
+use crate::image::input::{LoadOptions, Remarks, Setting};
 use crate::image::left_out::is_padding;
 use crate::sector::TrackShape;
 use crate::signature::decb::{self, DirEntry};
@@ -88,7 +88,8 @@ pub(super) fn is_used_beyond(data: &[u8], tracks: usize) -> bool {
 /// The geometry of a file with no header, with the fewest cylinders; `None` for a hard disk.
 pub(super) fn plan(data: &[u8], options: &LoadOptions, remarks: &mut Remarks) -> Option<Plan> {
     if data.len() == IBM_3740_BYTES && probe::disk_basic(data, 1) == 0 {
-        remarks.note("no header: guessed an 8-inch single-density disk from the size");
+        let text = "no header: guessed an 8-inch single-density disk from the size";
+        remarks.usual(text, None);
         return probe::floppy(77, 1, Layout::IBM_3740.shape);
     }
     let (sides, is_settled) = match options.sides {
@@ -99,9 +100,8 @@ pub(super) fn plan(data: &[u8], options: &LoadOptions, remarks: &mut Remarks) ->
     let plan = probe::floppy(cylinders, sides, TrackShape::COCO);
     let sides_text = if sides == 1 { "1 side" } else { "2 sides" };
     if plan.is_some() && options.sides.is_none() && options.sectors.is_none() {
-        remarks.note(format!(
-            "no header: guessed {sides_text} of 18 256-byte sectors"
-        ));
+        let text = format!("no header: guessed {sides_text} of 18 256-byte sectors");
+        remarks.usual(text, None);
     }
     if !is_settled {
         let other = if sides == 1 {
@@ -109,8 +109,8 @@ pub(super) fn plan(data: &[u8], options: &LoadOptions, remarks: &mut Remarks) ->
         } else {
             "one side, or joined disks"
         };
-        let text = format!("read as {sides_text}, but the file may hold {other} (--sides chooses)");
-        remarks.doubt(text, Some(0..track_bytes(options)));
+        let text = format!("read as {sides_text}, but the file may hold {other}");
+        remarks.doubt(text, Setting::Sides, Some(0..track_bytes(options)));
     }
     if options.sectors.is_none() {
         doubt_track_size(data, remarks);
@@ -164,10 +164,8 @@ fn doubt_track_size(data: &[u8], remarks: &mut Remarks) {
     for sectors in [10, 16] {
         let is_whole = |tracks: usize| data.len() == tracks * sectors * 256;
         if [35, 40, 70, 80, 160].into_iter().any(is_whole) {
-            let text = format!(
-                "read as 18 sectors a track, but the size also suits {sectors} (--sectors chooses)"
-            );
-            remarks.doubt(text, Some(0..sectors * 256));
+            let text = format!("read as 18 sectors a track, but the size also suits {sectors}");
+            remarks.doubt(text, Setting::Sectors, Some(0..sectors * 256));
         }
     }
 }
@@ -179,9 +177,8 @@ pub(super) fn doubt_joined(data: &[u8], start: usize, remarks: &mut Remarks) {
     let size_suits = data.len() == 2 * JOINED_DISK && !is_padding(data);
     if is_shown || size_suits && !is_used_beyond(data, tracks) {
         let text = format!(
-            "read as one disk, but the file may hold {tracks}-track disks joined end to end \
-             (--tracks chooses)"
+            "read as one disk, but the file may hold {tracks}-track disks joined end to end"
         );
-        remarks.doubt(text, Some(0..start + tracks * TRACK));
+        remarks.doubt(text, Setting::Cylinders, Some(0..start + tracks * TRACK));
     }
 }

@@ -11,7 +11,7 @@ use crate::encoding::ibm::layout::Layout;
 use crate::image::error::LoadError;
 use crate::image::ibm::plain::Plan;
 use crate::image::ibm::probe;
-use crate::image::input::{Input, Remarks};
+use crate::image::input::{Input, Remarks, Setting};
 use crate::media::Format;
 use crate::sector::{Geometry, Medium, TrackShape};
 
@@ -172,9 +172,9 @@ pub(super) fn length(input: Input<'_>, remarks: &mut Remarks) -> usize {
     if !is_borne_out && input.options.format.is_none() {
         let text = format!(
             "the first {left_over} bytes are read as a header, but the file may have none \
-             and end within a sector (--container jvc accepts the header)"
+             and end within a sector"
         );
-        remarks.doubt(text, []);
+        remarks.doubt(text, Setting::Accept(Format::Jvc), []);
     }
     left_over
 }

@@ -13,7 +13,7 @@ use super::probe::{self, Described, TOO_MANY_CYLINDERS};
 use crate::image::bytes;
 use crate::image::compare::{Comparison, Written};
 use crate::image::error::LoadError;
-use crate::image::input::{Contents, Input, LoadOptions, Remarks};
+use crate::image::input::{Contents, Input, LoadOptions, Remarks, Setting};
 use crate::image::left_out::{LeftOut, is_padding};
 use crate::media::ibm::{IbmSurface, MAX_CYLINDERS};
 use crate::media::{Disk, Format, HardDisk, Source};
@@ -84,15 +84,20 @@ pub(in crate::image) fn load(
 
 fn from_volume(volume: &probe::Volume, options: &LoadOptions, remarks: &mut Remarks) -> Plan {
     if options.sides.is_none() && options.sectors.is_none() {
-        remarks.note(format!(
+        let text = format!(
             "no header: geometry taken from the {} volume",
             volume.system
-        ));
+        );
+        remarks.usual(text, None);
     }
     if volume.may_have_hole && options.format.is_none() {
         let text = "read with track 1 straight after the short track 0, but the file may have \
-                    a hole between them (--container jvc accepts that it has none)";
-        remarks.doubt(text, Some(0..volume.plan.end_of_track0()));
+                    a hole between them";
+        remarks.doubt(
+            text,
+            Setting::Accept(Format::Jvc),
+            Some(0..volume.plan.end_of_track0()),
+        );
     }
     volume.plan
 }
