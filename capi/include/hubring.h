@@ -101,6 +101,9 @@ typedef struct HubringCard HubringCard;
 // A disk for a Disk II.
 #define HUBRING_MEDIUM_APPLE 2
 
+// A high-density 3.5-inch disk for a WD179x.
+#define HUBRING_MEDIUM_HIGH_DENSITY 3
+
 // Success.
 #define HUBRING_OK 0
 
@@ -131,14 +134,17 @@ typedef struct HubringCard HubringCard;
 // The next event of a card that will do nothing by itself.
 #define HUBRING_NEVER UINT64_MAX
 
-// What went wrong for the guest and why, such as lost data, and guesses about an image.
+// What went wrong for the guest and why, such as lost data, and doubts about an image.
 #define HUBRING_LOG_WARNING 1
 
-// Also every command and its result.
+// Also every command and its result, and ordinary guesses about an image.
 #define HUBRING_LOG_COMMAND 2
 
 // Also every ID field.
 #define HUBRING_LOG_DETAIL 3
+
+// A disk that is in no drive. It is yours until you insert it or destroy it.
+typedef struct HubringDisk HubringDisk;
 
 // Bytes that hubring allocated. Give them back with `hubring_free`.
 typedef struct HubringBytes {
@@ -147,6 +153,33 @@ typedef struct HubringBytes {
   // How many there are.
   size_t length;
 } HubringBytes;
+
+// A way to keep a disk in a file.
+typedef struct HubringContainer {
+  // Its name, such as "woz2".
+  char name[16];
+  // The extensions that its files have, with spaces between and no dots: "woz2 woz".
+  char extensions[64];
+  // It holds Disk II disks, and not a WD179x's.
+  bool apple;
+} HubringContainer;
+
+// Takes one line, which lasts until it returns. It must not throw or jump out.
+typedef void (*HubringLog)(void *user, uint32_t level, const char *message);
+
+// What a front end shows of a disk.
+typedef struct HubringDiskState {
+  // The container that it came in, or for a disk that began blank, the one that it is saved in.
+  char container[16];
+  // A `HUBRING_MEDIUM_` kind.
+  uint32_t medium;
+  // Tracks an inch, or 0 if that is not known.
+  uint32_t tpi;
+  // The disk is write-protected.
+  bool write_protected;
+  // The disk has unsaved changes.
+  bool modified;
+} HubringDiskState;
 
 // What a front end shows of a drive.
 typedef struct HubringDriveState {
@@ -173,9 +206,6 @@ typedef struct HubringDriveState {
   // The disk has unsaved changes.
   bool modified;
 } HubringDriveState;
-
-// Takes one line, which lasts until it returns. It must not throw or jump out.
-typedef void (*HubringLog)(void *user, uint32_t level, const char *message);
 
 // What every card starts with, so that the commonest calls can be inline. Use those calls, not this.
 typedef struct HubringCardHead {
@@ -246,6 +276,14 @@ int32_t hubring_create(uint32_t board,
 // Frees a card and its disks, saved or not. Null is fine.
 void hubring_destroy(struct HubringCard *card);
 
+// Returns which `HUBRING_BOARD_` a card is. Restoring or copying into a card can change that.
+int32_t hubring_board(const struct HubringCard *card);
+
+// Seeds the noise that a card reads where nothing is recorded, and the Disk II's drift.
+//
+// Cards with the same seed behave alike. A new card always has the same one.
+int32_t hubring_set_noise_seed(struct HubringCard *card, uint64_t seed);
+
 // Pulses the reset line. Heads and disks stay where they are.
 int32_t hubring_reset(struct HubringCard *card, uint64_t cycle);
 
@@ -258,10 +296,61 @@ int32_t hubring_set_clock(struct HubringCard *card,
 // Sets how long a bare chip's HLT input stays low after HLD rises. The default is 0.
 int32_t hubring_set_head_load_time(struct HubringCard *card, uint32_t microseconds);
 
+// The number of containers. A later release may have more.
+uint32_t hubring_container_count(void);
+
+// Describes a container, counted from 0.
+int32_t hubring_container(uint32_t index, struct HubringContainer *out);
+
+// Makes a disk from a copy of an image file. `extension` is as for `hubring_insert`.
+//
+// `notes` may be null. It is told of defects and doubts at `HUBRING_LOG_WARNING`, and of ordinary
+// guesses at `HUBRING_LOG_COMMAND`.
+int32_t hubring_disk_load(const uint8_t *data,
+                          size_t length,
+                          const char *extension,
+                          HubringLog notes,
+                          void *user,
+                          struct HubringDisk **out);
+
+// Makes an unformatted disk of a `HUBRING_MEDIUM_` kind.
+int32_t hubring_disk_blank(uint32_t medium, struct HubringDisk **out);
+
+// Makes a second disk like the first, cheaply. Writing to one does not change the other.
+int32_t hubring_disk_clone(const struct HubringDisk *disk, struct HubringDisk **out);
+
+// Frees a disk, saved or not. Null is fine.
+void hubring_disk_destroy(struct HubringDisk *disk);
+
+// Gives the state of a disk.
+int32_t hubring_disk_state(const struct HubringDisk *disk, struct HubringDiskState *out);
+
+// Gives a disk as an image file, and returns the number of losses. `container` is as for
+// `hubring_save_disk`.
+//
+// A loss is data on one track that the container cannot hold. Unless `lossy` is set, any loss makes
+// the call fail. `notes` may be null. It is warned of each loss, in a line that starts "lost", and
+// then of anything else that is not kept, such as an Apple volume number.
+int32_t hubring_disk_save(const struct HubringDisk *disk,
+                          const char *container,
+                          bool lossy,
+                          HubringLog notes,
+                          void *user,
+                          struct HubringBytes *out);
+
+// Notes that a disk has been stored, or that its changes are not wanted.
+int32_t hubring_disk_mark_saved(struct HubringDisk *disk);
+
+// Covers or uncovers a disk's write-protect notch, whatever its image said.
+int32_t hubring_disk_set_write_protected(struct HubringDisk *disk, bool write_protected);
+
+// Says how closely a disk's tracks lie: 48 or 96 to an inch, or 0 for unknown.
+int32_t hubring_disk_set_pitch(struct HubringDisk *disk, uint32_t tpi);
+
 // Puts a copy of an image file in a drive, counted from 0, unless the disk there has unsaved changes.
 //
 // `extension`, such as "po", may be null: it only settles what the contents leave open. The disk is
-// protected if `write_protect` or the image says so. Guesses go to the log callback.
+// protected if `write_protect` or the image says so. Guesses and defects go to the log.
 int32_t hubring_insert(struct HubringCard *card,
                        uint64_t cycle,
                        uint32_t drive,
@@ -276,13 +365,40 @@ int32_t hubring_insert_blank(struct HubringCard *card,
                              uint32_t drive,
                              uint32_t medium);
 
+// Likewise moves `*disk` into a drive, with any unsaved changes.
+//
+// On success the card owns the disk, and `*disk` becomes null. On failure it is still yours.
+int32_t hubring_insert_disk(struct HubringCard *card,
+                            uint64_t cycle,
+                            uint32_t drive,
+                            struct HubringDisk **disk);
+
+// Takes the disk out of a drive, with any unsaved changes. It is then yours.
+int32_t hubring_eject_disk(struct HubringCard *card,
+                           uint64_t cycle,
+                           uint32_t drive,
+                           struct HubringDisk **out);
+
+// Gives you a cheap copy of a drive's disk, which stays where it is.
+int32_t hubring_clone_disk(struct HubringCard *card,
+                           uint64_t cycle,
+                           uint32_t drive,
+                           struct HubringDisk **out);
+
+// Covers or uncovers the notch of a drive's disk, whatever its image said, without taking it out.
+int32_t hubring_set_write_protected(struct HubringCard *card,
+                                    uint64_t cycle,
+                                    uint32_t drive,
+                                    bool write_protected);
+
 // Empties a drive, unless its disk has unsaved changes.
 int32_t hubring_eject(struct HubringCard *card, uint64_t cycle, uint32_t drive);
 
 // Gives a drive's disk as an image file, or fails if the container would lose something.
 //
-// `container` is a name such as "dmk" or "woz2", or null for the one that the disk came in. Once the
-// file is stored, call `hubring_mark_saved`.
+// `container` is a name or extension such as "dmk" or "dsk", or null for the one that the disk came
+// in. The log is warned of anything else that is not kept, such as an Apple volume number. Once the
+// file is stored, call `hubring_mark_saved`. For a lossy save, see `hubring_disk_save`.
 int32_t hubring_save_disk(struct HubringCard *card,
                           uint64_t cycle,
                           uint32_t drive,
@@ -352,6 +468,20 @@ int32_t hubring_snapshot(struct HubringCard *card, uint64_t cycle, struct Hubrin
 // On failure the card is unchanged.
 int32_t hubring_restore(struct HubringCard *card, const uint8_t *data, size_t length);
 
+// Returns which `HUBRING_BOARD_` a snapshot is of, if it is one that can be restored.
+int32_t hubring_snapshot_board(const uint8_t *data, size_t length);
+
+// Makes a second card in the same state, with the same disks but no log or recording.
+//
+// This is cheap: the two share every track until one writes to it. Free each with `hubring_destroy`.
+int32_t hubring_clone(const struct HubringCard *card,
+                      struct HubringCard **out);
+
+// Replaces a card's state and disks, saved or not, with those of another, just as cheaply.
+//
+// The card keeps its log. Put your cycle count back too.
+int32_t hubring_copy(struct HubringCard *card, const struct HubringCard *from);
+
 // Starts recording a trace. The card can be in mid-command.
 int32_t hubring_record_start(struct HubringCard *card, uint64_t cycle);
 
@@ -362,6 +492,14 @@ int32_t hubring_record_stop(struct HubringCard *card, uint64_t cycle, struct Hub
 int32_t hubring_recorded_disk(struct HubringCard *card,
                               uint32_t index,
                               struct HubringBytes *out);
+
+// Gives the file name under which replay looks for that image, beside the trace.
+//
+// `name` has room for `size` bytes; 32 are enough. A blank disk's name is empty.
+int32_t hubring_recorded_disk_name(struct HubringCard *card,
+                                   uint32_t index,
+                                   char *name,
+                                   size_t size);
 
 #ifdef __cplusplus
 }  // extern "C"

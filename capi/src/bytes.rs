@@ -60,3 +60,12 @@ pub(crate) unsafe fn text(text: *const c_char) -> Option<String> {
     }
     Some(unsafe { CStr::from_ptr(text) }.to_string_lossy().into())
 }
+
+/// A string in an array, which always ends with a zero.
+pub(crate) fn fixed_text<const N: usize>(text: &str) -> [c_char; N] {
+    let mut array = [0; N];
+    for (place, byte) in array[..N - 1].iter_mut().zip(text.bytes()) {
+        *place = byte as c_char;
+    }
+    array
+}

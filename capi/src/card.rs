@@ -9,7 +9,7 @@ use hubring::wd179x::{self, Chip};
 use hubring::{AnyCard, Clock, coco, dragon};
 
 use crate::bytes::{place, text};
-use crate::error::{HUBRING_OK, Result, bad, guard};
+use crate::error::{HUBRING_OK, Result, bad, guard, null};
 use crate::handle::{HubringCard, act, with};
 
 /// A WD179x with no board. Addresses 0 to 3 are its registers; see also `hubring_set_pins`.
@@ -75,6 +75,45 @@ pub unsafe extern "C" fn hubring_destroy(card: *mut HubringCard) {
     if !card.is_null() {
         drop(unsafe { Box::from_raw(card) });
     }
+}
+
+pub(crate) fn board(card: &AnyCard) -> Result {
+    let board = match card {
+        AnyCard::Bare(_) => HUBRING_BOARD_BARE,
+        AnyCard::Coco(_) => HUBRING_BOARD_COCO,
+        AnyCard::Dragon(_) => HUBRING_BOARD_DRAGON,
+        AnyCard::DiskII(card) if card.sequencer() == Sequencer::Thirteen => {
+            HUBRING_BOARD_DISK_II_13
+        }
+        AnyCard::DiskII(_) => HUBRING_BOARD_DISK_II,
+        _ => return Err(bad("this board has no number")),
+    };
+    Ok(board as i32)
+}
+
+/// Returns which `HUBRING_BOARD_` a card is. Restoring or copying into a card can change that.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_board(card: *const HubringCard) -> i32 {
+    guard(|| {
+        board(
+            unsafe { card.as_ref() }
+                .ok_or_else(|| null("card"))?
+                .card
+                .card(),
+        )
+    })
+}
+
+/// Seeds the noise that a card reads where nothing is recorded, and the Disk II's drift.
+///
+/// Cards with the same seed behave alike. A new card always has the same one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_noise_seed(card: *mut HubringCard, seed: u64) -> i32 {
+    let call = |card: &mut HubringCard| {
+        card.unrecorded()?.set_noise_seed(seed);
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
 }
 
 /// Pulses the reset line. Heads and disks stay where they are.

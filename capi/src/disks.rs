@@ -1,22 +1,15 @@
 //! Disks going in, coming out and being saved, and what a front end shows of a drive.
 
 use std::ffi::c_char;
+use std::ptr;
 
-use hubring::image::{self, Contents, Format, LoadError, LoadOptions};
-use hubring::{Disk, DriveState, Medium};
+use hubring::{Disk, DriveState, LogLevel};
 
-use crate::bytes::{HubringBytes, borrow, place, text};
-use crate::error::{
-    HUBRING_ERROR_LOAD, HUBRING_ERROR_NO_DISK, HUBRING_ERROR_SAVE, HUBRING_OK, Result, bad, fail,
-};
+use crate::bytes::{HubringBytes, place};
+use crate::containers::{self, ContainerName};
+use crate::disk_handle::{HubringDisk, blank};
+use crate::error::{Failure, HUBRING_ERROR_NO_DISK, HUBRING_OK, Result, bad, fail, null};
 use crate::handle::{HubringCard, giving, with};
-
-/// A 5.25-inch or 3.5-inch disk for a WD179x.
-pub const HUBRING_MEDIUM_FIVE_INCH: u32 = 0;
-/// An 8-inch disk for a WD179x.
-pub const HUBRING_MEDIUM_EIGHT_INCH: u32 = 1;
-/// A disk for a Disk II.
-pub const HUBRING_MEDIUM_APPLE: u32 = 2;
 
 /// What a front end shows of a drive.
 #[repr(C)]
@@ -52,12 +45,14 @@ fn state(card: &mut HubringCard, cycle: u64, drive: u32) -> Result<DriveState> {
 }
 
 fn disk(card: &HubringCard, drive: u32) -> Result<&Disk> {
-    card.card.disk(drive as usize).ok_or_else(|| {
-        fail(
-            HUBRING_ERROR_NO_DISK,
-            format!("there is no disk in drive {drive}"),
-        )
-    })
+    card.card.disk(drive as usize).ok_or_else(|| no_disk(drive))
+}
+
+fn no_disk(drive: u32) -> Failure {
+    fail(
+        HUBRING_ERROR_NO_DISK,
+        format!("there is no disk in drive {drive}"),
+    )
 }
 
 fn insert(card: &mut HubringCard, cycle: u64, drive: u32, disk: Disk) -> Result {
@@ -70,7 +65,7 @@ fn insert(card: &mut HubringCard, cycle: u64, drive: u32, disk: Disk) -> Result 
 /// Puts a copy of an image file in a drive, counted from 0, unless the disk there has unsaved changes.
 ///
 /// `extension`, such as "po", may be null: it only settles what the contents leave open. The disk is
-/// protected if `write_protect` or the image says so. Guesses go to the log callback.
+/// protected if `write_protect` or the image says so. Guesses and defects go to the log.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_insert(
     card: *mut HubringCard,
@@ -82,16 +77,9 @@ pub unsafe extern "C" fn hubring_insert(
     write_protect: bool,
 ) -> i32 {
     let call = |card: &mut HubringCard| {
-        let mut options = LoadOptions::default();
-        options.extension = unsafe { text(extension) }
-            .map(|text| text.trim_start_matches('.').to_ascii_lowercase());
-        let loaded = image::load(unsafe { borrow(data, length) }?, &options)
-            .map_err(|error| fail(HUBRING_ERROR_LOAD, error))?;
-        let Contents::Floppy(mut disk) = loaded.contents else {
-            return Err(fail(HUBRING_ERROR_LOAD, LoadError::NotAFloppy));
-        };
-        for note in &loaded.notes {
-            card.say(hubring::LogLevel::Warning, note);
+        let (mut disk, lines) = unsafe { containers::load(data, length, extension) }?;
+        for (level, text) in lines {
+            card.say(level, text);
         }
         disk.set_write_protected(write_protect || disk.is_write_protected());
         insert(card, cycle, drive, disk)
@@ -107,14 +95,92 @@ pub unsafe extern "C" fn hubring_insert_blank(
     drive: u32,
     medium: u32,
 ) -> i32 {
+    unsafe { with(card, |card| insert(card, cycle, drive, blank(medium)?)) }
+}
+
+/// Likewise moves `*disk` into a drive, with any unsaved changes.
+///
+/// On success the card owns the disk, and `*disk` becomes null. On failure it is still yours.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_insert_disk(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    disk: *mut *mut HubringDisk,
+) -> i32 {
     let call = |card: &mut HubringCard| {
-        let medium = match medium {
-            HUBRING_MEDIUM_FIVE_INCH => Medium::FiveInch,
-            HUBRING_MEDIUM_EIGHT_INCH => Medium::EightInch,
-            HUBRING_MEDIUM_APPLE => Medium::Apple,
-            _ => return Err(bad(format!("there is no medium {medium}"))),
-        };
-        insert(card, cycle, drive, Disk::blank(medium))
+        let handle = unsafe { disk.as_mut() }.ok_or_else(|| null("disk"))?;
+        let HubringDisk(disk) = unsafe { handle.as_ref() }.ok_or_else(|| null("disk"))?;
+        insert(card, cycle, drive, disk.clone())?;
+        drop(unsafe { Box::from_raw(*handle) });
+        *handle = ptr::null_mut();
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+/// Runs a call that gives the caller a drive's disk. The caller's pointer is null if it fails.
+unsafe fn giving_disk(
+    card: *mut HubringCard,
+    out: *mut *mut HubringDisk,
+    call: impl FnOnce(&mut HubringCard) -> Result<Disk>,
+) -> i32 {
+    let out = unsafe { place(out) }.map(|out| out.write(ptr::null_mut()));
+    let give = |card: &mut HubringCard| {
+        let out = out?;
+        *out = HubringDisk::give(call(card)?);
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, give) }
+}
+
+/// Takes the disk out of a drive, with any unsaved changes. It is then yours.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_eject_disk(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    out: *mut *mut HubringDisk,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        state(card, cycle, drive)?;
+        disk(card, drive)?;
+        card.card
+            .eject(cycle, drive as usize)
+            .ok_or_else(|| no_disk(drive))
+    };
+    unsafe { giving_disk(card, out, call) }
+}
+
+/// Gives you a cheap copy of a drive's disk, which stays where it is.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_clone_disk(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    out: *mut *mut HubringDisk,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        state(card, cycle, drive)?;
+        disk(card, drive).cloned()
+    };
+    unsafe { giving_disk(card, out, call) }
+}
+
+/// Covers or uncovers the notch of a drive's disk, whatever its image said, without taking it out.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_write_protected(
+    card: *mut HubringCard,
+    cycle: u64,
+    drive: u32,
+    write_protected: bool,
+) -> i32 {
+    let call = |card: &mut HubringCard| {
+        state(card, cycle, drive)?;
+        disk(card, drive)?;
+        card.card
+            .set_write_protected(cycle, drive as usize, write_protected);
+        Ok(HUBRING_OK)
     };
     unsafe { with(card, call) }
 }
@@ -133,8 +199,9 @@ pub unsafe extern "C" fn hubring_eject(card: *mut HubringCard, cycle: u64, drive
 
 /// Gives a drive's disk as an image file, or fails if the container would lose something.
 ///
-/// `container` is a name such as "dmk" or "woz2", or null for the one that the disk came in. Once the
-/// file is stored, call `hubring_mark_saved`.
+/// `container` is a name or extension such as "dmk" or "dsk", or null for the one that the disk came
+/// in. The log is warned of anything else that is not kept, such as an Apple volume number. Once the
+/// file is stored, call `hubring_mark_saved`. For a lossy save, see `hubring_disk_save`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_save_disk(
     card: *mut HubringCard,
@@ -145,14 +212,11 @@ pub unsafe extern "C" fn hubring_save_disk(
 ) -> i32 {
     let call = |card: &mut HubringCard| {
         state(card, cycle, drive)?;
-        let named = |name: String| {
-            Format::from_name(&name).ok_or_else(|| bad(format!("{name:?} is not a container")))
-        };
-        let saved = match unsafe { text(container) }.map(named).transpose()? {
-            Some(format) => image::save(disk(card, drive)?, format).map(|saved| saved.bytes),
-            None => disk(card, drive)?.to_bytes(),
-        };
-        saved.map_err(|error| fail(HUBRING_ERROR_SAVE, error))
+        let saved = unsafe { ContainerName::new(container) }?.save(disk(card, drive)?, false)?;
+        for note in saved.notes {
+            card.say(LogLevel::Warning, note);
+        }
+        Ok(saved.bytes)
     };
     unsafe { giving(card, out, call) }
 }

@@ -135,7 +135,7 @@ pub unsafe extern "C" fn hubring_set_disk_pitch(
     unsafe { with(card, call) }
 }
 
-fn pitch(tpi: u32) -> Result<Option<TrackPitch>> {
+pub(crate) fn pitch(tpi: u32) -> Result<Option<TrackPitch>> {
     match tpi {
         0 => Ok(None),
         48 => Ok(Some(TrackPitch::Tpi48)),

@@ -6,9 +6,9 @@ use hubring::LogLevel;
 
 use crate::error::c_string;
 
-/// What went wrong for the guest and why, such as lost data, and guesses about an image.
+/// What went wrong for the guest and why, such as lost data, and doubts about an image.
 pub const HUBRING_LOG_WARNING: u32 = 1;
-/// Also every command and its result.
+/// Also every command and its result, and ordinary guesses about an image.
 pub const HUBRING_LOG_COMMAND: u32 = 2;
 /// Also every ID field.
 pub const HUBRING_LOG_DETAIL: u32 = 3;

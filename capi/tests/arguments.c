@@ -2,9 +2,6 @@
 
 #include "check.h"
 
-#define FAILS(call, code, words) CHECK((call) == HUBRING_ERROR_##code && strstr(hubring_error(), words))
-#define NO_CARD(call) FAILS(call, NULL, "card is null")
-
 void test_arguments(void) {
     const uint8_t junk[] = "PK\3\4 and more";
     HubringCard *card;

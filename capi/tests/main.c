@@ -4,6 +4,7 @@ int main(void) {
     test_wd179x();
     test_disk_ii();
     test_drives();
+    test_handles();
     test_host();
     test_arguments();
     puts("the C tests pass");

@@ -54,5 +54,35 @@ fn calls(criterion: &mut Criterion) {
         .for_each(|card| unsafe { hubring_destroy(card) });
 }
 
-criterion_group!(benches, calls);
+/// Clones for rewind and run-ahead, with every drive loaded.
+fn clones(criterion: &mut Criterion) {
+    for (name, board, drives, length) in [
+        ("coco", HUBRING_BOARD_COCO, 4, 737_280),
+        ("diskii", HUBRING_BOARD_DISK_II, 2, 143_360),
+    ] {
+        let card = loaded(board, 1_000_000, length);
+        let image = vec![0x55; length];
+        for drive in 1..drives {
+            let inserted = unsafe {
+                hubring_insert(card, 0, drive, image.as_ptr(), length, ptr::null(), false)
+            };
+            assert_eq!(inserted, HUBRING_OK);
+        }
+        criterion.bench_function(&format!("c/{name}-clone-and-destroy"), |bencher| {
+            bencher.iter(|| unsafe {
+                let mut clone = ptr::null_mut();
+                hubring_clone(card, &mut clone);
+                hubring_destroy(black_box(clone));
+            })
+        });
+        let other = loaded(board, 1_000_000, length);
+        criterion.bench_function(&format!("c/{name}-copy"), |bencher| {
+            bencher.iter(|| unsafe { hubring_copy(black_box(other), card) })
+        });
+        unsafe { hubring_destroy(card) };
+        unsafe { hubring_destroy(other) };
+    }
+}
+
+criterion_group!(benches, calls, clones);
 criterion_main!(benches);

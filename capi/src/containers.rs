@@ -1,0 +1,93 @@
+//! Containers, and disks to and from image files.
+
+use std::ffi::c_char;
+
+use hubring::image::{self, Contents, Format, LoadError, LoadOptions};
+use hubring::{Disk, LogLevel};
+
+use crate::bytes::{borrow, fixed_text, place, text};
+use crate::error::{HUBRING_ERROR_LOAD, HUBRING_ERROR_SAVE, HUBRING_OK, Result, bad, fail, guard};
+
+/// A way to keep a disk in a file.
+#[repr(C)]
+pub struct HubringContainer {
+    /// Its name, such as "woz2".
+    pub name: [c_char; 16],
+    /// The extensions that its files have, with spaces between and no dots: "woz2 woz".
+    pub extensions: [c_char; 64],
+    /// It holds Disk II disks, and not a WD179x's.
+    pub apple: bool,
+}
+
+/// The number of containers. A later release may have more.
+#[unsafe(no_mangle)]
+pub extern "C" fn hubring_container_count() -> u32 {
+    Format::all().count() as u32
+}
+
+/// Describes a container, counted from 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_container(index: u32, out: *mut HubringContainer) -> i32 {
+    guard(|| {
+        let out = unsafe { place(out) }?;
+        let format = Format::all().nth(index as usize);
+        let format = format.ok_or_else(|| bad(format!("there is no container {index}")))?;
+        out.write(HubringContainer {
+            name: fixed_text(format.name()),
+            extensions: fixed_text(&Vec::from_iter(format.extensions()).join(" ")),
+            apple: format.is_apple(),
+        });
+        Ok(HUBRING_OK)
+    })
+}
+
+/// Lines for a log.
+pub(crate) type Lines = Vec<(LogLevel, String)>;
+
+pub(crate) unsafe fn load(
+    data: *const u8,
+    length: usize,
+    extension: *const c_char,
+) -> Result<(Disk, Lines)> {
+    let mut options = LoadOptions::default();
+    options.extension = unsafe { text(extension) }.map(|text| text.trim_start_matches('.').into());
+    let loaded = image::load(unsafe { borrow(data, length) }?, &options)
+        .map_err(|error| fail(HUBRING_ERROR_LOAD, error))?;
+    let Contents::Floppy(disk) = loaded.contents else {
+        return Err(fail(HUBRING_ERROR_LOAD, LoadError::NotAFloppy));
+    };
+    let line = |remark: image::Remark| {
+        let level = if remark.is_warning {
+            LogLevel::Warning
+        } else {
+            LogLevel::Command
+        };
+        (level, remark.text)
+    };
+    Ok((disk, loaded.remarks.into_iter().map(line).collect()))
+}
+
+/// A caller's name or extension, which is known to stand for some container; or none.
+pub(crate) struct ContainerName(Option<String>);
+
+impl ContainerName {
+    pub unsafe fn new(name: *const c_char) -> Result<Self> {
+        match unsafe { text(name) } {
+            Some(name) if Format::from_name(&name).is_none() => {
+                Err(bad(format!("{name:?} is not a container")))
+            }
+            name => Ok(Self(name)),
+        }
+    }
+
+    pub fn save(self, disk: &Disk, lossy: bool) -> Result<image::Saved> {
+        let usual = disk.usual_format();
+        let named = self.0.and_then(|name| Format::named_like(&name, usual));
+        let save = if lossy {
+            image::save_lossy
+        } else {
+            image::save
+        };
+        save(disk, named.unwrap_or(usual)).map_err(|error| fail(HUBRING_ERROR_SAVE, error))
+    }
+}
