@@ -31,15 +31,8 @@ impl Lookahead {
         shown: 0,
     };
 
-    /// Reads the `ticks` ticks from tick number `start`, from a drive or with no pulses at all.
-    pub fn fill(
-        &mut self,
-        tables: &Tables,
-        state: State,
-        drive: Option<&Drive>,
-        start: u64,
-        ticks: u32,
-    ) {
+    /// Reads the next `ticks` ticks, from a drive or with no pulses at all.
+    pub fn fill(&mut self, tables: &Tables, state: State, drive: Option<&Drive>, ticks: u32) {
         self.registers[0] = state.register();
         let mut reader = Reader {
             tables,
@@ -48,7 +41,7 @@ impl Lookahead {
             done: 0,
         };
         match drive {
-            Some(drive) => drive.read(start, ticks, &mut reader),
+            Some(drive) => drive.read(ticks, &mut reader),
             None => reader.hear(false, ticks),
         }
         self.len = 1 + reader.done;

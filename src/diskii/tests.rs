@@ -123,8 +123,8 @@ struct Twin {
     flux: bool,
     /// Ticks in a turn at 300 rpm.
     turn: u64,
-    /// In 2^-48 of a turn.
-    angle: u64,
+    /// In 2^-48 of a turn, counted from the start.
+    angle: u128,
     /// Cells written without a break.
     written: usize,
     tick: u64,
@@ -139,9 +139,9 @@ const SEED: u64 = 7;
 const TURN: u64 = Track::TURN as u64;
 
 impl Twin {
-    /// The cells that the head has entered since the angle 0, on a track of `len`.
+    /// The cells that the head has entered, on a track of `len`.
     fn place(&self, len: usize) -> usize {
-        ((u128::from(self.angle) * len as u128) >> 48) as usize
+        ((self.angle * len as u128) >> 48) as usize
     }
 
     /// Turns for a tick, and gives the cells entered.
@@ -151,20 +151,20 @@ impl Twin {
         let unit = mean * 3 / 1000 / 256;
         let lead = |leg| unit * (noise(!SEED, leg) % 256);
         let before = self.place(len);
-        self.angle += mean + lead((self.tick >> 19) + 1) - lead(self.tick >> 19);
-        let entered = (before + 1..=self.place(len))
-            .map(|cell| cell % len)
-            .collect();
-        self.angle %= 1 << 48;
-        entered
+        self.angle += u128::from(mean + lead((self.tick >> 19) + 1) - lead(self.tick >> 19));
+        (before + 1..=self.place(len)).collect()
     }
 
-    fn gives_pulse(&self, cell: usize) -> bool {
+    fn gives_pulse(&self, entered: usize) -> bool {
         let len = self.cells.len();
+        let (turn, cell) = ((entered / len % 65_536) as u64, entered % len);
         let (before, width) = if self.flux { (32, 40) } else { (2, 4) };
         let has_chance = !self.flux || cell.is_multiple_of(8);
         let quiet = || (0..width).all(|i| !self.cells[(cell + 32 * len + i - before) % len]);
-        self.cells[cell] || has_chance && quiet() && noise(SEED, self.tick) < u64::MAX / 10 * 3
+        self.cells[cell]
+            || has_chance
+                && quiet()
+                && (noise(SEED, (turn / 3) << 32 | cell as u64) >> 32) % 3 == turn % 3
     }
 
     fn make_flux(&mut self) {
@@ -179,15 +179,15 @@ impl Twin {
     fn write(&mut self, entered: &[usize], reversal: bool) {
         let len = self.cells.len();
         for &cell in entered {
-            self.cells[cell] = false;
+            self.cells[cell % len] = false;
         }
-        let head = self.place(len);
+        let head = self.place(len) % len;
         self.cells[head] |= reversal;
         self.written += entered.len();
         // These tracks are all shorter than a turn.
         if self.turn != TURN && self.written >= len {
             let new_len = ((TURN * len as u64 + self.turn / 2) / self.turn) as usize;
-            let behind_new_head = new_len - 1 - self.place(new_len);
+            let behind_new_head = new_len - 1 - self.place(new_len) % new_len;
             self.cells.rotate_left(head + 1);
             self.cells.resize(new_len, false);
             self.cells.rotate_left((len + behind_new_head) % new_len);

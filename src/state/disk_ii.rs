@@ -67,6 +67,7 @@ fn store_drive(drive: &Drive) -> v2::AppleDrive {
         disk: drive.disk().map(disk::store),
         quarter: drive.quarter(),
         angle: drive.spindle.angle.units(),
+        turns: drive.spindle.turns,
         run_time: drive.spindle.run_time,
         milli_rpm: drive.spindle.milli_rpm(),
         drift: drive.spindle.drift,
@@ -83,6 +84,7 @@ fn restore_drive(stored: v2::AppleDrive, seed: u64) -> Result<Drive, Impossible>
     drive.set_quarter(stored.quarter);
     drive.swap_disk(stored.disk.map(disk::restore).transpose()?);
     drive.spindle.angle = Angle::new(stored.angle);
+    drive.spindle.turns = stored.turns;
     drive.spindle.run_time = stored.run_time;
     drive.spindle.set_milli_rpm(stored.milli_rpm);
     drive.spindle.drift = stored.drift;

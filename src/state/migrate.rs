@@ -190,6 +190,7 @@ pub(super) fn disk_ii(old: v1::disk_ii::Controller) -> Result<v2::DiskII, Imposs
             disk: drive.disk.map(disk).transpose()?,
             quarter: drive.quarter,
             angle: (u128::from(position % length) << 48).div_ceil(length.into()) as u64,
+            turns: 0,
             run_time: 0,
             milli_rpm: 300_000,
             drift: true,

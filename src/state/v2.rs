@@ -158,6 +158,7 @@ pub struct AppleDrive {
     pub quarter: u8,
     /// In 2^-48 of a turn.
     pub angle: u64,
+    pub turns: u16,
     pub run_time: u64,
     pub milli_rpm: u32,
     pub drift: bool,

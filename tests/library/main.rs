@@ -11,6 +11,7 @@ mod disks;
 
 mod disk_ii;
 mod fs;
+mod host_api;
 mod hosts;
 mod image;
 mod log;

@@ -39,8 +39,7 @@ impl Engine {
             }
         }
         let tables = self.sequencer.tables();
-        self.lookahead
-            .fill(tables, self.state, drive, self.tick, ticks as u32);
+        self.lookahead.fill(tables, self.state, drive, ticks as u32);
     }
 
     /// Moves on to the lookahead's end, unless that is after `until`, and leaves it empty.

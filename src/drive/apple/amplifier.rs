@@ -5,55 +5,75 @@
 //! last stay empty.
 
 use crate::encoding::nibble::Track;
-use crate::encoding::noise;
+use crate::encoding::{noise, ones};
 
-/// The noise is a pulse in three cells out of ten.
-const NOISE_THRESHOLD: u64 = u64::MAX / 10 * 3;
+/// A quiet cell gives a pulse on one turn in every three, chosen at random. That is about the 30%
+/// that the WOZ reference suggests, without its long runs of luck: Ultima IV reads one such cell
+/// eight times, and stops if it never changes.
+const TURNS_FOR_A_PULSE: u32 = 3;
 
-/// Some cells, the earliest in the top bit.
+/// The pulses of some cells, the earliest in the top bit.
 #[derive(Clone, Copy)]
 pub(super) struct Window {
-    pub reversals: u64,
-    /// The cells that are far enough from any reversal to give noise.
-    pub quiet: u64,
+    pub pulses: u64,
     pub len: u32,
 }
 
-/// Bits from `cell` on. With no track, all are quiet.
-#[inline(always)]
-pub(super) fn bits(track: Option<&Track>, cell: u32) -> Window {
-    let cells = track.map_or(0, |track| starting_before(track, cell, 2));
-    let near = cells | cells << 1 | cells << 2 | cells << 3;
-    Window {
-        reversals: cells << 2,
-        quiet: !near & u64::MAX << 4,
-        len: 60,
-    }
+/// The amplifier on one track, from some turn on.
+#[derive(Clone, Copy)]
+pub(super) struct Amplifier {
+    pub seed: u64,
+    pub turn: u16,
+    /// Cells in the track. Those after that many are in the next turn.
+    pub len: u32,
 }
 
-/// Flux cells from `cell` on, up to the end of the track. The rule is the same, with eight of them
-/// to a bit: noise needs 32 empty cells before it and 8 from it on, and has one chance in 8 cells.
-#[inline(always)]
-pub(super) fn flux(track: &Track, cell: u32) -> Window {
-    let cells = starting_before(track, cell, 32);
-    let mut near = cells;
-    for shift in [1, 2, 4, 8, 16, 8] {
-        near |= near << shift;
+impl Amplifier {
+    /// Bits from `cell` on. With no track, all are quiet.
+    #[inline(always)]
+    pub fn bits(self, track: Option<&Track>, cell: u32) -> Window {
+        let cells = track.map_or(0, |track| starting_before(track, cell % self.len, 2));
+        let near = cells | cells << 1 | cells << 2 | cells << 3;
+        let quiet = !near & u64::MAX << 4;
+        Window {
+            pulses: cells << 2 | self.hiss(cell, quiet),
+            len: 60,
+        }
     }
-    let every_eighth = 0x8080_8080_8080_8080 >> (cell.wrapping_neg() % 8);
-    let len = (track.cells.len() - cell).min(24);
-    let within = !(u64::MAX >> len);
-    Window {
-        reversals: cells << 32 & within,
-        quiet: !near & every_eighth & within,
-        len,
-    }
-}
 
-/// Whether a quiet cell that arrives on `tick` gives a pulse.
-#[inline(always)]
-pub(super) fn hiss(seed: u64, tick: u64) -> bool {
-    noise(seed, tick) < NOISE_THRESHOLD
+    /// Flux cells from `cell` on, up to the end of the track. The rule is the same, with eight of them
+    /// to a bit: noise needs 32 empty cells before it and 8 from it on, and has one chance in 8 cells.
+    #[inline(always)]
+    pub fn flux(self, track: &Track, cell: u32) -> Window {
+        let on_track = cell % self.len;
+        let cells = starting_before(track, on_track, 32);
+        let mut near = cells;
+        for shift in [1, 2, 4, 8, 16, 8] {
+            near |= near << shift;
+        }
+        let every_eighth = 0x8080_8080_8080_8080 >> (on_track.wrapping_neg() % 8);
+        let len = (self.len - on_track).min(24);
+        let within = !(u64::MAX >> len);
+        let quiet = !near & every_eighth & within;
+        Window {
+            pulses: cells << 32 & within | self.hiss(cell, quiet),
+            len,
+        }
+    }
+
+    /// Which of the `quiet` cells from `first` on give a pulse.
+    #[inline(always)]
+    fn hiss(self, first: u32, quiet: u64) -> u64 {
+        let mut pulses = 0;
+        for offset in ones(quiet, 0) {
+            let cell = first + offset;
+            let turn = u32::from(self.turn.wrapping_add((cell / self.len) as u16));
+            let chance = u64::from(turn / TURNS_FOR_A_PULSE) << 32 | u64::from(cell % self.len);
+            let chosen = (noise(self.seed, chance) >> 32) as u32 % TURNS_FOR_A_PULSE;
+            pulses |= u64::from(chosen == turn % TURNS_FOR_A_PULSE) << (63 - offset);
+        }
+        pulses
+    }
 }
 
 #[inline(always)]

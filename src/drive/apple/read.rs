@@ -3,7 +3,7 @@
 //! A cell gives its pulse on the tick in which the head enters it.
 
 use super::Drive;
-use super::amplifier;
+use super::amplifier::Amplifier;
 use super::spindle::Angle;
 use crate::encoding::nibble::Track;
 use crate::encoding::ones;
@@ -18,34 +18,33 @@ pub(crate) trait Listener {
 
 /// The head's way along a track, at a steady speed.
 struct Pass {
+    amplifier: Amplifier,
     cell: u32,
-    len: u32,
     /// Units that the head has yet to move within `cell`.
     left: u64,
     /// Units for each tick.
     speed: u64,
-    /// The number of the first tick, on which the noise depends.
-    start: u64,
     ticks: u32,
-    seed: u64,
 }
 
 impl Drive {
-    /// Tells what the `ticks` ticks from `start` would bring, without turning the disk. The speed
+    /// Tells what the next `ticks` ticks would bring, without turning the disk. The speed
     /// must be [steady](super::Spindle::steady_ticks) for that long, and `ticks` under 2^15.
     #[inline(always)]
-    pub fn read(&self, start: u64, ticks: u32, listener: &mut impl Listener) {
+    pub fn read(&self, ticks: u32, listener: &mut impl Listener) {
         let track = self.track();
         let len = track.map_or(Track::NOMINAL_CELLS, |track| track.cells.len());
         let (cell, into) = self.spindle.angle.place(len);
         let pass = Pass {
+            amplifier: Amplifier {
+                seed: self.spindle.seed,
+                turn: self.spindle.turns,
+                len,
+            },
             cell,
-            len,
             left: CELL - 1 - into,
             speed: self.spindle.speed(self.track_ticks()) * u64::from(len),
-            start,
             ticks,
-            seed: self.spindle.seed,
         };
         match track {
             Some(track) if track.is_flux() => pass.over_flux(track, listener),
@@ -65,12 +64,8 @@ impl Pass {
         let mut cell = self.cell + 1;
         listener.hear(false, done);
         while done < self.ticks {
-            let window = amplifier::bits(track, cell % self.len);
-            let mut pulses = window.reversals;
-            for offset in ones(window.quiet, 0) {
-                let tick = done + ((error + u64::from(offset) * CELL) / self.speed) as u32;
-                pulses |= u64::from(self.hiss(tick)) << (63 - offset);
-            }
+            let window = self.amplifier.bits(track, cell);
+            let mut pulses = window.pulses;
             cell += window.len;
             for _ in 0..window.len {
                 let pulse = pulses >> 63 != 0;
@@ -94,31 +89,20 @@ impl Pass {
         let distance = u64::from(self.ticks) * self.speed;
         let entered = distance.saturating_sub(self.left).div_ceil(CELL) as u32;
         let mut passed = 0;
-        let mut cell = self.cell + 1;
         let mut done = 0;
         let mut pulse = false;
         while passed < entered {
-            if cell == self.len {
-                cell = 0;
-            }
-            let window = amplifier::flux(track, cell);
-            for offset in ones(window.reversals | window.quiet, 0) {
-                let tick = ((self.left + u64::from(passed + offset) * CELL) / self.speed) as u32;
-                let is_reversal = window.reversals << offset >> 63 != 0;
-                if tick < self.ticks && (is_reversal || self.hiss(tick)) {
+            let window = self.amplifier.flux(track, self.cell + 1 + passed);
+            for cells in ones(window.pulses, passed) {
+                let tick = ((self.left + u64::from(cells) * CELL) / self.speed) as u32;
+                if tick < self.ticks {
                     listener.hear(pulse, tick - done);
                     done = tick;
                     pulse = true;
                 }
             }
             passed += window.len;
-            cell += window.len;
         }
         listener.hear(pulse, self.ticks - done);
-    }
-
-    #[inline(always)]
-    fn hiss(&self, tick: u32) -> bool {
-        amplifier::hiss(self.seed, self.start + u64::from(tick))
     }
 }

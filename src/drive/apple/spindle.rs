@@ -73,6 +73,8 @@ impl Angle {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Spindle {
     pub angle: Angle,
+    /// Whole turns, which the fake bits go by. The count wraps.
+    pub turns: u16,
     /// Ticks for which the motor has run, which is what the drift goes by.
     pub run_time: u64,
     pub drift: bool,
@@ -84,6 +86,7 @@ impl Spindle {
     pub fn new(seed: u64) -> Self {
         Self {
             angle: Angle(0),
+            turns: 0,
             run_time: 0,
             drift: true,
             seed,
@@ -133,15 +136,23 @@ impl Spindle {
     #[inline]
     pub fn turn(&mut self, track_ticks: u32, ticks: u64) {
         let travel = self.travel(track_ticks, ticks);
-        self.angle = Angle::new(self.angle.0.wrapping_add(travel as u64));
+        self.move_on(travel as u64);
         self.run_time = self.run_time.wrapping_add(ticks);
     }
 
     /// The same within one leg, at the [`speed`](Self::speed) that it has.
     #[inline]
     pub fn turn_steadily(&mut self, speed: u64, ticks: u64) {
-        self.angle = Angle::new(self.angle.0 + speed * ticks);
+        self.move_on(speed * ticks);
         self.run_time += ticks;
+    }
+
+    /// The turns are the 16 bits above the angle's 48.
+    #[inline]
+    fn move_on(&mut self, units: u64) {
+        let total = self.angle.0.wrapping_add(units);
+        self.angle = Angle::new(total);
+        self.turns = self.turns.wrapping_add((total >> Angle::BITS) as u16);
     }
 
     /// Ticks until the disk has reached `angle`, and made `turns` whole turns more.

@@ -186,6 +186,24 @@ fn a_slow_loop_does_not_miss_the_same_nibble_on_every_turn() {
     assert_eq!(phases_that_never_see_it(true), 0);
 }
 
+/// Ultima IV reads a nibble with four zeros in it eight times, and wants it to change.
+#[test]
+fn a_weak_bit_changes_within_any_five_turns_whatever_the_seed() {
+    for seed in 0..8 {
+        let mut apple = running(track(49_869, 32, &[0xC2, 0xFF]));
+        apple.card.set_noise_seed(seed);
+        let read = |_| {
+            apple.find(&MARK);
+            let nibble = apple.nibble(13);
+            apple.now += 190_000;
+            nibble
+        };
+        let nibbles: Vec<u8> = (0..60).map(read).collect();
+        let changes = |five: &[u8]| five.contains(&0xC2) && five.contains(&0xCA);
+        assert!(nibbles.windows(5).all(changes), "{nibbles:02X?}");
+    }
+}
+
 #[test]
 fn rwts_writes_every_sector_of_any_disk_and_harms_no_other() {
     let nib = converted(&dos(), Format::Nib);

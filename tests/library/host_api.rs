@@ -1,0 +1,111 @@
+//! What a host needs besides registers and lines: its own clock, the NMI's edge, and a log.
+
+use hubring::trace::{Recorder, ReplayOptions, Trace};
+use hubring::wd179x::Chip;
+use hubring::{AnyCard, Card, Clock, LogLevel, coco, snapshot};
+use proptest::prelude::*;
+
+use crate::support::{load, seeded};
+use crate::wd179x::properties::{Op, cards, ops, perform};
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_rebased_card_goes_on_as_it_would_have(mut card in cards(), before in ops(), after in ops(), to in 0..1u64 << 40) {
+        let mut now = 0;
+        for (wait, op) in &before {
+            now += wait;
+            perform(&mut card, &mut now, op);
+        }
+        prop_assert!(card.cycle() <= now);
+        let mut rebased = snapshot::restore(&snapshot::save(&card)).unwrap();
+        rebased.set_log_level(Some(LogLevel::Warning));
+        rebased.rebase(now, to);
+        let mut new_now = to;
+        for (wait, op) in &after {
+            now += wait;
+            new_now += wait;
+            prop_assert_eq!(perform(&mut rebased, &mut new_now, op), perform(&mut card, &mut now, op));
+        }
+        prop_assert!(rebased.take_messages().iter().all(|message| !message.text.contains("went back")));
+    }
+
+    /// The watcher is the host that has to look at the lines before and after every access.
+    #[test]
+    fn no_edge_of_nmi_is_missed_or_made_up(mut card in cards(), ops in ops()) {
+        let mut watched = card.clone();
+        let mut now = 0;
+        let mut level = false;
+        for (wait, op) in ops.iter().filter(|(_, op)| !matches!(op, Op::Serve(..))) {
+            now += wait;
+            watched.advance(now);
+            let before = watched.lines().nmi;
+            let after = perform(&mut watched, &mut now, op).1.nmi;
+            let rose = before && !level || after && !before;
+            level = after;
+            perform(&mut card, &mut now, op);
+            card = snapshot::restore(&snapshot::save(&card)).unwrap();
+            prop_assert_eq!(card.take_nmi(), rose);
+        }
+    }
+
+    #[test]
+    fn a_count_that_goes_back_gets_one_warning(mut card in cards()) {
+        card.set_log_level(Some(LogLevel::Warning));
+        perform(&mut card, &mut 900_000, &Op::Write(1, 0));
+        perform(&mut card, &mut 900_000, &Op::Write(9, 0));
+        perform(&mut card, &mut 900_100, &Op::Read(12));
+        card.take_messages();
+        for cycle in 0..100 {
+            card.read(7 * cycle, 12);
+        }
+        let messages = card.take_messages();
+        prop_assert!(messages.len() == 1 && messages[0].text.contains("went back from 900"), "{:?}", messages);
+    }
+
+    #[test]
+    fn a_recording_goes_on_through_a_rebase(card in cards(), before in ops(), after in ops()) {
+        let mut recorder = Recorder::new(card);
+        recorder.start(0);
+        let mut now = 0;
+        for ops in [before, after] {
+            for (wait, op) in &ops {
+                now += wait;
+                perform(&mut recorder, &mut now, op);
+            }
+            recorder.rebase(now, 5);
+            now = 5;
+        }
+        let recording = recorder.stop(now).unwrap();
+        let disk = |(named, image): (&hubring::trace::DiskRef, &[u8])| named.blank.map_or_else(|| load(image), hubring::Disk::blank);
+        let disks: Vec<_> = recording.disks().map(disk).collect();
+        let text = recording.to_ron();
+        let outcome = Trace::open(text.as_bytes()).unwrap().replay(&disks, &ReplayOptions::default()).unwrap();
+        prop_assert!(outcome.divergences.is_empty(), "{:?}", outcome.divergences);
+    }
+}
+
+#[test]
+fn a_card_keeps_the_messages_of_its_level_until_they_are_taken() {
+    let levels_kept = |level| {
+        let mut card = AnyCard::from(coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC));
+        card.set_log_level(level);
+        card.write(0, 0xFF40, 0x29);
+        card.write(10, 0xFF48, 0x80);
+        card.advance(1000);
+        let levels: Vec<_> = card
+            .take_messages()
+            .iter()
+            .map(|message| message.level)
+            .collect();
+        assert_eq!(card.take_messages(), []);
+        levels
+    };
+    assert_eq!(levels_kept(None), []);
+    assert_eq!(levels_kept(Some(LogLevel::Warning)), [LogLevel::Warning]);
+    assert_eq!(
+        levels_kept(Some(LogLevel::Command)),
+        [LogLevel::Command, LogLevel::Warning]
+    );
+}
