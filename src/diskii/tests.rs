@@ -161,10 +161,22 @@ impl Twin {
         let (before, width) = if self.flux { (32, 40) } else { (2, 4) };
         let has_chance = !self.flux || cell.is_multiple_of(8);
         let quiet = || (0..width).all(|i| !self.cells[(cell + 32 * len + i - before) % len]);
-        self.cells[cell]
-            || has_chance
-                && quiet()
-                && (noise(SEED, (turn / 3) << 32 | cell as u64) >> 32) % 3 == turn % 3
+        let fake = || {
+            let (bit, reach) = if self.flux {
+                (cell / 8, 512)
+            } else {
+                (cell, 64)
+            };
+            let free = |bit: usize| (noise(SEED, (turn / 3) << 32 | bit as u64) >> 32) % 3;
+            let sparse =
+                bit % 2 == 1 && (1..=reach).any(|back| self.cells[(cell + 512 * len - back) % len]);
+            let taken = |choice: &u64| sparse && [free(bit - 1), free(bit + 1)].contains(choice);
+            (free(bit)..)
+                .map(|choice| choice % 3)
+                .find(|choice| !taken(choice))
+                == Some(turn % 3)
+        };
+        self.cells[cell] || has_chance && quiet() && fake()
     }
 
     fn make_flux(&mut self) {

@@ -12,6 +12,11 @@ use crate::encoding::{noise, ones};
 /// eight times, and stops if it never changes.
 const TURNS_FOR_A_PULSE: u32 = 3;
 
+/// For this many bits after a reversal, no two fake bits are neighbours. Every prologue has two
+/// ones together, so a short gap never imitates one: Math Skills takes the first AD that it sees.
+const SPARSE_BITS: u32 = 64;
+const FLUX_CELLS_IN_BIT: u32 = 8;
+
 /// The pulses of some cells, the earliest in the top bit.
 #[derive(Clone, Copy)]
 pub(super) struct Window {
@@ -36,7 +41,7 @@ impl Amplifier {
         let near = cells | cells << 1 | cells << 2 | cells << 3;
         let quiet = !near & u64::MAX << 4;
         Window {
-            pulses: cells << 2 | self.hiss(cell, quiet),
+            pulses: cells << 2 | self.hiss(track, cell, quiet, 1),
             len: 60,
         }
     }
@@ -56,23 +61,41 @@ impl Amplifier {
         let within = !(u64::MAX >> len);
         let quiet = !near & every_eighth & within;
         Window {
-            pulses: cells << 32 & within | self.hiss(cell, quiet),
+            pulses: cells << 32 & within | self.hiss(Some(track), cell, quiet, FLUX_CELLS_IN_BIT),
             len,
         }
     }
 
     /// Which of the `quiet` cells from `first` on give a pulse.
     #[inline(always)]
-    fn hiss(self, first: u32, quiet: u64) -> u64 {
+    fn hiss(self, track: Option<&Track>, first: u32, quiet: u64, cells_in_bit: u32) -> u64 {
         let mut pulses = 0;
         for offset in ones(quiet, 0) {
-            let cell = first + offset;
-            let turn = u32::from(self.turn.wrapping_add((cell / self.len) as u16));
-            let chance = u64::from(turn / TURNS_FOR_A_PULSE) << 32 | u64::from(cell % self.len);
-            let chosen = (noise(self.seed, chance) >> 32) as u32 % TURNS_FOR_A_PULSE;
-            pulses |= u64::from(chosen == turn % TURNS_FOR_A_PULSE) << (63 - offset);
+            pulses |=
+                u64::from(self.is_fake_bit(track, first + offset, cells_in_bit)) << (63 - offset);
         }
         pulses
+    }
+
+    fn is_fake_bit(self, track: Option<&Track>, cell: u32, cells_in_bit: u32) -> bool {
+        let turn = u32::from(self.turn.wrapping_add((cell / self.len) as u16));
+        let cell = cell % self.len;
+        let bit = cell / cells_in_bit;
+        let round = u64::from(turn / TURNS_FOR_A_PULSE) << 32;
+        let random = |bit: u32| (noise(self.seed, round | u64::from(bit)) >> 32) as u32;
+        let free_choice = |bit| random(bit) % TURNS_FOR_A_PULSE;
+        let is_near_reversal = |track| {
+            (1..=cells_in_bit).any(|part| starting_before(track, cell, part * SPARSE_BITS) != 0)
+        };
+
+        // Even bits choose their turn freely, and odd ones keep out of their way.
+        let mut chosen = free_choice(bit);
+        if bit % 2 == 1 && track.is_some_and(is_near_reversal) {
+            while chosen == free_choice(bit - 1) || chosen == free_choice(bit + 1) {
+                chosen = (chosen + 1) % TURNS_FOR_A_PULSE;
+            }
+        }
+        chosen == turn % TURNS_FOR_A_PULSE
     }
 }
 

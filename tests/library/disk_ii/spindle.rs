@@ -1,5 +1,6 @@
 //! The spindle. Where a real title showed a fault, a made-up track has the same cause.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use hubring::driver::Driver;
@@ -201,6 +202,30 @@ fn a_weak_bit_changes_within_any_five_turns_whatever_the_seed() {
         let nibbles: Vec<u8> = (0..60).map(read).collect();
         let changes = |five: &[u8]| five.contains(&0xC2) && five.contains(&0xCA);
         assert!(nibbles.windows(5).all(changes), "{nibbles:02X?}");
+    }
+}
+
+/// Math Skills Elementary Level takes the first AD that it sees, just after a gap of 51 empty cells.
+#[test]
+fn a_short_gap_never_imitates_a_prologue_but_an_empty_track_can() {
+    let seen = |disk| {
+        let mut apple = running(disk);
+        apple.now += 1000;
+        (0..50_000)
+            .map(|_| apple.nibble(13))
+            .collect::<BTreeSet<u8>>()
+    };
+    let gaps = cells(
+        [(0xFF, 51), (0x80, 9), (0x80, 9)]
+            .into_iter()
+            .cycle()
+            .take(1600),
+    );
+    let among_gaps = seen(load(&woz(&[(vec![0], gaps)], 32)));
+    let on_nothing = seen(Disk::blank(Medium::Apple));
+    assert!(among_gaps.len() > 15);
+    for nibble in [0xAD, 0x96, 0xB5] {
+        assert!(!among_gaps.contains(&nibble) && on_nothing.contains(&nibble));
     }
 }
 
