@@ -233,7 +233,7 @@ impl Card for Controller {
 
     fn rebase(&mut self, from: u64, to: u64) {
         self.settle(from);
-        self.ticks = Ticks::new(self.ticks.clock, to, self.ticks.at(from));
+        self.ticks.rebase(from, to);
     }
 
     fn take_nmi(&mut self) -> bool {

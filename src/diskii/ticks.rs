@@ -19,6 +19,8 @@ pub(crate) struct Ticks {
     pub clock: Clock,
     cycle: u64,
     tick: u64,
+    /// The part of a tick beyond `tick`, in units of one over the clock's crystal.
+    fraction: u32,
     /// The host counts bus cycles, whatever figure it gives for their rate.
     native: bool,
 }
@@ -31,8 +33,28 @@ impl Ticks {
             clock,
             cycle,
             tick: tick.min(LAST),
+            fraction: 0,
             native,
         }
+    }
+
+    pub fn with_fraction(self, fraction: u32) -> Self {
+        Self { fraction, ..self }
+    }
+
+    pub fn fraction(&self) -> u32 {
+        self.fraction
+    }
+
+    /// Calls the moment of cycle `from` cycle `to`.
+    pub fn rebase(&mut self, from: u64, to: u64) {
+        let tick = self.at(from);
+        if !self.native {
+            let (crystal, _) = Self::rate(self.clock);
+            self.fraction = (self.parts(from.saturating_sub(self.cycle)) % crystal) as u32;
+        }
+        self.tick = tick;
+        self.cycle = to;
     }
 
     /// The cycle and the tick at which the rate took effect.
@@ -59,8 +81,14 @@ impl Ticks {
 
     #[inline(never)]
     fn scale(&self, cycles: u64) -> u64 {
-        let (crystal, divider) = Self::rate(self.clock);
-        (u128::from(cycles) * u128::from(SECOND) * divider / crystal).min(LAST.into()) as u64
+        let (crystal, _) = Self::rate(self.clock);
+        (self.parts(cycles) / crystal).min(LAST.into()) as u64
+    }
+
+    /// How far beyond `tick` so many cycles reach, in the units of `fraction`.
+    fn parts(&self, cycles: u64) -> u128 {
+        let (_, divider) = Self::rate(self.clock);
+        u128::from(cycles) * u128::from(SECOND) * divider + u128::from(self.fraction)
     }
 
     /// The first cycle by which `tick` ticks have run.
@@ -71,6 +99,7 @@ impl Ticks {
             Self::rate(self.clock)
         };
         let cycles = (u128::from(tick.saturating_sub(self.tick)) * crystal)
+            .saturating_sub(self.fraction.into())
             .div_ceil(u128::from(SECOND) * divider);
         self.cycle
             .saturating_add(u64::try_from(cycles).unwrap_or(u64::MAX))

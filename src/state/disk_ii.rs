@@ -20,6 +20,7 @@ pub(super) fn store(Controller { ticks, engine, .. }: &Controller) -> v2::DiskII
     v2::DiskII {
         sequencer: engine.sequencer,
         ticks: (ticks.clock, cycle, tick),
+        tick_fraction: ticks.fraction(),
         switches: engine.switches.bits(),
         bus: engine.bus,
         state: engine.state.0,
@@ -59,7 +60,10 @@ pub(super) fn restore(stored: v2::DiskII) -> Result<Controller, Impossible> {
             .transpose()?;
     }
     let (clock, cycle, tick) = stored.ticks;
-    Ok(Controller::resume(Ticks::new(clock, cycle, tick), engine))
+    let (crystal, _): (u32, u32) = clock.into();
+    require(stored.tick_fraction < crystal, TIME)?;
+    let ticks = Ticks::new(clock, cycle, tick).with_fraction(stored.tick_fraction);
+    Ok(Controller::resume(ticks, engine))
 }
 
 fn store_drive(drive: &Drive) -> v2::AppleDrive {

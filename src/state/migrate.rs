@@ -205,6 +205,7 @@ pub(super) fn disk_ii(old: v1::disk_ii::Controller) -> Result<v2::DiskII, Imposs
     Ok(v2::DiskII {
         sequencer: old.sequencer,
         ticks: old.ticks,
+        tick_fraction: 0,
         switches: old.switches.bits(),
         bus: old.bus,
         state: old.state.0,

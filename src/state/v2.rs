@@ -135,6 +135,8 @@ pub struct DiskII {
     pub sequencer: Sequencer,
     /// The host's clock, and the cycle and tick at which it took effect.
     pub ticks: (Clock, u64, u64),
+    /// The part of a tick beyond that one, in units of one over the clock's crystal.
+    pub tick_fraction: u32,
     pub switches: u8,
     pub bus: u8,
     pub state: u16,
