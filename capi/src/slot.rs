@@ -7,6 +7,10 @@ use hubring::{AnyCard, Card};
 
 /// A recorder is reached only through a pointer that [`start`](Self::start) makes, so the linker can
 /// leave all of recording out of a program that never calls that.
+#[expect(
+    clippy::large_enum_variant,
+    reason = "a box would cost every call a load"
+)]
 pub(crate) enum Slot {
     Plain(AnyCard),
     Recorded(Box<dyn Recorded>),

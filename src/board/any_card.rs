@@ -8,6 +8,10 @@ use crate::{Clock, Disk, coco, diskii, dragon, wd179x};
 /// Any of the cards. Snapshots and traces are of this.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "callers match on the cards by value"
+)]
 pub enum AnyCard {
     /// The CoCo cartridge.
     Coco(coco::Cartridge),

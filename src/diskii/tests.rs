@@ -34,9 +34,9 @@ fn reading_by_cells_equals_reading_by_ticks_from_every_state() {
                 let mut registers = [0; 32];
                 let end = tables.read(start, pulse, ticks, &mut registers);
                 let mut state = start;
-                for tick in 0..ticks as usize {
+                for (tick, &register) in registers[..ticks as usize].iter().enumerate() {
                     state = tables.tick(state, Inputs::default(), pulse && tick == 0);
-                    assert_eq!(registers[tick], state.register());
+                    assert_eq!(register, state.register());
                 }
                 assert_eq!(end, state);
             }
