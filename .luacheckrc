@@ -1,3 +1,3 @@
 std = "lua53"
 read_globals = { "emu", "manager" }
-globals = { "hubring_taps", "hubring_watch", "watch" }
+globals = { "hubring_taps", "hubring_watch", "motor", "watch" }
