@@ -1,4 +1,4 @@
-//! What guest software does to a controller, as a [`SectorDevice`].
+//! What guest software does to a controller, as a [`SectorDevice`](crate::SectorDevice).
 //!
 //! A driver reaches the disk in drive 0 through registers and output lines alone, at the pace of
 //! the program that it stands for. [`Driver::new`] picks a card and a program for a disk, and

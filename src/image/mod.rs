@@ -1,4 +1,4 @@
-//! Image files: bytes to a [`Disk`] and back.
+//! Image files: bytes to a [`Disk`](crate::Disk) and back.
 //!
 //! ```
 //! use hubring::image::{self, Format};
