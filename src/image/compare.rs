@@ -7,6 +7,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::error::Loss;
+use super::torn;
 use crate::encoding::{Cells, ibm};
 use crate::media::apple::quarter_of;
 use crate::media::{Disk, Format, Surface};
@@ -17,13 +18,19 @@ pub(super) struct Written {
     pub bytes: Vec<u8>,
     /// Given by a container that has had to read the file back already.
     pub comparison: Option<Comparison>,
+    /// What the container knows that it had no room for.
+    pub losses: Vec<Loss>,
 }
+
+/// Loads a file as a user with no options would.
+pub(super) type Reload<'a> = &'a dyn Fn(&[u8]) -> Option<Disk>;
 
 impl From<Vec<u8>> for Written {
     fn from(bytes: Vec<u8>) -> Self {
         Self {
             bytes,
             comparison: None,
+            losses: Vec::new(),
         }
     }
 }
@@ -32,6 +39,10 @@ impl From<Vec<u8>> for Written {
 #[derive(Default)]
 pub(super) struct Comparison {
     pub losses: Vec<Loss>,
+    /// What has become of the sectors that the guest tore, on a disk that goes back to its own file.
+    pub torn: Vec<String>,
+    /// Such a disk has grown past tracks that nobody formatted, and the copy has sectors on them.
+    pub padded: bool,
     /// Sectors are in another order.
     pub reordered: bool,
     /// An Apple disk's volume number, if the copy has another.
@@ -43,8 +54,8 @@ pub(super) struct Comparison {
 }
 
 impl Comparison {
-    /// `copy` is `None` if the file does not load as a floppy at all.
-    pub fn new(disk: &Disk, copy: Option<&Disk>) -> Self {
+    /// `copy` is `None` if the file, which is in `format`, does not load as a floppy at all.
+    pub fn new(disk: &Disk, copy: Option<&Disk>, format: Format) -> Self {
         let mut comparison = Self::default();
         let blank = Disk::blank(disk.medium());
         if let Some(copy) = copy {
@@ -52,7 +63,7 @@ impl Comparison {
             comparison.other_medium = disk.medium() != copy.medium();
         }
         let copy = copy.unwrap_or(&blank);
-        comparison.compare_tracks(disk, copy);
+        comparison.compare_tracks(disk, copy, format == disk.usual_format());
         if let (Some(before), Some(after)) = (disk.apple(), copy.apple()) {
             for quarter in before.unkept_quarters(after) {
                 let track = quarter / 4;
@@ -63,36 +74,47 @@ impl Comparison {
         comparison
     }
 
-    fn compare_tracks(&mut self, disk: &Disk, copy: &Disk) {
+    fn compare_tracks(&mut self, disk: &Disk, copy: &Disk, is_going_back: bool) {
         let (cylinders, sides) = disk.extent();
-        let tracks: Vec<_> =
-            Geometry::new(disk.medium(), cylinders.max(1), sides, TrackShape::COCO)
-                .tracks()
-                .map(|(cylinder, side)| (cylinder, side, disk.sectors(cylinder, side)))
-                .collect();
+        let geometry = Geometry::new(disk.medium(), cylinders.max(1), sides, TrackShape::COCO);
+        let tracks: Vec<_> = geometry.tracks().collect();
         // Unformatted tracks at the end are only room to grow, unless there are no others.
         let last_used = tracks
             .iter()
-            .rposition(|(.., sectors)| !sectors.is_empty())
+            .rposition(|&(cylinder, side)| !disk.sectors(cylinder, side).is_empty())
             .unwrap_or(0);
-        for (number, (cylinder, side, before)) in tracks.into_iter().enumerate() {
+        for (number, (cylinder, side)) in tracks.into_iter().enumerate() {
+            if has_same_cells(disk, copy, cylinder, side) {
+                continue;
+            }
+            let mut before = disk.sectors(cylinder, side);
+            let is_written = disk.is_track_changed(cylinder, side);
             if before.is_empty() && loses_raw_data(disk, copy, cylinder, side) {
-                self.lose(
-                    cylinder,
-                    side,
-                    "data that is not in standard sectors".into(),
-                );
-            } else if number <= last_used {
-                let mut after = copy.sectors(cylinder, side);
-                if disk.medium() == Medium::Apple {
-                    self.restore_volume(&before, &mut after);
-                    self.restore_unwritten(&before, &mut after);
-                }
-                self.compare_weak((disk, &before), (copy, &mut after), cylinder, side);
-                self.reordered |= !is_rotation(&before, &after);
-                if let Some(what) = differences(&before, after) {
-                    self.lose(cylinder, side, what);
-                }
+                let what = "data that is not in standard sectors";
+                self.lose(cylinder, side, what.into());
+                continue;
+            }
+            if number > last_used && !(is_going_back && is_written) {
+                continue;
+            }
+            let mut after = copy.sectors(cylinder, side);
+            if is_going_back && !is_written && before.is_empty() {
+                self.padded |= !after.is_empty();
+                continue;
+            }
+            if disk.medium() == Medium::Apple {
+                self.restore_volume(&before, &mut after);
+                self.restore_unwritten(&before, &mut after);
+            }
+            self.compare_weak((disk, &before), (copy, &mut after), cylinder, side);
+            if is_going_back && is_written {
+                let fates = torn::set_aside(&mut before, &mut after);
+                let placed = |fate| format!("track {cylinder} side {side}: {fate}");
+                self.torn.extend(fates.into_iter().map(placed));
+            }
+            self.reordered |= !is_rotation(&before, &after);
+            if let Some(what) = differences(&before, after) {
+                self.lose(cylinder, side, what);
             }
         }
     }
@@ -128,12 +150,15 @@ impl Comparison {
         let Some(first) = before.first() else {
             return;
         };
-        for sector in after {
-            if sector.id.side != first.id.side {
-                self.lost_volume.get_or_insert(first.id.side);
-            }
+        // A track can have several volumes, even for one sector.
+        let is_changed = |sector: &&mut Sector| before.iter().all(|old| old.id != sector.id);
+        for sector in after.iter_mut().filter(is_changed) {
             let same = Sector::best(before, |old| old.id.sector == sector.id.sector);
-            sector.id.side = same.map_or(first.id.side, |(_, old)| old.id.side);
+            let old = same.map_or(first, |(_, old)| old);
+            if sector.id.side != old.id.side && old.id_ok {
+                self.lost_volume.get_or_insert(old.id.side);
+            }
+            sector.id.side = old.id.side;
         }
     }
 
@@ -143,7 +168,8 @@ impl Comparison {
             let was_unwritten = before
                 .iter()
                 .any(|old| old.id == sector.id && old.is_unwritten());
-            if was_unwritten && sector.data.as_deref() == Some(&[0; 256]) {
+            let is_filler = sector.data.as_deref() == Some(&[0; 256]) && !before.contains(sector);
+            if was_unwritten && is_filler {
                 sector.data = None;
                 self.filled = true;
             }
@@ -156,6 +182,21 @@ impl Comparison {
             side,
             what,
         });
+    }
+}
+
+/// Whether the copy has a track cell for cell. What is on such a track is never judged.
+fn has_same_cells(disk: &Disk, copy: &Disk, cylinder: Cylinder, side: Side) -> bool {
+    match (&disk.surface, &copy.surface) {
+        (Surface::Ibm(ours), Surface::Ibm(theirs)) => {
+            let track = ours.laid(cylinder, side);
+            track.is_some() && track == theirs.laid(cylinder, side)
+        }
+        (Surface::Apple(ours), Surface::Apple(theirs)) => {
+            let track = ours.laid(quarter_of(cylinder));
+            track.is_some() && track == theirs.laid(quarter_of(cylinder))
+        }
+        _ => false,
     }
 }
 

@@ -71,6 +71,13 @@ impl Disk {
             .filter(|source| source.format == format)
     }
 
+    /// The same disk, as if it had begun blank.
+    pub(super) fn without_source(&self) -> Self {
+        let mut disk = self.clone();
+        disk.source = None;
+        disk
+    }
+
     /// The same file's bytes, or none.
     pub(super) fn file_in(&self, format: Format) -> &[u8] {
         self.source_in(format).map_or(&[], |source| &source.bytes)

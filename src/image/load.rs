@@ -2,6 +2,7 @@
 
 use alloc::borrow::Cow;
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::error::LoadError;
@@ -74,6 +75,11 @@ fn load_file(file: Cow<'_, [u8]>, options: &LoadOptions) -> Result<Loaded, LoadE
     let mut contents = (table::reader(format).load)(input, &mut remarks)?;
     if let Contents::HardDisk(disk) = &mut contents {
         disk.set_file(file.into_owned());
+    }
+    if let Contents::Floppy(disk) = &mut contents
+        && let Some(source) = &mut disk.source
+    {
+        Arc::make_mut(source).extension = options.extension.clone();
     }
     if let Contents::Floppy(disk) = &mut contents
         && disk.is_double_stepped()

@@ -25,8 +25,11 @@ mod ibm;
 mod input;
 mod left_out;
 mod load;
+mod reload;
 mod save;
 mod table;
+mod torn;
+mod write_back;
 
 pub use error::{LoadError, Loss, SaveError};
 pub use input::{Contents, Doubt, LoadOptions, Remark, Setting};
@@ -34,6 +37,7 @@ pub use load::{Loaded, MAX_BYTES, load, load_owned};
 pub use save::{Saved, save, save_hard_disk, save_hard_disk_lossy, save_lossy};
 #[cfg(feature = "std")]
 pub(crate) use save::{exact_bytes, exact_format};
+pub use write_back::{Rescue, WriteBack, write_back};
 #[cfg(feature = "flux")]
 pub use {capture::Capture, flux::CapturedTrack};
 

@@ -8,9 +8,8 @@ use alloc::vec::Vec;
 use super::apple::two_mg;
 use super::compare::{Comparison, Written};
 use super::error::{Loss, SaveError};
-use super::input::LoadOptions;
 use super::left_out::LeftOut;
-use super::load::load;
+use super::reload;
 use super::table::{self, Detail, Save};
 use crate::media::{Disk, Format, HardDisk, Surface};
 use crate::sector::{Cylinder, Medium, Sector, Side};
@@ -62,6 +61,17 @@ pub fn save(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
 
 /// Saves as much of a disk as the container can hold, and lists the rest.
 pub fn save_lossy(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
+    Ok(attempt(disk, format)?.saved)
+}
+
+/// The outcome of a save that may lose something.
+pub(super) struct Attempt {
+    pub saved: Saved,
+    /// A guest can use the file as it could the disk. Some notes, too, tell that it cannot.
+    pub is_same: bool,
+}
+
+pub(super) fn attempt(disk: &Disk, format: Format) -> Result<Attempt, SaveError> {
     if format.is_capture() && disk.format() == Some(format) {
         let instead = exact_format(disk);
         return Err(SaveError::Capture { format, instead });
@@ -70,7 +80,11 @@ pub fn save_lossy(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
     if let Some(source) = disk.source_in(format)
         && !disk.is_changed()
     {
-        return Ok(Saved::new(source.bytes.clone(), left_out));
+        let saved = Saved::new(source.bytes.clone(), left_out);
+        return Ok(Attempt {
+            saved,
+            is_same: true,
+        });
     }
     // A container with no ID fields can keep a cylinder only at its own number.
     let original = disk;
@@ -80,11 +94,19 @@ pub fn save_lossy(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
         _ if format.is_capture() => disk.single_stepped(),
         _ => Cow::Borrowed(disk),
     };
-    let Written { bytes, comparison } = write(disk, format)?;
-    let comparison =
-        comparison.unwrap_or_else(|| Comparison::new(disk, read_back(&bytes, format).as_ref()));
+    let mut file = File::write(disk, format)?;
+    if !file.comparison.losses.is_empty()
+        && let Some((roomier, notes)) = File::write_afresh(disk, format)
+    {
+        file = roomier;
+        left_out.notes = notes;
+    }
+    let File { bytes, comparison } = file;
     note_detail(disk, &comparison, &mut left_out);
     left_out.losses = comparison.losses;
+    if left_out.losses.is_empty() {
+        check_guess(disk, &bytes, &mut left_out);
+    }
     if disk.extent() != original.extent() {
         leave_out_odd_positions(original, &mut left_out);
     }
@@ -93,7 +115,75 @@ pub fn save_lossy(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
     {
         (table::container(source.format).leave_out)(disk, source, &mut left_out);
     }
-    Ok(Saved::new(bytes, left_out))
+    let is_spoilt = comparison.lost_volume.is_some() || comparison.other_medium;
+    Ok(Attempt {
+        is_same: left_out.losses.is_empty() && !is_spoilt,
+        saved: Saved::new(bytes, left_out),
+    })
+}
+
+/// A disk's file, and how it reads back.
+struct File {
+    bytes: Vec<u8>,
+    comparison: Comparison,
+}
+
+impl File {
+    fn write(disk: &Disk, format: Format) -> Result<Self, SaveError> {
+        let Written {
+            bytes,
+            comparison,
+            losses,
+        } = write(disk, format)?;
+        let read_back =
+            || Comparison::new(disk, reload::as_format(&bytes, format).as_ref(), format);
+        let mut comparison = comparison.unwrap_or_else(read_back);
+        comparison.losses.extend(losses);
+        Ok(Self { bytes, comparison })
+    }
+
+    /// A new file in place of one whose tracks have too little room for what the guest wrote, and
+    /// notes on it. `None` if that would lose something too.
+    fn write_afresh(disk: &Disk, format: Format) -> Option<(Self, Vec<String>)> {
+        let container = table::container(format);
+        let source = disk.source_in(format)?;
+        let (file, format) = match format {
+            _ if container.detail < Detail::Bytes => return None,
+            Format::Woz1 => (Self::write(disk, Format::Woz2).ok()?, Format::Woz2),
+            _ => {
+                let bytes = write(&disk.without_source(), format).ok()?.bytes;
+                let copy = reload::as_format(&bytes, format);
+                let comparison = Comparison::new(disk, copy.as_ref(), format);
+                (Self { bytes, comparison }, format)
+            }
+        };
+        let mut left_out = LeftOut::new(format, disk.extent());
+        left_out.notes.push(format!(
+            "the old file had no room for a track, so this is a new {format} file"
+        ));
+        (container.leave_out)(disk, source, &mut left_out);
+        let is_whole = file.comparison.losses.is_empty() && left_out.losses.is_empty();
+        is_whole.then_some((file, left_out.notes))
+    }
+}
+
+/// Reports a file with no header that would be taken for another container, and so another disk.
+fn check_guess(disk: &Disk, bytes: &[u8], left_out: &mut LeftOut) {
+    let format = left_out.target;
+    let extension = reload::extension(disk, format);
+    let guessed = reload::guessed_format(bytes, extension);
+    let misread = || Comparison::new(disk, reload::unaided(bytes, extension).as_ref(), format);
+    if guessed == Some(format) || misread().losses.is_empty() {
+        return;
+    }
+    let other = guessed.map_or("no disk image".into(), |other| format!("{other}"));
+    let what = format!("any sign that it is {format}: the file would be taken for {other}");
+    match disk.source_in(format) {
+        // The user has had to name the container all along.
+        Some(source) if reload::guessed_format(&source.bytes, extension) != Some(format) => {}
+        Some(_) => left_out.data(Cylinder(0), Side(0), what),
+        None => left_out.metadata(&what),
+    }
 }
 
 /// Between its tracks, a double-stepped disk may show copies of them. Anything else there is data.
@@ -120,6 +210,10 @@ fn write(disk: &Disk, format: Format) -> Result<Written, SaveError> {
     let medium = disk.medium();
     match (&table::container(format).save, &disk.surface) {
         (Save::Ibm(save), Surface::Ibm(surface)) => Ok(save(disk, surface, format)),
+        (Save::Guessed(save), Surface::Ibm(_)) => {
+            let extension = reload::extension(disk, format);
+            Ok(save(disk, &|bytes| reload::unaided(bytes, extension)))
+        }
         (Save::FiveInch(save), Surface::Ibm(surface)) if medium == Medium::FiveInch => {
             Ok(save(disk, surface, format))
         }
@@ -136,14 +230,6 @@ fn write(disk: &Disk, format: Format) -> Result<Written, SaveError> {
             instead: exact_format(disk),
         }),
     }
-}
-
-fn read_back(bytes: &[u8], format: Format) -> Option<Disk> {
-    let options = LoadOptions {
-        format: Some(format),
-        ..LoadOptions::default()
-    };
-    load(bytes, &options).ok()?.contents.into_floppy()
 }
 
 /// Notes what the disk has besides its data, and the new container never stores.
@@ -168,6 +254,10 @@ fn note_detail(disk: &Disk, comparison: &Comparison, left_out: &mut LeftOut) {
     if comparison.filled {
         left_out.metadata("which sectors were never written: they now hold zeros");
     }
+    if comparison.padded {
+        left_out.metadata("which tracks were never formatted: they now have empty sectors");
+    }
+    left_out.notes.extend_from_slice(&comparison.torn);
     if comparison.unprotected {
         left_out.metadata("write protection");
     }
@@ -219,11 +309,11 @@ pub(crate) fn exact_format(disk: &Disk) -> Format {
 /// A new file in the [`exact_format`], which owes nothing to the file that the disk came from.
 #[cfg(feature = "std")]
 pub(crate) fn exact_bytes(disk: &Disk) -> Vec<u8> {
-    let mut disk = disk.clone();
-    disk.source = None;
+    use super::apple::woz::{self, Timing};
+    let disk = disk.without_source();
     match &disk.surface {
         Surface::Ibm(surface) => super::ibm::hfe::save(&disk, surface, Format::Hfe3).bytes,
-        Surface::Apple(surface) => super::apple::woz::save_new(&disk, surface, Format::Woz2, true),
+        Surface::Apple(surface) => woz::save_new(&disk, surface, Format::Woz2, Timing::Flux),
     }
 }
 

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::apple::{self, two_mg, woz};
-use super::compare::Written;
+use super::compare::{Reload, Written};
 use super::error::LoadError;
 use super::flux;
 use super::ibm::{dmk, hfe, imd, jvc, sdf, vdk};
@@ -44,6 +44,8 @@ pub(super) enum Detail {
 pub(super) enum Save {
     /// FM and MFM disks.
     Ibm(fn(&Disk, &IbmSurface, Format) -> Written),
+    /// FM and MFM disks, in a file that does not say all about them. The writer can try how one loads.
+    Guessed(fn(&Disk, Reload<'_>) -> Written),
     /// FM and MFM disks, but only 5.25-inch ones.
     FiveInch(fn(&Disk, &IbmSurface, Format) -> Written),
     Apple(fn(&Disk, &AppleSurface, Format) -> Written),
@@ -108,7 +110,7 @@ static CONTAINERS: &[Container] = &[
         detail: Detail::Sectors,
         recognise: None,
         load: jvc::load,
-        save: Save::Ibm(jvc::save),
+        save: Save::Guessed(jvc::save),
         leave_out: jvc::leave_out,
     },
     Container {

@@ -3,7 +3,7 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::apple::AppleSurface;
+use super::apple::{AppleSurface, quarter_of};
 use super::ibm::IbmSurface;
 use super::{Format, Source};
 use crate::encoding::nibble;
@@ -131,6 +131,14 @@ impl Disk {
         match &self.surface {
             Surface::Ibm(surface) => surface.is_changed(),
             Surface::Apple(surface) => surface.is_changed(),
+        }
+    }
+
+    /// The same for one track.
+    pub(crate) fn is_track_changed(&self, cylinder: Cylinder, side: Side) -> bool {
+        match &self.surface {
+            Surface::Ibm(surface) => surface.is_track_changed(cylinder, side),
+            Surface::Apple(surface) => surface.is_track_changed(quarter_of(cylinder)),
         }
     }
 

@@ -1,5 +1,6 @@
 //! The file that a disk came from.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -72,6 +73,8 @@ pub(crate) struct Source {
     pub track0_padding: u16,
     /// Each sector follows a JVC attribute byte.
     pub attributes: bool,
+    /// The extension that it was loaded with. No save state keeps it.
+    pub extension: Option<String>,
     /// What a capture shows of each track. No save state keeps it.
     pub measured: Vec<Measured>,
 }
@@ -84,6 +87,7 @@ impl Source {
             data_offset: 0,
             track0_padding: 0,
             attributes: false,
+            extension: None,
             measured: Vec::new(),
         }
     }

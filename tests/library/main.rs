@@ -23,3 +23,4 @@ mod state;
 mod support;
 mod tools;
 mod wd179x;
+mod write_back;

@@ -5,8 +5,6 @@ use core::ops::Range;
 
 use crate::encoding::Cells;
 
-/// Sequencer ticks in a cell that the card writes.
-const CELL_TICKS: u32 = 8;
 /// A stated bit timing is believed if it gives a turn within this many hundredths of a true one.
 /// Paul Whitehead Teaches Chess counts sync nibbles, and needs its timing of 31.
 const BELIEVABLE_PERCENT: u32 = 3;
@@ -37,13 +35,15 @@ pub(crate) struct Track {
 }
 
 impl Track {
+    /// Sequencer ticks in a cell that the card writes.
+    pub const CELL_TICKS: u32 = 8;
     /// A flux cell in WOZ's units of 125 ns.
     pub const TICK: u8 = 4;
     pub const STANDARD: u8 = 8 * Self::TICK;
     /// Cells that the card writes in a turn at 300 rpm.
     pub const NOMINAL_CELLS: u32 = 51_024;
     /// Ticks in that turn.
-    pub const TURN: u32 = Self::NOMINAL_CELLS * CELL_TICKS;
+    pub const TURN: u32 = Self::NOMINAL_CELLS * Self::CELL_TICKS;
 
     /// Bits, or with a timing of [`TICK`](Self::TICK) a capture. `None` if the track is empty, or
     /// would be too long as flux.
@@ -63,7 +63,7 @@ impl Track {
             Recording::Capture => (len, fill_turn(len)),
             Recording::Bits { timing } => {
                 let stated = len * u32::from(timing) / u32::from(Self::TICK);
-                let usual = len * CELL_TICKS;
+                let usual = len * Self::CELL_TICKS;
                 let believable =
                     stated.abs_diff(Self::TURN) <= Self::TURN * BELIEVABLE_PERCENT / 100;
                 if timing != Self::STANDARD && believable {
@@ -135,6 +135,11 @@ impl Track {
         self.cells.ones().map(|at| at * u32::from(self.timing()))
     }
 
+    /// The tick on which a cell passes. Both can be in the next turn.
+    pub fn tick_of(&self, cell: u32) -> u32 {
+        scale(cell, self.cells.len(), self.ticks.min(Cells::MAX_LEN))
+    }
+
     /// Turns bits into flux, each reversal at the tick on which it passes.
     pub fn make_flux(&mut self) {
         if self.is_flux() {
@@ -143,7 +148,7 @@ impl Track {
         let ticks = self.ticks.min(Cells::MAX_LEN);
         let mut flux = Cells::blank(ticks);
         for cell in self.cells.ones() {
-            flux.put(scale(cell, self.cells.len(), ticks), 1, 1);
+            flux.put(self.tick_of(cell), 1, 1);
         }
         *self = Self {
             cells: flux,
@@ -208,7 +213,11 @@ impl Track {
             let within = bit % count;
             let earlier = self.bit_places().take_while(|&(one, _)| one <= within);
             let (one, cell) = earlier.last().unwrap_or((0, 0));
-            let zeros = scale((within - one) * CELL_TICKS, self.ticks, self.cells.len());
+            let zeros = scale(
+                (within - one) * Self::CELL_TICKS,
+                self.ticks,
+                self.cells.len(),
+            );
             bit / count * self.cells.len() + cell + zeros
         };
         let start = cell_of(bits.start);
@@ -219,11 +228,11 @@ impl Track {
     /// 11 ticks make one, 12 to 19 two, and so on.
     fn bits_in(&self, cells: u32) -> u32 {
         let ticks = scale(cells, self.cells.len(), self.ticks);
-        ((ticks + CELL_TICKS / 2) / CELL_TICKS).max(1)
+        ((ticks + Self::CELL_TICKS / 2) / Self::CELL_TICKS).max(1)
     }
 
     /// For each reversal of a flux track, the bit that it is and the cell that it is in.
-    fn bit_places(&self) -> impl Iterator<Item = (u32, u32)> {
+    pub fn bit_places(&self) -> impl Iterator<Item = (u32, u32)> {
         let mut previous = None;
         self.cells.ones().map(move |cell| {
             let bit = match previous {

@@ -1,6 +1,7 @@
 //! Containers for Disk II disks.
 
 mod nib;
+mod overlay;
 pub(super) mod plain;
 pub(super) mod probe;
 pub(super) mod two_mg;

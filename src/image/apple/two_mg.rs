@@ -15,7 +15,7 @@ use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::LeftOut;
 use crate::media::apple::AppleSurface;
 use crate::media::{Disk, Format, HardDisk, Source};
-use crate::sector::{Cylinder, Encoding};
+use crate::sector::{Cylinder, Encoding, commonest};
 
 /// Spare bytes follow, up to [`NEW_LENGTH`] or in old files 52.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
@@ -50,6 +50,22 @@ const BLOCK: usize = 512;
 // Bits of `Header::flags`. The volume number is the low byte.
 const LOCKED: u32 = 1 << 31;
 const HAS_VOLUME: u32 = 1 << 8;
+
+impl Header {
+    fn volume(&self) -> u8 {
+        match self.flags.get() {
+            flags if flags & HAS_VOLUME != 0 => flags as u8,
+            _ => USUAL_VOLUME,
+        }
+    }
+
+    fn set_volume(&mut self, volume: u8) {
+        if volume != self.volume() {
+            let others = self.flags.get() & !u32::from(u8::MAX);
+            self.flags.set(others | HAS_VOLUME | u32::from(volume));
+        }
+    }
+}
 
 impl Part {
     /// As much of it as a file of that length has.
@@ -162,18 +178,17 @@ pub(in crate::image) fn load(
         disk.write_protected = is_locked;
         return Ok(Contents::HardDisk(disk));
     }
-    let volume = if flags & HAS_VOLUME != 0 {
-        flags as u8
-    } else {
-        USUAL_VOLUME
-    };
-    let mut disk = file.tracks().load(input, volume, remarks)?;
+    let mut disk = file.tracks().load(input, file.header.volume(), remarks)?;
     disk.set_write_protected(is_locked);
     Ok(Contents::Floppy(disk))
 }
 
 pub(in crate::image) fn save(disk: &Disk, surface: &AppleSurface, format: Format) -> Written {
-    let file = File::parse(disk.file_in(format)).unwrap_or_else(|_| new_file(disk, surface));
+    let mut file = File::parse(disk.file_in(format)).unwrap_or_else(|_| new_file(disk, surface));
+    // Nibbles have their own address fields.
+    if file.inner != Format::Nib || disk.source_in(format).is_none() {
+        file.header.set_volume(volume(surface));
+    }
     file.with_data(&file.tracks().updated(surface)).into()
 }
 
@@ -184,14 +199,15 @@ fn new_file(disk: &Disk, surface: &AppleSurface) -> File<'static> {
         && sectors
             .iter()
             .all(|s| s.encoding == Encoding::SixAndTwo && s.altered_prologue.is_none());
-    let mut flags = if disk.is_write_protected() { LOCKED } else { 0 };
-    let volume = sectors
-        .first()
-        .map_or(USUAL_VOLUME, |sector| sector.id.side);
-    if volume != USUAL_VOLUME {
-        flags |= HAS_VOLUME | u32::from(volume);
-    }
+    let flags = if disk.is_write_protected() { LOCKED } else { 0 };
     File::new(if is_standard { Format::Po } else { Format::Nib }, flags)
+}
+
+/// The volume number of most tracks.
+fn volume(surface: &AppleSurface) -> u8 {
+    let tracks = (0..surface.tracks()).map(|track| surface.sectors(Cylinder(track)));
+    let volumes = tracks.filter_map(|sectors| Some(sectors.iter().find(|s| s.id_ok)?.id.side));
+    commonest(volumes).unwrap_or(USUAL_VOLUME)
 }
 
 /// A new file for a hard disk's blocks.

@@ -1,6 +1,7 @@
 //! A record of one length for every track, as in DMK and SDF files.
 
 use alloc::borrow::Cow;
+use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::encoding::ibm::Track;
@@ -81,10 +82,11 @@ impl<'a> Records<'a> {
         let mut start = 0;
         for (cylinder, side) in tracks(cylinders, sides) {
             let mut record = Cow::Borrowed(self.stored(cylinder, side));
-            if (record.is_empty() || surface.is_track_changed(cylinder, side))
-                && let Some(track) = surface.track(cylinder, side)
-            {
-                record = write(&track, &self.get(cylinder, side)).into();
+            if record.is_empty() || surface.is_track_changed(cylinder, side) {
+                record = match surface.track(cylinder, side) {
+                    Some(track) => write(&track, &self.get(cylinder, side)).into(),
+                    None => vec![0; record.len()].into(),
+                };
             }
             if !record.is_empty() {
                 records.resize(start, 0);

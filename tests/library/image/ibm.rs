@@ -276,7 +276,7 @@ fn every_container_keeps_what_it_can_hold_and_takes_a_write() {
 #[test]
 fn a_refusal_names_the_track_the_loss_and_a_way_out() {
     let error = flawed().to_bytes().unwrap_err();
-    let expected = "JVC cannot hold track 0 side 0: the F8 data mark of sector 1, the bad data CRC of sector 2, the absence of sector 18; DMK can";
+    let expected = "JVC cannot hold track 0 side 0: the F8 data mark of sector 1, the absence of sector 18; DMK can";
     assert_eq!(error.to_string(), expected);
     assert!(matches!(
         error,

@@ -6,5 +6,5 @@ mod converting;
 mod guesses;
 mod ibm;
 mod in_place;
-mod made;
+pub mod made;
 mod media;

@@ -40,6 +40,7 @@ impl Editor {
         if editor.index.chunk(TRKS).is_none() {
             editor.insert_chunk(editor.index.end(), TRKS, &[]);
         }
+        editor.forget_missing_tracks();
         let tracks = editor.index.data(TRKS);
         if editor.index.format == Format::Woz2 && tracks.len() < TABLE {
             editor.grow_tracks(TABLE - tracks.len());
@@ -47,24 +48,44 @@ impl Editor {
         Some(editor)
     }
 
-    /// Whether the file has a usable track of this number at a head position.
-    pub fn has(&self, quarter: u8, number: u8) -> bool {
-        self.index.map()[usize::from(quarter)] == number
-            && self.index.track(&self.bytes, number).is_some()
+    /// A file that was cut short promises bytes that it lacks. They must not come to mean new ones.
+    fn forget_missing_tracks(&mut self) {
+        for number in 0..QUARTERS {
+            if self.index.stored(&self.bytes, number).is_none() {
+                let maps = self
+                    .index
+                    .bit_map
+                    .iter_mut()
+                    .chain(&mut self.index.flux_map);
+                maps.filter(|mapped| **mapped == number)
+                    .for_each(|mapped| *mapped = UNMAPPED);
+                if self.index.format == Format::Woz2 && self.entry(number).count != 0 {
+                    self.set_entry(number, V2Entry::new_zeroed());
+                }
+            }
+        }
+        if let Some(Chunk { id, data }) = self.index.chunks.last().cloned() {
+            let size = U32::new(data.len() as u32);
+            let start = data.start - size_of::<ChunkHeader>();
+            bytes::write(&mut self.bytes, start, &ChunkHeader { id, size });
+        }
     }
 
-    /// Replaces a track, which stays in the map that it is in.
-    pub fn replace(&mut self, number: u8, track: &Track) {
-        if self.index.is_flux(number) {
-            let old = self
-                .index
-                .stored(&self.bytes, number)
-                .map_or(&[][..], |(old, _)| old);
-            let times = flux::from_track(track, old);
-            self.store_flux(number, &times);
-        } else {
-            self.store_bits(number, &track.bits());
-        }
+    /// The file's track of this number, if it is usable and at that head position.
+    pub fn track(&self, quarter: u8, number: u8) -> Option<Track> {
+        let is_there = self.index.map()[usize::from(quarter)] == number;
+        self.index.track(&self.bytes, number).filter(|_| is_there)
+    }
+
+    pub fn is_flux_at(&self, quarter: u8) -> bool {
+        self.index.flux_map[usize::from(quarter)] != UNMAPPED
+    }
+
+    /// Replaces a track that the file has as flux.
+    pub fn replace_flux(&mut self, number: u8, track: &Track) {
+        let old = self.index.stored(&self.bytes, number);
+        let times = flux::from_track(track, old.map_or(&[], |(old, _)| old));
+        self.store_flux(number, &times);
     }
 
     /// Adds a track at some head positions, if the file has a number left for it.
@@ -97,7 +118,7 @@ impl Editor {
     }
 
     /// Says whether there was room.
-    fn store_bits(&mut self, number: u8, cells: &Cells) -> bool {
+    pub fn store_bits(&mut self, number: u8, cells: &Cells) -> bool {
         let mut data = cells.to_bytes();
         // The last byte's spare bits are no part of the track, so they stay.
         if let Some((old, count)) = self.index.stored(&self.bytes, number)
@@ -228,17 +249,41 @@ impl Editor {
         new
     }
 
+    /// Tracks and the FLUX chunk are found by their blocks, so what is before them cannot change size.
+    fn end_of_fixed_chunks(&self) -> usize {
+        let chunks = self.index.chunks.iter().chain(&self.index.flux_chunk);
+        let fixed = chunks.filter(|chunk| chunk.id == TRKS || chunk.id == FLUX);
+        fixed.map(|chunk| chunk.data.end).max().unwrap_or(0)
+    }
+
+    fn remove_chunk(&mut self, chunk: &Chunk) {
+        self.index.chunks.retain(|other| other.data != chunk.data);
+        self.splice(chunk.start()..chunk.data.end, &[]);
+    }
+
+    /// The data of one of our own chunks.
+    pub fn own_chunk(&self, id: [u8; 4]) -> &[u8] {
+        self.index.own_chunk(&self.bytes, id)
+    }
+
+    /// Replaces one of our own chunks. With no data, the file does without it.
+    pub fn set_own_chunk(&mut self, id: [u8; 4], data: &[u8]) {
+        let place = self.end_of_fixed_chunks();
+        let is_movable = |chunk: &&Chunk| chunk.id == id && chunk.start() >= place;
+        while let Some(old) = self.index.chunks.iter().find(is_movable).cloned() {
+            self.remove_chunk(&old);
+        }
+        if !data.is_empty() || self.index.chunk(id).is_some() {
+            self.insert_chunk(place, id, data);
+        }
+    }
+
     /// Drops the hints for writing the tracks that have changed, which carry those tracks' CRCs.
     pub fn drop_write_hints(&mut self, is_changed: impl Fn(u8) -> bool) {
-        let Some(chunk) = self.index.chunk(WRIT).cloned() else {
+        let is_movable = |chunk: &&Chunk| chunk.start() >= self.end_of_fixed_chunks();
+        let Some(chunk) = self.index.chunk(WRIT).filter(is_movable).cloned() else {
             return;
         };
-        // Tracks and the FLUX chunk are found by their blocks, so they cannot move.
-        let is_fixed = |other: &Chunk| other.id == TRKS || other.id == FLUX;
-        let mut chunks = self.index.chunks.iter().chain(&self.index.flux_chunk);
-        if chunks.any(|other| is_fixed(other) && other.start() > chunk.start()) {
-            return;
-        }
         let mut kept: Vec<u8> = Vec::new();
         let mut rest = &self.bytes[chunk.data.clone()];
         while let Some(hint) = bytes::read::<WriteHint>(rest, 0)
@@ -250,8 +295,7 @@ impl Editor {
             }
         }
         if kept.is_empty() {
-            self.index.chunks.retain(|other| other.data != chunk.data);
-            self.splice(chunk.start()..chunk.data.end, &[]);
+            self.remove_chunk(&chunk);
         } else {
             self.splice(chunk.data, &kept);
             self.set_size(WRIT, kept.len());
@@ -271,11 +315,9 @@ impl Editor {
                 .set((chunk.start() / BLOCK) as u16);
             bytes::write(&mut self.bytes, chunk.data.start, &self.index.flux_map);
         }
-        bytes::write(
-            &mut self.bytes,
-            self.index.data(INFO).start,
-            &self.index.info,
-        );
+        let place = self.index.data(INFO);
+        let info = bytes::up_to(self.index.info.as_bytes(), 0, place.len());
+        bytes::write(&mut self.bytes, place.start, info);
         bytes::write(
             &mut self.bytes,
             self.index.data(TMAP).start,

@@ -1,7 +1,6 @@
-//! A chunk of our own, which only the images that come with a recording have.
+//! A chunk of our own, which brings each flux track back at its own angle.
 //!
-//! WOZ flux must start at a reversal, and a track need not. To replay exactly, each flux track has
-//! to come back at its own angle.
+//! WOZ flux must start at a reversal, and a track that the card has written on need not.
 
 use alloc::vec::Vec;
 
@@ -15,7 +14,7 @@ use crate::media::apple::{AppleSurface, QUARTERS};
 pub(super) const ID: [u8; 4] = *b"hubr";
 
 /// One for each quarter track.
-#[derive(Default, FromBytes, IntoBytes, KnownLayout, Immutable)]
+#[derive(FromBytes, IntoBytes, KnownLayout, Immutable)]
 #[repr(C)]
 struct Placing {
     /// The cell at which the file's flux starts.
@@ -24,17 +23,33 @@ struct Placing {
     written: u8,
 }
 
-pub(super) fn chunk_data(surface: &AppleSurface) -> Vec<u8> {
-    let mut data = Vec::new();
-    for quarter in 0..QUARTERS {
-        let mut placing = Placing::default();
-        if let Some(track) = surface.laid(quarter).filter(|track| track.is_flux()) {
-            placing.written = (track.recording() == Recording::Written).into();
-            if !track.cells.get(0) {
-                placing.start = track.cells.ones().last().unwrap_or(0).into();
-            }
+impl Placing {
+    fn of(track: &Track) -> Self {
+        let is_turned = track.is_flux() && !track.cells.get(0);
+        let start = track.cells.ones().last().filter(|_| is_turned);
+        Self {
+            start: start.unwrap_or(0).into(),
+            written: (track.recording() == Recording::Written).into(),
         }
-        data.extend(placing.as_bytes());
+    }
+}
+
+/// The `old` chunk's data, brought up to date for the quarter tracks that are `stored_as_flux` now.
+/// Empty if every track can do without.
+pub(super) fn updated(
+    old: &[u8],
+    surface: &AppleSurface,
+    stored_as_flux: impl Fn(u8) -> bool,
+) -> Vec<u8> {
+    let mut data = old.to_vec();
+    data.resize(usize::from(QUARTERS) * size_of::<Placing>(), 0);
+    for (quarter, entry) in (0..QUARTERS).zip(data.chunks_mut(size_of::<Placing>())) {
+        if let Some(track) = surface.laid(quarter).filter(|_| stored_as_flux(quarter)) {
+            entry.copy_from_slice(Placing::of(track).as_bytes());
+        }
+    }
+    if data.iter().all(|&byte| byte == 0) {
+        data.clear();
     }
     data
 }
@@ -42,9 +57,6 @@ pub(super) fn chunk_data(surface: &AppleSurface) -> Vec<u8> {
 /// The track that was saved, from the one loaded at a quarter track.
 pub(super) fn restore(chunk: &[u8], quarter: usize, loaded: &Track) -> Option<Track> {
     let placing = <[Placing]>::ref_from_bytes(chunk).ok()?.get(quarter)?;
-    if !loaded.is_flux() {
-        return None;
-    }
     let len = loaded.cells.len();
     let mut cells = Cells::blank(len);
     for cell in loaded.cells.ones() {

@@ -78,11 +78,13 @@ pub(super) struct Info {
 }
 
 pub(super) const FIVE_INCH: u8 = 1;
+/// The room for a track in version 1.
+pub(super) const V1_BYTES: usize = 6646;
 
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub(super) struct V1Record {
-    pub bits: [u8; 6646],
+    pub bits: [u8; V1_BYTES],
     pub bytes_used: U16,
     pub cells: U16,
     /// Where to start and stop writing a real disk, or [`NO_SPLICE`].
@@ -179,8 +181,12 @@ impl Index {
             flux_chunk: None,
         };
         index.read_chunks(bytes, size_of::<Header>());
-        index.info = index.required(bytes, INFO)?;
-        index.bit_map = index.required(bytes, TMAP)?;
+        // A writer may stop after the last field that it knows: PictureDSK's has 46 bytes.
+        let info = index.required(bytes, INFO, core::mem::offset_of!(Info, creator))?;
+        let known = info.len().min(size_of::<Info>());
+        index.info.as_mut_bytes()[..known].copy_from_slice(&info[..known]);
+        let map = index.required(bytes, TMAP, size_of::<Map>())?;
+        index.bit_map.copy_from_slice(&map[..size_of::<Map>()]);
         if index.info.disk_type != FIVE_INCH {
             let feature = "a 3.5-inch disk, which a Disk II cannot read";
             return Err(LoadError::unsupported(format, feature));
@@ -224,8 +230,15 @@ impl Index {
         }
     }
 
-    fn required<T: FromBytes>(&self, bytes: &[u8], id: [u8; 4]) -> Result<T, LoadError> {
-        bytes::read(&bytes[self.data(id)], 0).ok_or_else(|| {
+    /// The data of a chunk that must have at least so many bytes.
+    fn required<'a>(
+        &self,
+        bytes: &'a [u8],
+        id: [u8; 4],
+        least: usize,
+    ) -> Result<&'a [u8], LoadError> {
+        let data = Some(&bytes[self.data(id)]).filter(|data| data.len() >= least);
+        data.ok_or_else(|| {
             let cause = format!("the {} chunk is missing or cut short", id.escape_ascii());
             LoadError::malformed(self.format, cause)
         })
@@ -238,6 +251,12 @@ impl Index {
     /// Where a chunk's data is. Empty if there is no such chunk.
     pub fn data(&self, id: [u8; 4]) -> Range<usize> {
         self.chunk(id).map_or(0..0, |chunk| chunk.data.clone())
+    }
+
+    /// The data of one of our own chunks. If an old one could not be taken out, the last counts.
+    pub fn own_chunk<'a>(&self, bytes: &'a [u8], id: [u8; 4]) -> &'a [u8] {
+        let chunk = self.chunks.iter().rfind(|chunk| chunk.id == id);
+        chunk.map_or(&[], |chunk| &bytes[chunk.data.clone()])
     }
 
     /// Where the last chunk ends.

@@ -4,6 +4,7 @@ mod editor;
 mod exact;
 mod file;
 mod flux;
+mod timing;
 
 use alloc::borrow::Cow;
 use alloc::format;
@@ -14,17 +15,18 @@ use zerocopy::{FromZeros, IntoBytes};
 use self::editor::{Editor, chunk};
 use self::file::{
     Chunk, EMPTY_MAP, FIVE_INCH, FLUX, GUARD, Header, INFO, Index, Info, NO_SPLICE, TMAP, TRKS,
-    V1Record, VERSION_1, VERSION_2, WRIT,
+    V1_BYTES, V1Record, VERSION_1, VERSION_2, WRIT,
 };
-use crate::encoding::nibble::Track;
+use super::overlay::overlay;
+use crate::encoding::nibble::{Recording, Track};
 use crate::image::bytes;
 use crate::image::compare::Written;
-use crate::image::error::LoadError;
+use crate::image::error::{LoadError, Loss};
 use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::{LeftOut, is_padding};
 use crate::media::apple::{AppleSurface, QUARTERS};
 use crate::media::{Disk, Format, Source, Surface};
-use crate::sector::commonest;
+use crate::sector::{Cylinder, Side, commonest};
 
 const CREATOR: [u8; 32] = *b"hubring                         ";
 
@@ -47,16 +49,21 @@ pub(in crate::image) fn load(
         remarks.note("the file's CRC is wrong, so it may be damaged");
     }
     let map = index.map();
-    let placings = index.chunks.iter().find(|chunk| chunk.id == exact::ID);
+    let placings = index.own_chunk(bytes, exact::ID);
+    let timings = index.own_chunk(bytes, timing::ID);
     let mut tracks = Vec::new();
     let mut unusable = 0;
     for number in 0..QUARTERS {
         let mut track = None;
         if let Some(quarter) = map.iter().position(|&mapped| mapped == number) {
-            track = index.track(bytes, number);
-            if let (Some(chunk), Some(loaded)) = (placings, &track) {
-                track = exact::restore(&bytes[chunk.data.clone()], quarter, loaded).or(track);
-            }
+            track = index.track(bytes, number).map(|loaded| {
+                let exact = if loaded.is_flux() {
+                    exact::restore(placings, quarter, &loaded)
+                } else {
+                    timing::restore(timings, &loaded.cells)
+                };
+                exact.unwrap_or(loaded)
+            });
             unusable += usize::from(track.is_none());
         }
         tracks.push(track);
@@ -77,45 +84,95 @@ pub(in crate::image) fn load(
 /// only TMAP.
 pub(in crate::image) fn save(disk: &Disk, surface: &AppleSurface, format: Format) -> Written {
     let Some(mut editor) = Editor::new(disk.file_in(format).to_vec()) else {
-        return save_new(disk, surface, format, false).into();
+        return save_new(disk, surface, format, Timing::OnlyOddSpeeds).into();
     };
-    for Placed {
-        number,
-        quarters,
-        track,
-    } in tracks(surface, |q| surface.is_track_changed(q))
-    {
-        if editor.has(quarters[0], number) {
-            editor.replace(number, &track);
-        } else {
-            editor.add(&quarters, &track, false);
+    let mut timings = Vec::new();
+    for placed in tracks(surface) {
+        let is_evenly_timed =
+            surface.is_track_changed(placed.quarters[0]) && store(&mut editor, &placed);
+        if !is_evenly_timed && placed.is_written() && !editor.is_flux_at(placed.quarters[0]) {
+            timings.extend(timing::entry(&placed.track));
         }
     }
+    let is_new_flux = |quarter| surface.is_track_changed(quarter) && editor.is_flux_at(quarter);
+    let placings = exact::updated(editor.own_chunk(exact::ID), surface, is_new_flux);
+    editor.set_own_chunk(exact::ID, &placings);
+    editor.set_own_chunk(timing::ID, &timings);
     editor.drop_write_hints(|quarter| surface.is_track_changed(quarter));
-    editor.finish().into()
+    let too_long = tracks(surface)
+        .filter(|placed| format == Format::Woz1 && placed.outgrows_version_1())
+        .map(|placed| Loss {
+            cylinder: Cylinder(u16::from(placed.quarters[0] + 1) / 4),
+            side: Side(0),
+            what: "a track of so many cells".into(),
+        });
+    Written {
+        losses: too_long.collect(),
+        ..editor.finish().into()
+    }
 }
 
-/// A new file. With `keep_flux`, which needs version 2, every track keeps its timing.
+/// Stores a track that has changed. Says whether it went over the old one a bit for a bit.
+fn store(editor: &mut Editor, placed: &Placed<'_>) -> bool {
+    let Placed {
+        number,
+        ref quarters,
+        ref track,
+    } = *placed;
+    let Some(old) = editor.track(quarters[0], number) else {
+        editor.add(quarters, track, false);
+        return false;
+    };
+    if old.is_flux() {
+        editor.replace_flux(number, track);
+        return false;
+    }
+    let overlaid = overlay(&old, track);
+    editor.store_bits(number, overlaid.as_ref().unwrap_or(&track.bits()));
+    overlaid.is_some()
+}
+
+/// Which tracks keep their exact timing in a new file.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::image) enum Timing {
+    /// Those that were written too far from 300 rpm to be read rightly as even bits.
+    OnlyOddSpeeds,
+    /// All that the card wrote.
+    Written,
+    /// All, as flux if need be. That takes version 2.
+    #[cfg(feature = "std")]
+    Flux,
+}
+
+/// A new file.
 pub(in crate::image) fn save_new(
     disk: &Disk,
     surface: &AppleSurface,
     format: Format,
-    keep_flux: bool,
+    kept: Timing,
 ) -> Vec<u8> {
-    let mut empty = empty_file(disk, surface, format);
-    if keep_flux {
-        empty.extend(chunk(exact::ID, &exact::chunk_data(surface)));
-    }
-    let Some(mut editor) = Editor::new(empty) else {
+    const ODD_SPEED_CELLS: u32 = Track::NOMINAL_CELLS / 32;
+    let Some(mut editor) = Editor::new(empty_file(disk, surface, format)) else {
         return Vec::new();
     };
-    for Placed {
-        quarters, track, ..
-    } in tracks(surface, |_| true)
-    {
-        let as_flux = keep_flux && track.timing() != editor.index.timing();
-        editor.add(&quarters, &track, as_flux);
+    let mut timings = Vec::new();
+    for placed in tracks(surface) {
+        let track = &placed.track;
+        let is_odd = || track.bits().len().abs_diff(Track::NOMINAL_CELLS) > ODD_SPEED_CELLS;
+        let (as_flux, is_timed) = match kept {
+            Timing::OnlyOddSpeeds => (false, placed.is_written() && is_odd()),
+            Timing::Written => (false, placed.is_written()),
+            #[cfg(feature = "std")]
+            Timing::Flux => (track.timing() != editor.index.timing(), false),
+        };
+        editor.add(&placed.quarters, track, as_flux);
+        if is_timed {
+            timings.extend(timing::entry(track));
+        }
     }
+    let placings = exact::updated(&[], surface, |quarter| editor.is_flux_at(quarter));
+    editor.set_own_chunk(exact::ID, &placings);
+    editor.set_own_chunk(timing::ID, &timings);
     editor.finish()
 }
 
@@ -126,14 +183,24 @@ struct Placed<'a> {
     track: Cow<'a, Track>,
 }
 
-/// Each track once, if its first head position is `wanted`.
-fn tracks(surface: &AppleSurface, wanted: impl Fn(u8) -> bool) -> impl Iterator<Item = Placed<'_>> {
+impl Placed<'_> {
+    fn is_written(&self) -> bool {
+        self.track.recording() == Recording::Written
+    }
+
+    fn outgrows_version_1(&self) -> bool {
+        self.is_written() && self.track.bits().len() > 8 * V1_BYTES as u32
+    }
+}
+
+/// Each track once.
+fn tracks(surface: &AppleSurface) -> impl Iterator<Item = Placed<'_>> {
     (0..QUARTERS).filter_map(move |quarter| {
         let number = surface.index(quarter)?;
         let quarters: Vec<u8> = (0..QUARTERS)
             .filter(|&q| surface.index(q) == Some(number))
             .collect();
-        if quarters[0] != quarter || !wanted(quarter) {
+        if quarters[0] != quarter {
             return None;
         }
         let track = surface.track(quarter)?;
@@ -196,7 +263,7 @@ fn empty_file(disk: &Disk, surface: &AppleSurface, format: Format) -> Vec<u8> {
 
 /// Whether a chunk, such as META, means the same whatever the file's version and tracks.
 fn is_free_standing(id: [u8; 4]) -> bool {
-    ![INFO, TMAP, TRKS, FLUX, WRIT, exact::ID].contains(&id)
+    ![INFO, TMAP, TRKS, FLUX, WRIT, exact::ID, timing::ID].contains(&id)
 }
 
 pub(in crate::image) fn leave_out(_: &Disk, source: &Source, left_out: &mut LeftOut) {

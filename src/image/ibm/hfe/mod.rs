@@ -199,12 +199,14 @@ pub(in crate::image) fn save(disk: &Disk, surface: &IbmSurface, format: Format) 
         let mut streams = Vec::new();
         for side in sides() {
             let mut stream = old.stream(old_file, cylinder, side);
-            if is_due(side)
-                && let Some(track) = surface.track(cylinder, side)
-            {
-                let update = Update::new(&old, &stream, &track, surface.medium());
-                is_reformatted |= update.changes_encoding;
-                stream = update.stream;
+            match surface.track(cylinder, side) {
+                _ if !is_due(side) => {}
+                Some(track) => {
+                    let update = Update::new(&old, &stream, &track, surface.medium());
+                    is_reformatted |= update.changes_encoding;
+                    stream = update.stream;
+                }
+                None => stream.clear(),
             }
             streams.push(stream);
         }
@@ -266,8 +268,12 @@ impl Update {
             cells.to_bytes()
         };
         let sectors = turn::sectors(track);
-        let is_faithful = is_near(before.len(), track.len())
-            && turn::sectors(&Sampled::new(header, &patched).on(medium)) == sectors;
+        // A track that was formatted has a new length, but version 1 gives both sides the same.
+        let shares_length = header.format() == Format::Hfe && header.sides == 2;
+        let is_as_long =
+            before.len() == track.len() || shares_length && is_near(before.len(), track.len());
+        let is_faithful =
+            is_as_long && turn::sectors(&Sampled::new(header, &patched).on(medium)) == sectors;
         let encoding = |sectors: &[Sector]| sectors.first().map(|first| first.encoding);
         Self {
             stream: if is_faithful {

@@ -60,6 +60,20 @@ impl Header {
         header.as_bytes()[..=last.unwrap_or(0)].to_vec()
     }
 
+    /// The `old` header with another geometry. It is no shorter, and its further bytes stay.
+    pub fn replacing(old: &[u8], geometry: &Geometry) -> Vec<u8> {
+        let mut header = Self::shortest(geometry);
+        let geometry_fields = core::mem::offset_of!(Self, attributes).min(old.len());
+        let defaults = Self::DEFAULT.as_bytes()[..geometry_fields].iter();
+        header.extend(defaults.skip(header.len()));
+        header.extend(&old[geometry_fields..]);
+        header
+    }
+
+    pub fn has_attributes(&self) -> bool {
+        self.attributes != 0
+    }
+
     /// What is impossible about the fields, taken one at a time.
     fn fault(&self) -> Option<String> {
         let Self {

@@ -2,22 +2,22 @@
 
 mod guess;
 mod header;
+mod save;
 
 use alloc::format;
-use alloc::vec::Vec;
 
 use self::guess::FEWEST_CYLINDERS;
 use self::header::Header;
-use super::plain::{Formatter, Plan};
+pub(in crate::image) use self::save::save;
+use super::plain::Plan;
 use super::probe::{self, Described, TOO_MANY_CYLINDERS};
 use crate::image::bytes;
-use crate::image::compare::{Comparison, Written};
 use crate::image::error::LoadError;
 use crate::image::input::{Contents, Input, LoadOptions, Remarks, Setting};
 use crate::image::left_out::{LeftOut, is_padding};
-use crate::media::ibm::{IbmSurface, MAX_CYLINDERS};
+use crate::media::ibm::MAX_CYLINDERS;
 use crate::media::{Disk, Format, HardDisk, Source};
-use crate::sector::{Encoding, Geometry, TrackShape};
+use crate::sector::{Geometry, TrackShape};
 
 /// The smallest usual track: ten sectors of FM.
 const SHORTEST: usize = 2560;
@@ -169,104 +169,6 @@ fn cylinders(plan: Plan, file: &[u8], is_described: bool) -> u16 {
         whole
     } else {
         begun.max(plan.geometry.cylinders)
-    }
-}
-
-/// A file, and how it reads back.
-struct Attempt {
-    bytes: Vec<u8>,
-    comparison: Comparison,
-}
-
-impl Attempt {
-    /// A new file.
-    fn new(disk: &Disk, geometry: Geometry, header: &[u8]) -> Self {
-        let mut bytes = header.to_vec();
-        Plan::new(geometry, header.len()).write(disk, &mut bytes);
-        let input = Input {
-            bytes: &bytes,
-            format: Format::Jvc,
-            options: &LoadOptions::default(),
-        };
-        let copy = load(input, &mut Remarks::default()).ok();
-        let comparison = Comparison::new(disk, copy.and_then(Contents::into_floppy).as_ref());
-        Self { bytes, comparison }
-    }
-
-    /// The old file with the changes. It is read back by the same plan, which the user may have given.
-    fn in_place(disk: &Disk, source: &Source, mut plan: Plan) -> Self {
-        let mut bytes = source.bytes.clone();
-        plan.update(disk, &mut bytes);
-        // The filler of a short file depends on who formatted it, so look again.
-        plan.formatter = match probe::described(bytes::from(&bytes, plan.data_offset)) {
-            Some(Described::Floppy(volume)) => volume.plan.formatter,
-            _ => Formatter::Unknown,
-        };
-        let copy = plan.load(&bytes, Format::Jvc, &mut Remarks::default()).ok();
-        let comparison = Comparison::new(disk, copy.as_ref());
-        Self { bytes, comparison }
-    }
-
-    fn losses(&self) -> usize {
-        self.comparison.losses.len()
-    }
-}
-
-pub(in crate::image) fn save(disk: &Disk, _: &IbmSurface, format: Format) -> Written {
-    let attempt = match (disk.source_in(format), disk.declared) {
-        (Some(source), Some(declared)) => save_again(disk, source, Plan::of(source, declared)),
-        _ => save_new(disk),
-    };
-    Written {
-        bytes: attempt.bytes,
-        comparison: Some(attempt.comparison),
-    }
-}
-
-fn save_again(disk: &Disk, source: &Source, plan: Plan) -> Attempt {
-    // Whatever follows the disk, such as another, has to stay where it is.
-    if !is_padding(plan.trailing(&source.bytes)) {
-        return Attempt::in_place(disk, source, plan);
-    }
-    let geometry = disk.geometry();
-    let grown = plan.with_cylinders(plan.geometry.cylinders.max(geometry.cylinders));
-    let in_place = Attempt::in_place(disk, source, grown);
-    if in_place.losses() == 0 || plan.data_offset != 0 {
-        return in_place;
-    }
-    // A guest has formatted the disk afresh. That is fine if the file can stay headerless.
-    let afresh = Attempt::new(disk, geometry, &[]);
-    if afresh.losses() == 0 {
-        afresh
-    } else {
-        in_place
-    }
-}
-
-/// Saves with the shortest header that says everything. OS-9 tools want none.
-fn save_new(disk: &Disk) -> Attempt {
-    let mut geometry = disk.geometry();
-    if geometry.cylinders == 0 {
-        geometry.cylinders = FEWEST_CYLINDERS;
-    }
-    let bare = Attempt::new(disk, geometry, &[]);
-    let is_evident = geometry.sides == 1 && geometry.track == TrackShape::COCO
-        || geometry.track.encoding == Encoding::Fm
-        || probe::described(&bare.bytes).is_some_and(Described::wants_no_header);
-    if is_evident && bare.losses() == 0 {
-        return bare;
-    }
-    let uniform = Geometry::new(
-        geometry.medium,
-        geometry.cylinders,
-        geometry.sides,
-        geometry.track,
-    );
-    let headed = Attempt::new(disk, uniform, &Header::shortest(&geometry));
-    if is_evident && bare.losses() <= headed.losses() {
-        bare
-    } else {
-        headed
     }
 }
 
