@@ -217,6 +217,17 @@ typedef struct HubringDriveState {
   bool modified;
 } HubringDriveState;
 
+// What to store so that nothing on a disk is lost. Give both files back with `hubring_free`.
+typedef struct HubringWriteBack {
+  // The file to replace the old one with, in the same container. Empty for a flux capture, which is
+  // never replaced.
+  struct HubringBytes image;
+  // The whole disk, if `image` is not, and otherwise empty. Store this first, beside the old file.
+  struct HubringBytes rescue;
+  // The extension to give `rescue`, with no dot.
+  char rescue_extension[16];
+} HubringWriteBack;
+
 // What every card starts with, so that the commonest calls can be inline. Use those calls, not this.
 typedef struct HubringCardHead {
   // For `quiet_cycles` from this cycle on, time can pass without a word to the card.
@@ -415,7 +426,8 @@ int32_t hubring_eject(struct HubringCard *card, uint64_t cycle, uint32_t drive);
 //
 // `container` is a name or extension such as "dmk" or "dsk", or null for the one that the disk came
 // in. The log is warned of anything else that is not kept, such as an Apple volume number. Once the
-// file is stored, call `hubring_mark_saved`. For a lossy save, see `hubring_disk_save`.
+// file is stored, call `hubring_mark_saved`. To replace the file that the disk came from, prefer
+// `hubring_write_back`. For a lossy save, see `hubring_disk_save`.
 int32_t hubring_save_disk(struct HubringCard *card,
                           uint64_t cycle,
                           uint32_t drive,
@@ -517,6 +529,21 @@ int32_t hubring_recorded_disk_name(struct HubringCard *card,
                                    uint32_t index,
                                    char *name,
                                    size_t size);
+
+// Gives a drive's disk as a file in the container that it came in, and as a rescue copy too if that
+// cannot hold it all. Nothing that the guest writes makes this fail.
+//
+// The log is warned of what `image` lacks. Once the files are stored, call `hubring_mark_saved`.
+int32_t hubring_write_back(struct HubringCard *card,
+                           uint64_t cycle,
+                           uint32_t drive,
+                           struct HubringWriteBack *out);
+
+// The same for a disk that is in no drive. `notes`, which may be null, gets the warnings.
+int32_t hubring_disk_write_back(const struct HubringDisk *disk,
+                                HubringLog notes,
+                                void *user,
+                                struct HubringWriteBack *out);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -54,7 +54,7 @@ pub(crate) fn blank(medium: u32) -> Result<Disk> {
     }))
 }
 
-unsafe fn borrow<'a>(disk: *const HubringDisk) -> Result<&'a Disk> {
+pub(crate) unsafe fn borrow<'a>(disk: *const HubringDisk) -> Result<&'a Disk> {
     Ok(&unsafe { disk.as_ref() }.ok_or_else(|| null("disk"))?.0)
 }
 
@@ -72,7 +72,7 @@ unsafe fn making(out: *mut *mut HubringDisk, make: impl FnOnce() -> Result<Disk>
     })
 }
 
-unsafe fn tell(callback: HubringLog, user: *mut c_void, lines: Lines) {
+pub(crate) unsafe fn tell(callback: HubringLog, user: *mut c_void, lines: Lines) {
     if let Some(callback) = callback {
         let sink = Sink {
             level: LogLevel::Detail,

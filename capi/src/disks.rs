@@ -38,13 +38,13 @@ pub struct HubringDriveState {
     pub modified: bool,
 }
 
-fn state(card: &mut HubringCard, cycle: u64, drive: u32) -> Result<DriveState> {
+pub(crate) fn state(card: &mut HubringCard, cycle: u64, drive: u32) -> Result<DriveState> {
     card.card
         .drive_state(cycle, drive as usize)
         .ok_or_else(|| bad(format!("the card has no drive {drive}")))
 }
 
-fn disk(card: &HubringCard, drive: u32) -> Result<&Disk> {
+pub(crate) fn disk(card: &HubringCard, drive: u32) -> Result<&Disk> {
     card.card.disk(drive as usize).ok_or_else(|| no_disk(drive))
 }
 
@@ -201,7 +201,8 @@ pub unsafe extern "C" fn hubring_eject(card: *mut HubringCard, cycle: u64, drive
 ///
 /// `container` is a name or extension such as "dmk" or "dsk", or null for the one that the disk came
 /// in. The log is warned of anything else that is not kept, such as an Apple volume number. Once the
-/// file is stored, call `hubring_mark_saved`. For a lossy save, see `hubring_disk_save`.
+/// file is stored, call `hubring_mark_saved`. To replace the file that the disk came from, prefer
+/// `hubring_write_back`. For a lossy save, see `hubring_disk_save`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_save_disk(
     card: *mut HubringCard,

@@ -23,6 +23,7 @@ mod log;
 mod sink;
 mod slot;
 mod state;
+mod write_back;
 
 pub use access::*;
 pub use bus::*;
@@ -38,3 +39,4 @@ pub use head::*;
 pub use log::*;
 pub use sink::*;
 pub use state::*;
+pub use write_back::*;

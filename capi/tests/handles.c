@@ -177,6 +177,39 @@ static void the_switch_is_obeyed_and_recorded(void) {
     hubring_destroy(card);
 }
 
+static void what_a_dsk_cannot_hold_is_rescued(void) {
+    enum { WRITE_DELETED = 0xA1, DELETED = 0x20 };
+    HubringCard *card = coco_with_disk();
+    HubringDisk *disk;
+    HubringWriteBack back;
+    Heard heard = {0};
+    uint64_t now = 0;
+    OK(hubring_set_log(card, HUBRING_LOG_WARNING, hear, &heard));
+    CHECK(write_sector(card, &now, 1) == 0);
+    OK(hubring_write_back(card, now, 0, &back));
+    CHECK(back.image.length == COCO_BYTES && back.image.data[0] == 1);
+    CHECK(!back.rescue.data && !back.rescue_extension[0] && !heard.warnings);
+    hubring_free(&back.image);
+
+    transfer(card, &now, WRITE_DELETED, 2);
+    OK(hubring_eject_disk(card, now, 0, &disk));
+    FAILS(hubring_write_back(card, now, 0, &back), NO_DISK, "drive 0");
+    CHECK(!back.image.data && !back.rescue.data);
+    OK(hubring_disk_write_back(disk, hear, &heard, &back));
+    CHECK(back.image.length == COCO_BYTES && back.image.data[0] == 2);
+    CHECK(!strcmp(back.rescue_extension, "dmk") && strstr(heard.first, "F8 data mark"));
+    OK(hubring_insert(card, now, 0, back.rescue.data, back.rescue.length, back.rescue_extension, false));
+    CHECK(transfer(card, &now, 0x80, -1) == 2 && hubring_read(card, now, 0xFF48) == DELETED);
+    hubring_free(&back.image);
+    hubring_free(&back.rescue);
+
+    FAILS(hubring_write_back(card, now, 0, NULL), NULL, "out");
+    NO_CARD(hubring_write_back(NULL, now, 0, &back));
+    FAILS(hubring_disk_write_back(NULL, NULL, NULL, &back), NULL, "disk");
+    hubring_disk_destroy(disk);
+    hubring_destroy(card);
+}
+
 static void a_clone_rewinds(void) {
     HubringCard *card = coco_with_disk(), *past;
     Heard heard = {0};
@@ -324,6 +357,7 @@ void test_handles(void) {
     a_lossy_save_lists_its_losses();
     a_lost_volume_number_is_logged();
     the_switch_is_obeyed_and_recorded();
+    what_a_dsk_cannot_hold_is_rescued();
     a_clone_rewinds();
     cards_and_snapshots_know_their_board();
     CHECK(noise(1) == noise(1) && noise(1) != noise(2));

@@ -133,6 +133,28 @@ test("what the guest writes is saved, and is not dropped before that", () => {
   throwsCode("no-disk", () => card.saveDisk(guest.now, 0));
 });
 
+test("a torn sector is written back with a warning, and a deleted mark with a rescue copy", () => {
+  const guest = coco();
+  const { card } = guest;
+  guest.start(0xa0, 2);
+  guest.serve(100, PATTERN);
+  card.write(guest.now, 0xff48, 0xd0);
+  const torn = card.writeBack((guest.now += 1000), 0);
+  assert.deepEqual(torn.image.slice(256, 256 + 98), PATTERN.slice(0, 98));
+  assert.equal(torn.rescue, undefined);
+  assert.match(torn.warnings[0], /sector 2 is torn/);
+
+  guest.start(0xa1, 2);
+  guest.serve(Infinity, PATTERN);
+  const { image, rescue, warnings } = card.eject(guest.now, 0).writeBack();
+  assert.deepEqual(image.slice(256, 512), PATTERN);
+  assert.match(warnings[0], /F8 data mark/);
+  assert.equal(rescue.extension, "dmk");
+  card.insert(guest.now, 0, Disk.load(rescue.bytes));
+  assert.deepEqual(guest.read(2), PATTERN);
+  assert.equal(card.read(guest.now, 0xff48), 0x20);
+});
+
 test("a covered notch stops a write", () => {
   const guest = coco();
   guest.card.setWriteProtected(0, 0, true);

@@ -4,7 +4,7 @@ import { HubringError } from "../error.js";
 import { Handle } from "../handle.js";
 import { RawCard } from "../wasm/hubring_cards.js";
 import { type Clock, checkClock } from "./clock.js";
-import { Disk } from "./disk.js";
+import { Disk, type WriteBack } from "./disk.js";
 
 /** The bits of `Card.lines`. Set means asserted, whatever the polarity on the real connector. */
 export const Line = {
@@ -163,9 +163,19 @@ export abstract class Card {
 
   /** A drive's disk as an image file, as from `Disk.save`. Once it is stored, call `markSaved`. */
   saveDisk(cycle: number, drive: number, options: SaveOptions = {}): Saved {
+    return this.withDisk(cycle, drive, (disk) => disk.save(options));
+  }
+
+  /** A drive's disk, as from `Disk.writeBack`. Once the files are stored, call `markSaved`. */
+  writeBack(cycle: number, drive: number): WriteBack {
+    return this.withDisk(cycle, drive, (disk) => disk.writeBack());
+  }
+
+  /** @internal */
+  withDisk<T>(cycle: number, drive: number, use: (disk: Disk) => T): T {
     const disk = this.cloneDisk(cycle, drive);
     try {
-      return disk.save(options);
+      return use(disk);
     } finally {
       disk.free();
     }

@@ -14,6 +14,16 @@ export function checkPitch(pitch: TrackPitch): TrackPitch {
   return check.oneOf("the pitch", pitch, [48, 96, undefined]);
 }
 
+/** What to store so that nothing on a disk is lost. */
+export interface WriteBack {
+  /** The file to replace the old one with, in the same container. A disk from a flux capture has none. */
+  image: Uint8Array<ArrayBuffer> | undefined;
+  /** The whole disk, if `image` is not. Store this first, beside the old file. The extension has no dot. */
+  rescue: { bytes: Uint8Array<ArrayBuffer>; extension: string } | undefined;
+  /** What `image` lacks. Show these to the user. */
+  warnings: string[];
+}
+
 /** A floppy disk that is in no drive. */
 export class Disk {
   /** @internal */
@@ -82,6 +92,14 @@ export class Disk {
   /** The disk as an image file. Throws a `SaveError` if the container would lose something. */
   save(options: SaveOptions = {}): Saved {
     return this.handle.raw.save(...checkSaveOptions(options)) as Saved;
+  }
+
+  /**
+   * The disk in the container that it came in, and as a rescue copy too if that cannot hold it all.
+   * Nothing that the guest writes makes this throw.
+   */
+  writeBack(): WriteBack {
+    return this.handle.raw.writeBack() as WriteBack;
   }
 
   /** Notes that the disk has been stored, or that its changes are not wanted. */

@@ -4,7 +4,8 @@ use hubring::image::{self, Contents, LoadError};
 use hubring::{Disk, Medium, TrackPitch};
 use hubring_bridge::containers::{self, LoadOptions};
 use hubring_bridge::error::{Code, Result};
-use hubring_bridge::values::Array;
+use hubring_bridge::object;
+use hubring_bridge::values::{Array, array};
 use wasm_bindgen::prelude::*;
 
 const PITCHES: [(TrackPitch, u8); 2] = [(TrackPitch::Tpi48, 48), (TrackPitch::Tpi96, 96)];
@@ -80,5 +81,18 @@ impl RawDisk {
 
     pub fn save(&self, container: Option<String>, lossy: bool) -> Result<JsValue> {
         containers::save_floppy(&self.0, container, lossy)
+    }
+
+    #[wasm_bindgen(js_name = writeBack)]
+    pub fn write_back(&self) -> JsValue {
+        let back = image::write_back(&self.0);
+        let rescue = |rescue: image::Rescue| {
+            object! { "bytes": rescue.bytes, "extension": rescue.extension }
+        };
+        object! {
+            "image": back.image,
+            "rescue": back.rescue.map(rescue),
+            "warnings": array(&back.warnings),
+        }
     }
 }
