@@ -1,6 +1,10 @@
 //! The part of a card that the header's inline functions read.
 
+use std::mem::offset_of;
+
 use hubring::Card;
+
+use crate::handle::HubringCard;
 
 /// The next event of a card that will do nothing by itself.
 pub const HUBRING_NEVER: u64 = u64::MAX;
@@ -17,6 +21,17 @@ pub struct HubringCardHead {
     /// As `hubring_lines` gives them.
     pub lines: i32,
 }
+
+// The inline calls compile these places into users' programs, so they can never change.
+const _: () = {
+    assert!(offset_of!(HubringCard, head) == 0);
+    assert!(offset_of!(HubringCardHead, quiet_from) == 0);
+    assert!(offset_of!(HubringCardHead, quiet_cycles) == 8);
+    assert!(offset_of!(HubringCardHead, next_event) == 16);
+    assert!(offset_of!(HubringCardHead, lines) == 24);
+    // Some 32-bit targets align a `u64` to 4 bytes, and so add no padding.
+    assert!(size_of::<HubringCardHead>() == 28_usize.next_multiple_of(align_of::<u64>()));
+};
 
 impl HubringCardHead {
     #[inline(always)]
