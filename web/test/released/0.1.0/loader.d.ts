@@ -1,0 +1,2 @@
+export type WasmSource = string | object;
+export {};
