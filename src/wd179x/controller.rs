@@ -207,7 +207,10 @@ impl Controller {
     #[inline]
     fn now(&mut self, cycle: u64) -> Instant {
         self.catch_up(cycle);
-        self.timebase.instant(cycle).max(self.engine.now)
+        // An event in the very last cycle counts as never, so time must stop short of it.
+        let now = self.timebase.instant(cycle);
+        now.min(self.engine.schedule.next_due())
+            .max(self.engine.now)
     }
 
     /// The cycle of the next event, or `u64::MAX` if there is none.

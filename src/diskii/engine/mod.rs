@@ -198,7 +198,9 @@ impl Engine {
         self.watch
             .note_poll(&mut self.log, tick, number, self.drives[number].as_ref());
         let before_timer = self.timers.next_due().saturating_sub(1);
-        self.look_ahead(before_timer.min(self.tick + u64::from(ticks)));
+        // The engine can move on to the lookahead's end, so that must not lie beyond the end of time.
+        let end = (self.tick + u64::from(ticks)).min(ticks::LAST + 1);
+        self.look_ahead(before_timer.min(end));
         self.poll(tick)
     }
 

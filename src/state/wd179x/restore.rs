@@ -84,8 +84,8 @@ fn is_on_schedule(engine: &Engine) -> bool {
         | Phase::Index
         | Phase::ReadTrack(..)
         | Phase::WriteTrack(_) => Span(u64::MAX),
-        // The host may have shortened the delay since the wait began.
-        Phase::HeadLoad => engine.head_load.delay.max(Span::millis(60_000)),
+        // The host can set any delay, and may have shortened it since the wait began.
+        Phase::HeadLoad => Span(u64::MAX),
         _ => LONGEST_TURN * 2,
     };
     let index_due = schedule.index_due();

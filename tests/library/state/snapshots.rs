@@ -1,7 +1,9 @@
 //! Saving and restoring a card.
 
+use std::time::Duration;
+
 use hubring::snapshot::{self, SnapshotError};
-use hubring::wd179x::Chip;
+use hubring::wd179x::{Chip, Controller};
 use hubring::{AnyCard, Card, Clock, Disk, Medium, coco, diskii};
 use proptest::prelude::*;
 
@@ -190,4 +192,95 @@ prop_assert_eq!(forged.next_event(), None);
             good[*index.get(&places)] = old;
         }
     }
+}
+
+/// Where a count runs out: the Disk II's ticks, emulated time at each clock, and the host's cycles.
+fn ends_of_time() -> impl Strategy<Value = u64> {
+    let clocks = [Clock::COCO_NTSC, Clock::DRAGON, Clock::MICROSECONDS];
+    let last_cycle = |clock: Clock| clock.cycles(Duration::from_nanos(u64::MAX));
+    let mut ends = vec![u64::MAX, u64::MAX / 2, u64::MAX / 4];
+    ends.extend(clocks.map(last_cycle));
+    let before = prop_oneof![0..50u64, 0..5000u64, 0..500_000u64];
+    (prop::sample::select(ends), before).prop_map(|(end, before)| end - before)
+}
+
+/// The count leaps, with time or by a rebase, and then wraps if it must.
+fn restores_after_a_leap(
+    mut card: AnyCard,
+    before: &[(u64, Op)],
+    (leap, is_rebased): (u64, bool),
+    after: &[(u64, Op)],
+) {
+    let mut now = 0;
+    for (wait, op) in before.iter().take(20) {
+        now += wait;
+        perform(&mut card, &mut now, op);
+    }
+    // Large disks only make the snapshots slow.
+    let medium = card.disk(0).map_or(Medium::FiveInch, Disk::medium);
+    (0..3).for_each(|drive| drop(card.eject(now, drive)));
+    card.insert(now, 0, Disk::blank(medium)).unwrap();
+    if is_rebased {
+        card.rebase(now, leap);
+    }
+    now = leap;
+    for (wait, op) in after {
+        match op {
+            Op::Serve(count, _) => {
+                for _ in 0..*count {
+                    now = now.wrapping_add(7);
+                    card.read(now, 0xC);
+                }
+            }
+            Op::Swap(_, 1) => {}
+            _ => drop(perform(&mut card, &mut now, op)),
+        }
+        let restored = snapshot::restore(&snapshot::save(&card));
+        assert!(
+            restored.as_ref() == Ok(&card),
+            "{:?} after {op:?} at {now}",
+            restored.err()
+        );
+        now = now.wrapping_add(*wait);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn a_snapshot_restores_whatever_the_count_has_done(card in cards(), before in ops(), leap in (ends_of_time(), any::<bool>()), after in ops()) {
+        restores_after_a_leap(card, &before, leap, &after);
+    }
+}
+
+#[test]
+fn a_disk_ii_that_is_polled_as_its_count_wraps_restores() {
+    let card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
+    let after = [(0, Op::Read(9)), (0, Op::Serve(1000, 0))];
+    restores_after_a_leap(card.into(), &[], (u64::MAX - 4999, false), &after);
+}
+
+#[test]
+fn a_wd179x_whose_event_is_due_in_the_last_cycle_restores() {
+    // The command starts some microseconds after it is written, which for one of these is in the last cycle.
+    for before_the_end in 0..60 {
+        let mut card = AnyCard::from(coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC));
+        card.rebase(0, u64::MAX - before_the_end);
+        card.write(u64::MAX - before_the_end, 8, 0x00);
+        card.write(u64::MAX, 9, 0);
+        assert_eq!(snapshot::restore(&snapshot::save(&card)), Ok(card));
+    }
+}
+
+#[test]
+fn a_wd179x_whose_head_load_time_is_cut_during_the_wait_restores() {
+    let mut chip = Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
+    chip.set_head_load_time(Duration::from_secs(4000));
+    // Restore, and verify.
+    chip.write(0, 0, 0x04);
+    chip.advance(10_000_000);
+    chip.set_head_load_time(Duration::ZERO);
+    let card = AnyCard::from(chip);
+    assert_eq!(snapshot::restore(&snapshot::save(&card)), Ok(card));
 }
