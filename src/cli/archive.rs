@@ -5,15 +5,15 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use flate2::bufread::MultiGzDecoder;
 use hubring::image::{self, Format, LoadError, LoadOptions};
 use zip::ZipArchive;
 
 use crate::failure::{Failure, InFile, Result};
-use crate::{host_file, stream_name};
+use crate::{gzip, host_file, stream_name};
 
 const ZIP: [&[u8]; 2] = [b"PK\x03\x04", b"PK\x05\x06"];
-const GZIP: &[u8] = b"\x1F\x8B\x08";
+/// An archive that was to be split, but fitted in one part, has one of these first (APPNOTE 8.5).
+const SPLIT_MARKERS: [&[u8]; 2] = [b"PK\x07\x08", b"PK00"];
 /// Where a tar file says what it is.
 const TAR: (usize, &[u8]) = (257, b"ustar");
 /// A message names no more of an archive's images.
@@ -35,9 +35,9 @@ enum Packing {
 
 impl Packing {
     fn by_start(start: &[u8]) -> Self {
-        if ZIP.iter().any(|magic| start.starts_with(magic)) {
+        if (ZIP.iter()).any(|magic| without_split_marker(start).starts_with(magic)) {
             Self::Zip
-        } else if start.starts_with(GZIP) {
+        } else if start.starts_with(gzip::SIGNATURE) {
             Self::Gzip
         } else {
             Self::Plain
@@ -50,7 +50,12 @@ impl Packing {
         if packing == Self::Plain || !bytes.len().is_multiple_of(256) {
             return packing;
         }
-        match image::load(bytes, &LoadOptions::default()) {
+        // It knows an archive by the usual signature, and a disk by sectors further on.
+        let mut bytes = bytes.to_vec();
+        if packing == Self::Zip {
+            bytes[..ZIP[0].len()].copy_from_slice(ZIP[0]);
+        }
+        match image::load_owned(bytes, &LoadOptions::default()) {
             Err(LoadError::Foreign { .. }) => packing,
             _ => Self::Plain,
         }
@@ -59,7 +64,7 @@ impl Packing {
     /// Only a regular file is looked at, since a pipe can be read but once.
     fn of_file(path: &Path) -> Self {
         let start = || {
-            let mut start = [0; 4];
+            let mut start = [0; 8];
             File::open(path)?.read_exact(&mut start).map(|()| start)
         };
         let Some(Ok(start)) = path.is_file().then(start) else {
@@ -74,6 +79,11 @@ impl Packing {
         }
         host_file::read(path).map_or(packing, |bytes| Self::of_bytes(&bytes))
     }
+}
+
+fn without_split_marker(start: &[u8]) -> &[u8] {
+    let mut markers = SPLIT_MARKERS.iter();
+    (markers.find_map(|marker| start.strip_prefix(*marker))).unwrap_or(start)
 }
 
 /// The host file that holds an image: the image itself, or the archive that it is in.
@@ -146,7 +156,7 @@ fn unpack_if_gzip(path: &Path, bytes: Vec<u8>) -> Result<Unpacked> {
 }
 
 fn gunzip(path: &Path, packed: impl BufRead) -> Result<Unpacked> {
-    let bytes = unpack(MultiGzDecoder::new(packed), "gzip", path)?;
+    let bytes = unpack(gzip::Members::new(packed), "gzip", path)?;
     let (place, magic) = TAR;
     if bytes
         .get(place..)

@@ -11,6 +11,7 @@ mod commands;
 mod copier;
 mod device;
 mod failure;
+mod gzip;
 mod host_file;
 mod host_name;
 mod host_time;

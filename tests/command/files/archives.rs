@@ -111,3 +111,48 @@ fn a_disk_that_starts_with_an_archive_is_a_disk() {
     desk.write("pk.dsk", image);
     desk.ok("put pk.dsk note.txt");
 }
+
+#[test]
+fn padding_may_follow_the_members_of_a_gzip_file() {
+    let desk = Desk::new();
+    let hello = desk.read("hello.dsk");
+    let members = [gzip(&hello[..70_000]), gzip(&hello[70_000..])].concat();
+    let to_a_block = 512 - members.len() % 512;
+    for padding in [vec![], vec![0; 100], vec![0x1A; 3], vec![0x1A; to_a_block]] {
+        desk.write("a.dsk.gz", [&members[..], &padding].concat());
+        desk.ok("convert a.dsk.gz a.dsk");
+        assert!(desk.read("a.dsk") == hello);
+    }
+    // The second member has lost its first byte, so the first is not the whole image.
+    let mut damaged = members;
+    damaged[gzip(&hello[..70_000]).len()] = 0;
+    desk.write("a.dsk.gz", damaged);
+    desk.refuses("a.dsk.gz", "ls a.dsk.gz", "not padding");
+}
+
+#[test]
+fn a_zip_file_may_start_with_the_marker_of_a_split_one() {
+    let desk = Desk::new();
+    let hello = desk.read("hello.dsk");
+    for marker in [b"PK\x07\x08", b"PK00"] {
+        let marked = |comment: usize| {
+            let mut file = Cursor::new(marker.to_vec());
+            file.set_position(4);
+            let mut zip = ZipWriter::new(file);
+            zip.start_file("A.DSK", SimpleFileOptions::default())
+                .unwrap();
+            zip.write_all(&hello).unwrap();
+            let mut file = zip.finish().unwrap().into_inner();
+            let length = file.len() - 2;
+            file[length..].copy_from_slice(&(comment as u16).to_le_bytes());
+            [file, vec![b' '; comment]].concat()
+        };
+        // One that is whole sectors long could be a plain image.
+        for comment in [0, 256 - marked(0).len() % 256] {
+            desk.write("a.zip", marked(comment));
+            assert_eq!(desk.paths("a.zip"), desk.paths("hello.dsk"));
+        }
+        desk.write("plain.dsk", [&marked(0)[..256], &hello[256..]].concat());
+        assert_eq!(desk.paths("plain.dsk"), desk.paths("hello.dsk"));
+    }
+}
