@@ -237,7 +237,7 @@ fn cells(disk: &Disk, cylinder: Cylinder, side: Side) -> Option<Cow<'_, Cells>> 
 
 /// Whether some stretch is neither noise nor a gap. No code has four empty cells in a row, which
 /// noise soon does, and a gap repeats a few patterns.
-fn is_recording(cells: &Cells) -> bool {
+pub(super) fn is_recording(cells: &Cells) -> bool {
     const SHORTEST_WORDS: usize = 128;
     const FEWEST_PATTERNS: usize = 32;
     let mut stretch: Vec<u16> = Vec::new();

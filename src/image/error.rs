@@ -48,6 +48,17 @@ pub enum LoadError {
         /// The part.
         feature: String,
     },
+    /// The file gives its disk another shape than [`LoadOptions`](super::LoadOptions) does.
+    #[error("the option {option} is {given}, but the file is {found}")]
+    #[non_exhaustive]
+    Contradicted {
+        /// The name of the option's field.
+        option: &'static str,
+        /// Its value.
+        given: u16,
+        /// The container, and the disk's shape.
+        found: String,
+    },
     /// A floppy was wanted.
     #[error(
         "this is a hard-disk image, or another volume too large for either controller's drives"

@@ -87,6 +87,7 @@ fn load_file(file: Cow<'_, [u8]>, options: &LoadOptions) -> Result<Loaded, LoadE
         disk.set_pitch(Some(TrackPitch::Tpi96));
         remarks.note("cylinder n is at position 2n: it needs double steps, or a 48 tpi drive");
     }
+    options.check(&contents)?;
     Ok(Loaded::new(contents, remarks))
 }
 

@@ -25,8 +25,10 @@ mod ibm;
 mod input;
 mod left_out;
 mod load;
+mod part;
 mod reload;
 mod save;
+mod shape;
 mod table;
 mod torn;
 mod write_back;
@@ -34,6 +36,7 @@ mod write_back;
 pub use error::{LoadError, Loss, SaveError};
 pub use input::{Contents, Doubt, LoadOptions, Remark, Setting};
 pub use load::{Loaded, MAX_BYTES, load, load_owned};
+pub use part::save_part;
 pub use save::{Saved, save, save_hard_disk, save_hard_disk_lossy, save_lossy};
 #[cfg(feature = "std")]
 pub(crate) use save::{exact_bytes, exact_format};

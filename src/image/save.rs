@@ -55,7 +55,9 @@ pub fn save(disk: &Disk, format: Format) -> Result<Saved, SaveError> {
     let holds_all = |&format: &Format| save_lossy(disk, format).is_ok_and(|s| s.losses.is_empty());
     let exact = exact_format(disk);
     let candidates = [Format::Dmk, exact, disk.format().unwrap_or(exact)];
-    let instead = || candidates.into_iter().find(holds_all).unwrap_or(exact);
+    // A capture can have more than its disk, such as an Apple disk's other side.
+    let capture = disk.format().filter(|format| format.is_capture());
+    let instead = || (candidates.into_iter().find(holds_all).or(capture)).unwrap_or(exact);
     save_lossy(disk, format)?.whole(format, instead)
 }
 

@@ -1,17 +1,20 @@
 //! A2R 2 and 3: the Applesauce's captures.
 
+use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::vec::Vec;
 
 use zerocopy::FromBytes;
 use zerocopy::little_endian::{U16, U32};
 
+use super::extras::Extras;
 use super::numbering::{Entry, Numbering};
 use super::stored::Stored;
 use crate::flux::{Kind, Take};
 use crate::image::bytes;
 use crate::image::error::LoadError;
 use crate::image::input::Remarks;
+use crate::image::left_out::is_padding;
 use crate::media::Format;
 use crate::time::{Instant, Span};
 
@@ -19,9 +22,13 @@ const HEADER: usize = 8;
 const APPLE_DRIVE: u8 = 1;
 /// A record of this kind holds bits, and not times.
 const BITS: u8 = 2;
+/// In place of a location.
+const END_OF_STREAMS: u8 = 0xFF;
 const VERSION_2_PICOSECONDS: u32 = 125_000;
 /// No drive has more quarter tracks, or cylinders and sides.
 const LOCATIONS: u16 = 200;
+/// Far more than any description needs. Every save state of the disk has a copy.
+const LONGEST_META: usize = 1 << 16;
 
 #[derive(FromBytes)]
 #[repr(C)]
@@ -37,6 +44,8 @@ struct Info {
     creator: [u8; 32],
     drive: u8,
     write_protected: u8,
+    /// Each take starts at the same angle.
+    synchronised: u8,
 }
 
 /// A record of version 2's `STRM`, before its data.
@@ -71,7 +80,9 @@ struct Raw {
 #[repr(C)]
 struct Solved {
     location: U16,
-    mirrors: [u8; 2],
+    /// How many more locations have the same flux, towards track 0 and away from it.
+    outward: u8,
+    inward: u8,
     spare: [u8; 6],
 }
 
@@ -84,6 +95,9 @@ struct Record<'a> {
     indexes: &'a [U32],
     /// In ticks. `None` if the indexes tell.
     turn: Option<u64>,
+    /// A solved track's mirror distances, outward and inward.
+    mirrors: Option<(u8, u8)>,
+    is_bits: bool,
     is_cut: bool,
 }
 
@@ -124,6 +138,8 @@ pub(super) fn parse<'a>(file: &'a [u8], remarks: &mut Remarks) -> Result<Stored<
             return Err(LoadError::malformed(Format::A2r, cause));
         }
     }
+    let mut stored = Stored::new();
+    let extras = &mut stored.extras;
     let mut info: Option<Info> = None;
     let mut records = Vec::new();
     let mut rest = &file[HEADER..];
@@ -132,79 +148,156 @@ pub(super) fn parse<'a>(file: &'a [u8], remarks: &mut Remarks) -> Result<Stored<
         let (mut body, is_cut) = data(&mut rest, length);
         is_whole &= !is_cut;
         match &name {
-            b"INFO" => info = next(&mut body),
-            b"STRM" => records.extend(core::iter::from_fn(|| stream(&mut body))),
-            b"RWCP" | b"SLVD" => is_whole &= version_3(body, &mut records).is_some(),
-            _ => {}
+            b"INFO" => info = read_info(body, extras),
+            b"STRM" => {
+                records.extend(core::iter::from_fn(|| stream(&mut body)));
+                leave_unread(body, name, extras);
+            }
+            b"RWCP" | b"SLVD" => {
+                is_whole &= version_3(&mut body, &mut records).is_some();
+                leave_unread(body, name, extras);
+            }
+            b"META" if extras.meta.is_empty() && body.len() <= LONGEST_META => {
+                extras.meta = body.to_vec();
+            }
+            // It is no chunk, but whatever follows some damage.
+            _ if is_cut => leave_unread(body, name, extras),
+            _ if is_padding(&name) && is_padding(body) => {}
+            _ => extras.describe(format!("the A2R file's {} chunk", name.escape_ascii())),
         }
     }
     if !is_whole {
         remarks.note("the file is cut short or damaged; the tracks before that are read");
     }
 
-    let mut stored = Stored::new();
-    if info.as_ref().is_none_or(|info| info.drive == APPLE_DRIVE) {
-        stored.kind = Kind::Apple;
-        stored.numberings = [Numbering::Quarters].into();
-    }
-    stored.write_protected = info.is_some_and(|info| info.write_protected == 1);
-    records.retain(|record| record.location < LOCATIONS && !record.data.is_empty());
+    keep_readable(&mut records, extras);
     if records.is_empty() {
         return Err(LoadError::malformed(
             Format::A2r,
             "it has no track with flux",
         ));
     }
+    if info.as_ref().is_some_and(|info| info.synchronised == 1) {
+        // A solved turn can start anywhere, so only an index gives its angle.
+        let has_angle =
+            |record: &Record<'_>| record.mirrors.is_none() || !record.indexes.is_empty();
+        extras.is_synchronised = records.iter().all(has_angle);
+        if !extras.is_synchronised {
+            extras.describe("the A2R file's synchronised flag, as some tracks have no index");
+        }
+    }
+    if info.as_ref().is_none_or(|info| info.drive == APPLE_DRIVE) {
+        stored.kind = Kind::Apple;
+        stored.numberings = [Numbering::Quarters].into();
+    }
+    stored.write_protected = info.is_some_and(|info| info.write_protected == 1);
     for record in records {
-        stored.add(Entry(record.location), move || record.take());
+        let at = record.location;
+        if let Some((outward, inward)) = record.mirrors {
+            let reach = at.saturating_sub(outward.into())..=at + u16::from(inward);
+            stored.solved.insert(Entry(at), reach);
+        }
+        stored.add(Entry(at), move || record.take());
     }
     Ok(stored)
 }
 
-/// The next record of `STRM` that has times.
-fn stream<'a>(rest: &mut &'a [u8]) -> Option<Record<'a>> {
-    loop {
-        let stream: Stream = next(rest).filter(|stream: &Stream| stream.location != u8::MAX)?;
-        let (data, is_cut) = data(rest, stream.length);
-        if stream.kind != BITS {
-            return Some(Record {
-                location: stream.location.into(),
-                data,
-                picoseconds: VERSION_2_PICOSECONDS,
-                indexes: &[],
-                turn: Some(stream.turn.get().into()),
-                is_cut,
-            });
-        }
+fn read_info(mut body: &[u8], extras: &mut Extras) -> Option<Info> {
+    let info: Info = next(&mut body)?;
+    if info.creator.iter().any(|byte| !matches!(byte, 0 | b' ')) {
+        extras.describe("the A2R file's creator");
+    }
+    // Version 3 adds this.
+    if next(&mut body).is_some_and(|hard_sectors: u8| hard_sectors != 0) {
+        extras.describe("the A2R file's count of hard sectors");
+    }
+    Some(info)
+}
+
+/// What a chunk has after its last sound record may be more flux.
+fn leave_unread(bytes: &[u8], chunk: [u8; 4], extras: &mut Extras) {
+    if !is_padding(bytes) {
+        let (count, chunk) = (bytes.len(), chunk.escape_ascii());
+        extras.lose_loose(format!(
+            "{count} bytes of the A2R file's {chunk} chunk, which cannot be read"
+        ));
     }
 }
 
+/// Leaves the records that have times, from a place that a drive has.
+fn keep_readable(records: &mut Vec<Record<'_>>, extras: &mut Extras) {
+    records.retain(|record| !record.data.is_empty());
+    let all: BTreeSet<u16> = records.iter().map(|record| record.location).collect();
+    if records.iter().any(|record| record.is_bits) {
+        extras.describe("the A2R file's records of packed bits");
+    }
+    records.retain(|record| record.location < LOCATIONS && !record.is_bits);
+    let read: BTreeSet<u16> = records.iter().map(|record| record.location).collect();
+    for &location in all.difference(&read) {
+        let why = match location {
+            ..LOCATIONS => "has only packed bits",
+            _ => "no drive has",
+        };
+        extras.lose_loose(format!("the A2R file's location {location}, which {why}"));
+    }
+}
+
+/// The next record of `STRM`.
+fn stream<'a>(rest: &mut &'a [u8]) -> Option<Record<'a>> {
+    if let [END_OF_STREAMS, after @ ..] = *rest {
+        *rest = after;
+        return None;
+    }
+    let stream: Stream = next(rest)?;
+    let (data, is_cut) = data(rest, stream.length);
+    Some(Record {
+        location: stream.location.into(),
+        data,
+        picoseconds: VERSION_2_PICOSECONDS,
+        indexes: &[],
+        turn: Some(stream.turn.get().into()),
+        mirrors: None,
+        is_bits: stream.kind == BITS,
+        is_cut,
+    })
+}
+
 /// Adds the records of `RWCP` or `SLVD`. `None` if the chunk has no proper end.
-fn version_3<'a>(mut rest: &'a [u8], records: &mut Vec<Record<'a>>) -> Option<()> {
-    let Resolution { picoseconds, .. } = next(&mut rest)?;
+fn version_3<'a>(rest: &mut &'a [u8], records: &mut Vec<Record<'a>>) -> Option<()> {
+    let Resolution { picoseconds, .. } = next(rest)?;
     loop {
-        let (location, kind) = match next(&mut rest)? {
-            b'C' => next(&mut rest).map(|raw: Raw| (raw.location, Some(raw.kind)))?,
-            b'T' => next(&mut rest).map(|solved: Solved| (solved.location, None))?,
+        let (location, is_bits, mirrors) = match next(rest)? {
+            b'C' => {
+                let raw: Raw = next(rest)?;
+                (raw.location, raw.kind == BITS, None)
+            }
+            b'T' => {
+                let solved: Solved = next(rest)?;
+                (
+                    solved.location,
+                    false,
+                    Some((solved.outward, solved.inward)),
+                )
+            }
             mark => return (mark == b'X').then_some(()),
         };
-        let count: u8 = next(&mut rest)?;
+        let count: u8 = next(rest)?;
         let indexes;
-        (indexes, rest) = <[U32]>::ref_from_prefix_with_elems(rest, count.into()).ok()?;
-        let length = next(&mut rest)?;
-        let (data, is_cut) = data(&mut rest, length);
+        (indexes, *rest) = <[U32]>::ref_from_prefix_with_elems(rest, count.into()).ok()?;
+        let length = next(rest)?;
+        let (data, is_cut) = data(rest, length);
         // A solved track is exactly one turn.
-        let all = || data.iter().copied().map(u64::from).sum();
-        if kind != Some(BITS) {
-            records.push(Record {
-                location: location.get(),
-                data,
-                picoseconds: picoseconds.get(),
-                indexes,
-                turn: kind.is_none().then(all),
-                is_cut,
-            });
-        }
+        let all = |_| data.iter().copied().map(u64::from).sum();
+        records.push(Record {
+            location: location.get(),
+            data,
+            picoseconds: picoseconds.get(),
+            indexes,
+            turn: mirrors.map(all),
+            mirrors,
+            is_bits,
+            is_cut,
+        });
     }
 }
 

@@ -3,7 +3,9 @@
 use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
+use super::extras::Extras;
 use super::numbering::{Placed, ids, stated_cylinder};
 use super::summary::median;
 use crate::encoding::Cells;
@@ -12,8 +14,8 @@ use crate::flux::Decoded;
 use crate::image::ibm::turn::medium_holding;
 use crate::image::input::Remarks;
 use crate::media::Measured;
-use crate::media::ibm::{IbmSurface, MAX_CYLINDERS};
-use crate::sector::{Cylinder, Medium, Side};
+use crate::media::ibm::IbmSurface;
+use crate::sector::{Cylinder, Medium, Sector, Side};
 use crate::text::ranges;
 
 /// Positions of a drive to one cylinder of the disk.
@@ -23,6 +25,7 @@ pub(super) fn surface(
     tracks: Vec<Placed>,
     step: u16,
     remarks: &mut Remarks,
+    extras: &mut Extras,
 ) -> (IbmSurface, Vec<Measured>) {
     let with_sectors = tracks
         .iter()
@@ -31,7 +34,7 @@ pub(super) fn surface(
     let medium = cells.map_or(Medium::FiveInch, |cells| medium_holding(cells as u32));
     let mut surface = IbmSurface::new(medium);
     let mut measured = Vec::new();
-    for ((cylinder, side), track) in by_cylinder(tracks, step, remarks) {
+    for ((cylinder, side), track) in by_cylinder(tracks, step, remarks, extras) {
         let Decoded { cells, flux, .. } = track;
         if flux.weak.is_empty() {
             surface.set_cells(cylinder, side, cells);
@@ -56,8 +59,9 @@ fn by_cylinder(
     mut tracks: Vec<Placed>,
     step: u16,
     remarks: &mut Remarks,
+    extras: &mut Extras,
 ) -> BTreeMap<(Cylinder, Side), Decoded> {
-    let mut kept = BTreeMap::new();
+    let mut readings: BTreeMap<_, Vec<Decoded>> = BTreeMap::new();
     let mut strays = Vec::new();
     tracks.sort_by_key(|placed| placed.position % step);
     for Placed {
@@ -72,15 +76,14 @@ fn by_cylinder(
             _ => {
                 if track.good_sectors() > 0 {
                     strays.push(position as u8);
+                    let what = "the sectors of another format, between it and the next";
+                    extras.lose(Cylinder(position / step), side, what);
                 }
                 continue;
             }
         };
         let place = (Cylinder(cylinder), side);
-        let is_better = |other: &Decoded| track.good_sectors() > other.good_sectors();
-        if cylinder < MAX_CYLINDERS && kept.get(&place).is_none_or(is_better) {
-            kept.insert(place, track);
-        }
+        readings.entry(place).or_default().push(track);
     }
     if !strays.is_empty() {
         let positions = ranges(strays.into_iter());
@@ -88,5 +91,21 @@ fn by_cylinder(
             "left out the sectors of another format between the cylinders, at positions {positions}"
         ));
     }
+    let mut kept = BTreeMap::new();
+    for ((cylinder, side), mut others) in readings {
+        others.sort_by_key(|track| Reverse(track.good_sectors()));
+        let best = others.remove(0);
+        if others.iter().any(|other| has_more(other, &best)) {
+            let what = "sectors that read differently, or only, half a track away";
+            extras.lose(cylinder, side, what);
+        }
+        kept.insert((cylinder, side), best);
+    }
     kept
+}
+
+/// Whether a track has a good sector that the `best` has not.
+fn has_more(track: &Decoded, best: &Decoded) -> bool {
+    let is_new = |sector: &Sector| sector.is_sound() && !best.sectors.contains(sector);
+    track.sectors.iter().any(is_new)
 }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use zerocopy::FromBytes;
 use zerocopy::little_endian::U32;
 
+use super::extras::Extras;
 use super::numbering::Entry;
 use crate::flux::Take;
 use crate::image::bytes;
@@ -64,7 +65,15 @@ struct Stream {
     reversals: Vec<(u32, u64)>,
     indexes: Vec<Index>,
     hertz: Option<f64>,
+    has_info: bool,
     is_whole: bool,
+}
+
+/// Names what the streams say of themselves.
+pub(super) fn describe<'a>(mut files: impl Iterator<Item = &'a [u8]>, extras: &mut Extras) {
+    if files.any(|file| Stream::parse(file).has_info) {
+        extras.describe("the KryoFlux streams' information, such as their device and date");
+    }
 }
 
 pub(super) fn take(file: &[u8]) -> Take {
@@ -136,7 +145,10 @@ impl Stream {
             STREAM_END => {
                 self.is_whole = bytes::read(body, 0).is_some_and(|end: StreamEnd| end.result == 0);
             }
-            TEXT => self.hertz = sample_clock(body).or(self.hertz),
+            TEXT => {
+                self.hertz = sample_clock(body).or(self.hertz);
+                self.has_info = true;
+            }
             _ => {}
         }
     }

@@ -1,11 +1,12 @@
 //! Flux captures: SCP, A2R and KryoFlux streams.
 
 // Each container is parsed into `stored` takes. `tracks` has those decoded, and `numbering` finds
-// where they belong on an `ibm` or `apple` disk.
+// where they belong on an `ibm` or `apple` disk. All that the disk has no place for goes to `extras`.
 #[cfg(feature = "flux")]
 mod a2r;
 #[cfg(feature = "flux")]
 mod apple;
+mod extras;
 #[cfg(feature = "flux")]
 mod ibm;
 #[cfg(feature = "flux")]
@@ -21,6 +22,7 @@ mod summary;
 #[cfg(feature = "flux")]
 mod tracks;
 
+pub(super) use extras::{Extras, leave_out};
 #[cfg(feature = "flux")]
 pub use tracks::CapturedTrack;
 #[cfg(feature = "flux")]
@@ -32,8 +34,6 @@ pub(super) use {
 
 use super::error::LoadError;
 use super::input::{Contents, Input, Remarks};
-use super::left_out::LeftOut;
-use crate::media::{Disk, Source};
 
 /// The largest capture accepted. Five turns of a high-density disk take 150 MB.
 pub(super) const MAX_BYTES: usize = 1 << 30;
@@ -70,8 +70,4 @@ pub(super) fn load(input: Input<'_>, remarks: &mut Remarks) -> Result<Contents, 
 pub(super) fn load(input: Input<'_>, _: &mut Remarks) -> Result<Contents, LoadError> {
     let feature = "this build reads no flux; convert it to HFE or WOZ first";
     Err(LoadError::unsupported(input.format, feature))
-}
-
-pub(super) fn leave_out(_: &Disk, _: &Source, left_out: &mut LeftOut) {
-    left_out.metadata("the capture's timing or its other turns; keep the capture");
 }

@@ -2,13 +2,19 @@
 
 use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
+use alloc::format;
 use alloc::vec::Vec;
+use core::ops::RangeInclusive;
 
+use super::extras::Extras;
 use super::numbering::{Entry, Numbering};
 use crate::flux::{Kind, Take};
 
 /// A take that is still in its file. Unpacked, all of a disk's would be four times the file's size.
 pub(super) type StoredTake<'a> = Box<dyn Fn() -> Take + Send + Sync + 'a>;
+
+/// The entries that the file's maker has solved, each with all those at which its flux is found.
+pub(super) type Solutions = BTreeMap<Entry, RangeInclusive<u16>>;
 
 /// A capture's tracks, and what its header says of them.
 pub(super) struct Stored<'a> {
@@ -17,6 +23,8 @@ pub(super) struct Stored<'a> {
     pub numberings: Vec<Numbering>,
     pub kind: Kind,
     pub write_protected: bool,
+    pub solved: Solutions,
+    pub extras: Extras,
 }
 
 impl<'a> Stored<'a> {
@@ -29,6 +37,8 @@ impl<'a> Stored<'a> {
             numberings: [Numbering::TwoSides].into(),
             kind: Kind::Ibm,
             write_protected: false,
+            solved: Solutions::new(),
+            extras: Extras::default(),
         }
     }
 
@@ -36,6 +46,10 @@ impl<'a> Stored<'a> {
         let takes = self.takes.entry(entry).or_default();
         if takes.len() < Self::MOST_TAKES {
             takes.push(Box::new(take));
+        } else {
+            let most = Self::MOST_TAKES;
+            let what = format!("a track's takes after the first {most}, which were not read");
+            self.extras.describe(what);
         }
     }
 }

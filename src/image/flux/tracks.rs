@@ -4,13 +4,14 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::extras::Extras;
 use super::numbering::{self, Entry, Numbering};
-use super::stored::{Stored, StoredTake};
+use super::stored::{Solutions, Stored, StoredTake};
 use super::{MAX_BYTES, a2r, apple, ibm, kryoflux, scp, summary};
 use crate::flux::{self, Decoded, Kind, Survey, Take};
 use crate::image::error::LoadError;
 use crate::image::input::{Contents, Remarks};
-use crate::media::{Disk, Format, Source, Surface};
+use crate::media::{Disk, Format, Surface};
 use crate::sector::TrackPitch;
 
 /// A capture's tracks, some of which may have been decoded.
@@ -20,6 +21,8 @@ pub(in crate::image) struct Tracks<'a> {
     numberings: Vec<Numbering>,
     kind: Kind,
     write_protected: bool,
+    solved: Solutions,
+    extras: Extras,
     remarks: Remarks,
 }
 
@@ -62,6 +65,7 @@ impl<'a> Tracks<'a> {
         if size == 0 {
             return Err(LoadError::Empty);
         }
+        kryoflux::describe(files.iter().map(|&(_, bytes)| bytes), &mut stored.extras);
         Ok(Self::survey(Format::KryoFlux, stored, Remarks::default()))
     }
 
@@ -78,6 +82,7 @@ impl<'a> Tracks<'a> {
                 let mut stored = Stored::new();
                 stored.numberings = [Numbering::Unknown].into();
                 stored.add(Entry(0), move || kryoflux::take(bytes));
+                kryoflux::describe([bytes].into_iter(), &mut stored.extras);
                 stored
             }
         };
@@ -100,6 +105,8 @@ impl<'a> Tracks<'a> {
             numberings: stored.numberings,
             kind: survey.kind,
             write_protected: stored.write_protected,
+            solved: stored.solved,
+            extras: stored.extras,
             remarks,
         }
     }
@@ -127,18 +134,26 @@ impl<'a> Tracks<'a> {
         let (placed, step) = numbering::place(tracks, &self.numberings, steps);
         summary::note(&placed, self.kind, step, remarks);
 
+        // Only on an Apple drive is a solved track's reach counted in head positions.
+        let extras = &mut self.extras;
+        if self.kind != Kind::Apple || self.numberings != [Numbering::Quarters] {
+            if self.solved.values().any(|reach| reach.len() > 1) {
+                extras.describe("the A2R file's mirror distances");
+            }
+            self.solved.clear();
+        }
         let (surface, measured) = match self.kind {
             Kind::Apple => {
-                let (surface, measured) = apple::surface(placed, step, remarks);
+                let (surface, measured) =
+                    apple::surface(placed, step, &self.solved, remarks, extras);
                 (Surface::Apple(surface), measured)
             }
             Kind::Ibm => {
-                let (surface, measured) = ibm::surface(placed, step, remarks);
+                let (surface, measured) = ibm::surface(placed, step, remarks, extras);
                 (Surface::Ibm(surface), measured)
             }
         };
-        // The flux is far too large to keep in a card, or in its save states.
-        let mut source = Source::new(self.format, &[]);
+        let mut source = extras.to_source(self.format);
         source.measured = measured;
         let mut disk = Disk::new(surface, Some(source));
         disk.set_write_protected(self.write_protected);

@@ -3,6 +3,7 @@
 mod containers;
 mod corpus;
 mod drives;
+mod extras;
 mod made;
 mod placing;
 mod saving;

@@ -22,6 +22,7 @@ use crate::encoding::nibble::{Recording, Track};
 use crate::image::bytes;
 use crate::image::compare::Written;
 use crate::image::error::{LoadError, Loss};
+use crate::image::flux::Extras;
 use crate::image::input::{Contents, Input, Remarks};
 use crate::image::left_out::{LeftOut, is_padding};
 use crate::media::apple::{AppleSurface, QUARTERS};
@@ -234,6 +235,11 @@ fn empty_file(disk: &Disk, surface: &AppleSurface, format: Format) -> Vec<u8> {
         info.bit_timing = commonest(timings).unwrap_or(Track::STANDARD);
     }
     let mut carried = Vec::new();
+    let captured = Extras::of(disk);
+    info.synchronised = captured.is_synchronised.into();
+    if !captured.meta.is_empty() {
+        carried = chunk(*b"META", &captured.meta);
+    }
     if let Ok(other) = Index::parse(other_version) {
         info.synchronised = other.info.synchronised;
         info.cleaned = other.info.cleaned;

@@ -1,5 +1,6 @@
 //! SCP: the SuperCard Pro's captures, which the Greaseweazle also makes and writes.
 
+mod extras;
 mod read;
 mod structures;
 mod write;

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use zerocopy::little_endian::U32;
 
+use super::extras;
 use super::structures::{
     APPLE_II, Header, OTHER_MEDIA, PICOSECONDS, Revolution, STARTS_AT_INDEX, TABLE, TABLE_END,
     TrackHeader, WRITABLE, sum,
@@ -29,6 +30,8 @@ struct Track<'a> {
     picoseconds: u32,
     starts_at_index: bool,
     is_cut: bool,
+    /// From its header to the end of its last sample.
+    length: usize,
 }
 
 pub fn parse<'a>(file: &'a [u8], remarks: &mut Remarks) -> Result<Stored<'a>, LoadError> {
@@ -36,14 +39,25 @@ pub fn parse<'a>(file: &'a [u8], remarks: &mut Remarks) -> Result<Stored<'a>, Lo
     let mut stored = Stored::new();
     let mut budget = file.len().saturating_mul(MOST_REUSE);
     let mut lost = 0;
+    let mut tracks_end = 0;
     for (entry, offset) in table(file) {
-        match Track::at(bytes::from(file, offset), &header) {
+        let start = bytes::from(file, offset);
+        let track = Track::at(start, &header);
+        if let Some(track) = &track {
+            tracks_end = tracks_end.max(offset.saturating_add(track.length));
+        }
+        match track {
             Some(track) if track.size() == 0 => lost += usize::from(track.is_cut),
             Some(track) if track.size() <= budget => {
                 budget -= track.size();
                 stored.add(entry, move || track.take());
             }
-            _ => lost += 1,
+            _ if start.is_empty() => lost += 1,
+            _ => {
+                lost += 1;
+                let what = format!("the SCP file's track {}, which cannot be read", entry.0);
+                stored.extras.lose_loose(what);
+            }
         }
     }
     if stored.takes.is_empty() && (lost > 0 || file.len() < TABLE_END) {
@@ -56,6 +70,7 @@ pub fn parse<'a>(file: &'a [u8], remarks: &mut Remarks) -> Result<Stored<'a>, Lo
         lost,
         "of the tracks in the file's table are missing or damaged",
     );
+    extras::find(file, tracks_end, &mut stored.extras);
     let has_sum = header.flags & WRITABLE == 0 && header.sum != 0;
     if lost == 0 && has_sum && header.sum != sum(&file[TABLE..]) {
         remarks.note("the file's checksum is wrong");
@@ -121,6 +136,8 @@ impl<'a> Track<'a> {
             picoseconds: PICOSECONDS * (u32::from(header.resolution) + 1),
             starts_at_index: header.flags & STARTS_AT_INDEX != 0,
             is_cut: false,
+            length: size_of::<TrackHeader>()
+                + usize::from(header.revolutions) * size_of::<Revolution>(),
         };
         for number in 0..usize::from(header.revolutions) {
             let at = size_of::<TrackHeader>() + number * size_of::<Revolution>();
@@ -129,6 +146,8 @@ impl<'a> Track<'a> {
             let samples = bytes::up_to(start, revolution.offset.get() as usize, length);
             if length > 0 {
                 track.revolutions.push((revolution.ticks.get(), samples));
+                let end = (revolution.offset.get() as usize).saturating_add(length);
+                track.length = track.length.max(end);
             }
             if samples.len() < length {
                 track.is_cut = true;

@@ -9,6 +9,9 @@ pub const TABLE_END: usize = TABLE + ENTRIES * size_of::<U32>();
 /// A tick, at the usual resolution.
 pub const PICOSECONDS: u32 = 25_000;
 
+pub const EXTENSION: [u8; 4] = *b"EXTS";
+pub const FOOTER: [u8; 4] = *b"FPCS";
+
 pub const APPLE_II: u8 = 0x20;
 pub const OTHER_DISK: u8 = 0x80;
 
@@ -61,8 +64,11 @@ pub struct Revolution {
 #[derive(FromBytes, IntoBytes, Immutable)]
 #[repr(C)]
 pub struct Footer {
-    /// Offsets of strings: the drive's maker, model and serial number, and the user.
-    pub unused: [U32; 4],
+    // Offsets of strings, or 0. Each has its length in two bytes, its text and a zero.
+    pub drive_maker: U32,
+    pub drive_model: U32,
+    pub drive_serial: U32,
+    pub user: U32,
     pub program: U32,
     pub comment: U32,
     pub times: [I64; 2],
@@ -70,6 +76,30 @@ pub struct Footer {
     pub versions: [u8; 3],
     pub format_version: u8,
     pub signature: [u8; 4],
+}
+
+impl Footer {
+    /// The name and the offset of each string that it has.
+    pub fn strings(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let strings = [
+            ("drive maker", self.drive_maker),
+            ("drive model", self.drive_model),
+            ("drive serial number", self.drive_serial),
+            ("user", self.user),
+            ("program", self.program),
+            ("comment", self.comment),
+        ];
+        let offsets = strings.map(|(name, at)| (name, at.get() as usize));
+        offsets.into_iter().filter(|&(_, at)| at != 0)
+    }
+}
+
+/// One named [`EXTENSION`] may follow the table, with others as its body.
+#[derive(FromBytes)]
+#[repr(C)]
+pub struct Block {
+    pub name: [u8; 4],
+    pub length: U32,
 }
 
 pub fn sum(bytes: &[u8]) -> u32 {

@@ -7,8 +7,8 @@ use zerocopy::little_endian::U32;
 use zerocopy::{FromZeros, IntoBytes};
 
 use super::structures::{
-    APPLE_II, ENTRIES, Footer, HAS_FOOTER, Header, OTHER_DEVICE, OTHER_DISK, RPM_360, Revolution,
-    STARTS_AT_INDEX, TABLE, TABLE_END, TPI_96, TrackHeader, sum,
+    APPLE_II, ENTRIES, FOOTER, Footer, HAS_FOOTER, Header, OTHER_DEVICE, OTHER_DISK, RPM_360,
+    Revolution, STARTS_AT_INDEX, TABLE, TABLE_END, TPI_96, TrackHeader, sum,
 };
 use crate::encoding::nibble;
 use crate::image::bytes;
@@ -71,7 +71,7 @@ pub fn save(disk: &Disk) -> Written {
     let footer = Footer {
         program: U32::new(TABLE_END as u32),
         format_version: 0x24,
-        signature: *b"FPCS",
+        signature: FOOTER,
         ..Footer::new_zeroed()
     };
     file.extend(footer.as_bytes());

@@ -1,0 +1,73 @@
+//! Saving only a disk's first cylinders, or its first side.
+
+use alloc::format;
+use alloc::vec::Vec;
+
+use super::compare::Comparison;
+use super::error::SaveError;
+use super::left_out::LeftOut;
+use super::save::{Saved, save_lossy};
+use super::table;
+use crate::media::apple::{AppleSurface, UNMAPPED};
+use crate::media::ibm::IbmSurface;
+use crate::media::{Disk, Format, Surface};
+use crate::sector::Cylinder;
+
+/// Saves no more than so many cylinders and sides of a disk, as [`save_lossy`] does the whole.
+/// Whatever is recorded on the others is among the losses.
+pub fn save_part(
+    disk: &Disk,
+    format: Format,
+    cylinders: u16,
+    sides: u8,
+) -> Result<Saved, SaveError> {
+    let Cylinder(positions) = disk.geometry().position(Cylinder(cylinders));
+    let mut part = disk.clone();
+    part.surface = match &disk.surface {
+        Surface::Ibm(surface) => Surface::Ibm(ibm_part(surface, positions, sides)),
+        Surface::Apple(surface) => Surface::Apple(apple_part(surface, positions)),
+    };
+    if part == *disk {
+        return save_lossy(disk, format);
+    }
+    part.declared = None;
+
+    // The old file would keep its tracks, so a new one is made.
+    let mut old_file = LeftOut::new(format, part.extent());
+    let is_afresh = !format.is_capture() && disk.format() == Some(format);
+    if let Some(source) = part.source.take_if(|_| is_afresh) {
+        (table::container(format).leave_out)(disk, &source, &mut old_file);
+    }
+    let mut saved = save_lossy(&part, format)?;
+    if is_afresh {
+        let what = "the old one's comments or other metadata";
+        saved
+            .notes
+            .push(format!("a smaller {format} file does not keep {what}"));
+    }
+    let cut_off = Comparison::new(disk, Some(&part)).losses;
+    saved.losses = [cut_off, saved.losses, old_file.losses].concat();
+    Ok(saved)
+}
+
+fn ibm_part(surface: &IbmSurface, positions: u16, sides: u8) -> IbmSurface {
+    let two_sided = surface.extent().1.min(sides) > 1;
+    let kept = surface.slots().iter().take(positions.into());
+    let mut cylinders: Vec<_> = kept.cloned().collect();
+    if !two_sided {
+        for [_, side1] in &mut cylinders {
+            *side1 = Default::default();
+        }
+    }
+    IbmSurface::with_slots(surface.medium(), two_sided, cylinders)
+}
+
+/// The quarter track before the first that goes belongs to it.
+fn apple_part(surface: &AppleSurface, tracks: u16) -> AppleSurface {
+    let mut map = surface.map().to_vec();
+    if tracks < surface.tracks() {
+        let first = (4 * usize::from(tracks)).saturating_sub(1);
+        map.iter_mut().skip(first).for_each(|at| *at = UNMAPPED);
+    }
+    AppleSurface::with_slots(map, surface.slots().to_vec())
+}
