@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, ValueEnum, value_parser};
 use hubring::fs::FileSystem;
-use hubring::image::Format;
+use hubring::image::{Format, LoadOptions};
 use hubring::wd179x::Chip;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -54,7 +54,7 @@ pub struct Common {
     /// The image's container, by name or extension, and for an Apple sector image its order
     #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = container())]
     pub container: Option<String>,
-    /// Cylinders, in a plain sector image or a new one
+    /// Cylinders, in a plain sector image or a new one. `convert` keeps only so many of any image
     #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=240))]
     pub tracks: Option<u16>,
     /// Sides, likewise
@@ -78,6 +78,24 @@ pub struct Common {
     /// Tell what the controller does and why; twice for every ID field
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
+}
+
+impl Common {
+    /// The options that give a disk's shape.
+    pub fn shape(&self) -> LoadOptions {
+        let mut options = LoadOptions::default();
+        options.cylinders = self.tracks;
+        options.sides = self.sides;
+        options.sectors = self.sectors;
+        options.sector_size = self.sector_size;
+        options.first_sector = self.first_sector;
+        options
+    }
+
+    pub fn has_shape(&self) -> bool {
+        let counts = self.sides.or(self.sectors).or(self.first_sector);
+        counts.is_some() || self.tracks.or(self.sector_size).is_some()
+    }
 }
 
 pub fn file_system() -> impl TypedValueParser<Value = FileSystem> {

@@ -11,6 +11,7 @@ use crate::commands::{
 };
 use crate::failure::{Failure, Result, Status};
 use crate::output::Out;
+use crate::unused;
 
 /// Read, write, format and examine floppy disk images through emulated WD179x and Disk II controllers.
 #[derive(Parser)]
@@ -118,7 +119,8 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-pub fn run(command: &Command, common: &Common) -> Result {
+/// Refuses, or points out, the common options that a command never has a use for.
+fn check_options(command: &Command, common: &Common) -> Result<()> {
     let is_for_whole_image = matches!(
         command,
         Command::Verify(_)
@@ -134,10 +136,37 @@ pub fn run(command: &Command, common: &Common) -> Result {
     }
     if common.hdb_offset.is_some()
         && common.volume.is_none()
-        && !matches!(command, Command::Info(_))
+        && !matches!(command, Command::Info(info) if info.lists_volumes())
     {
         return Err(Failure::new("--hdb-offset needs --volume"));
     }
+    let fs = ("--fs", common.fs.is_some());
+    match command {
+        Command::Convert(_) | Command::Tracks(_) => {
+            let why = "this command uses no controller";
+            if common.record.is_some() {
+                return Err(Failure::new(format_args!(
+                    "there is nothing to --record: {why}"
+                )));
+            }
+            unused::note(common.for_controller(), why);
+        }
+        Command::Verify(_) => unused::note([common.via_direct()], "verify reads both ways"),
+        Command::Replay(_) => {
+            let [_, driver] = common.for_wd179x();
+            unused::note(
+                [driver, common.via_direct(), fs],
+                "the trace is the program",
+            );
+        }
+        Command::Cat(_) => unused::note([("--json", common.json)], "cat gives the file itself"),
+        _ => {}
+    }
+    Ok(())
+}
+
+pub fn run(command: &Command, common: &Common) -> Result {
+    check_options(command, common)?;
     let out = &mut Out::new();
     let result = match command {
         Command::Info(args) => args.run(common, out),

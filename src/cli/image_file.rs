@@ -25,8 +25,25 @@ pub struct Image {
 }
 
 impl Image {
+    /// An image that is only to be read. If its file has another shape than the user gave, that is told.
     pub fn load(path: &Path, common: &Common) -> Result<Self> {
-        if let Some(loaded) = capture::load_streams(path)? {
+        let image = Self::load_in_any_shape(path, common)?;
+        if let Some(option) = unmet_option(&image.contents, common) {
+            let path = path.display();
+            output::note(format_args!("{path}: read as it is, not with {option}"));
+        }
+        Ok(image)
+    }
+
+    /// Only a plain sector image takes the user's shape. See [`check_shape`](Self::check_shape).
+    pub fn load_in_any_shape(path: &Path, common: &Common) -> Result<Self> {
+        // Streams are `.raw` files, as plain sectors can be.
+        let names_streams = |name: &String| {
+            name.eq_ignore_ascii_case("raw") || Format::from_name(name) == Some(Format::KryoFlux)
+        };
+        if common.container.as_ref().is_none_or(names_streams)
+            && let Some(loaded) = capture::load_streams(path)?
+        {
             return Ok(Self::new(path, loaded));
         }
         let Unpacked { name, bytes } = archive::read(path)?;
@@ -38,13 +55,8 @@ impl Image {
         bytes: Vec<u8>,
         common: &Common,
     ) -> std::result::Result<Self, LoadError> {
-        let mut options = LoadOptions::default();
+        let mut options = common.shape();
         options.extension = extension(path);
-        options.cylinders = common.tracks;
-        options.sides = common.sides;
-        options.sectors = common.sectors;
-        options.sector_size = common.sector_size;
-        options.first_sector = common.first_sector;
         if let Some(name) = &common.container {
             options.format = container_to_read(name, &bytes, &options);
         }
@@ -54,7 +66,11 @@ impl Image {
         if is_capture && let Ok(capture) = Capture::new(&bytes) {
             return Ok(Self::new(path, capture::load(capture)));
         }
-        let mut loaded = image::load_owned(bytes, &options)?;
+        let mut loaded = if common.has_shape() {
+            load_in_shape_or_its_own(&bytes, &options)?
+        } else {
+            image::load_owned(bytes, &options)?
+        };
         if common.volume.is_some() {
             accept_joined(&mut loaded);
         }
@@ -73,6 +89,14 @@ impl Image {
             doubt_notes: doubtful.map(note).collect(),
             contents: loaded.contents,
             doubts: loaded.doubts,
+        }
+    }
+
+    /// Fails unless the disk has the shape that the user gave.
+    pub fn check_shape(&self, common: &Common) -> Result<()> {
+        match unmet_option(&self.contents, common) {
+            Some(option) => Err(format!("it cannot be taken with {option}")).in_file(&self.path),
+            None => Ok(()),
         }
     }
 
@@ -132,6 +156,34 @@ impl Image {
     }
 }
 
+fn load_in_shape_or_its_own(
+    bytes: &[u8],
+    options: &LoadOptions,
+) -> std::result::Result<Loaded, LoadError> {
+    let mut shapeless = LoadOptions::default();
+    shapeless.format = options.format;
+    shapeless.extension = options.extension.clone();
+    match image::load(bytes, options) {
+        Err(LoadError::Contradicted { .. }) => image::load(bytes, &shapeless),
+        loaded => loaded,
+    }
+}
+
+/// The first of the user's options that is not true of a disk, and what is.
+pub fn unmet_option(contents: &Contents, common: &Common) -> Option<String> {
+    let Err(LoadError::Contradicted {
+        option,
+        given,
+        found,
+        ..
+    }) = common.shape().check(contents)
+    else {
+        return None;
+    };
+    let name = option.replace("cylinders", "tracks").replace('_', "-");
+    Some(format!("--{name} {given}, as it is {found}"))
+}
+
 fn usual_format(contents: &Contents) -> Format {
     match contents {
         Contents::Floppy(disk) => disk.usual_format(),
@@ -186,7 +238,7 @@ fn container_to_read(name: &str, bytes: &[u8], options: &LoadOptions) -> Option<
     if named.name().eq_ignore_ascii_case(name) {
         return Some(named);
     }
-    let Ok(loaded) = image::load(bytes, options) else {
+    let Ok(loaded) = load_in_shape_or_its_own(bytes, options) else {
         return Some(named);
     };
     let guessed = usual_format(&loaded.contents);
@@ -274,7 +326,7 @@ fn tell_losses(saved: Encoded) -> Encoded {
 }
 
 /// Lists the first few kinds of loss, each once however many tracks it is on.
-fn tell(verb: &str, losses: &[Loss]) {
+pub fn tell(verb: &str, losses: &[Loss]) {
     const MOST_KINDS: usize = 3;
     let mut rest: Vec<&Loss> = losses.iter().collect();
     let mut kinds = Vec::new();

@@ -20,6 +20,7 @@ mod output;
 mod select;
 mod session;
 mod stream_name;
+mod unused;
 mod wildcards;
 
 use std::process::ExitCode;

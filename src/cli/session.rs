@@ -13,7 +13,7 @@ use crate::args::{self, Common, Via};
 use crate::device::{Device, Machine, Route};
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::image_file::Image;
-use crate::{archive, host_file, output};
+use crate::{archive, host_file, output, unused};
 
 pub struct Session<'a> {
     common: &'a Common,
@@ -85,6 +85,7 @@ impl<'a> Session<'a> {
             return Err("--record needs a controller, and this image is read directly")
                 .in_file(path);
         }
+        unused::note(common.for_wd179x(), "this image is read directly");
         Ok(Self {
             common,
             path: path.into(),
@@ -101,6 +102,9 @@ impl<'a> Session<'a> {
         system: Option<FileSystem>,
         common: &'a Common,
     ) -> Result<Self> {
+        if geometry.medium == Medium::Apple {
+            unused::note(common.for_wd179x(), "an Apple disk goes in a Disk II");
+        }
         let setup = setup(geometry, system, common);
         let driver = Driver::with_setup(disk, setup).map_err(|error| match error {
             SetupError::WrongProgram => Failure::new(format_args!("{error}; use --driver general")),
@@ -168,6 +172,7 @@ impl<'a> Session<'a> {
         let (_lock, file) = host_file::lock_and_read(path).in_file(path)?;
         let image = Image::parse(path, file, common).in_file(path)?;
         image.check_not_captured()?;
+        image.check_shape(common)?;
         image.tell_doubts();
         // A hard disk is large, so the old file is kept only if there is a use for it.
         let old = match image.doubts[..] {

@@ -19,7 +19,8 @@ pub enum FormatError {
 }
 
 impl<C: Card> Driver<C> {
-    /// Formats every track of the driver's geometry, and reads every sector back.
+    /// Formats every track of the driver's geometry, and reads every sector back. If the geometry
+    /// numbers [side 1](crate::Geometry::side1) in its own way, so does this.
     pub fn format(&mut self, layout: &DiskLayout) -> Result<(), FormatError> {
         let geometry = self.geometry();
         layout.check(&geometry)?;
@@ -36,15 +37,24 @@ impl<C: Card> Driver<C> {
                 return Err(LayoutError::WrongController.into());
             }
             (_, DiskLayout::Ibm { tracks, track0 }) => {
-                let layout_of = |cylinder, Side(side)| match cylinder {
-                    Cylinder(0) => track0.get(usize::from(side)).unwrap_or(tracks),
-                    _ => tracks,
+                let layout_of = |cylinder, side: Side| {
+                    let mut layout = match cylinder {
+                        Cylinder(0) => track0.get(usize::from(side.0)).unwrap_or(tracks).clone(),
+                        _ => tracks.clone(),
+                    };
+                    if side == Side(1) && geometry.side1.is_some() {
+                        layout.shape.first = geometry.shape(cylinder, side).first;
+                    }
+                    layout
                 };
-                for (cylinder, side) in geometry.tracks() {
-                    self.write_track(cylinder, side, layout_of(cylinder, side))?;
+                for cylinder in [0, 1].map(Cylinder) {
+                    DiskLayout::from(layout_of(cylinder, Side(1))).check(&geometry)?;
                 }
                 for (cylinder, side) in geometry.tracks() {
-                    self.read_back(cylinder, side, layout_of(cylinder, side))?;
+                    self.write_track(cylinder, side, &layout_of(cylinder, side))?;
+                }
+                for (cylinder, side) in geometry.tracks() {
+                    self.read_back(cylinder, side, &layout_of(cylinder, side))?;
                 }
             }
         }

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hubring::Medium;
-use hubring::image::{Contents, Format, Loss, SaveError, Saved};
+use hubring::fs::{FileSystem, Volume};
+use hubring::image::{self, Contents, Format, Loss, SaveError, Saved};
+use hubring::{Direct, Disk, Medium, SectorDevice};
 use serde_json::{Value, json};
 
 use crate::args::{Common, container};
-use crate::failure::{Failure, Result, Status};
+use crate::failure::{Failure, InFile, Result, Status};
 use crate::image_file::{self, Image};
 use crate::output::{self, Out};
 use crate::{archive, host_file};
@@ -30,12 +31,16 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
-        let image = Image::load(&self.input, common)?;
+        let image = Image::load_in_any_shape(&self.input, common)?;
         for note in &image.notes {
             output::note(note);
         }
         let format = self.target(&image)?;
-        let saved = self.save(image.contents, format)?;
+        self.check_file_system(&image, common)?;
+        let saved = match part_asked_for(&image, common)? {
+            Some(part) => self.save_part(part, format)?,
+            None => self.save(image.contents, format)?,
+        };
         // A reading that could be wrong must not replace the only copy.
         // Nor must one image replace its archive.
         let protected: &[&Path] = if image.doubts.is_empty() && !archive::is_packed(&self.input) {
@@ -80,6 +85,37 @@ impl Convert {
         }
     }
 
+    /// `--fs` changes no file system, so it can only be true or not.
+    fn check_file_system(&self, image: &Image, common: &Common) -> Result<()> {
+        let Some(system) = common.fs else {
+            return Ok(());
+        };
+        let found = match image.contents.clone() {
+            Contents::Floppy(disk) => file_systems(&mut Direct::new(disk)),
+            Contents::HardDisk(mut disk) => file_systems(&mut disk),
+        };
+        match found.first() {
+            Some(other) if !found.contains(&system) => Err(format!(
+                "it has {other}, and --fs {} cannot change that; `cp` copies files to another disk",
+                system.name()
+            ))
+            .in_file(&self.input),
+            _ => Ok(()),
+        }
+    }
+
+    fn save_part(&self, part: Part<'_>, format: Format) -> Result<Saved> {
+        let saved = image::save_part(part.disk, format, part.cylinders, part.sides)?;
+        if !self.lossy && !saved.losses.is_empty() {
+            image_file::tell("would lose", &saved.losses);
+            return Err(Failure::new(
+                "with these --tracks and --sides, data would be lost; --lossy converts all the same",
+            ));
+        }
+        image_file::tell("lost", &saved.losses);
+        Ok(saved)
+    }
+
     fn save(&self, contents: Contents, format: Format) -> Result<Saved> {
         let saved = image_file::encode(contents, format, self.lossy);
         saved.map_err(|error| match error {
@@ -89,6 +125,51 @@ impl Convert {
             _ => error.into(),
         })
     }
+}
+
+fn file_systems(device: &mut dyn SectorDevice) -> Vec<FileSystem> {
+    let Ok(mut volume) = Volume::open(device, None) else {
+        return Vec::new();
+    };
+    let mut found = vec![volume.file_system()];
+    found.extend(volume.others());
+    found
+}
+
+/// The first cylinders and sides of a disk.
+struct Part<'a> {
+    disk: &'a Disk,
+    cylinders: u16,
+    sides: u8,
+}
+
+/// What `--tracks` and `--sides` leave of a disk, if that is less than all. Any other option, and
+/// these if they give more, must be true of it.
+fn part_asked_for<'a>(image: &'a Image, common: &Common) -> Result<Option<Part<'a>>> {
+    /// Every Apple container has so many, recorded or not.
+    const FEWEST_APPLE_TRACKS: u16 = 35;
+    let disk = match &image.contents {
+        Contents::Floppy(disk) if common.tracks.is_some() || common.sides.is_some() => disk,
+        _ => return image.check_shape(common).map(|()| None),
+    };
+    let geometry = disk.geometry();
+    let fewest = match geometry.medium {
+        Medium::Apple => FEWEST_APPLE_TRACKS,
+        _ => 1,
+    };
+    let is_no_more = |tracks: &u16| (fewest..=geometry.cylinders).contains(tracks);
+    image.check_shape(&Common {
+        tracks: common.tracks.filter(|tracks| !is_no_more(tracks)),
+        sides: common.sides.filter(|&sides| sides > geometry.sides),
+        ..common.clone()
+    })?;
+    let part = Part {
+        disk,
+        cylinders: common.tracks.unwrap_or(u16::MAX),
+        sides: common.sides.unwrap_or(u8::MAX),
+    };
+    let is_less = part.cylinders < geometry.cylinders || part.sides < geometry.sides;
+    Ok(is_less.then_some(part))
 }
 
 fn loss_to_json(loss: &Loss) -> Value {

@@ -1,6 +1,6 @@
 //! `cp`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hubring::fs::{FileCopy, FileSystem, Volume};
@@ -47,14 +47,18 @@ impl Cp {
         let status = Session::read(&self.image, common, |session| {
             self.gather(&mut select::volume(session, common)?, &mut items)
         })?;
+        // One file is read in one way, and its volumes have one offset.
+        let mut described = Common::default();
+        if is_same_file(&self.image, &self.to_image) {
+            described = common.clone();
+        }
         let to = &Common {
             fs: self.to_fs,
             volume: self.to_volume,
-            // Two volumes of one set have the same offset.
-            hdb_offset: common.hdb_offset.filter(|_| self.image == self.to_image),
             via: common.via,
             stats: common.stats,
-            ..Common::default()
+            record: None,
+            ..described
         };
         let clash = if self.no_clobber {
             Clash::Refuse
@@ -131,4 +135,8 @@ impl Cp {
         }
         Ok(())
     }
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other)
 }

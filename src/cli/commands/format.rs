@@ -12,7 +12,7 @@ use crate::args::Common;
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::image_file::Image;
 use crate::session::Session;
-use crate::{host_file, host_time, image_file, output};
+use crate::{host_file, host_time, image_file, output, unused};
 
 #[derive(Args)]
 pub struct FormatArgs {
@@ -138,6 +138,7 @@ impl FormatArgs {
     fn format_in_place(&self, common: &Common) -> Result {
         let is_plain = self.layout.is_none()
             && self.skip.is_none()
+            && !self.fm_track0
             && self.hard_disk.is_none()
             && self.system_from.is_none();
         if !is_plain || common.fs.is_some_and(|system| system != FileSystem::Decb) {
@@ -159,6 +160,7 @@ impl FormatArgs {
     }
 
     fn new_image(&self, common: &Common) -> Result<Vec<u8>> {
+        self.check_options(common)?;
         // The other options describe the new disk.
         let for_source = Common {
             fs: common.fs,
@@ -175,6 +177,32 @@ impl FormatArgs {
         match self.hard_disk {
             Some(sectors) => self.hard_disk(sectors, source, common),
             None => self.floppy(source, common),
+        }
+    }
+
+    /// Refuses the options that the new image would not show.
+    fn check_options(&self, common: &Common) -> Result<()> {
+        let for_volume = [
+            ("--label", self.label.is_some()),
+            ("--cluster", self.cluster.is_some()),
+            ("--68k", self.os9_68k.is_some()),
+        ];
+        let has_volume = common.fs.is_some() || self.system_from.is_some();
+        if let Some((option, _)) = for_volume.iter().find(|(_, given)| *given && !has_volume) {
+            return Err(Failure::new(format_args!("{option} needs --fs")));
+        }
+        if self.hard_disk.is_none() {
+            unused::note([common.via_direct()], "only a controller formats a floppy");
+        }
+        let hard_disk = self
+            .hard_disk
+            .filter(|_| common.has_shape())
+            .and_then(HardDisk::blank);
+        let unmet =
+            hard_disk.and_then(|disk| image_file::unmet_option(&Contents::HardDisk(disk), common));
+        match unmet {
+            Some(option) => Err(format!("it cannot be made with {option}")).in_file(&self.image),
+            None => Ok(()),
         }
     }
 
@@ -253,7 +281,7 @@ impl FormatArgs {
         })?;
         let saved = image_file::encode(disk, container, false)?;
         for note in &saved.notes {
-            if self.skip.is_some() && note.contains("order") {
+            if self.layout.is_some() || self.skip.is_some() && note.contains("order") {
                 output::note(note);
             }
         }
@@ -334,12 +362,53 @@ fn reshape(layout: &mut Layout, common: &Common) -> Result<()> {
     Ok(())
 }
 
+/// FLEX goes on with side 0's sector numbers on side 1.
+fn number_side1_on(geometry: &mut Geometry) -> Result<()> {
+    let after = |side0: TrackShape| {
+        u8::try_from(u16::from(side0.first).saturating_add(side0.sectors))
+            .map_err(|_| Failure::new(format_args!("no sector numbers follow {side0}")))
+    };
+    geometry.cylinder0[1].first = after(geometry.cylinder0[0])?;
+    geometry.side1 = Some(TrackShape {
+        first: after(geometry.track)?,
+        ..geometry.track
+    });
+    Ok(())
+}
+
 /// The new disk: the user's tracks and sides, or the usual ones for the medium.
 fn geometry(layout: &DiskLayout, common: &Common) -> Result<Geometry> {
     let sides = common.sides.unwrap_or(1);
     let mut geometry = layout.geometry(1, sides);
     if geometry.sides != sides {
         return Err(Failure::new("a Disk II has one head"));
+    }
+    let track = geometry.track;
+    let unmet = [
+        (
+            "--sectors",
+            common
+                .sectors
+                .is_some_and(|given| track.sectors != u16::from(given)),
+        ),
+        (
+            "--sector-size",
+            common.sector_size.is_some_and(|given| track.size != given),
+        ),
+        (
+            "--first-sector",
+            common
+                .first_sector
+                .is_some_and(|given| track.first != given),
+        ),
+    ];
+    if let Some((option, _)) = unmet.iter().find(|(_, is_unmet)| *is_unmet) {
+        return Err(Failure::new(format_args!(
+            "{option} cannot change this layout's tracks of {track}"
+        )));
+    }
+    if common.fs == Some(FileSystem::Flex) && sides == 2 {
+        number_side1_on(&mut geometry)?;
     }
     if geometry.medium == Medium::EightInch
         && Medium::for_shape(geometry.track) == Some(Medium::HighDensity)

@@ -25,6 +25,10 @@ pub struct Info {
 }
 
 impl Info {
+    pub fn lists_volumes(&self) -> bool {
+        self.path.is_none()
+    }
+
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         if let Some(path) = &self.path {
             return Session::read(&self.image, common, |session| {

@@ -8,16 +8,17 @@ use hubring::analysis::interleave::{self, Comparison, InterleaveError, Row};
 use hubring::fs::FileSystem;
 use hubring::image::Contents;
 use hubring::trace::Trace;
+use hubring::wd179x::Chip;
 use hubring::{Disk, SectorDevice};
 use serde_json::{Value, json};
 
 use super::replay;
-use crate::args::{Common, milliseconds};
+use crate::args::{Common, Program, Via, milliseconds};
 use crate::failure::{Failure, InFile, Result, Status};
-use crate::host_file;
-use crate::image_file::Image;
-use crate::output::Out;
+use crate::image_file::{self, Image};
+use crate::output::{self, Out};
 use crate::session::Session;
+use crate::{host_file, unused};
 
 /// The length of the slowest row's bar.
 const BAR: f64 = 40.0;
@@ -38,8 +39,13 @@ pub struct Interleave {
 
 impl Interleave {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
+        self.check_route(common)?;
         let given = match &self.disk {
-            Some(path) => Some(Image::load(path, common)?.floppy()?),
+            Some(path) => {
+                let image = Image::load_in_any_shape(path, common)?;
+                image.check_shape(common)?;
+                Some(image.floppy()?)
+            }
             None => None,
         };
         let comparison = match &self.trace {
@@ -52,6 +58,37 @@ impl Interleave {
             print(&comparison, out)?;
         }
         Ok(Status::Done)
+    }
+
+    /// The times are those of the trace's own machine, or of the usual chip and the general driver.
+    fn check_route(&self, common: &Common) -> Result<()> {
+        if common.via == Some(Via::Direct) {
+            return Err(Failure::new(
+                "--via direct takes no time, so there is none to compare",
+            ));
+        }
+        if self.trace.is_some() {
+            let stats = ("--stats", common.stats);
+            let options = common.for_wd179x().into_iter().chain([stats]);
+            unused::note(options, "the times are those of the trace's own machine");
+            return Ok(());
+        }
+        let is_usual = common.chip.is_none_or(|chip| chip == Chip::default())
+            && matches!(common.driver, None | Some(Program::General));
+        if is_usual {
+            return Ok(());
+        }
+        let chip = Chip::default();
+        let times = format!("the times are those of the {chip} and the general driver");
+        if common.record.is_none() && !common.stats {
+            return Err(Failure::new(format_args!(
+                "{times}; for another --chip or --driver, give a --trace of it"
+            )));
+        }
+        output::note(format_args!(
+            "{times}; --chip and --driver are for --record and --stats"
+        ));
+        Ok(())
     }
 
     fn time_delay(&self, given: Option<Disk>, common: &Common) -> Result<Comparison> {
@@ -98,13 +135,30 @@ fn failure(error: InterleaveError) -> Failure {
 
 fn blank(common: &Common) -> Result<Disk> {
     let sectors = match common.fs {
-        None | Some(FileSystem::Decb | FileSystem::Os9) => 35 * 18,
+        None | Some(FileSystem::Decb | FileSystem::Os9 | FileSystem::Flex) => 35 * 18,
         Some(FileSystem::DragonDos) => 40 * 18,
         Some(FileSystem::Oasis) => 77 * 13,
         Some(FileSystem::Dos32 | FileSystem::Rdos32) => 35 * 13,
-        Some(_) => 35 * 16,
+        Some(
+            FileSystem::Dos33
+            | FileSystem::ProDos
+            | FileSystem::Pascal
+            | FileSystem::Rdos3
+            | FileSystem::Rdos33,
+        ) => 35 * 16,
+        Some(system) => {
+            return Err(Failure::new(format_args!(
+                "give a {system} disk with --disk"
+            )));
+        }
     };
-    Disk::from_bytes(&vec![0; sectors * 256]).map_err(Failure::new)
+    let disk = Disk::from_bytes(&vec![0; sectors * 256]).map_err(Failure::new)?;
+    match image_file::unmet_option(&Contents::Floppy(disk.clone()), common) {
+        Some(option) => Err(Failure::new(format_args!(
+            "the blank disk cannot be taken with {option}; give another with --disk"
+        ))),
+        None => Ok(disk),
+    }
 }
 
 /// Runs the sequential workload once more on the disk as it is, for `--record` and `--stats`.

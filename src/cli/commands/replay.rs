@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use hubring::trace::{DiskRef, Divergence, Outcome, ReplayOptions, Trace};
-use hubring::{Card, Disk};
+use hubring::{AnyCard, Card, Disk};
 use serde_json::{Value, json};
 
 use crate::args::{Common, milliseconds};
@@ -15,7 +15,7 @@ use crate::failure::{Failure, InFile, Result, Status};
 use crate::host_file;
 use crate::image_file::{self, Image};
 use crate::output::{self, Out, count};
-use crate::wildcards;
+use crate::{unused, wildcards};
 
 #[derive(Args)]
 pub struct Replay {
@@ -148,6 +148,9 @@ impl Replay {
             input = Box::new(Cursor::new(text));
         }
         let trace = Trace::open(input).in_file(path)?;
+        if self.summary || self.vcd.is_some() || self.convert.is_some() {
+            unused::note(self.for_replaying(common), "the trace is not replayed");
+        }
         if self.summary {
             trace.write_summary(out).in_file(path)?;
         } else if let Some(file) = self.vcd.as_ref().or(self.convert.as_ref()) {
@@ -163,6 +166,20 @@ impl Replay {
             return self.replay(trace, common, out);
         }
         Ok(Status::Done)
+    }
+
+    fn for_replaying(&self, common: &Common) -> [unused::Given; 9] {
+        [
+            ("--chip", common.chip.is_some()),
+            ("--json", common.json),
+            ("--stats", common.stats),
+            ("--disk", !self.disk.is_empty()),
+            ("--tolerance", self.tolerance.is_some()),
+            ("--relative-tolerance", self.relative_tolerance.is_some()),
+            ("--seek-tolerance", self.seek_tolerance.is_some()),
+            ("--keep-going", self.keep_going),
+            ("--paced", self.paced),
+        ]
     }
 
     fn options(&self, common: &Common) -> ReplayOptions {
@@ -184,6 +201,12 @@ impl Replay {
         let outcome = trace
             .replay(&disks, &self.options(common))
             .in_file(&self.trace)?;
+        if matches!(outcome.card, AnyCard::DiskII(_)) {
+            unused::note(
+                [("--chip", common.chip.is_some())],
+                "the trace is of a Disk II",
+            );
+        }
         // An exact replay vouches only for the very disks that were recorded.
         let agrees = outcome.divergences.is_empty() && (same_disks || !outcome.exact);
         if common.json {
@@ -217,6 +240,7 @@ impl Replay {
         };
         let container = image_file::container_for(file, disk.medium(), disk.format())?;
         let saved = image_file::encode_floppy(disk, container, false)?;
+        saved.notes.iter().for_each(output::note);
         host_file::write_output(file, &saved.bytes, &[&self.trace])
     }
 }

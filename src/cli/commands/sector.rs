@@ -10,6 +10,7 @@ use serde_json::json;
 
 use crate::args::{Common, number};
 use crate::failure::{Failure, InFile, Result, Status};
+use crate::image_file::Image;
 use crate::output::{self, Out};
 use crate::session::Session;
 use crate::{host_file, select};
@@ -36,9 +37,12 @@ enum Place<'a> {
 impl Sector {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         let Some(file) = &self.write else {
-            return Session::read(&self.image, common, |session| {
-                self.read(session, common, out)
-            });
+            // In another shape, the same numbers would mean another sector.
+            let image = Image::load_in_any_shape(&self.image, common)?;
+            image.check_shape(common)?;
+            image.tell_doubts();
+            let session = Session::new(&self.image, image.contents, common)?;
+            return session.run(|session| self.read(session, common, out));
         };
         let data = host_file::read(file)?;
         Session::change(&self.image, common, |session| {
@@ -59,6 +63,10 @@ impl Sector {
         let Some(geometry) = session.found_geometry() else {
             return Err("no sectors were found on this disk").in_file(&self.image);
         };
+        // A logical number counts in the order of the file system that the user named, or not at all.
+        if common.fs.is_some() && self.place.len() == 1 {
+            session.volume()?;
+        }
         let at = match self.place[..] {
             [cylinder, side, sector] => address(cylinder, side, sector),
             [cylinder, sector] => address(cylinder, 0, sector),

@@ -76,3 +76,14 @@ fn it_converts_to_plain_sectors_unless_there_is_data_between_the_tracks() {
             .contains("position 9")
     );
 }
+
+#[test]
+fn convert_counts_its_tracks_in_cylinders() {
+    let desk = Desk::new();
+    desk.write("a.imd", imaged(&desk, |_| None));
+    desk.ok("convert a.imd all.dsk --tracks 35");
+    assert!(desk.read("all.dsk") == desk.read("hello.dsk"));
+    let losses = desk.json("convert a.imd part.scp --tracks 20 --lossy")["losses"].take();
+    assert_eq!(losses.as_array().unwrap().len(), 15);
+    assert_eq!(desk.json("info part.scp")["cylinders"], 20);
+}

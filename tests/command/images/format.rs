@@ -49,3 +49,31 @@ fn high_density_os9_floppies_go_to_hfe_and_back() {
         assert!(desk.read("b.img") == desk.read("a.img"), "{shape}");
     }
 }
+
+/// As MAME's flex_dsk.cpp numbers them, and as the volume's free chain does.
+#[test]
+fn flex_numbers_side_1_on_from_side_0() {
+    let desk = Desk::new();
+    for (image, options, first, last) in [
+        ("a.dmk", "", 19, 36),
+        ("a.dsk", "", 19, 36),
+        ("b.imd", " --sectors 16", 17, 32),
+    ] {
+        desk.ok(&format!(
+            "format {image} --fs flex --tracks 40 --sides 2{options}"
+        ));
+        desk.ok(&format!("check {image}"));
+        let tracks = desk.json(&format!("tracks {image}"))["tracks"].take();
+        for track in [1, 3, 79] {
+            let mut order: Vec<u64> =
+                serde_json::from_value(tracks[track]["order"].clone()).unwrap();
+            order.sort_unstable();
+            assert_eq!(order, Vec::from_iter(first..=last), "{image}");
+        }
+        // The last sector of side 0 leads to the first of side 1.
+        let link = desk
+            .output(&format!("sector {image} 1 0 {}", first - 1))
+            .stdout;
+        assert_eq!(link[..2], [1, first as u8]);
+    }
+}

@@ -5,3 +5,4 @@ mod convert;
 mod double_step;
 mod format;
 mod guesses;
+mod options;

@@ -213,6 +213,10 @@ fn verify(candidate: &Candidate, common: &Common) -> Result<Option<Verdict>> {
             if !is_expected && Volume::open(&mut disk, None).is_err() {
                 return Ok(None);
             }
+            if common.record.is_some() {
+                return Err("--record needs a controller, and no floppy drive takes this image")
+                    .in_file(path);
+            }
             Ok(Some(read_directly(disk)))
         }
         Contents::Floppy(disk) => {
