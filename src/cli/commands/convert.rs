@@ -107,6 +107,11 @@ impl Convert {
     fn save_part(&self, part: Part<'_>, format: Format) -> Result<Saved> {
         let saved = image::save_part(part.disk, format, part.cylinders, part.sides)?;
         if !self.lossy && !saved.losses.is_empty() {
+            let whole = image::save_lossy(part.disk, format);
+            if whole.is_ok_and(|whole| whole.losses == saved.losses) {
+                // The container is at fault, and that refusal names a better one.
+                return self.save(Contents::Floppy(part.disk.clone()), format);
+            }
             image_file::tell("would lose", &saved.losses);
             return Err(Failure::new(
                 "with these --tracks and --sides, data would be lost; --lossy converts all the same",
@@ -143,8 +148,8 @@ struct Part<'a> {
     sides: u8,
 }
 
-/// What `--tracks` and `--sides` leave of a disk, if that is less than all. Any other option, and
-/// these if they give more, must be true of it.
+/// What `--tracks` and `--sides` leave of a disk, if either is given. Any other option, and these
+/// if they give more than it has, must be true of it.
 fn part_asked_for<'a>(image: &'a Image, common: &Common) -> Result<Option<Part<'a>>> {
     /// Every Apple container has so many, recorded or not.
     const FEWEST_APPLE_TRACKS: u16 = 35;
@@ -163,13 +168,11 @@ fn part_asked_for<'a>(image: &'a Image, common: &Common) -> Result<Option<Part<'
         sides: common.sides.filter(|&sides| sides > geometry.sides),
         ..common.clone()
     })?;
-    let part = Part {
+    Ok(Some(Part {
         disk,
         cylinders: common.tracks.unwrap_or(u16::MAX),
         sides: common.sides.unwrap_or(u8::MAX),
-    };
-    let is_less = part.cylinders < geometry.cylinders || part.sides < geometry.sides;
-    Ok(is_less.then_some(part))
+    }))
 }
 
 fn loss_to_json(loss: &Loss) -> Value {

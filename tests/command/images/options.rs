@@ -144,3 +144,23 @@ fn interleave_times_flex_on_a_disk_of_18_sectors() {
     let rows = Desk::new().json("interleave --delay 5 --fs flex")["rows"].take();
     assert_eq!(rows.as_array().unwrap().len(), 17);
 }
+
+#[test]
+fn convert_drops_a_side_that_has_no_sectors_too() {
+    const HFE_SIDES: usize = 10;
+    let desk = Desk::new();
+    desk.ok("convert hello.dsk a.hfe");
+    let mut file = desk.read("a.hfe");
+    // Each block has 256 bytes of each side. Side 1 gets side 0's cells, backwards.
+    file[HFE_SIDES] = 2;
+    for block in file[1024..].chunks_exact_mut(512) {
+        let (side0, side1) = block.split_at_mut(256);
+        for (to, from) in side1.iter_mut().zip(side0.iter().rev()) {
+            *to = from.reverse_bits();
+        }
+    }
+    desk.write("a.hfe", file);
+    desk.refuses("a.hfe", "convert a.hfe b.hfe --sides 1", "side 1");
+    desk.ok("convert a.hfe b.hfe --sides 1 --lossy");
+    assert_eq!(desk.read("b.hfe")[HFE_SIDES], 1);
+}
