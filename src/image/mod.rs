@@ -28,6 +28,7 @@ mod load;
 mod part;
 mod reload;
 mod save;
+mod save_hard_disk;
 mod shape;
 mod table;
 mod torn;
@@ -37,9 +38,10 @@ pub use error::{LoadError, Loss, SaveError};
 pub use input::{Contents, Doubt, LoadOptions, Remark, Setting};
 pub use load::{Loaded, MAX_BYTES, load, load_owned};
 pub use part::save_part;
-pub use save::{Saved, save, save_hard_disk, save_hard_disk_lossy, save_lossy};
+pub use save::{Saved, save, save_lossy};
 #[cfg(feature = "std")]
 pub(crate) use save::{exact_bytes, exact_format};
+pub use save_hard_disk::{save_hard_disk, save_hard_disk_lossy};
 pub use write_back::{Rescue, WriteBack, write_back};
 #[cfg(feature = "flux")]
 pub use {capture::Capture, flux::CapturedTrack};

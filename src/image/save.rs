@@ -5,13 +5,12 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::apple::two_mg;
 use super::compare::{Comparison, Written};
 use super::error::{Loss, SaveError};
 use super::left_out::LeftOut;
 use super::reload;
 use super::table::{self, Detail, Save};
-use crate::media::{Disk, Format, HardDisk, Surface};
+use crate::media::{Disk, Format, Surface};
 use crate::sector::{Cylinder, Medium, Sector, Side};
 
 /// An image file, and what the container could not keep.
@@ -27,7 +26,7 @@ pub struct Saved {
 }
 
 impl Saved {
-    fn new(bytes: Vec<u8>, left_out: LeftOut) -> Self {
+    pub(super) fn new(bytes: Vec<u8>, left_out: LeftOut) -> Self {
         Self {
             bytes,
             losses: left_out.losses,
@@ -36,7 +35,11 @@ impl Saved {
     }
 
     /// Refuses a save with losses. `instead` finds a container that would have none.
-    fn whole(self, format: Format, instead: impl FnOnce() -> Format) -> Result<Self, SaveError> {
+    pub(super) fn whole(
+        self,
+        format: Format,
+        instead: impl FnOnce() -> Format,
+    ) -> Result<Self, SaveError> {
         if self.losses.is_empty() {
             return Ok(self);
         }
@@ -266,37 +269,6 @@ fn note_detail(disk: &Disk, comparison: &Comparison, left_out: &mut LeftOut) {
     if comparison.other_medium {
         left_out.metadata("this disk's data rate and speed");
     }
-}
-
-/// Saves a hard disk as plain sectors (JVC or PO) or in a 2MG file, or says what would be lost.
-pub fn save_hard_disk(disk: &HardDisk, format: Format) -> Result<Saved, SaveError> {
-    save_hard_disk_lossy(disk, format)?.whole(format, || disk.format())
-}
-
-/// Saves a hard disk's sectors, and lists whatever else its file held.
-pub fn save_hard_disk_lossy(disk: &HardDisk, format: Format) -> Result<Saved, SaveError> {
-    let mut left_out = LeftOut::new(format, (0, 1));
-    let bytes = match format {
-        _ if format == disk.format() => return Ok(Saved::new(disk.as_bytes().to_vec(), left_out)),
-        Format::Jvc | Format::Po => disk.data().to_vec(),
-        Format::TwoMg => two_mg::wrap_blocks(disk.data()),
-        _ => {
-            return Err(SaveError::WrongMedium {
-                format,
-                medium: Medium::HardDisk,
-                instead: disk.format(),
-            });
-        }
-    };
-    if disk.format() == Format::TwoMg {
-        two_mg::leave_out_of(disk.as_bytes(), &mut left_out);
-    } else if disk.as_bytes().len() > disk.data().len() {
-        left_out.metadata("the JVC header");
-    }
-    if disk.is_write_protected() {
-        left_out.metadata("write protection");
-    }
-    Ok(Saved::new(bytes, left_out))
 }
 
 /// A container that keeps every cell of the disk.

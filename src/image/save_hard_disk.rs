@@ -1,0 +1,39 @@
+//! From a hard disk to a file.
+
+use super::apple::two_mg;
+use super::error::SaveError;
+use super::left_out::LeftOut;
+use super::save::Saved;
+use crate::media::{Format, HardDisk};
+use crate::sector::Medium;
+
+/// Saves a hard disk as plain sectors (JVC or PO) or in a 2MG file, or says what would be lost.
+pub fn save_hard_disk(disk: &HardDisk, format: Format) -> Result<Saved, SaveError> {
+    save_hard_disk_lossy(disk, format)?.whole(format, || disk.format())
+}
+
+/// Saves a hard disk's sectors, and lists whatever else its file held.
+pub fn save_hard_disk_lossy(disk: &HardDisk, format: Format) -> Result<Saved, SaveError> {
+    let mut left_out = LeftOut::new(format, (0, 1));
+    let bytes = match format {
+        _ if format == disk.format() => return Ok(Saved::new(disk.as_bytes().to_vec(), left_out)),
+        Format::Jvc | Format::Po => disk.data().to_vec(),
+        Format::TwoMg => two_mg::wrap_blocks(disk.data()),
+        _ => {
+            return Err(SaveError::WrongMedium {
+                format,
+                medium: Medium::HardDisk,
+                instead: disk.format(),
+            });
+        }
+    };
+    if disk.format() == Format::TwoMg {
+        two_mg::leave_out_of(disk.as_bytes(), &mut left_out);
+    } else if disk.as_bytes().len() > disk.data().len() {
+        left_out.metadata("the JVC header");
+    }
+    if disk.is_write_protected() {
+        left_out.metadata("write protection");
+    }
+    Ok(Saved::new(bytes, left_out))
+}
