@@ -1,4 +1,4 @@
-//! Apple DOS's volume table of contents (VTOC) and catalog.
+//! Apple DOS's volume table of contents (VTOC), catalog, track/sector lists and program headers.
 
 use zerocopy::big_endian::U32;
 use zerocopy::little_endian::U16;
@@ -8,6 +8,15 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 pub(crate) const PAIRS: usize = 122;
 /// Tracks that the VTOC's map has room for.
 pub(crate) const MOST_TRACKS: usize = 50;
+
+pub(crate) const VTOC_TRACK: u8 = 17;
+
+/// File types.
+pub(crate) const TEXT: u8 = 0;
+pub(crate) const INTEGER: u8 = 1;
+pub(crate) const APPLESOFT: u8 = 2;
+pub(crate) const BINARY: u8 = 4;
+pub(crate) const LOCK: u8 = 0x80;
 
 /// A sector's address. Track 0 means that there is none.
 #[derive(Clone, Copy, PartialEq, Eq, FromBytes, IntoBytes, KnownLayout, Immutable)]
@@ -40,6 +49,13 @@ pub(crate) struct Vtoc {
     pub map: [U32; MOST_TRACKS],
 }
 
+impl Vtoc {
+    /// Whether it tells of a possible number of tracks, of so many sectors each.
+    pub fn has_shape(&self, sectors: u8) -> bool {
+        self.sectors == sectors && (VTOC_TRACK + 1..=MOST_TRACKS as u8).contains(&self.tracks)
+    }
+}
+
 #[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable)]
 #[repr(C)]
 pub(crate) struct CatalogSector {
@@ -59,4 +75,50 @@ pub(crate) struct DirEntry {
     pub name: [u8; 30],
     /// Its lists included.
     pub sector_count: U16,
+}
+
+impl DirEntry {
+    pub fn is_end(&self) -> bool {
+        self.list.track == 0
+    }
+
+    pub fn file_type(&self) -> u8 {
+        self.type_and_lock & !LOCK
+    }
+}
+
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(crate) struct TrackSectorList {
+    pub unused: u8,
+    pub next: Link,
+    pub unused_03: [u8; 2],
+    /// The place in the file of the first sector listed.
+    pub first_sector: U16,
+    pub unused_07: [u8; 5],
+    pub sectors: [Link; PAIRS],
+}
+
+/// The start of a file of type A or I.
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(crate) struct BasicHeader {
+    pub length: U16,
+}
+
+/// The start of a file of type B.
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(crate) struct BinaryHeader {
+    pub load_address: U16,
+    pub length: U16,
+}
+
+/// Bytes before the contents in a file of this type.
+pub(crate) fn header_length(file_type: u8) -> usize {
+    match file_type {
+        INTEGER | APPLESOFT => size_of::<BasicHeader>(),
+        BINARY => size_of::<BinaryHeader>(),
+        _ => 0,
+    }
 }

@@ -5,7 +5,12 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 pub(crate) const ENTRY_LENGTH: u8 = 39;
 pub(crate) const ENTRIES_PER_BLOCK: u8 = 13;
-/// The storage type of the volume directory's header.
+/// The volume directory's first block. Those before it are for booting.
+pub(crate) const ROOT: u16 = 2;
+/// Storage types: a file with one index block, a subdirectory, and the two kinds of header.
+pub(crate) const SAPLING: u8 = 2;
+pub(crate) const DIRECTORY: u8 = 0xD;
+pub(crate) const SUBDIRECTORY_HEADER: u8 = 0xE;
 pub(crate) const VOLUME_HEADER: u8 = 0xF;
 
 /// The start of every directory block. Block 0 means that there is none.
@@ -33,6 +38,16 @@ impl Name {
     pub fn length(&self) -> usize {
         (self.storage_and_length & 0x0F).into()
     }
+}
+
+/// The start of a file's entry.
+#[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable)]
+#[repr(C)]
+pub(crate) struct EntryStart {
+    pub name: Name,
+    pub file_type: u8,
+    pub key_block: U16,
+    pub blocks_used: U16,
 }
 
 /// What the volume directory's header has in common with a subdirectory's.

@@ -18,7 +18,7 @@ pub(super) fn open(disk: &mut Sectors<'_>, kind: FileSystem, proof: Proof) -> Ve
     };
     let has_catalog = matches!(dos.target(vtoc.catalog), Ok(Some(_)));
     let has_tracks = (VTOC_TRACK + 1..=MOST_TRACKS as u8).contains(&vtoc.tracks);
-    let has_shape = has_tracks && vtoc.sectors == dos.per_track;
+    let has_shape = vtoc.has_shape(dos.per_track);
     let has_list_size = usize::from(vtoc.pairs_per_list) == PAIRS;
     let is_dos = match proof {
         Proof::None => true,

@@ -10,14 +10,14 @@ use crate::fs::entry::Node;
 use crate::fs::timestamp::Timestamp;
 use crate::signature::numbers::U24Le;
 pub(super) use crate::signature::prodos::{
-    BlockLinks, DirectoryHeader, ENTRIES_PER_BLOCK, ENTRY_LENGTH, Name, VOLUME_HEADER, VolumeStart,
+    BlockLinks, DIRECTORY, DirectoryHeader, ENTRIES_PER_BLOCK, ENTRY_LENGTH, Name, SAPLING,
+    SUBDIRECTORY_HEADER, VOLUME_HEADER, VolumeStart,
 };
 
 pub(super) const BLOCK: usize = 512;
 /// Blocks that one block of the map covers.
 pub(super) const MAP_SPAN: u32 = 8 * BLOCK as u32;
-/// The volume directory's first block. Those before it are for booting.
-pub(super) const ROOT: u32 = 2;
+pub(super) const ROOT: u32 = crate::signature::prodos::ROOT as u32;
 /// Formatters put the map after four blocks of volume directory.
 pub(super) const USUAL_MAP: u32 = ROOT + 4;
 /// A fork's length has three bytes.
@@ -26,12 +26,9 @@ pub(super) const LONGEST: usize = 0xFF_FFFF;
 /// Storage types.
 pub(super) const DELETED: u8 = 0;
 pub(super) const SEEDLING: u8 = 1;
-pub(super) const SAPLING: u8 = 2;
 pub(super) const TREE: u8 = 3;
 pub(super) const PASCAL_AREA: u8 = 4;
 pub(super) const EXTENDED: u8 = 5;
-pub(super) const DIRECTORY: u8 = 0xD;
-pub(super) const SUBDIRECTORY_HEADER: u8 = 0xE;
 
 /// ProDOS 8 refuses a subdirectory whose header's reserved bytes do not start with this.
 pub(super) const SUBDIRECTORY_MARK: u8 = 0x75;

@@ -1,5 +1,6 @@
 //! Containers for Disk II disks.
 
+mod evidence;
 mod nib;
 mod overlay;
 pub(super) mod plain;

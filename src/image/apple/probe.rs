@@ -1,25 +1,18 @@
 //! Recognising a headerless Apple file, and the order of its sectors.
 
 use alloc::format;
-use alloc::vec::Vec;
 
+use super::evidence::{CERTAIN, Sectors, TRACK};
 use super::plain::{self, FEWEST_TRACKS, MOST_TRACKS, Tracks, track_bytes};
 use crate::encoding::nibble::Skew;
 use crate::image::bytes;
 use crate::image::error::LoadError;
 use crate::image::input::{Remarks, Setting};
-use crate::image::left_out::is_padding;
 use crate::media::Format;
-use crate::signature::dos::{self, CatalogSector, Vtoc};
-use crate::signature::os9::{DescriptorHead, DirEntry, Identification, Segment};
-use crate::signature::pascal::{self, VolumeEntry};
-use crate::signature::prodos::{self, BlockLinks};
-use crate::signature::rdos::RdosHeading;
+use crate::signature::dos::{self, Vtoc};
 
 /// Trailing bytes that a transfer program might have added.
 const PADDING: usize = 1024;
-const VTOC_TRACK: usize = 17;
-const TRACK: usize = 16 * 256;
 /// The orders of 16-sector files, likeliest first.
 const ORDERS: [(Format, Skew); 3] = [
     (Format::Do, Skew::Dos),
@@ -53,7 +46,7 @@ pub(in crate::image) fn format(
     };
     let is_large = file.has_too_many_tracks(Format::Po);
     let blocks = file.in_order(Skew::ProDos);
-    if is_large && blocks.prodos() + blocks.pascal() > 0 {
+    if is_large && (blocks.prodos_volume(0).is_some() || blocks.pascal().is_some()) {
         return Ok(Some(Format::Po));
     }
     let nibbles = [Format::Nib, Format::Nb2]
@@ -65,16 +58,44 @@ pub(in crate::image) fn format(
     if is_large {
         return file.large();
     }
-    let vtoc = bytes::read::<Vtoc>(bytes, VTOC_TRACK * track_bytes(Format::D13));
-    let is_dos32 =
-        vtoc.is_some_and(|v| usize::from(v.pairs_per_list) == dos::PAIRS && v.sectors == 13);
-    if is_dos32 || file.has_size_of(Format::D13) {
+    if file.has_dos32() || file.has_size_of(Format::D13) {
         return Ok(Some(Format::D13));
     }
     Ok(file.order(remarks))
 }
 
+/// Whether the bytes are an Apple volume, and just as many as its disk has.
+pub(in crate::image) fn fills(bytes: &[u8]) -> bool {
+    let file = File {
+        bytes,
+        named: None,
+        is_vague: true,
+    };
+    let blocks = file.in_order(Skew::ProDos);
+    let prodos = blocks.prodos_volume(0).map(|start| start.total_blocks);
+    let stated = prodos.or(blocks.pascal().map(|volume| volume.blocks));
+    let has_signs = |&(_, order): &(Format, Skew)| file.in_order(order).signs() >= CERTAIN;
+    stated.is_some_and(|blocks| usize::from(blocks.get()) * 512 == bytes.len())
+        || file.has_usual_size(Format::Do) && ORDERS.iter().any(has_signs)
+        || file.has_usual_size(Format::D13) && file.has_dos32()
+}
+
 impl<'a> File<'a> {
+    fn has_dos32(self) -> bool {
+        let at = usize::from(dos::VTOC_TRACK) * track_bytes(Format::D13);
+        bytes::read::<Vtoc>(self.bytes, at).is_some_and(|vtoc| {
+            usize::from(vtoc.pairs_per_list) == dos::PAIRS && vtoc.sectors == 13
+        })
+    }
+
+    /// Whether every order gives the same disk: on each track, the sectors that move are all alike.
+    fn reads_alike(self) -> bool {
+        self.bytes.chunks(TRACK).all(|track| {
+            let moving = bytes::up_to(track, 256, TRACK - 2 * 256);
+            moving.chunks(256).all(|sector| moving.starts_with(sector))
+        })
+    }
+
     fn in_order(self, order: Skew) -> Sectors<'a> {
         Sectors {
             bytes: self.bytes,
@@ -122,10 +143,9 @@ impl<'a> File<'a> {
 
     /// A file of more than 40 tracks with no ProDOS volume in block order.
     fn large(self) -> Result<Option<Format>, LoadError> {
-        // One link of a DOS catalog could be chance.
         let has_volume = |&(_, order): &(Format, Skew)| {
             let sectors = self.in_order(order);
-            sectors.dos() > 4 || sectors.prodos() > 1 || sectors.rdos() > 0
+            sectors.dos() >= CERTAIN || sectors.prodos() > CERTAIN || sectors.is_rdos()
         };
         let shown = ORDERS
             .into_iter()
@@ -142,35 +162,45 @@ impl<'a> File<'a> {
         }
     }
 
-    /// The order of a 16-sector file: the one in which a volume looks best, or else the named one.
+    /// The order of a 16-sector file: the named or the usual one, unless another has clearly more signs.
     fn order(self, remarks: &mut Remarks) -> Option<Format> {
-        let scores = ORDERS.map(|(_, order)| self.in_order(order).score());
-        let best = scores.into_iter().max()?;
-        let tied: Vec<_> = (ORDERS.into_iter().zip(scores))
-            .filter(|&(_, score)| score == best)
-            .map(|(order, _)| order)
-            .collect();
-        let named = tied.iter().find(|(format, _)| Some(*format) == self.named);
-        let &(format, order) = named.or(tied.first())?;
-        if best == 0 && !self.has_size_of(format) {
+        let signs = ORDERS.map(|(_, order)| self.in_order(order).signs());
+        let most = signs.into_iter().max()?;
+        let named = ORDERS
+            .iter()
+            .position(|&(format, _)| Some(format) == self.named);
+        let expected = named.unwrap_or(0);
+        let chosen = if most < signs[expected] + CERTAIN {
+            expected
+        } else {
+            signs.iter().position(|&signs| signs == most)?
+        };
+        let (format, order) = ORDERS[chosen];
+        let has_vtoc = self
+            .in_order(order)
+            .vtoc()
+            .is_some_and(|vtoc| vtoc.has_shape(16));
+        if most < CERTAIN && !has_vtoc && !self.has_size_of(format) {
             return None;
         }
+        let is_unbeaten = signs[chosen] == most;
+        let is_alone = signs.iter().filter(|&&signs| signs == most).count() == 1;
         // RDOS3 reads the same bytes from a conversion in DOS order as from a disk in physical order.
-        let is_shown = tied.len() == 1 || self.in_order(order).rdos() > 0;
-        let is_named = named.is_some() && !self.is_vague;
+        let is_shown = is_unbeaten && (is_alone || self.in_order(order).is_rdos());
+        let is_named = is_unbeaten && named == Some(chosen) && !self.is_vague;
         let reason = match (is_shown, is_named) {
             (true, _) => "taken from the file system",
             (false, true) => "taken from the file's name",
-            (false, false) => "guessed: no file system shows it",
+            (false, false) if is_unbeaten => "guessed: no file system shows it",
+            (false, false) => "guessed: the file system may be in another",
         };
         let text = format!("{} sector order, {reason}", order.name());
         // Every order has a track's first and last sectors in the same places.
         let starts = (0..MOST_TRACKS).flat_map(|track| [track * TRACK, (track + 1) * TRACK - 256]);
         let agreed = starts.map(|start| start..start + 256);
-        // Padding has no contents to misread.
-        if is_shown || is_named || is_padding(self.bytes) {
+        if is_shown || is_named || self.reads_alike() {
             remarks.usual(text, Some(Setting::Format));
-        } else if format == Format::Do {
+        } else if format == Format::Do && is_unbeaten {
             // Games with no file system are nearly always in this order.
             remarks.usual(text.clone(), Some(Setting::Format));
             remarks.doubt_quietly(text, agreed);
@@ -178,95 +208,5 @@ impl<'a> File<'a> {
             remarks.doubt(text, Setting::Format, agreed);
         }
         Some(format)
-    }
-}
-
-/// A file's sectors, on the assumption that they are in some order.
-struct Sectors<'a> {
-    bytes: &'a [u8],
-    order: Skew,
-}
-
-impl Sectors<'_> {
-    /// A sector by its number under a system's own skew.
-    fn get(&self, track: usize, skew: Skew, logical: u8) -> Option<&[u8]> {
-        let place = usize::from(self.order.logical(skew.physical(logical)));
-        bytes::slice(self.bytes, track * TRACK + place * 256, 256)
-    }
-
-    /// How much they look like some volume.
-    fn score(&self) -> usize {
-        self.dos() + self.prodos() + self.pascal() + self.rdos() + self.mill()
-    }
-
-    /// The VTOC is in the same place in every order, so count how far the catalog descends.
-    fn dos(&self) -> usize {
-        let vtoc = self
-            .get(VTOC_TRACK, Skew::Dos, 0)
-            .and_then(|sector| bytes::read::<Vtoc>(sector, 0));
-        let Some(vtoc) =
-            vtoc.filter(|vtoc| vtoc.sectors == 16 && usize::from(vtoc.tracks) > VTOC_TRACK)
-        else {
-            return 0;
-        };
-        let mut link = vtoc.catalog;
-        let mut score = 0;
-        for _ in 0..15 {
-            let sector = self.get(link.track.into(), Skew::Dos, link.sector);
-            let catalog = sector.and_then(|sector| bytes::read::<CatalogSector>(sector, 0));
-            let Some(catalog) = catalog.filter(|_| link.track != 0 && link.sector < 16) else {
-                break;
-            };
-            let descends = catalog.next.sector == link.sector.wrapping_sub(1);
-            score += 1 + usize::from(descends);
-            link = catalog.next;
-        }
-        score
-    }
-
-    /// 1 for a volume directory, and 2 if its second block leads back to it.
-    fn prodos(&self) -> usize {
-        const DIRECTORY: u16 = 2;
-        let block =
-            |number: u16| self.get((number / 8).into(), Skew::ProDos, 2 * (number % 8) as u8);
-        let links = |number: u16| bytes::read::<BlockLinks>(block(number)?, 0);
-        if !block(DIRECTORY).is_some_and(prodos::is_prodos_volume) {
-            return 0;
-        }
-        let second = links(DIRECTORY).and_then(|first| links(first.next.get()));
-        1 + usize::from(second.is_some_and(|second| second.previous == DIRECTORY))
-    }
-
-    /// 2 for an Apple Pascal directory, whose first sector is in another place in each order.
-    fn pascal(&self) -> usize {
-        let sector = self.get(0, Skew::ProDos, pascal::DIRECTORY_SECTOR);
-        let volume = sector.and_then(|sector| bytes::read::<VolumeEntry>(sector, 0));
-        2 * usize::from(volume.is_some_and(|volume| volume.is_plausible()))
-    }
-
-    /// The catalog's first sector is in the same place in every order; its heading is not.
-    fn rdos(&self) -> usize {
-        let is_found = |place: &RdosHeading| {
-            self.get(place.track.into(), place.skew, place.sector)
-                .is_some_and(|sector| place.is_in(sector))
-        };
-        RdosHeading::ALL.iter().any(is_found).into()
-    }
-
-    /// OS-9 on The Mill, if LSN 0 leads to a root directory.
-    fn mill(&self) -> usize {
-        let sector = |lsn: u32| {
-            let (track, sector) = Skew::mill(lsn);
-            let track = Some(track as usize).filter(|&track| track < MOST_TRACKS)?;
-            self.get(track, Skew::Physical, sector)
-        };
-        let root = || {
-            let id: Identification = bytes::read(sector(0)?, 0)?;
-            let first: Segment = bytes::read(sector(id.root.get())?, size_of::<DescriptorHead>())?;
-            sector(first.start.get())
-        };
-        root()
-            .is_some_and(|directory| directory.starts_with(DirEntry::PARENT))
-            .into()
     }
 }

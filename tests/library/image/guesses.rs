@@ -140,7 +140,8 @@ fn an_apple_order_is_settled_by_a_volume_or_a_name() {
         .bytes;
     assert!(may_change(&dos, 4352, as_dsk));
     // A catalog of one sector, the fifteenth, reads alike in every order.
-    dos[17 * 4096 + 15 * 256 + 1..][..2].fill(0);
+    dos[17 * 4096 + 256..18 * 4096].fill(0);
+    dos[..4096].copy_from_slice(&pattern(0, 4096));
     assert!(!may_change(&dos, 4352, as_dsk));
 }
 

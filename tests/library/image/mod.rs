@@ -2,6 +2,7 @@
 
 mod apple;
 mod apple_corpus;
+mod apple_order;
 mod converting;
 mod guesses;
 mod ibm;
