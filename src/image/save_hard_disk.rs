@@ -2,12 +2,14 @@
 
 use super::apple::two_mg;
 use super::error::SaveError;
+use super::ibm::diskcopy;
 use super::left_out::LeftOut;
 use super::save::Saved;
 use crate::media::{Format, HardDisk};
 use crate::sector::Medium;
 
 /// Saves a hard disk as plain sectors (JVC or PO) or in a 2MG file, or says what would be lost.
+/// One of 400K or 800K can also go in a DiskCopy file.
 pub fn save_hard_disk(disk: &HardDisk, format: Format) -> Result<Saved, SaveError> {
     save_hard_disk_lossy(disk, format)?.whole(format, || disk.format())
 }
@@ -17,20 +19,21 @@ pub fn save_hard_disk_lossy(disk: &HardDisk, format: Format) -> Result<Saved, Sa
     let mut left_out = LeftOut::new(format, (0, 1));
     let bytes = match format {
         _ if format == disk.format() => return Ok(Saved::new(disk.as_bytes().to_vec(), left_out)),
-        Format::Jvc | Format::Po => disk.data().to_vec(),
-        Format::TwoMg => two_mg::wrap_blocks(disk.data()),
-        _ => {
-            return Err(SaveError::WrongMedium {
-                format,
-                medium: Medium::HardDisk,
-                instead: disk.format(),
-            });
-        }
+        Format::Jvc | Format::Po => Some(disk.data().to_vec()),
+        Format::TwoMg => Some(two_mg::wrap_blocks(disk.data())),
+        Format::DiskCopy => diskcopy::wrap_blocks(disk.data()),
+        _ => None,
     };
-    if disk.format() == Format::TwoMg {
-        two_mg::leave_out_of(disk.as_bytes(), &mut left_out);
-    } else if disk.as_bytes().len() > disk.data().len() {
-        left_out.metadata("the JVC header");
+    let bytes = bytes.ok_or(SaveError::WrongMedium {
+        format,
+        medium: Medium::HardDisk,
+        instead: disk.format(),
+    })?;
+    match disk.format() {
+        Format::TwoMg => two_mg::leave_out_of(disk.as_bytes(), &mut left_out),
+        Format::DiskCopy => diskcopy::leave_out_of(disk.as_bytes(), &mut left_out),
+        _ if disk.as_bytes().len() > disk.data().len() => left_out.metadata("the JVC header"),
+        _ => {}
     }
     if disk.is_write_protected() {
         left_out.metadata("write protection");

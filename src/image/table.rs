@@ -6,7 +6,7 @@ use super::apple::{self, two_mg, woz};
 use super::compare::{Reload, Written};
 use super::error::LoadError;
 use super::flux;
-use super::ibm::{dmk, hfe, imd, jvc, sdf, vdk};
+use super::ibm::{diskcopy, dmk, hfe, imd, jvc, sdf, vdk};
 use super::input::{Contents, Input, Remarks};
 use super::left_out::LeftOut;
 use crate::media::apple::AppleSurface;
@@ -225,6 +225,16 @@ static CONTAINERS: &[Container] = &[
         recognise: Some(flux::is_stream),
         save: Save::Never,
         ..SCP
+    },
+    Container {
+        format: Format::DiskCopy,
+        name: "dc42",
+        extensions: &["dc"],
+        detail: Detail::Sectors,
+        recognise: Some(diskcopy::recognise),
+        load: diskcopy::load,
+        save: Save::Ibm(diskcopy::save),
+        leave_out: diskcopy::leave_out,
     },
 ];
 

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::Format;
+use super::{Format, diskcopy};
 use crate::sector::{
     Encoding, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError, TrackShape,
 };
@@ -151,6 +151,9 @@ impl SectorDevice for HardDisk {
             self.data.end = range.end;
         }
         self.bytes[range].copy_from_slice(data);
+        if self.format == Format::DiskCopy {
+            diskcopy::seal(&mut self.bytes);
+        }
         self.modified = true;
         Ok(())
     }

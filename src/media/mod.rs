@@ -3,6 +3,7 @@
 pub(crate) mod apple;
 mod direct;
 mod disk;
+pub(crate) mod diskcopy;
 mod double_step;
 mod flux;
 mod hard_disk;

@@ -51,6 +51,8 @@ pub enum Format {
     A2r,
     /// Flux in KryoFlux streams, a file for each track. It is only read.
     KryoFlux,
+    /// Apple's DiskCopy 4.2: a 720K or 1440K floppy, or the blocks of a 400K or 800K disk.
+    DiskCopy,
 }
 
 impl Format {

@@ -41,6 +41,8 @@ impl Order {
                 skew: Skew::ProDos,
             }),
             Medium::HardDisk => Some(Self::of(geometry)),
+            // A SuperDrive's MFM disk has a block in each sector.
+            _ if geometry.track.size == 512 => Some(Self::of(geometry)),
             _ => None,
         }
     }

@@ -45,7 +45,7 @@ fn a_last_partial_sector_is_carried_over() {
 
 #[test]
 fn bytes_after_the_disk_are_a_loss_unless_they_are_padding() {
-    for format in Format::all().filter(|format| !format.is_capture()) {
+    for format in containers_of_any_size() {
         let (plain, target) = match format {
             Format::D13 => (pattern(0, 116_480), Format::Woz2),
             Format::Woz2 => (pattern(0, 143_360), Format::Woz1),
@@ -245,7 +245,7 @@ fn a_hard_disk_goes_into_a_2mg_and_out_again() {
 
 #[test]
 fn a_blank_disk_does_not_become_sectors() {
-    for format in Format::all().filter(|format| !format.is_capture()) {
+    for format in containers_of_any_size() {
         let medium = if format.is_apple() {
             Medium::Apple
         } else {

@@ -270,7 +270,7 @@ proptest! {
     ) {
         let at = SectorAddress::new(cylinder, 0, sector);
         let data = pattern(seed + 2000, 256);
-        for format in Format::all().filter(|format| !format.is_capture()) {
+        for format in containers_of_any_size() {
             let (old, mut most) = odd_file(format, seed);
             // The card's bits are not as long as the old ones, so the rest of that track moves along.
             if !directly && matches!(format, Format::Woz1 | Format::Woz2) {

@@ -260,3 +260,8 @@ pub fn contains(file: &[u8], part: &[u8]) -> bool {
 pub fn load_as(bytes: &[u8], format: Format) -> Disk {
     floppy(load_with(bytes, |options| options.format = Some(format)))
 }
+
+/// The containers that we write, but for DiskCopy, which holds only four sizes of 3.5-inch disk.
+pub fn containers_of_any_size() -> impl Iterator<Item = Format> {
+    Format::all().filter(|&format| !format.is_capture() && format != Format::DiskCopy)
+}

@@ -4,6 +4,7 @@ mod apple;
 mod apple_corpus;
 mod apple_order;
 mod converting;
+mod diskcopy;
 mod guesses;
 mod ibm;
 mod in_place;
