@@ -21,6 +21,7 @@ mod compare;
 mod detect;
 mod error;
 mod flux;
+mod foreign;
 mod ibm;
 mod input;
 mod left_out;

@@ -79,8 +79,19 @@ pub(crate) fn has_an_end(fat: &[u8]) -> bool {
     fat.iter().any(|link| ENDS.contains(link))
 }
 
+/// Whether a sector, counted from 0 on its track, is in a granule that is in use.
+pub(crate) fn is_in_a_file(fat: &[u8], track: usize, sector: usize) -> bool {
+    // There are two granules on every track but the directory's.
+    let granule = match track {
+        17 => return false,
+        ..17 => 2 * track + sector / 9,
+        _ => 2 * (track - 1) + sector / 9,
+    };
+    granule < STOCK_GRANULES.into() && fat.get(granule).is_some_and(|&link| link != FREE)
+}
+
 /// Whether nearly all of the stock granules' bytes make sense.
-fn looks_like_a_fat(fat: &[u8]) -> bool {
+pub(crate) fn looks_like_a_fat(fat: &[u8]) -> bool {
     let stock = &fat[..usize::from(STOCK_GRANULES)];
     let is_sound = |&(granule, link): &(usize, &u8)| match *link {
         // No two granules lead to the same one.

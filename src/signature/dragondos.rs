@@ -16,6 +16,14 @@ pub(crate) struct MapSector {
     pub shape: Shape,
 }
 
+impl MapSector {
+    /// Whether one of the sectors that this part of the map covers is in use.
+    pub fn is_used(&self, sector: usize) -> bool {
+        let byte = self.bits.get(sector / 8);
+        byte.is_some_and(|byte| byte >> (sector % 8) & 1 == 0)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, FromBytes, IntoBytes, KnownLayout, Immutable)]
 #[repr(C)]
 pub(crate) struct Shape {

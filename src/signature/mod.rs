@@ -6,6 +6,7 @@
 pub(crate) mod decb;
 pub(crate) mod dos;
 pub(crate) mod dragondos;
+pub(crate) mod fat;
 pub(crate) mod flex;
 pub(crate) mod numbers;
 pub(crate) mod oasis;

@@ -43,6 +43,10 @@ impl System for Decb {
         self.order
     }
 
+    fn header(&self) -> u32 {
+        structures::FAT
+    }
+
     fn doubts(&self, geometry: &Geometry) -> Vec<Doubt> {
         let mut doubts = Vec::new();
         if let Some(doubt) = self.next.doubt(geometry) {

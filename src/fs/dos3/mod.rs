@@ -41,6 +41,10 @@ impl System for Dos3 {
         self.order
     }
 
+    fn header(&self) -> u32 {
+        self.number(structures::VTOC_TRACK, 0)
+    }
+
     fn writer(&self) -> Option<&dyn Writer> {
         Some(self)
     }

@@ -34,6 +34,10 @@ impl System for DragonDos {
         self.numbering()
     }
 
+    fn header(&self) -> u32 {
+        self.directory_track().start
+    }
+
     fn writer(&self) -> Option<&dyn Writer> {
         Some(self)
     }

@@ -29,4 +29,8 @@ impl System for Flex {
     fn order(&self) -> Order {
         Order::Linear(self.tracks)
     }
+
+    fn header(&self) -> u32 {
+        structures::RECORD
+    }
 }

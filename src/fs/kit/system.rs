@@ -119,6 +119,9 @@ pub(crate) trait System: Reader + Checker {
 
     fn order(&self) -> Order;
 
+    /// The sector by which the volume is recognised.
+    fn header(&self) -> u32;
+
     /// Whether the volume, read this way, ends just where the disk does.
     fn fills(&self, _geometry: &Geometry) -> bool {
         false

@@ -33,6 +33,10 @@ impl System for Oasis {
         Order::Linear(self.tracks)
     }
 
+    fn header(&self) -> u32 {
+        structures::HEADER
+    }
+
     fn fills(&self, geometry: &Geometry) -> bool {
         self.tracks.capacity(geometry.cylinders) / BLOCK as u64 == self.blocks.into()
     }

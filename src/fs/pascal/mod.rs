@@ -30,4 +30,8 @@ impl System for Pascal {
     fn order(&self) -> Order {
         self.order
     }
+
+    fn header(&self) -> u32 {
+        structures::DIRECTORY_SECTOR.into()
+    }
 }

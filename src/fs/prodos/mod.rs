@@ -36,6 +36,10 @@ impl System for ProDos {
         self.order
     }
 
+    fn header(&self) -> u32 {
+        structures::sectors_of(structures::ROOT).start
+    }
+
     fn writer(&self) -> Option<&dyn Writer> {
         Some(self)
     }

@@ -39,6 +39,10 @@ impl System for Rbf {
         self.order
     }
 
+    fn header(&self) -> u32 {
+        0
+    }
+
     fn fills(&self, geometry: &Geometry) -> bool {
         let bytes = self.bytes_in(self.lsn0.total.into());
         matches!(self.order, Order::Linear(tracks) if tracks.capacity(geometry.cylinders) == bytes)

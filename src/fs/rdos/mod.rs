@@ -45,6 +45,10 @@ impl System for Rdos {
         self.numbering()
     }
 
+    fn header(&self) -> u32 {
+        self.catalog_start()
+    }
+
     fn writer(&self) -> Option<&dyn Writer> {
         Some(self)
     }

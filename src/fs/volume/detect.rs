@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::foreign;
+use super::{foreign, hosted};
 use crate::fs::error::{FsError, Result};
 use crate::fs::finding::Repair;
 use crate::fs::kind::FileSystem;
@@ -78,26 +78,50 @@ pub(super) fn named(disk: &mut Sectors<'_>, kind: FileSystem) -> Result<Found> {
         .ok_or(FsError::WrongSystem(kind))
 }
 
-/// The first system that is found.
+/// Every system that is more than blank filler, in the order of preference.
+fn evident(disk: &mut Sectors<'_>) -> Vec<Found> {
+    let found = FileSystem::all().filter_map(|kind| open(disk, kind, Proof::Strong));
+    found.collect()
+}
+
+/// Whether a volume that shares the disk with others is likely to be a file of theirs, or what a
+/// deleted one has left.
+fn is_imitation(disk: &mut Sectors<'_>, system: &dyn System, all: &[Found]) -> bool {
+    let merit = Merit::of(system, disk);
+    let mut hosts = all
+        .iter()
+        .filter(|host| host.system.kind() != system.kind());
+    merit.sound_files == 0 && !merit.has_no_errors
+        || hosts.any(|host| hosted::is_contents(disk, system, &*host.system))
+}
+
+/// The first system that is found, unless it only imitates a volume.
 pub(super) fn first(disk: &mut Sectors<'_>) -> Result<Found> {
-    let find =
-        |disk: &mut Sectors<'_>, proof| FileSystem::all().find_map(|kind| open(disk, kind, proof));
-    if let Some(found) = find(disk, Proof::Strong) {
-        return Ok(found);
+    let mut all = evident(disk);
+    if !all.is_empty() {
+        let is_own = |found: &Found| all.len() == 1 || !is_imitation(disk, &*found.system, &all);
+        let own = all.iter().position(is_own).unwrap_or(0);
+        return Ok(all.swap_remove(own));
     }
     // Filler on a foreign disk can look like an empty volume.
     if let Some(name) = foreign::evident(disk) {
         return Err(FsError::Foreign(name));
     }
-    if let Some(found) = find(disk, Proof::Some) {
+    if let Some(found) = FileSystem::all().find_map(|kind| open(disk, kind, Proof::Some)) {
         return Ok(found);
     }
     Err(foreign::any(disk).map_or(FsError::NoFileSystem, FsError::Foreign))
 }
 
-/// The systems on the disk, apart from `own`.
+/// The systems on the disk, apart from `own`. A file of its own is not one, unless it is a sound
+/// volume: on a shared disk, one system may cover the other with a file.
 pub(super) fn others(disk: &mut Sectors<'_>, own: FileSystem) -> Vec<Box<dyn System>> {
-    let kinds = FileSystem::all().filter(|&kind| kind != own);
-    let found = kinds.filter_map(|kind| open(disk, kind, Proof::Strong));
-    found.map(|found| found.system).collect()
+    let systems = evident(disk).into_iter().map(|found| found.system);
+    let (hosts, mut others): (Vec<_>, Vec<_>) = systems.partition(|system| system.kind() == own);
+    if let Some(host) = hosts.first() {
+        others.retain(|other| {
+            !hosted::is_contents(disk, &**other, &**host) || Merit::of(&**other, disk).has_no_errors
+        });
+    }
+    others
 }

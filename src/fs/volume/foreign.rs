@@ -2,10 +2,11 @@
 //!
 //! A plain image of one has a guessed geometry, so each test looks in the order of the file.
 
-use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, little_endian};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use crate::fs::kit::{Order, Sectors};
 use crate::sector::Medium;
+use crate::signature::fat::{BootSector, Media};
 
 type Test = fn(&mut Sectors<'_>) -> bool;
 
@@ -30,33 +31,18 @@ pub(super) fn any(disk: &mut Sectors<'_>) -> Option<&'static str> {
     evident(disk).or_else(|| first_of(&SOUGHT, disk))
 }
 
-/// The start of the boot sector.
-#[derive(FromBytes, IntoBytes)]
-#[repr(C)]
-struct FatBoot {
-    jump: [u8; 3],
-    maker: [u8; 8],
-    sector_size: little_endian::U16,
-    cluster_sectors: u8,
-    reserved_sectors: little_endian::U16,
-    tables: u8,
-    root_entries: little_endian::U16,
-    total_sectors: little_endian::U16,
-    media: u8,
-}
-
 fn is_fat(disk: &mut Sectors<'_>) -> bool {
-    disk.load(0).is_ok_and(|boot: FatBoot| {
-        matches!(boot.sector_size.get(), 512 | 1024)
-            && boot.cluster_sectors.is_power_of_two()
-            && boot.reserved_sectors > 0
-            && matches!(boot.tables, 1 | 2)
-            && boot.media >= 0xF0
-    })
+    let sector_size = usize::from(disk.geometry.track.size);
+    // With no parameter block, only the first byte of the FAT tells. Filler can start as one does.
+    let is_table = |table: [u8; 256]| Media::of(&table).is_some() && table != [0xFF; 256];
+    disk.load(0)
+        .is_ok_and(|boot: BootSector| boot.is_plausible())
+        || sector_size == Media::SECTOR && disk.read(2).is_ok_and(is_table)
 }
 
 fn is_hfs(disk: &mut Sectors<'_>) -> bool {
-    disk.geometry.medium == Medium::HardDisk && disk.load::<[u8; 2]>(4) == Ok(*b"BD")
+    let has_blocks = disk.geometry.medium == Medium::HardDisk || disk.geometry.track.size == 512;
+    has_blocks && disk.load::<[u8; 2]>(4) == Ok(*b"BD")
 }
 
 #[derive(FromBytes, IntoBytes, KnownLayout, Immutable)]

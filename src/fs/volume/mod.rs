@@ -5,6 +5,7 @@ mod copy;
 mod detect;
 mod foreign;
 mod guard;
+mod hosted;
 mod index;
 mod lookup;
 

@@ -1,5 +1,6 @@
 //! Containers for FM and MFM disks.
 
+pub(super) mod claims;
 pub(super) mod diskcopy;
 pub(super) mod dmk;
 mod flatten;

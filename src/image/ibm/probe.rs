@@ -2,12 +2,15 @@
 
 use core::cmp::Ordering;
 
+pub(super) use super::claims::described;
 use super::plain::{Formatter, Plan};
 use crate::encoding::ibm::layout::Layout;
 use crate::image::bytes;
+use crate::image::left_out::is_padding;
 use crate::sector::{Encoding, Geometry, Medium, TrackShape};
 use crate::signature::decb;
 use crate::signature::dragondos::{self, MapSector, Shape};
+use crate::signature::fat::{BootSector, Media};
 use crate::signature::flex::{self, DirectorySector, InformationRecord};
 use crate::signature::oasis::OasisHeader;
 use crate::signature::os9::{
@@ -20,6 +23,9 @@ pub(super) const TOO_MANY_CYLINDERS: u16 = 85;
 pub(super) const DIRECTORY_TRACK: usize = 17;
 /// Where LSN 0 is in a dump of a whole OS-9/68000 universal disk: on cylinder 1.
 const UNIVERSAL_LSN0: usize = 8192;
+
+pub(super) const FAT: &str = "FAT";
+pub(super) const DRAGON_DOS: &str = "DragonDOS";
 
 /// A volume's own account of its disk.
 pub(super) enum Described {
@@ -49,18 +55,30 @@ pub(super) struct Volume {
     pub wants_no_header: bool,
 }
 
+impl Volume {
+    /// An Atari ST can squeeze in 11 sectors, with gaps shorter than any layout here has.
+    pub fn is_squeezed(&self) -> bool {
+        let track = self.plan.geometry.track;
+        self.system == FAT && (track.sectors, track.size) == (11, 512)
+    }
+}
+
 /// Whether the bytes are plain sectors with a volume that is more than blank filler.
 pub(in crate::image) fn has_files(data: &[u8]) -> bool {
     described(data).is_some() || disk_basic(data, 1) > 1 || disk_basic(data, 2) > 1
 }
 
-/// The geometry that a volume declares.
-pub(super) fn described(data: &[u8]) -> Option<Described> {
-    os9(data, 0)
-        .or_else(|| os9(data, UNIVERSAL_LSN0))
-        .or_else(|| oasis(data))
-        .or_else(|| dragon_dos(data))
-        .or_else(|| flex(data))
+/// What each system would take for a volume, and where in the file it shows itself. A header at the
+/// start comes first, since the others lie where that system keeps files.
+pub(super) fn descriptions(data: &[u8]) -> [(usize, Option<Described>); 6] {
+    [
+        (0, os9(data, 0)),
+        (256, oasis(data)),
+        (0, fat(data)),
+        (flex::RECORD as usize * 256, flex(data)),
+        (UNIVERSAL_LSN0, os9(data, UNIVERSAL_LSN0)),
+        dragon_dos(data).map_or((0, None), |(header, volume)| (header, Some(volume))),
+    ]
 }
 
 /// Where Disk BASIC's FAT and directory would be on the file's `track`th track: sectors 2, and 3 to 11.
@@ -216,7 +234,7 @@ pub(super) fn dragon_shape(data: &[u8], sides: u8) -> Option<Shape> {
 
 /// The place of the directory track tells the sides. If a file imitates it in the other place, the
 /// image's size decides.
-fn dragon_dos(data: &[u8]) -> Option<Described> {
+fn dragon_dos(data: &[u8]) -> Option<(usize, Described)> {
     let reading = |sides| {
         let cylinders = dragon_shape(data, sides)?.cylinders;
         floppy(cylinders.into(), sides, TrackShape::COCO)
@@ -224,12 +242,56 @@ fn dragon_dos(data: &[u8]) -> Option<Described> {
     let readings = [1, 2].into_iter().filter_map(reading);
     let mut plan = readings.min_by_key(|plan| plan.end().abs_diff(data.len()))?;
     plan.formatter = Formatter::Dskinit;
-    Some(Described::Floppy(Volume {
-        system: "DragonDOS",
+    let header = dragondos::start_of(dragondos::DIRECTORY_CYLINDER, plan.geometry.sides);
+    let volume = Volume {
+        system: DRAGON_DOS,
         plan,
         may_have_hole: false,
         wants_no_header: false,
+    };
+    Some((header as usize * 256, Described::Floppy(volume)))
+}
+
+/// A FAT volume's parameter block or, with none, its media byte.
+fn fat(data: &[u8]) -> Option<Described> {
+    let boot: BootSector = bytes::read(data, 0)?;
+    let plan = if boot.is_plausible() && boot.has_floppy_tracks() {
+        let shape = TrackShape {
+            sectors: boot.track_sectors.get(),
+            size: boot.sector_size.get(),
+            ..TrackShape::COCO
+        };
+        let total = usize::from(boot.total_sectors.get());
+        let sides = boot.sides.get();
+        let cylinders = total.div_ceil((shape.sectors * sides).into());
+        let Some(plan) = floppy(cylinders, sides as u8, shape) else {
+            let capacity = total * usize::from(shape.size);
+            return Some(Described::Hard { capacity });
+        };
+        plan
+    } else {
+        fat_by_media(data)?
+    };
+    Some(Described::Floppy(Volume {
+        system: FAT,
+        plan,
+        may_have_hole: false,
+        wants_no_header: true,
     }))
+}
+
+/// One byte is little to go on, so the FAT must have its copy, and the file the right size.
+fn fat_by_media(data: &[u8]) -> Option<Plan> {
+    let media = Media::of(bytes::from(data, Media::SECTOR))?;
+    let length = usize::from(media.table_sectors) * Media::SECTOR;
+    let (table, copy) = bytes::slice(data, Media::SECTOR, 2 * length)?.split_at(length);
+    let shape = TrackShape {
+        sectors: media.track_sectors.into(),
+        size: Media::SECTOR as u16,
+        ..TrackShape::COCO
+    };
+    let plan = floppy(media.cylinders.into(), media.sides, shape)?;
+    (table == copy && !is_padding(table) && plan.end() == data.len()).then_some(plan)
 }
 
 /// FLEX counts the sectors of both sides together. Most files pad track 0 to the length of the rest.

@@ -10,3 +10,4 @@ mod ibm;
 mod in_place;
 pub mod made;
 mod media;
+mod other_kinds;

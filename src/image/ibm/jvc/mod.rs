@@ -44,6 +44,9 @@ pub(in crate::image) fn load(
     };
     let is_floppy =
         options.sides.is_some() || options.sectors.is_some() || options.cylinders.is_some();
+    if header.is_empty() {
+        super::claims::doubt_rivals(data, options, remarks);
+    }
     let volume = match probe::described(data) {
         Some(Described::Hard { capacity }) if !is_floppy => return Ok(hard_disk(capacity)),
         Some(Described::Floppy(volume)) => Some(volume),
@@ -88,6 +91,9 @@ fn from_volume(volume: &probe::Volume, options: &LoadOptions, remarks: &mut Rema
             volume.system
         );
         remarks.usual(text, None);
+    }
+    if volume.is_squeezed() {
+        remarks.note("11 sectors do not fit a double-density track here, so it has twice the rate");
     }
     if volume.may_have_hole && options.format.is_none() {
         let text = "read with track 1 straight after the short track 0, but the file may have \
