@@ -54,8 +54,17 @@ pub(super) struct Comparison {
 }
 
 impl Comparison {
-    /// `copy` is `None` if the file, which is in `format`, does not load as a floppy at all.
-    pub fn new(disk: &Disk, copy: Option<&Disk>, format: Format) -> Self {
+    /// Everything that `copy` lacks.
+    pub fn new(disk: &Disk, copy: &Disk) -> Self {
+        Self::make(disk, Some(copy), false)
+    }
+
+    /// What a file in `format` lacks. `copy` is `None` if it does not load as a floppy at all.
+    pub fn of_file(disk: &Disk, copy: Option<&Disk>, format: Format) -> Self {
+        Self::make(disk, copy, format == disk.usual_format())
+    }
+
+    fn make(disk: &Disk, copy: Option<&Disk>, is_going_back: bool) -> Self {
         let mut comparison = Self::default();
         let blank = Disk::blank(disk.medium());
         if let Some(copy) = copy {
@@ -63,7 +72,7 @@ impl Comparison {
             comparison.other_medium = disk.medium() != copy.medium();
         }
         let copy = copy.unwrap_or(&blank);
-        comparison.compare_tracks(disk, copy, format == disk.usual_format());
+        comparison.compare_tracks(disk, copy, is_going_back);
         if let (Some(before), Some(after)) = (disk.apple(), copy.apple()) {
             for quarter in before.unkept_quarters(after) {
                 let track = quarter / 4;

@@ -45,7 +45,7 @@ pub fn save_part(
             .notes
             .push(format!("a smaller {format} file does not keep {what}"));
     }
-    let cut_off = Comparison::new(disk, Some(&part)).losses;
+    let cut_off = Comparison::new(disk, &part).losses;
     saved.losses = [cut_off, saved.losses, old_file.losses].concat();
     Ok(saved)
 }

@@ -141,7 +141,7 @@ impl File {
             losses,
         } = write(disk, format)?;
         let read_back =
-            || Comparison::new(disk, reload::as_format(&bytes, format).as_ref(), format);
+            || Comparison::of_file(disk, reload::as_format(&bytes, format).as_ref(), format);
         let mut comparison = comparison.unwrap_or_else(read_back);
         comparison.losses.extend(losses);
         Ok(Self { bytes, comparison })
@@ -158,7 +158,7 @@ impl File {
             _ => {
                 let bytes = write(&disk.without_source(), format).ok()?.bytes;
                 let copy = reload::as_format(&bytes, format);
-                let comparison = Comparison::new(disk, copy.as_ref(), format);
+                let comparison = Comparison::of_file(disk, copy.as_ref(), format);
                 (Self { bytes, comparison }, format)
             }
         };
@@ -177,7 +177,7 @@ fn check_guess(disk: &Disk, bytes: &[u8], left_out: &mut LeftOut) {
     let format = left_out.target;
     let extension = reload::extension(disk, format);
     let guessed = reload::guessed_format(bytes, extension);
-    let misread = || Comparison::new(disk, reload::unaided(bytes, extension).as_ref(), format);
+    let misread = || Comparison::of_file(disk, reload::unaided(bytes, extension).as_ref(), format);
     if guessed == Some(format) || misread().losses.is_empty() {
         return;
     }

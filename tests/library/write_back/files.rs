@@ -69,6 +69,13 @@ pub fn converted(bytes: &[u8], format: Format) -> File {
 
 /// One or more files of a container.
 pub fn samples(format: Format) -> Vec<File> {
+    if format == Format::DiskCopy {
+        // It holds only a few sizes of disk.
+        return vec![converted(
+            &[&[9, 2, 2][..], &pattern(0, 737_280)].concat(),
+            format,
+        )];
+    }
     let size = match format {
         Format::D13 => 116_480,
         _ if format.is_apple() => 143_360,

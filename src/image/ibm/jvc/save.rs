@@ -151,7 +151,7 @@ impl Saver<'_> {
     /// A file, as a user with no options reads it.
     fn unaided(&self, bytes: Vec<u8>) -> Attempt {
         let copy = (self.reload)(&bytes);
-        let mut comparison = Comparison::new(self.disk, copy.as_ref(), Format::Jvc);
+        let mut comparison = Comparison::of_file(self.disk, copy.as_ref(), Format::Jvc);
         if copy.is_none() && self.geometry.cylinders >= TOO_MANY_CYLINDERS {
             comparison.losses = [Loss {
                 cylinder: Cylinder(TOO_MANY_CYLINDERS - 1),
@@ -174,7 +174,7 @@ impl Saver<'_> {
             _ => Formatter::Unknown,
         };
         let copy = plan.load(&bytes, Format::Jvc, &mut Remarks::default()).ok();
-        let comparison = Comparison::new(self.disk, copy.as_ref(), Format::Jvc);
+        let comparison = Comparison::of_file(self.disk, copy.as_ref(), Format::Jvc);
         Attempt { bytes, comparison }
     }
 }
