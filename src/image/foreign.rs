@@ -15,6 +15,8 @@ const NO_CONTROLLER: &str = "no controller here reads such disks";
 const SIGNED: &[(&[u8], &str, &str)] = &[
     (b"PK\x03\x04", "a zip archive", UNPACK),
     (b"PK\x05\x06", "a zip archive", UNPACK),
+    (b"PK\x07\x08", "a zip archive", UNPACK),
+    (b"PK00PK", "a zip archive", UNPACK),
     (b"\x1F\x8B\x08", "a gzip file", UNPACK),
     (b"\xFD7zXZ\0", "an xz file", UNPACK),
     (b"BZh9", "a bzip2 file", UNPACK),
