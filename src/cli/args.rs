@@ -78,6 +78,9 @@ pub struct Common {
     /// Tell what the controller does and why; twice for every ID field
     #[arg(short, long, global = true, action = ArgAction::Count)]
     pub verbose: u8,
+    /// The command makes a new file, which is to have no MacBinary wrapper.
+    #[arg(skip)]
+    pub unwrap: bool,
 }
 
 impl Common {

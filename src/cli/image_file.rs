@@ -57,6 +57,7 @@ impl Image {
     ) -> std::result::Result<Self, LoadError> {
         let mut options = common.shape();
         options.extension = extension(path);
+        options.unwrap = common.unwrap;
         if let Some(name) = &common.container {
             options.format = container_to_read(name, &bytes, &options);
         }
@@ -66,11 +67,12 @@ impl Image {
         if is_capture && let Ok(capture) = Capture::new(&bytes) {
             return Ok(Self::new(path, capture::load(capture)));
         }
-        let mut loaded = if common.has_shape() {
-            load_in_shape_or_its_own(&bytes, &options)?
-        } else {
-            image::load_owned(bytes, &options)?
-        };
+        let mut loaded = image::load_owned(bytes, &options)?;
+        // Each command has its own answer to a shape that is not the file's.
+        if let Err(contradiction) = options.check(&loaded.contents) {
+            let text = contradiction.to_string();
+            loaded.remarks.retain(|remark| remark.text != text);
+        }
         if common.volume.is_some() {
             accept_joined(&mut loaded);
         }
@@ -156,19 +158,6 @@ impl Image {
     }
 }
 
-fn load_in_shape_or_its_own(
-    bytes: &[u8],
-    options: &LoadOptions,
-) -> std::result::Result<Loaded, LoadError> {
-    let mut shapeless = LoadOptions::default();
-    shapeless.format = options.format;
-    shapeless.extension = options.extension.clone();
-    match image::load(bytes, options) {
-        Err(LoadError::Contradicted { .. }) => image::load(bytes, &shapeless),
-        loaded => loaded,
-    }
-}
-
 /// The first of the user's options that is not true of a disk, and what is.
 pub fn unmet_option(contents: &Contents, common: &Common) -> Option<String> {
     let Err(LoadError::Contradicted {
@@ -238,7 +227,7 @@ fn container_to_read(name: &str, bytes: &[u8], options: &LoadOptions) -> Option<
     if named.name().eq_ignore_ascii_case(name) {
         return Some(named);
     }
-    let Ok(loaded) = load_in_shape_or_its_own(bytes, options) else {
+    let Ok(loaded) = image::load(bytes, options) else {
         return Some(named);
     };
     let guessed = usual_format(&loaded.contents);

@@ -44,6 +44,8 @@ pub struct LoadOptions {
     pub sector_size: Option<u16>,
     /// The lowest sector number in a plain sector image.
     pub first_sector: Option<u8>,
+    /// Forgets a MacBinary wrapper, so that the image is saved without it.
+    pub unwrap: bool,
 }
 
 /// A file, and the container that it is in.
@@ -193,7 +195,14 @@ impl Remarks {
         self.doubt_quietly(text, agreed);
     }
 
-    /// The same, with no remark.
+    /// Allows for a wrapper that puts the image so many bytes into its file.
+    pub fn move_doubts(&mut self, by: usize) {
+        for range in self.doubts.iter_mut().flat_map(|doubt| &mut doubt.agreed) {
+            *range = range.start + by..range.end + by;
+        }
+    }
+
+    /// Adds a doubt with no remark.
     pub fn doubt_quietly(&mut self, text: String, agreed: impl IntoIterator<Item = Range<usize>>) {
         self.doubts.push(Doubt {
             text,

@@ -1,14 +1,16 @@
 //! From a file to a disk.
 
 use alloc::borrow::Cow;
+use alloc::format;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::error::LoadError;
 use super::input::{Contents, Doubt, Input, LoadOptions, Remark, Remarks};
+use super::mac_binary::{self, Wrapper};
 use super::{detect, table};
-use crate::media::{Disk, HardDisk};
+use crate::media::{Disk, Format, HardDisk};
 use crate::sector::TrackPitch;
 
 /// The largest image file accepted, other than a flux capture.
@@ -50,12 +52,55 @@ pub fn load_owned(bytes: Vec<u8>, options: &LoadOptions) -> Result<Loaded, LoadE
     load_file(Cow::Owned(bytes), options)
 }
 
-fn load_file(file: Cow<'_, [u8]>, options: &LoadOptions) -> Result<Loaded, LoadError> {
-    let bytes = &*file;
+fn load_file(mut file: Cow<'_, [u8]>, options: &LoadOptions) -> Result<Loaded, LoadError> {
+    let mut remarks = Remarks::default();
+    let mut options = options.clone();
+    let mut image = 0..file.len();
+    if let Some(wrapper) = Wrapper::parse(&file) {
+        let names_container = |extension: &String| Format::from_name(extension).is_some();
+        options.extension = (options.extension.filter(names_container)).or(wrapper.extension());
+        image = wrapper.image;
+        if options.unwrap {
+            remarks.note(format!("left out {}", mac_binary::CONTENTS));
+            file = file[image].to_vec().into();
+            image = 0..file.len();
+        } else {
+            remarks.usual("the image is in a MacBinary wrapper", None);
+        }
+    }
+    let mut contents = load_image(&file[image.clone()], &options, &mut remarks)?;
+    remarks.move_doubts(image.start);
+    match &mut contents {
+        Contents::HardDisk(disk) => disk.set_file(file.into_owned(), image),
+        Contents::Floppy(disk) => {
+            if let Some(source) = disk.source.as_mut().map(Arc::make_mut) {
+                source.extension = options.extension.clone();
+                if image.len() < file.len() && !source.format.is_capture() {
+                    source.bytes = file.into_owned();
+                }
+            }
+            if disk.is_double_stepped() {
+                disk.set_pitch(Some(TrackPitch::Tpi96));
+                remarks
+                    .note("cylinder n is at position 2n: it needs double steps, or a 48 tpi drive");
+            }
+        }
+    }
+    // A host may give one shape for all its plain images, and still load other files.
+    if let Err(contradiction) = options.check(&contents) {
+        remarks.note(format!("{contradiction}"));
+    }
+    Ok(Loaded::new(contents, remarks))
+}
+
+fn load_image(
+    bytes: &[u8],
+    options: &LoadOptions,
+    remarks: &mut Remarks,
+) -> Result<Contents, LoadError> {
     if bytes.is_empty() {
         return Err(LoadError::Empty);
     }
-    let mut remarks = Remarks::default();
     let format = match options.format {
         // Only a capture can be so large.
         named if bytes.len() > MAX_BYTES => {
@@ -65,30 +110,14 @@ fn load_file(file: Cow<'_, [u8]>, options: &LoadOptions) -> Result<Loaded, LoadE
                 .ok_or(LoadError::TooLarge)?
         }
         Some(format) => format,
-        None => detect::format(bytes, options, &mut remarks)?,
+        None => detect::format(bytes, options, remarks)?,
     };
     let input = Input {
         bytes,
         format,
         options,
     };
-    let mut contents = (table::reader(format).load)(input, &mut remarks)?;
-    if let Contents::HardDisk(disk) = &mut contents {
-        disk.set_file(file.into_owned());
-    }
-    if let Contents::Floppy(disk) = &mut contents
-        && let Some(source) = &mut disk.source
-    {
-        Arc::make_mut(source).extension = options.extension.clone();
-    }
-    if let Contents::Floppy(disk) = &mut contents
-        && disk.is_double_stepped()
-    {
-        disk.set_pitch(Some(TrackPitch::Tpi96));
-        remarks.note("cylinder n is at position 2n: it needs double steps, or a 48 tpi drive");
-    }
-    options.check(&contents)?;
-    Ok(Loaded::new(contents, remarks))
+    (table::reader(format).load)(input, remarks)
 }
 
 impl Disk {

@@ -26,6 +26,7 @@ mod ibm;
 mod input;
 mod left_out;
 mod load;
+mod mac_binary;
 mod part;
 mod reload;
 mod save;

@@ -7,7 +7,7 @@ use super::compare::Comparison;
 use super::error::SaveError;
 use super::left_out::LeftOut;
 use super::save::{Saved, save_lossy};
-use super::table;
+use super::{mac_binary, table};
 use crate::media::apple::{AppleSurface, UNMAPPED};
 use crate::media::ibm::IbmSurface;
 use crate::media::{Disk, Format, Surface};
@@ -33,10 +33,12 @@ pub fn save_part(
     part.declared = None;
 
     // The old file would keep its tracks, so a new one is made.
+    let (disk, _) = mac_binary::unwrap(disk);
     let mut old_file = LeftOut::new(format, part.extent());
     let is_afresh = !format.is_capture() && disk.format() == Some(format);
-    if let Some(source) = part.source.take_if(|_| is_afresh) {
-        (table::container(format).leave_out)(disk, &source, &mut old_file);
+    if let Some(source) = disk.source.as_deref().filter(|_| is_afresh) {
+        part.source = None;
+        (table::container(format).leave_out)(&disk, source, &mut old_file);
     }
     let mut saved = save_lossy(&part, format)?;
     if is_afresh {
@@ -45,7 +47,7 @@ pub fn save_part(
             .notes
             .push(format!("a smaller {format} file does not keep {what}"));
     }
-    let cut_off = Comparison::new(disk, &part).losses;
+    let cut_off = Comparison::new(&disk, &part).losses;
     saved.losses = [cut_off, saved.losses, old_file.losses].concat();
     Ok(saved)
 }

@@ -8,8 +8,8 @@ use alloc::vec::Vec;
 use super::compare::{Comparison, Written};
 use super::error::{Loss, SaveError};
 use super::left_out::LeftOut;
-use super::reload;
 use super::table::{self, Detail, Save};
+use super::{mac_binary, reload};
 use crate::media::{Disk, Format, Surface};
 use crate::sector::{Cylinder, Medium, Sector, Side};
 
@@ -77,6 +77,18 @@ pub(super) struct Attempt {
 }
 
 pub(super) fn attempt(disk: &Disk, format: Format) -> Result<Attempt, SaveError> {
+    let (bare, wrapper) = mac_binary::unwrap(disk);
+    let mut attempt = attempt_bare(&bare, format)?;
+    let Saved { bytes, notes, .. } = &mut attempt.saved;
+    match wrapper {
+        Some(wrapper) if disk.format() == Some(format) => *bytes = wrapper.around(bytes),
+        Some(_) => notes.push(format!("{format} does not store {}", mac_binary::CONTENTS)),
+        None => {}
+    }
+    Ok(attempt)
+}
+
+fn attempt_bare(disk: &Disk, format: Format) -> Result<Attempt, SaveError> {
     if format.is_capture() && disk.format() == Some(format) {
         let instead = exact_format(disk);
         return Err(SaveError::Capture { format, instead });

@@ -4,6 +4,7 @@ use super::apple::two_mg;
 use super::error::SaveError;
 use super::ibm::diskcopy;
 use super::left_out::LeftOut;
+use super::mac_binary;
 use super::save::Saved;
 use crate::media::{Format, HardDisk};
 use crate::sector::Medium;
@@ -29,11 +30,15 @@ pub fn save_hard_disk_lossy(disk: &HardDisk, format: Format) -> Result<Saved, Sa
         medium: Medium::HardDisk,
         instead: disk.format(),
     })?;
+    let image = &disk.as_bytes()[disk.image()];
     match disk.format() {
-        Format::TwoMg => two_mg::leave_out_of(disk.as_bytes(), &mut left_out),
-        Format::DiskCopy => diskcopy::leave_out_of(disk.as_bytes(), &mut left_out),
-        _ if disk.as_bytes().len() > disk.data().len() => left_out.metadata("the JVC header"),
+        Format::TwoMg => two_mg::leave_out_of(image, &mut left_out),
+        Format::DiskCopy => diskcopy::leave_out_of(image, &mut left_out),
+        _ if image.len() > disk.data().len() => left_out.metadata("the JVC header"),
         _ => {}
+    }
+    if disk.is_wrapped() {
+        left_out.metadata(mac_binary::CONTENTS);
     }
     if disk.is_write_protected() {
         left_out.metadata("write protection");

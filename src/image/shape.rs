@@ -8,8 +8,8 @@ use super::input::{Contents, LoadOptions};
 use crate::media::{Disk, HardDisk};
 
 impl LoadOptions {
-    /// Fails if the disk is not of the shape that these give. [`load`](super::load) does this, since
-    /// only a plain sector image can be read in a shape of the caller's choosing.
+    /// Fails if the disk is not of the shape that these give. Only a plain sector image can be read in
+    /// a shape of the caller's choosing; of any other file, [`load`](super::load) gives this as a warning.
     pub fn check(&self, contents: &Contents) -> Result<(), LoadError> {
         match contents {
             _ if self.shape().all(|(_, given)| given.is_none()) => Ok(()),

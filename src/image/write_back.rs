@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::apple::woz::{self, Timing};
+use super::mac_binary;
 use super::save::{Attempt, attempt};
 use crate::media::{Disk, Format, Surface};
 
@@ -52,6 +53,7 @@ pub fn write_back(disk: &Disk) -> WriteBack {
 }
 
 fn rescue(disk: &Disk) -> Rescue {
+    let (disk, _) = &mac_binary::unwrap(disk);
     let (bytes, extension) = match &disk.surface {
         Surface::Apple(surface) => {
             let bytes = woz::save_new(disk, surface, Format::Woz2, Timing::Written);

@@ -26,7 +26,9 @@ const SHAPE: TrackShape = TrackShape {
 pub struct HardDisk {
     /// The whole file.
     bytes: Vec<u8>,
-    /// Where the sectors are in it.
+    /// Bytes of a wrapper before and after the image.
+    wrapper: (usize, usize),
+    /// Where the sectors are in the file.
     data: Range<usize>,
     /// Bytes that the sectors may grow to.
     capacity: usize,
@@ -45,7 +47,7 @@ impl HardDisk {
             .checked_mul(SECTOR)
             .filter(|&n| n <= Self::MAX_BYTES)?;
         let mut disk = Self::new(Format::Jvc, length, 0..length, length);
-        disk.set_file(alloc::vec![0; length]);
+        disk.set_file(alloc::vec![0; length], 0..length);
         Some(disk)
     }
 
@@ -60,6 +62,7 @@ impl HardDisk {
         let capacity = most.max(data.len());
         Self {
             bytes: Vec::new(),
+            wrapper: (0, 0),
             data,
             capacity,
             format,
@@ -68,9 +71,24 @@ impl HardDisk {
         }
     }
 
-    /// A container only borrows the file, and one of this size is not to be copied.
-    pub(crate) fn set_file(&mut self, bytes: Vec<u8>) {
+    /// A container only borrows the file, and one of this size is not to be copied. `image` is the
+    /// part of it that the container was given.
+    pub(crate) fn set_file(&mut self, bytes: Vec<u8>, image: Range<usize>) {
+        self.wrapper = (image.start, bytes.len() - image.end);
+        self.data = image.start + self.data.start..image.start + self.data.end;
         self.bytes = bytes;
+        if self.is_wrapped() {
+            self.capacity = self.data.len();
+        }
+    }
+
+    pub(crate) fn is_wrapped(&self) -> bool {
+        self.wrapper != (0, 0)
+    }
+
+    /// Where the image is in the file.
+    pub(crate) fn image(&self) -> Range<usize> {
+        self.wrapper.0..self.bytes.len() - self.wrapper.1
     }
 
     /// The container that it was loaded from.
@@ -152,7 +170,8 @@ impl SectorDevice for HardDisk {
         }
         self.bytes[range].copy_from_slice(data);
         if self.format == Format::DiskCopy {
-            diskcopy::seal(&mut self.bytes);
+            let image = self.image();
+            diskcopy::seal(&mut self.bytes[image]);
         }
         self.modified = true;
         Ok(())

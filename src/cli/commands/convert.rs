@@ -31,6 +31,10 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
+        let common = &Common {
+            unwrap: true,
+            ..common.clone()
+        };
         let image = Image::load_in_any_shape(&self.input, common)?;
         for note in &image.notes {
             output::note(note);

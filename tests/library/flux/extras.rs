@@ -245,7 +245,7 @@ fn what_a_kryoflux_stream_says_of_itself_is_noted() {
 }
 
 #[test]
-fn load_options_must_agree_with_a_file_that_has_its_own_shape() {
+fn load_options_that_a_file_contradicts_are_warned_of() {
     let capture = one_track(vec![Mfm::track(0).flux()]);
     let dmk = image::save(&load(&capture), Format::Dmk).unwrap().bytes;
     let mut options = LoadOptions::default();
@@ -254,7 +254,11 @@ fn load_options_must_agree_with_a_file_that_has_its_own_shape() {
         options.sectors = Some(16);
         assert!(image::load(&file, &options).is_ok());
         options.sectors = Some(18);
-        let error = image::load(&file, &options).unwrap_err();
+        let loaded = image::load(&file, &options).unwrap();
+        let error = options.check(&loaded.contents).unwrap_err();
+        let is_told =
+            |remark: &image::Remark| remark.is_warning && remark.text == error.to_string();
+        assert!(loaded.remarks.iter().any(is_told));
         assert!(matches!(
             error,
             LoadError::Contradicted {

@@ -3,6 +3,7 @@
 mod apple_guest;
 mod files;
 mod ibm_guest;
+mod mac_binary;
 mod plain_files;
 mod rescue;
 mod rounds;

@@ -10,7 +10,9 @@ import { count, messageOf, size, stem, visible } from "../text.js";
 const EXTENSIONS: Record<string, string | undefined> = { jvc: "dsk", hfe3: "hfe", woz1: "woz", woz2: "woz" };
 
 function suits({ name, isApple, isCapture }: Container, { medium, container }: ImageInfo): boolean {
-  if (medium === "hard-disk") return ["jvc", "po", "2mg"].includes(name);
+  if (medium === "hard-disk") return ["jvc", "po", "2mg", "dc42"].includes(name);
+  // DiskCopy holds only a few sizes of disk, and none that a CoCo or Dragon makes.
+  if (name === "dc42") return container === name;
   if (isCapture) return name === "scp" && container !== "scp";
   return isApple === (medium === "apple");
 }
