@@ -3,7 +3,6 @@
 //! Cells are put in the form that the file has them in, so that [`runs`] finds them there. Reading
 //! them back takes only the codes themselves, and no loader or layout that a release might correct.
 
-use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
@@ -92,13 +91,20 @@ impl Writer {
 
     /// Flux, which has few reversals and few different gaps between them.
     pub fn flux(&mut self, cells: &Cells) -> v2::Cells {
-        let mut counts = BTreeMap::new();
+        // Each gap and its count, in the order of the gaps.
+        let mut counts: Vec<(u32, u32)> = Vec::new();
         for gap in gaps(cells) {
-            *counts.entry(gap).or_insert(0_u32) += 1;
+            match counts.binary_search_by_key(&gap, |&(gap, _)| gap) {
+                Ok(index) => counts[index].1 += 1,
+                Err(index) => counts.insert(index, (gap, 1)),
+            }
         }
-        let mut ranked: Vec<u32> = counts.keys().copied().collect();
-        sort_few(&mut ranked, |gap| Reverse(counts[gap]));
-        let bits = ranked.iter().zip(1..).map(|(gap, bits)| counts[gap] * bits);
+        sort_few(&mut counts, |&(_, count)| Reverse(count));
+        let ranked: Vec<u32> = counts.iter().map(|&(gap, _)| gap).collect();
+        let bits = counts
+            .iter()
+            .zip(1..)
+            .map(|((_, count), bits)| count * bits);
         if ranked.len() > MOST_GAPS || bits.sum::<u32>() >= cells.len() {
             return self.plain(cells);
         }

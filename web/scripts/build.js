@@ -27,7 +27,9 @@ for (const folder of ["src/wasm", "dist"]) rmSync(folder, { recursive: true, for
 run("cargo", "run", "--quiet", "--package", "hubring-bindgen", "--", "src/wasm", ...modules);
 for (const name of MODULES) {
   const module = `src/wasm/hubring_${name}_bg.wasm`;
-  run(process.execPath, "node_modules/binaryen/bin/wasm-opt", "-Oz", "--strip-producers", module, "-o", module);
+  // Rebuilding the control flow is slow, and saves 1%. That is worth it only for what emulators load.
+  const passes = name === "cards" ? ["-Oz", "--flatten", "--rereloop", "-Oz", "-Oz"] : ["-Oz"];
+  run(process.execPath, "node_modules/binaryen/bin/wasm-opt", ...passes, "--strip-producers", module, "-o", module);
 }
 
 tsc("src");

@@ -51,10 +51,11 @@ pub(super) fn from_track(track: &Track, old: &[u8]) -> Vec<u8> {
             .unwrap_or(time)
     };
     // A reversal at the very start is the one that ends the turn.
-    let mut times: Vec<u32> = (track.reversals().map(refine))
-        .map(|time| if time == 0 { turn } else { time })
-        .collect();
-    times.sort_unstable();
+    let mut times: Vec<u32> = track.reversals().map(refine).collect();
+    if times.first() == Some(&0) {
+        times.remove(0);
+        times.push(turn);
+    }
 
     // The turn is made to start at its last reversal, so that the times add up to it.
     let mut data = Vec::new();

@@ -1,6 +1,5 @@
 //! The records of an IMD file.
 
-use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::String;
 use alloc::vec;
@@ -121,22 +120,30 @@ impl<'a> File<'a> {
         Ok(())
     }
 
-    /// The indexes of the records that make up each track. A later record replaces an earlier one
-    /// that has any of the same sectors, and otherwise adds to it: one record has only one density.
-    pub fn tracks(&self) -> BTreeMap<(Cylinder, Side), Vec<usize>> {
-        let mut tracks: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for (index, record) in self.records.iter().enumerate() {
-            if record.cylinder.0 >= MAX_CYLINDERS {
-                continue;
-            }
-            let track = tracks.entry((record.cylinder, record.side)).or_default();
-            if !record.sectors.is_empty() {
-                track.retain(|&earlier| !record.repeats(&self.records[earlier]));
-                track.truncate(3);
-                track.push(index);
+    /// Each track that has a record, once.
+    pub fn tracks(&self) -> Vec<(Cylinder, Side)> {
+        let mut tracks = Vec::new();
+        for &Record { cylinder, side, .. } in &self.records {
+            if cylinder.0 < MAX_CYLINDERS && !tracks.contains(&(cylinder, side)) {
+                tracks.push((cylinder, side));
             }
         }
         tracks
+    }
+
+    /// The indexes of the records that make up a track. A later record replaces an earlier one that
+    /// has any of the same sectors, and otherwise adds to it: one record has only one density.
+    pub fn records_of(&self, cylinder: Cylinder, side: Side) -> Vec<usize> {
+        let mut indexes: Vec<usize> = Vec::new();
+        for (index, record) in self.records.iter().enumerate() {
+            let is_its = (record.cylinder, record.side) == (cylinder, side);
+            if is_its && cylinder.0 < MAX_CYLINDERS && !record.sectors.is_empty() {
+                indexes.retain(|&earlier| !record.repeats(&self.records[earlier]));
+                indexes.truncate(3);
+                indexes.push(index);
+            }
+        }
+        indexes
     }
 
     /// The sectors of some records, one after another.

@@ -94,7 +94,8 @@ pub(in crate::image) fn load(
     let mut surface = IbmSurface::new(medium);
     let mut overlong = 0;
     let mut used = 0;
-    for ((cylinder, side), records) in file.tracks() {
+    for (cylinder, side) in file.tracks() {
+        let records = file.records_of(cylinder, side);
         surface.extend_to(cylinder, side);
         used += records.len();
         let sectors = file.sectors(&records);
@@ -173,7 +174,6 @@ pub(in crate::image) fn save(disk: &Disk, surface: &IbmSurface, format: Format) 
         Medium::FiveInch => Rate::K250,
         _ => Rate::K500,
     });
-    let old_tracks = old.tracks();
     // The bytes that stand for each old record, and the new records that go before each or last.
     let mut kept: Vec<Cow<'_, [u8]>> = old.records.iter().map(|r| r.bytes.into()).collect();
     let mut added = alloc::vec![Vec::new(); kept.len() + 1];
@@ -184,7 +184,7 @@ pub(in crate::image) fn save(disk: &Disk, surface: &IbmSurface, format: Format) 
             continue;
         }
         let sectors = surface.sectors(cylinder, side);
-        let records = old_tracks.get(&track).map_or(&[][..], Vec::as_slice);
+        let records = &old.records_of(cylinder, side);
         if has_same_fields(&old.sectors(records), &sectors) {
             let mut rest = &sectors[..];
             for &index in records {
@@ -247,12 +247,9 @@ pub(in crate::image) fn leave_out(_: &Disk, source: &Source, left_out: &mut Left
     if at_other_rates(&file) > 0 {
         left_out.metadata("the data rates of tracks that differ from the rest");
     }
-    let tracks = file.tracks();
     for record in &file.records {
         let Record { cylinder, side, .. } = *record;
-        let used = tracks
-            .get(&(cylinder, side))
-            .map_or(Vec::new(), |used| file.sectors(used));
+        let used = file.sectors(&file.records_of(cylinder, side));
         if let Some(why) = &record.impossible {
             left_out.data(cylinder, side, format!("a record with {why}"));
         } else if record.sectors.iter().any(|sector| !used.contains(sector)) {
