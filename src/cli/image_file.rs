@@ -20,7 +20,9 @@ pub struct Image {
     pub contents: Contents,
     pub notes: Vec<String>,
     pub doubts: Vec<Doubt>,
-    /// The notes that tell of those.
+    /// `--sides` has taken the place of what a plain image's header or volume says.
+    pub overrides_sides: bool,
+    /// The notes that tell of the doubts.
     doubt_notes: Vec<String>,
 }
 
@@ -88,6 +90,10 @@ impl Image {
         Self {
             path: path.into(),
             notes: loaded.remarks.iter().map(note).collect(),
+            overrides_sides: loaded
+                .remarks
+                .iter()
+                .any(|remark| is_override(remark, &loaded)),
             doubt_notes: doubtful.map(note).collect(),
             contents: loaded.contents,
             doubts: loaded.doubts,
@@ -198,10 +204,15 @@ fn is_doubt(remark: &Remark, loaded: &Loaded) -> bool {
         .any(|doubt| doubt.to_string() == remark.text)
 }
 
+fn is_override(remark: &Remark, loaded: &Loaded) -> bool {
+    remark.is_warning && remark.setting == Some(Setting::Sides) && !is_doubt(remark, loaded)
+}
+
 /// A remark, and the option that overrides it.
 fn with_advice(remark: &Remark, loaded: &Loaded) -> String {
     let text = &remark.text;
     let option = match remark.setting {
+        _ if is_override(remark, loaded) => return text.clone(),
         Some(Setting::Accept(format)) => {
             return format!(
                 "{text} (--container {} accepts this reading)",

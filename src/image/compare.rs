@@ -1,13 +1,14 @@
 //! Finding what a save has lost, by loading the result again and comparing.
 
 use alloc::borrow::Cow;
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::error::Loss;
+use super::ibm::turn;
 use super::torn;
+use crate::encoding::ibm::layout::nominal_cells;
 use crate::encoding::{Cells, ibm};
 use crate::media::apple::quarter_of;
 use crate::media::{Disk, Format, Surface};
@@ -121,6 +122,10 @@ impl Comparison {
                 let placed = |fate| format!("track {cylinder} side {side}: {fate}");
                 self.torn.extend(fates.into_iter().map(placed));
             }
+            if is_written && !before.is_empty() && loses_rate(disk, copy, cylinder, side) {
+                let what = "the data rate or speed that it was formatted at";
+                self.lose(cylinder, side, what.into());
+            }
             self.reordered |= !is_rotation(&before, &after);
             if let Some(what) = differences(&before, after) {
                 self.lose(cylinder, side, what);
@@ -137,19 +142,19 @@ impl Comparison {
         side: Side,
     ) {
         let still_weak = weak_sectors(copy, cylinder, side);
-        let mut lost = BTreeSet::new();
+        let mut lost = Vec::new();
         for index in weak_sectors(disk, cylinder, side) {
             let sector = &before[index];
             match still_weak.iter().find(|&&kept| after[kept].id == sector.id) {
                 Some(&kept) => after[kept] = sector.clone(),
-                None => lost.extend([sector.id.sector]),
+                None => lost.push(sector.id.sector),
             }
         }
         if !lost.is_empty() {
             self.lose(
                 cylinder,
                 side,
-                format!("the weak cells of {}", name_sectors(&lost)),
+                format!("the weak cells of {}", name_sectors(lost)),
             );
         }
     }
@@ -207,6 +212,15 @@ fn has_same_cells(disk: &Disk, copy: &Disk, cylinder: Cylinder, side: Side) -> b
         }
         _ => false,
     }
+}
+
+/// Whether a track that was formatted with another clock, or in a drive of another speed, has come
+/// back at the usual rate. The guest's data separator would not follow it.
+fn loses_rate(disk: &Disk, copy: &Disk, cylinder: Cylinder, side: Side) -> bool {
+    let length = |disk: &Disk| Some(disk.ibm()?.track(cylinder, side)?.len());
+    let is_odd = |length| !turn::is_near(length, nominal_cells(disk.medium()));
+    let lengths = length(disk).filter(|&ours| is_odd(ours)).zip(length(copy));
+    lengths.is_some_and(|(ours, theirs)| !turn::is_near(theirs, ours))
 }
 
 /// Which of a track's sectors have weak cells in their data.
@@ -292,23 +306,22 @@ fn differences(before: &[Sector], mut after: Vec<Sector>) -> Option<String> {
         }
     }
     // For each kind of loss, the sectors that have it.
-    let mut kinds: BTreeMap<String, BTreeSet<u8>> = BTreeMap::new();
+    let mut kinds: Vec<(String, Vec<u8>)> = Vec::new();
+    let mut add = |kind: String, number| match kinds.iter_mut().find(|(known, _)| *known == kind) {
+        Some((_, numbers)) => numbers.push(number),
+        None => kinds.push((kind, [number].into())),
+    };
     for sector in unmatched {
-        let kind = describe(sector, before, &after);
-        kinds.entry(kind).or_default().insert(sector.id.sector);
+        add(describe(sector, before, &after), sector.id.sector);
     }
     for new in &after {
         if before.iter().all(|old| old.id.sector != new.id.sector) {
-            kinds
-                .entry("the absence".into())
-                .or_default()
-                .insert(new.id.sector);
+            add("the absence".into(), new.id.sector);
         }
     }
-    let mut kinds: Vec<_> = kinds.into_iter().collect();
-    sort_few(&mut kinds, |(_, numbers)| numbers.first().copied());
+    sort_few(&mut kinds, |(_, numbers)| numbers.iter().copied().min());
     let mut parts: Vec<String> = kinds
-        .iter()
+        .into_iter()
         .map(|(kind, numbers)| format!("{kind} of {}", name_sectors(numbers)))
         .collect();
     if parts.len() > MOST_KINDS {
@@ -318,8 +331,10 @@ fn differences(before: &[Sector], mut after: Vec<Sector>) -> Option<String> {
     (!parts.is_empty()).then(|| parts.join(", "))
 }
 
-fn name_sectors(numbers: &BTreeSet<u8>) -> String {
-    match Vec::from_iter(numbers)[..] {
+fn name_sectors(mut numbers: Vec<u8>) -> String {
+    sort_few(&mut numbers, |&number| number);
+    numbers.dedup();
+    match numbers[..] {
         [only] => format!("sector {only}"),
         [first, second] => format!("sectors {first} and {second}"),
         _ => format!("{} sectors", numbers.len()),

@@ -167,6 +167,15 @@ impl Remarks {
         });
     }
 
+    /// Warns that a setting has taken the place of what the file says.
+    pub fn overridden(&mut self, text: String, setting: Setting) {
+        self.all.push(Remark {
+            text,
+            is_warning: true,
+            setting: Some(setting),
+        });
+    }
+
     /// Notes how many there were of something, if there were any.
     pub fn count(&mut self, count: usize, what: &str) {
         if count > 0 {

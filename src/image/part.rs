@@ -7,7 +7,7 @@ use super::compare::Comparison;
 use super::error::SaveError;
 use super::left_out::LeftOut;
 use super::save::{Saved, save_lossy};
-use super::{mac_binary, table};
+use super::{mac_binary, reload, table};
 use crate::media::apple::{AppleSurface, UNMAPPED};
 use crate::media::ibm::IbmSurface;
 use crate::media::{Disk, Format, Surface};
@@ -27,7 +27,7 @@ pub fn save_part(
         Surface::Ibm(surface) => Surface::Ibm(ibm_part(surface, positions, sides)),
         Surface::Apple(surface) => Surface::Apple(apple_part(surface, positions)),
     };
-    if part == *disk {
+    if part == *disk && !is_reshaped(disk, format) {
         return save_lossy(disk, format);
     }
     part.declared = None;
@@ -43,13 +43,24 @@ pub fn save_part(
     let mut saved = save_lossy(&part, format)?;
     if is_afresh {
         let what = "the old one's comments or other metadata";
-        saved
-            .notes
-            .push(format!("a smaller {format} file does not keep {what}"));
+        saved.notes.push(format!(
+            "a {format} file of another size does not keep {what}"
+        ));
     }
     let cut_off = Comparison::new(&disk, &part).losses;
     saved.losses = [cut_off, saved.losses, old_file.losses].concat();
     Ok(saved)
+}
+
+/// Whether the disk is from a plain file in this container that loads in another shape by itself.
+fn is_reshaped(disk: &Disk, format: Format) -> bool {
+    let source = disk
+        .source_in(Format::Jvc)
+        .filter(|_| format == Format::Jvc);
+    source.is_some_and(|source| {
+        let unaided = reload::unaided(&source.bytes, source.extension.as_deref());
+        unaided.and_then(|disk| disk.declared) != disk.declared
+    })
 }
 
 fn ibm_part(surface: &IbmSurface, positions: u16, sides: u8) -> IbmSurface {

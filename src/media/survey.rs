@@ -80,7 +80,17 @@ fn geometry(disk: &Disk, declared: Option<Geometry>) -> Geometry {
     let mut geometry = ibm_geometry(&single_stepped);
     geometry.double_stepped = matches!(single_stepped, Cow::Owned(_));
     if let Some(declared) = declared.filter(|declared| declared.track == geometry.track) {
-        geometry.cylinder0 = declared.cylinder0;
+        // A short track 0 looks like one that has lost sectors, so the file's word stands while it is true.
+        for side in 0..declared.sides.min(2) {
+            let stated = declared.cylinder0[usize::from(side)];
+            let found = shape(&disk.sectors(Cylinder(0), Side(side)));
+            if !disk.is_track_changed(Cylinder(0), Side(side)) || found == Some(stated) {
+                geometry.cylinder0[usize::from(side)] = stated;
+            }
+        }
+        if geometry.sides == 1 && declared.sides == 1 {
+            geometry.cylinder0[1] = declared.cylinder0[1];
+        }
     }
     geometry
 }

@@ -35,7 +35,16 @@ impl Convert {
             unwrap: true,
             ..common.clone()
         };
-        let image = Image::load_in_any_shape(&self.input, common)?;
+        let mut image = Image::load_in_any_shape(&self.input, common)?;
+        // The file has a shape of its own, so the option picks a part of it, as in other containers.
+        if image.overrides_sides && common.container.is_none() {
+            let as_it_is = Common {
+                sides: None,
+                tracks: None,
+                ..common.clone()
+            };
+            image = Image::load_in_any_shape(&self.input, &as_it_is)?;
+        }
         for note in &image.notes {
             output::note(note);
         }

@@ -234,18 +234,20 @@ impl Plan {
         }
     }
 
-    /// Stores the tracks that have changed. A short file grows to the end of the last of them.
+    /// Stores the tracks that have changed. A short file grows to the end of the last one's cylinder.
     pub fn update(&self, disk: &Disk, file: &mut Vec<u8>) {
         let is_changed = |place: &Place| {
             disk.ibm()
                 .is_some_and(|surface| surface.is_track_changed(place.cylinder, place.side))
         };
         let places = self.places();
-        let needed = places
+        let Some(last) = places.iter().rfind(|place| is_changed(place)) else {
+            return;
+        };
+        for place in places
             .iter()
-            .rposition(is_changed)
-            .map_or(0, |last| last + 1);
-        for place in &places[..needed] {
+            .filter(|place| place.cylinder <= last.cylinder)
+        {
             if is_changed(place) || place.end() > file.len() {
                 self.write_track(disk, place, file);
             }

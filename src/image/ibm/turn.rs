@@ -12,6 +12,11 @@ pub(super) fn used(track: &Track) -> u32 {
     ibm::fields(track).iter().map(Field::end).max().unwrap_or(0)
 }
 
+/// Whether a track is near enough to a length for a data separator to follow it.
+pub(in crate::image) fn is_near(length: u32, nominal: u32) -> bool {
+    length.abs_diff(nominal) <= nominal / 10
+}
+
 /// Whether so many cells are more than a slow drive or tight gaps could get into a turn.
 pub(super) fn is_beyond(medium: Medium, cells: u32) -> bool {
     cells > nominal_cells(medium) / 25 * 32

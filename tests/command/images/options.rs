@@ -22,6 +22,25 @@ fn convert_keeps_the_tracks_and_sides_that_it_is_told_to() {
 }
 
 #[test]
+fn convert_keeps_part_of_a_plain_image_too() {
+    let desk = Desk::new();
+    desk.ok("format big.dsk --fs os9 --tracks 40 --sides 2");
+    let big = desk.read("big.dsk");
+    let side0 = Vec::from_iter(
+        big.chunks(2 * 4608)
+            .flat_map(|sides| &sides[..4608])
+            .copied(),
+    );
+    desk.refuses("big.dsk", "convert big.dsk a.vdk --sides 1", "--lossy");
+    desk.ok("convert big.dsk a.vdk --sides 1 --lossy");
+    assert!(desk.read("a.vdk")[12..] == side0);
+
+    desk.ok("format forty.dsk --fs decb --tracks 40");
+    desk.ok("convert forty.dsk b.dsk --tracks 35 --lossy");
+    assert!(desk.read("b.dsk") == desk.read("forty.dsk")[..161_280]);
+}
+
+#[test]
 fn convert_cuts_an_apple_disk_to_35_tracks_and_no_fewer() {
     let desk = Desk::new();
     desk.ok("format a.woz --layout dos33 --tracks 40");

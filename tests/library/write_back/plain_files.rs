@@ -114,3 +114,30 @@ fn an_apple_file_whose_order_nothing_shows_any_more_is_rescued_unless_its_name_d
     assert!(refusal.contains("would be taken for DO"), "{refusal}");
     assert!(image::write_back(&overwritten("dsk")).rescue.is_some());
 }
+
+#[test]
+fn a_side_that_is_numbered_on_from_the_first_is_so_on_cylinder_0_too() {
+    let side1 = TrackShape {
+        first: 19,
+        ..TrackShape::COCO
+    };
+    let mut flex = Direct::new(format(load(&pattern(0, 161_280)), 0..35, 1, side1));
+    let options = hubring::fs::FormatOptions::default();
+    hubring::fs::Volume::format(&mut flex, hubring::fs::FileSystem::Flex, &options).unwrap();
+    let disk = with_sector(flex.disk().clone(), SectorAddress::new(0, 1, 30), b"kept");
+    assert_eq!(&saved(&disk)[29 * 256..][..4], b"kept");
+}
+
+#[test]
+fn a_two_sided_file_grows_by_whole_cylinders() {
+    let old = [&[18, 2][..], &pattern(0, 2 * 161_280)].concat();
+    let disk = format(load(&old), 35..40, 0, TrackShape::COCO);
+    assert_eq!(disk.to_bytes().unwrap().len(), 2 + 80 * 4608);
+}
+
+#[test]
+fn the_best_file_for_too_long_a_disk_is_still_a_floppy() {
+    let old = disk_basic(35);
+    let back = image::write_back(&format(load(&old), 84..85, 0, TrackShape::COCO));
+    assert!(back.rescue.is_some() && back.image == Some(old));
+}

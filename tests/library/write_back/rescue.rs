@@ -1,9 +1,9 @@
 //! Disks that their own file cannot hold.
 
 use hubring::image::{self, Format, WriteBack};
-use hubring::wd179x::{Chip, Controller, Pins};
+use hubring::wd179x::{Chip, Controller, DriveSpec, Pins};
 use hubring::{
-    AnyCard, Card, Clock, Cylinder, Disk, Encoding, Sector, Side, TrackPitch, TrackShape,
+    AnyCard, Card, Clock, Cylinder, Disk, Encoding, Medium, Sector, Side, TrackPitch, TrackShape,
 };
 
 use super::Cut;
@@ -181,6 +181,49 @@ fn a_track_image_takes_a_write_between_its_tracks() {
         for position in (0..70).map(Cylinder) {
             let [ours, theirs] = [&disk, &copy].map(|disk| disk.sectors(position, Side(0)));
             assert!(ours == theirs, "{container} {position}");
+        }
+    }
+}
+
+#[test]
+fn a_track_from_another_clock_or_speed_is_rescued_at_its_own_rate() {
+    let fifteen = TrackShape {
+        sectors: 15,
+        ..TrackShape::COCO
+    };
+    let pins = Pins::DRIVE0 | Pins::MOTOR | Pins::READY_HIGH;
+    for (drive, pins) in [
+        (Medium::EightInch, pins),
+        (Medium::FiveInch, pins | Pins::TWO_MHZ),
+    ] {
+        let guest = |disk| {
+            let mut card = Controller::new(Chip::Wd1793, Clock::MICROSECONDS);
+            card.set_drive(0, 0, Some(DriveSpec::for_medium(drive, 40)));
+            card.insert(0, 0, disk).unwrap();
+            IbmGuest::in_card(card.into(), 0, pins, 3, 0)
+        };
+        let images = [
+            Format::Jvc,
+            Format::Dmk,
+            Format::Imd,
+            Format::Hfe,
+            Format::Hfe3,
+        ];
+        let images = images.map(|container| converted(&disk_basic(35), container).load());
+        for old in images.into_iter().chain([Disk::blank(Medium::FiveInch)]) {
+            let container = old.usual_format();
+            let back = image::write_back(&guest(old).format(fifteen, 1, None));
+            let file = back
+                .rescue
+                .map_or(back.image.unwrap(), |rescue| rescue.bytes);
+            let copy = load(&file);
+            let target = sector(&copy, 3, 7);
+            let written = guest(copy).write_data(&target, b"W", None);
+            assert_eq!(
+                sector(&written, 3, 7).data,
+                Some(vec![b'W'; 256]),
+                "{container} {drive}"
+            );
         }
     }
 }

@@ -12,7 +12,7 @@ use self::file::{Editor, Header, LONGEST_STREAM, VERSION_1, VERSION_3};
 use self::opcodes::{Decoded, Features};
 use self::scale::Scale;
 use super::records::tracks;
-use super::turn;
+use super::turn::{self, is_near};
 use crate::encoding::Cells;
 use crate::encoding::ibm::layout::nominal_cells;
 use crate::encoding::ibm::{self, Track};
@@ -40,11 +40,6 @@ fn rate_of(medium: Medium) -> u32 {
 /// 300 kbit/s is a 250 kbit/s disk in a 360 rpm drive.
 fn is_fast(rate: u32) -> bool {
     rate >= 400
-}
-
-/// Whether a track is near enough to a length for a data separator to follow it.
-fn is_near(length: u32, nominal: u32) -> bool {
-    length.abs_diff(nominal) <= nominal / 10
 }
 
 /// One track, as the file has it.
@@ -103,7 +98,9 @@ impl Sampled {
         let scale = self.scale_on(medium);
         let mut cells = scale.to_disk(&self.cells);
         let is_at_rate = self.scale.is_some() && rate_of(self.medium()) == rate_of(medium);
-        if is_at_rate && !is_near(cells.len(), nominal_cells(medium)) {
+        let in_a_turn = nominal_cells(medium) / rate_of(medium) * scale.rate(self.rate);
+        let is_a_turn = |length| is_near(cells.len(), length);
+        if is_at_rate && !is_a_turn(nominal_cells(medium)) && !is_a_turn(in_a_turn) {
             cells = turn::fit(cells, medium);
         }
         match &self.weak {
@@ -293,15 +290,13 @@ fn new_stream(header: &Header, track: &Track, medium: Medium) -> Vec<u8> {
             .to_file(track.cells())
             .to_bytes();
     }
-    // A track with twice or half the cells of a turn was written at the other data rate.
+    // A track with more or fewer cells than a turn was written at another data rate or speed.
     let nominal = nominal_cells(medium);
-    if is_near(track.len(), 2 * nominal) {
-        opcodes::encode(track, 2 * rate)
-    } else if is_near(track.len(), nominal / 2) {
-        opcodes::encode(track, rate / 2)
-    } else {
-        opcodes::encode(track, rate)
-    }
+    let rate = [rate, 2 * rate, rate / 2]
+        .into_iter()
+        .find(|other| is_near(track.len(), nominal / rate * other))
+        .unwrap_or(track.len() / (nominal / rate));
+    opcodes::encode(track, rate)
 }
 
 /// Gives both sides of a cylinder one length. A side with no stream gets a turn with no flux.

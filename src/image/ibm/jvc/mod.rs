@@ -63,7 +63,13 @@ pub(in crate::image) fn load(
         },
     };
     plan.data_offset = header.len();
+    let stated = plan.geometry.sides;
     override_shape(&mut plan, options)?;
+    if plan.geometry.sides != stated && (volume.is_some() || !header.is_empty()) {
+        let text =
+            format!("read with the sides that were given, but the file itself says {stated}");
+        remarks.overridden(text, Setting::Sides);
+    }
     let cylinders = options
         .cylinders
         .unwrap_or_else(|| cylinders(plan, bytes, volume.is_some()));

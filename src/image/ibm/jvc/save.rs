@@ -19,11 +19,16 @@ use crate::sector::{Cylinder, Encoding, Geometry, Side, TrackShape};
 struct Attempt {
     bytes: Vec<u8>,
     comparison: Comparison,
+    is_floppy: bool,
 }
 
 impl Attempt {
+    /// A measure of what is lost. A file that no drive takes has lost everything.
     fn losses(&self) -> usize {
-        self.comparison.losses.len()
+        match self.is_floppy {
+            true => self.comparison.losses.len(),
+            false => usize::MAX,
+        }
     }
 
     /// This one, unless the other loses less.
@@ -67,46 +72,48 @@ pub(in crate::image) fn save(disk: &Disk, reload: Reload<'_>) -> Written {
 }
 
 impl Saver<'_> {
-    /// The old file with the changes, and with another header if it needs one.
+    /// The old file with the changes, or a new one if the disk has another shape now.
     fn again(&self, source: &Source, old: Plan) -> Attempt {
+        let as_it_was = || self.in_place(source, old, old);
         // Whatever follows the disk, such as another, has to stay where it is.
-        let may_move = is_padding(old.trailing(&source.bytes));
-        let mut plan = old;
-        if may_move {
-            plan.geometry.cylinders = plan.geometry.cylinders.max(self.geometry.cylinders);
+        if !is_padding(old.trailing(&source.bytes)) {
+            return as_it_was();
         }
+        let grown = old.with_cylinders(old.geometry.cylinders.max(self.geometry.cylinders));
+        let mut best = self.in_place(source, old, grown);
+        let header = bytes::up_to(&source.bytes, 0, old.data_offset);
+        if !header.is_empty() {
+            best = best.or(|| self.headed(&Header::replacing(header, &self.geometry)));
+        }
+        best.or(|| self.anew()).or(as_it_was)
+    }
+
+    /// The file that was loaded by the `old` plan, with the changes, and with a header if it needs one.
+    fn in_place(&self, source: &Source, old: Plan, plan: Plan) -> Attempt {
         let mut bytes = source.bytes.clone();
         plan.update(self.disk, &mut bytes);
-        let in_place = self.by_plan(bytes, plan);
-        let header = bytes::up_to(&source.bytes, 0, old.data_offset);
-
-        if in_place.losses() > 0 && may_move {
-            // The guest has formatted another side, or another kind of track.
-            return in_place.or(|| match header {
-                [] => self.anew(),
-                _ => self.headed(&Header::replacing(header, &self.geometry)),
-            });
+        let mut unaided = self.unaided(bytes);
+        if unaided.losses() == 0 {
+            return unaided;
         }
-        let unaided = self.unaided(in_place.bytes.clone());
-        if unaided.losses() <= in_place.losses() || self.took_options(source, old) {
-            return in_place;
+        let by_plan = self.by_plan(unaided.bytes.clone(), plan);
+        if by_plan.losses() >= unaided.losses() || self.took_options(source, old) {
+            return by_plan;
         }
         // What the guest wrote misleads the guess.
-        if header.is_empty() {
+        if old.data_offset == 0 {
             let header = Header::shortest(&plan.geometry);
-            let headed = self.unaided([&header[..], &in_place.bytes].concat());
-            if headed.losses() <= in_place.losses() {
-                return headed;
-            }
+            unaided = unaided.or(|| self.unaided([&header[..], &by_plan.bytes].concat()));
         }
-        let mut misread = in_place;
-        misread.comparison.losses.push(Loss {
-            cylinder: Cylinder(0),
-            side: Side(0),
-            what: "any sign of the disk's shape: no header keeps the file from being misread"
-                .into(),
-        });
-        misread
+        if unaided.losses() > by_plan.losses() {
+            let misread = Loss {
+                cylinder: Cylinder(0),
+                side: Side(0),
+                what: "any sign of the disk's shape, so the whole file would be misread".into(),
+            };
+            unaided.comparison.losses.insert(0, misread);
+        }
+        unaided
     }
 
     /// Whether the user had to say how to read the old file, and so will again.
@@ -163,7 +170,11 @@ impl Saver<'_> {
             }]
             .into();
         }
-        Attempt { bytes, comparison }
+        Attempt {
+            bytes,
+            comparison,
+            is_floppy: copy.is_some(),
+        }
     }
 
     /// A file, read by the plan that it was written by.
@@ -175,6 +186,10 @@ impl Saver<'_> {
         };
         let copy = plan.load(&bytes, Format::Jvc, &mut Remarks::default()).ok();
         let comparison = Comparison::of_file(self.disk, copy.as_ref(), Format::Jvc);
-        Attempt { bytes, comparison }
+        Attempt {
+            bytes,
+            comparison,
+            is_floppy: copy.is_some(),
+        }
     }
 }
