@@ -20,6 +20,8 @@ struct Attempt {
     bytes: Vec<u8>,
     comparison: Comparison,
     is_floppy: bool,
+    /// It has more than it seems to, which no header can say.
+    is_misread: bool,
 }
 
 impl Attempt {
@@ -61,10 +63,18 @@ pub(in crate::image) fn save(disk: &Disk, reload: Reload<'_>) -> Written {
         geometry,
         reload,
     };
-    let attempt = match (disk.source_in(Format::Jvc), disk.declared) {
+    let mut attempt = match (disk.source_in(Format::Jvc), disk.declared) {
         (Some(source), Some(declared)) => saver.again(source, Plan::of(source, declared)),
         _ => saver.anew(),
     };
+    if attempt.is_misread {
+        let cause = Loss {
+            cylinder: Cylinder(0),
+            side: Side(0),
+            what: "any sign of the disk's shape, so the whole file would be misread".into(),
+        };
+        attempt.comparison.losses.insert(0, cause);
+    }
     Written {
         comparison: Some(attempt.comparison),
         ..attempt.bytes.into()
@@ -105,14 +115,7 @@ impl Saver<'_> {
             let header = Header::shortest(&plan.geometry);
             unaided = unaided.or(|| self.unaided([&header[..], &by_plan.bytes].concat()));
         }
-        if unaided.losses() > by_plan.losses() {
-            let misread = Loss {
-                cylinder: Cylinder(0),
-                side: Side(0),
-                what: "any sign of the disk's shape, so the whole file would be misread".into(),
-            };
-            unaided.comparison.losses.insert(0, misread);
-        }
+        unaided.is_misread = unaided.losses() > by_plan.losses();
         unaided
     }
 
@@ -174,6 +177,7 @@ impl Saver<'_> {
             bytes,
             comparison,
             is_floppy: copy.is_some(),
+            is_misread: false,
         }
     }
 
@@ -190,6 +194,7 @@ impl Saver<'_> {
             bytes,
             comparison,
             is_floppy: copy.is_some(),
+            is_misread: false,
         }
     }
 }
