@@ -9,7 +9,7 @@ use super::program::{Listing, Tokenised};
 use super::{applesoft, color, source};
 
 /// A line's link and number.
-const HEADER: usize = 4;
+pub(super) const HEADER: usize = 4;
 /// Apple's `SAVE` can keep this many stray bytes after the program's end.
 const MOST_STRAY: usize = 2;
 

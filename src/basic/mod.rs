@@ -20,10 +20,12 @@ mod header;
 mod integer;
 mod keywords;
 mod lines;
+mod links;
 mod literal;
 mod program;
 mod source;
 
 pub use dialect::{Dialect, as_text};
 pub use error::SourceError;
+pub(crate) use links::{applesoft_address, mend_applesoft_links};
 pub use program::{Listing, Tokenised};

@@ -45,6 +45,11 @@ pub struct Attributes {
     /// The new file is a copy of one on the same system. Its name keeps its case, and on DOS
     /// characters that could not be typed. A date that is not given stays blank.
     pub is_copy: bool,
+    /// A ProDOS name with its small letters, as GS/OS shows it. A file of another name ignores this.
+    pub mixed_case_name: Option<String>,
+    /// The entry stands for its volume's own structures, as the first on RDOS does, and so has no
+    /// place in a copy of all the files. Nothing is stored for this.
+    pub is_system_area: bool,
 }
 
 /// A flag of DOS and ProDOS that is not stored: a new file has holes where it has only zeros.

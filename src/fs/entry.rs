@@ -8,8 +8,10 @@ use super::error::FsError;
 use super::timestamp::Timestamp;
 
 /// Where a file's directory entry is. Each system gives the numbers their meaning.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Node {
+    /// The `id` of the directory in which the entry was found.
+    pub directory: u32,
     /// The directory, or the part of it, that holds the entry.
     pub parent: u32,
     pub slot: usize,
@@ -28,7 +30,7 @@ impl Node {
 }
 
 /// A file or directory. It is good until the volume next changes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Entry {
     /// From the root, with `/` between directories. Empty for the root.

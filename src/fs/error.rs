@@ -102,6 +102,14 @@ pub enum FsError {
     /// [`Volume::confirm`](super::Volume::confirm) settles it.
     #[error("the change would rest on a guess: {0}")]
     InDoubt(Doubt),
+    /// Several OASIS owners have a file of this name, and none was chosen.
+    #[error("{name}: several owners have such a file; choose one, as in {name}@{owner}")]
+    SeveralOwners {
+        /// The name.
+        name: String,
+        /// One of them.
+        owner: u16,
+    },
 }
 
 impl FsError {

@@ -24,6 +24,7 @@ mod entry;
 mod error;
 mod finding;
 mod kind;
+mod name;
 mod partition;
 mod table;
 mod text;

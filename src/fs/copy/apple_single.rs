@@ -217,11 +217,16 @@ impl FileCopy {
         }
         let (header, _) = Header::read_from_prefix(bytes).map_err(|_| cut_short("its header"))?;
         let entries = Entries::parse(bytes, &header)?;
+        let name = String::from_utf8_lossy(entries.bytes(REAL_NAME).unwrap_or_default());
+        let mut attributes = entries.attributes(&header)?;
+        if name.bytes().any(|letter| letter.is_ascii_lowercase()) {
+            attributes.mixed_case_name = Some(name.clone().into());
+        }
         Ok(Some(Self {
             system: FileSystem::ProDos,
-            name: String::from_utf8_lossy(entries.bytes(REAL_NAME).unwrap_or_default()).into(),
+            name: name.into(),
             contents: entries.bytes(DATA_FORK).unwrap_or_default().into(),
-            attributes: entries.attributes(&header)?,
+            attributes,
         }))
     }
 
@@ -230,7 +235,9 @@ impl FileCopy {
     pub fn into_apple_single(mut self) -> Result<Vec<u8>> {
         self.convert(FileSystem::ProDos);
         let with = &self.attributes;
-        let (access, file_type, aux_type) = new_file_info(&self.name, with)?;
+        let (access, file_type, aux_type) = new_file_info(&self.name, &self.contents, with)?;
+        let is_its_name = |mixed: &&String| mixed.eq_ignore_ascii_case(&self.name);
+        let name = with.mixed_case_name.as_ref().filter(is_its_name);
         let info = ProDosInfo {
             access: u16::from(access).into(),
             file_type: u16::from(file_type).into(),
@@ -243,7 +250,7 @@ impl FileCopy {
             accessed: encode_date(None),
         };
         let mut entries = vec![
-            (REAL_NAME, self.name.as_bytes()),
+            (REAL_NAME, name.unwrap_or(&self.name).as_bytes()),
             (DATES, dates.as_bytes()),
             (PRODOS_INFO, info.as_bytes()),
         ];

@@ -3,14 +3,19 @@
 use alloc::vec::Vec;
 use core::mem::take;
 
-use super::FileCopy;
-use crate::fs::attributes::{Attributes, LOCKED};
+use super::{FileCopy, color};
+use crate::basic::mend_applesoft_links;
+use crate::fs::attributes::{Attributes, LOCKED, SPARSE};
+use crate::fs::decb::TOKENISED;
 use crate::fs::kind::FileSystem;
-use crate::fs::kit::{SECTOR, TextCode, is_printable};
+use crate::fs::kit::{SECTOR, TextCode, is_printable, type_name};
+use crate::fs::prodos;
 use crate::fs::table::profile;
 use crate::fs::text::{PADDING, expand_pascal};
 
 const HIGH_BIT: u8 = 0x80;
+/// ProDOS loads a system program here, whatever its auxiliary type.
+const SYSTEM_ADDRESS: u16 = 0x2000;
 
 /// A type that several systems have.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,12 +37,15 @@ struct Terms {
     lock: &'static [(&'static str, bool)],
     /// The types that have a load address.
     loaded: &'static [Kind],
+    /// Whether a file can have holes.
+    holes: bool,
 }
 
 const NO_TERMS: Terms = Terms {
     types: &[],
     lock: &[],
     loaded: &[],
+    holes: false,
 };
 
 const DOS: Terms = Terms {
@@ -53,6 +61,7 @@ const DOS: Terms = Terms {
     ],
     lock: &[(LOCKED, true)],
     loaded: &[Kind::Binary],
+    holes: true,
 };
 
 const PRODOS: Terms = Terms {
@@ -68,6 +77,7 @@ const PRODOS: Terms = Terms {
     ],
     lock: &[("write", false), ("destroy", false), ("rename", false)],
     loaded: &[Kind::Binary, Kind::Applesoft],
+    holes: true,
 };
 
 const RDOS: Terms = Terms {
@@ -78,6 +88,7 @@ const RDOS: Terms = Terms {
     ],
     lock: &[],
     loaded: &[Kind::Binary, Kind::Applesoft],
+    holes: false,
 };
 
 const DECB: Terms = Terms {
@@ -99,13 +110,14 @@ const OASIS: Terms = Terms {
     types: &[(Kind::Text, "sequential"), (Kind::Binary, "absolute")],
     lock: &[("write-protect", true), ("delete-protect", true)],
     loaded: &[Kind::Binary],
+    holes: false,
 };
 
 /// A program's type is in its header, which is part of its contents.
 const DRAGONDOS: Terms = Terms {
     types: &[(Kind::Text, "data")],
     lock: &[("protected", true)],
-    loaded: &[],
+    ..NO_TERMS
 };
 
 /// The directory does not say which files are text.
@@ -164,18 +176,25 @@ fn without_padding(mut text: &[u8]) -> &[u8] {
 impl FileCopy {
     /// Puts the file in another system's terms, and names what that system has no place for.
     ///
-    /// The contents change only where the two store text differently. A resource fork is kept, so
-    /// [`Volume::put`](crate::fs::Volume::put) refuses the file unless it can store one.
+    /// The contents change only where the two store text or programs differently. A resource fork
+    /// is kept, so [`Volume::put`](crate::fs::Volume::put) refuses the file unless it can store one.
     pub fn convert(&mut self, to: FileSystem) -> Vec<&'static str> {
         let (source, target) = (terms(self.system), terms(to));
         if source == target {
             self.system = to;
             return Vec::new();
         }
+        self.name_the_type();
         let kind = self.kind();
         if kind == Some(Kind::Text) {
             self.convert_text(to);
         }
+        // A system that keeps no address for such a program pays no heed to its links.
+        let keeps_address = |terms: &Terms| terms.loaded.contains(&Kind::Applesoft);
+        if kind == Some(Kind::Applesoft) && keeps_address(target) && !keeps_address(source) {
+            mend_applesoft_links(&mut self.contents);
+        }
+        let program = color::convert(&self.contents, &self.attributes, self.system, to);
         self.system = to;
 
         let old = take(&mut self.attributes);
@@ -191,7 +210,28 @@ impl FileCopy {
             None => target.name(Kind::Applesoft).is_some(),
         };
         if is_loaded {
-            new.load_address = old.load_address.or(old.aux_type);
+            new.load_address = match old.file_type.as_deref() {
+                Some("SYS") => Some(SYSTEM_ADDRESS),
+                _ => old.load_address.or(old.aux_type),
+            };
+        }
+        if target.holes && old.flag(SPARSE) == Some(true) {
+            new.record_flag(SPARSE, true);
+        }
+        new.is_system_area = old.is_system_area;
+        let mut keeps_type = stored_as.is_some();
+        let mut misfit = None;
+        match program {
+            Some(Ok(program)) => {
+                self.contents = program.contents;
+                new.file_type = Some(program.file_type.into());
+                if to == FileSystem::Decb {
+                    new.record_flag("ascii", false);
+                }
+                keeps_type = true;
+            }
+            Some(Err(what)) => misfit = Some(what),
+            None => {}
         }
         if source.is_locked(&old) {
             for &(flag, state) in target.lock {
@@ -206,7 +246,7 @@ impl FileCopy {
         let losses = [
             (
                 "type",
-                old.file_type.is_some() && stored_as.is_none() && !is_general,
+                old.file_type.is_some() && !keeps_type && !is_general,
             ),
             ("load address", has_address && !is_loaded),
             (
@@ -218,7 +258,7 @@ impl FileCopy {
         ];
         new.resource_fork = old.resource_fork.filter(|fork| !fork.is_empty());
         let lost = losses.into_iter().filter(|&(_, is_lost)| is_lost);
-        lost.map(|(what, _)| what).collect()
+        lost.map(|(what, _)| what).chain(misfit).collect()
     }
 
     /// The same for a directory, of which another system takes only the dates.
@@ -230,6 +270,43 @@ impl FileCopy {
                 created: self.attributes.created,
                 ..Attributes::default()
             };
+        }
+    }
+
+    /// Gives the file other contents, such as an edited version. What followed from the old ones is
+    /// worked out again, here or when the file is put.
+    pub fn replace_contents(&mut self, contents: Vec<u8>) {
+        self.contents = contents;
+        let kind = self.kind();
+        let with = &mut self.attributes;
+        with.tail = None;
+        with.program_length = None;
+        let is_text = |&byte: &u8| {
+            is_printable(byte & !HIGH_BIT) || b"\0\r\n\t\x0C\x1A".contains(&(byte & !HIGH_BIT))
+        };
+        // As text, it would lose its high bits or all that follows a zero.
+        let is_no_longer_text = kind == Some(Kind::Text) && !self.contents.iter().all(is_text);
+        let has_header = self.system == FileSystem::DragonDos;
+        if is_no_longer_text || has_header {
+            with.file_type = None;
+        }
+        if is_no_longer_text || has_header || kind == Some(Kind::Applesoft) {
+            with.load_address = None;
+            with.aux_type = None;
+        }
+        if self.system == FileSystem::Decb && with.file_type.as_deref() == Some("basic") {
+            with.set.retain(|flag| flag != "ascii");
+            with.clear.retain(|flag| flag != "ascii");
+            with.record_flag("ascii", self.contents.first() != Some(&TOKENISED));
+        }
+    }
+
+    /// A ProDOS type can be given as a number.
+    fn name_the_type(&mut self) {
+        if self.system == FileSystem::ProDos
+            && let Ok(Some(code)) = self.attributes.type_code_or_number(&prodos::TYPES)
+        {
+            self.attributes.file_type = Some(type_name(code, &prodos::TYPES));
         }
     }
 

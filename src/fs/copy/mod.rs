@@ -1,6 +1,7 @@
 //! A file on its way from one volume to another.
 
 mod apple_single;
+mod color;
 mod convert;
 
 use alloc::string::String;

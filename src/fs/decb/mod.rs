@@ -23,6 +23,7 @@ use crate::sector::Geometry;
 pub(super) use division::{Division, SET_TRACKS, division, has_directory, starts_set};
 use joined::Next;
 use layout::Decb;
+pub(super) use write::TOKENISED;
 
 pub(super) const DECB: Profile = Profile {
     kind: FileSystem::Decb,

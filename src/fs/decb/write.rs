@@ -22,7 +22,7 @@ const ASCII_FLAG: u8 = 1;
 const DIRECT_FLAG: u8 = 2;
 const FLAGS: [(&str, u8); 2] = [("ascii", ASCII_FLAG), ("direct", DIRECT_FLAG)];
 /// The first byte of a tokenised BASIC program.
-const TOKENISED: u8 = 0xFF;
+pub(in crate::fs) const TOKENISED: u8 = 0xFF;
 
 fn apply(entry: &mut DirEntry, with: &Attributes) -> Result<()> {
     with.allow(FileSystem::Decb, &[Attribute::Type])?;
@@ -128,7 +128,7 @@ impl Writer for Decb {
     fn create(
         &self,
         disk: &mut Sectors<'_>,
-        _: &mut Filling,
+        directory: &mut Filling,
         name: &str,
         data: &[u8],
         with: &Attributes,
@@ -142,7 +142,10 @@ impl Writer for Decb {
             entry.ascii = ascii;
         }
         apply(&mut entry, with)?;
-        let slot = take_slot(disk)?;
+        let slot = match directory.vacated {
+            Some(vacated) => vacated.slot,
+            None => take_slot(disk)?,
+        };
         self.fill(disk, &mut entry, Vec::new(), data, with)?;
         entry.store(disk, slot)
     }
@@ -175,7 +178,13 @@ impl Writer for Decb {
         space.store(disk)
     }
 
-    fn rename(&self, disk: &mut Sectors<'_>, node: Node, _: Node, name: &str) -> Result<()> {
+    fn rename(
+        &self,
+        disk: &mut Sectors<'_>,
+        node: Node,
+        _: &mut Filling,
+        name: &str,
+    ) -> Result<()> {
         let mut entry = DirEntry::load(disk, node.slot)?;
         entry.set_name(name)?;
         entry.store(disk, node.slot)

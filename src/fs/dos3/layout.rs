@@ -139,8 +139,7 @@ impl Dos3 {
     pub fn node(parent: u32, slot: usize) -> Node {
         Node {
             parent,
-            slot,
-            id: 0,
+            ..Node::slot(slot)
         }
     }
 

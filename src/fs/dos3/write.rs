@@ -247,7 +247,7 @@ impl Writer for Dos3 {
     fn create(
         &self,
         disk: &mut Sectors<'_>,
-        _: &mut Filling,
+        directory: &mut Filling,
         name: &str,
         data: &[u8],
         with: &Attributes,
@@ -258,7 +258,10 @@ impl Writer for Dos3 {
         entry.type_and_lock = if with.text { TEXT } else { BINARY };
         self.apply(&mut entry, with)?;
         let body = Body::new(entry.file_type(), data, with)?;
-        let node = self.take_slot(disk)?;
+        let node = match directory.vacated {
+            Some(vacated) => vacated,
+            None => self.take_slot(disk)?,
+        };
         self.fill(disk, &mut entry, &body)?;
         self.store_entry(disk, node, &entry)
     }
@@ -274,7 +277,13 @@ impl Writer for Dos3 {
         self.store_entry(disk, node, &entry)
     }
 
-    fn rename(&self, disk: &mut Sectors<'_>, node: Node, _: Node, name: &str) -> Result<()> {
+    fn rename(
+        &self,
+        disk: &mut Sectors<'_>,
+        node: Node,
+        _: &mut Filling,
+        name: &str,
+    ) -> Result<()> {
         let mut entry = self.entry(disk, node)?;
         if entry.is_locked() {
             return Err(FsError::Protected(entry.name()));

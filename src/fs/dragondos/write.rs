@@ -76,7 +76,7 @@ impl Writer for DragonDos {
     fn create(
         &self,
         disk: &mut Sectors<'_>,
-        _: &mut Filling,
+        directory: &mut Filling,
         name: &str,
         data: &[u8],
         with: &Attributes,
@@ -87,7 +87,8 @@ impl Writer for DragonDos {
         apply(&mut entry, Header::of(&data), with)?;
         let (files, listed) = self.files(disk);
         listed?;
-        let mut slot = self.take_slot(disk, 0, &files)?;
+        let first = directory.vacated.map_or(0, |vacated| vacated.slot);
+        let mut slot = self.take_slot(disk, first, &files)?;
 
         let mut map = self.map(disk)?;
         let sectors = u32::try_from(data.len().div_ceil(SECTOR)).unwrap_or(u32::MAX);
@@ -104,7 +105,9 @@ impl Writer for DragonDos {
                 entry.next_or_bytes = (data.len() % SECTOR) as u8;
                 return self.store(disk, slot, &entry);
             }
-            let next = self.take_slot(disk, slot + 1, &files)?;
+            // Slots before a replaced file's can be free, but a continuation never takes slot 0.
+            self.store(disk, slot, &entry)?;
+            let next = self.take_slot(disk, 1, &files)?;
             entry.flags |= CONTINUED;
             entry.next_or_bytes = next as u8;
             self.store(disk, slot, &entry)?;
@@ -135,7 +138,13 @@ impl Writer for DragonDos {
         self.store_map(disk, &map)
     }
 
-    fn rename(&self, disk: &mut Sectors<'_>, node: Node, _: Node, name: &str) -> Result<()> {
+    fn rename(
+        &self,
+        disk: &mut Sectors<'_>,
+        node: Node,
+        _: &mut Filling,
+        name: &str,
+    ) -> Result<()> {
         let mut entry = self.entry(disk, node.slot)?;
         entry.set_name(name, false)?;
         self.store(disk, node.slot, &entry)

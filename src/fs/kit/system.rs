@@ -105,11 +105,17 @@ pub(crate) struct Filling {
     /// The entry that was added last, before which no slot is free. A system whose directories can
     /// be long keeps this up, so that adding to one does not mean reading all of it again.
     pub latest: Option<Child>,
+    /// The slot of the entry that the next one replaces. Using it keeps the directory's order.
+    pub vacated: Option<Node>,
 }
 
 impl Filling {
     pub fn new(node: Node) -> Self {
-        Self { node, latest: None }
+        Self {
+            node,
+            latest: None,
+            vacated: None,
+        }
     }
 }
 
@@ -134,6 +140,16 @@ pub(crate) trait System: Reader + Checker {
 
     /// Takes the caller's word for something.
     fn confirm(&mut self, _choice: Choice) {}
+
+    /// Whether an entry stands for the volume's own structures.
+    fn is_system_area(&self, _node: Node) -> bool {
+        false
+    }
+
+    /// An entry's name with its small letters, if those are stored apart from it.
+    fn mixed_case_name(&self, _disk: &mut Sectors<'_>, _node: Node) -> Result<Option<String>> {
+        Ok(None)
+    }
 
     fn writer(&self) -> Option<&dyn Writer> {
         None
@@ -203,8 +219,20 @@ pub(crate) trait Writer: System {
 
     fn remove(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()>;
 
-    fn rename(&self, disk: &mut Sectors<'_>, node: Node, directory: Node, name: &str)
-    -> Result<()>;
+    fn rename(
+        &self,
+        disk: &mut Sectors<'_>,
+        node: Node,
+        directory: &mut Filling,
+        name: &str,
+    ) -> Result<()>;
+
+    fn set_label(&self, _disk: &mut Sectors<'_>, _label: &str) -> Result<()> {
+        Err(FsError::Unsupported {
+            system: self.kind(),
+            what: "a volume name",
+        })
+    }
 
     fn set_attributes(&self, disk: &mut Sectors<'_>, node: Node, with: &Attributes) -> Result<()>;
 

@@ -3,11 +3,11 @@
 use zerocopy::{FromZeros, IntoBytes};
 
 use super::open::open;
-use super::structures::{BLOCK_SECTORS, HEADER, Header, OasisHeader, is_legal, pack_date};
+use super::structures::{BLOCK_SECTORS, HEADER, Header, OasisHeader, legal_label, pack_date};
 use crate::fs::attributes::FormatOptions;
 use crate::fs::error::{FsError, Result};
 use crate::fs::kind::FileSystem;
-use crate::fs::kit::{Bitmap, Order, Proof, SECTOR, Sectors, pad};
+use crate::fs::kit::{Bitmap, Order, Proof, SECTOR, Sectors};
 use crate::sector::{Encoding, Geometry, Medium};
 
 /// What the header says of the disk.
@@ -42,15 +42,7 @@ impl Shape {
 
 pub(super) fn format(disk: &mut Sectors<'_>, options: &FormatOptions) -> Result<()> {
     let geometry = disk.geometry;
-    let label = options
-        .label
-        .as_deref()
-        .unwrap_or("DISK")
-        .to_ascii_uppercase();
-    if !is_legal(&label) {
-        let rule = "an OASIS label has up to 8 letters, digits and $";
-        return Err(FsError::BadValue(rule.into()));
-    }
+    let label = legal_label(options.label.as_deref().unwrap_or("DISK"))?;
     if geometry.medium == Medium::Apple {
         return Err(FsError::WrongSystem(FileSystem::Oasis));
     }
@@ -64,7 +56,7 @@ pub(super) fn format(disk: &mut Sectors<'_>, options: &FormatOptions) -> Result<
         .next_multiple_of(BLOCK_SECTORS);
 
     let mut header = Header::new_zeroed();
-    pad(&mut header.label, &label, 0);
+    header.label = label;
     if let Some(created) = options.created {
         header.created = pack_date(created);
     }

@@ -86,11 +86,12 @@ impl Oasis {
         slots
     }
 
-    /// Puts an entry where a search for its name will find it.
-    pub fn insert(&self, disk: &mut Sectors<'_>, entry: &DirEntry) -> Result<()> {
+    /// Puts an entry where a search for its name will find it, and gives its slot.
+    pub fn insert(&self, disk: &mut Sectors<'_>, entry: &DirEntry) -> Result<usize> {
         for slot in self.search_order(entry) {
             if !self.entry(disk, slot)?.is_live() {
-                return self.store_entry(disk, slot, entry);
+                self.store_entry(disk, slot, entry)?;
+                return Ok(slot);
             }
         }
         Err(FsError::DirectoryFull)

@@ -153,9 +153,21 @@ impl DirEntry {
 }
 
 /// Whether it will do as a name, a type or a label.
-pub(super) fn is_legal(part: &str) -> bool {
+fn is_legal(part: &str) -> bool {
     let is_allowed = |byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'$');
     part.len() <= 8 && part.bytes().all(is_allowed)
+}
+
+/// A volume's name, as it fills its field.
+pub(super) fn legal_label(label: &str) -> Result<[u8; 8]> {
+    let label = label.to_ascii_uppercase();
+    if !is_legal(&label) {
+        let rule = "an OASIS label has up to 8 letters, digits and $";
+        return Err(FsError::BadValue(rule.into()));
+    }
+    let mut field = [0; 8];
+    pad(&mut field, &label, 0);
+    Ok(field)
 }
 
 /// From the top: four bits of month, five of day, four of year, five of hour and six of minute.

@@ -8,14 +8,14 @@ use zerocopy::{FromZeros, IntoBytes};
 
 use super::layout::{Oasis, blocks_of};
 use super::structures::{
-    ABSOLUTE, BLOCK, DIRECT, DirEntry, FORMATS, LINKED, LinkedSector, PROTECTIONS, RECORD_BITS,
-    RELOCATABLE, SEQUENTIAL, pack_date, sectors_of,
+    ABSOLUTE, BLOCK, DirEntry, FORMATS, HEADER, Header, LINKED, LinkedSector, PROTECTIONS,
+    RECORD_BITS, RELOCATABLE, SEQUENTIAL, legal_label, pack_date, sectors_of,
 };
 use crate::fs::attributes::{Attribute, Attributes};
 use crate::fs::entry::Node;
 use crate::fs::error::{FsError, Result};
 use crate::fs::kind::FileSystem;
-use crate::fs::kit::{Bitmap, Filling, Sectors, Writer, single};
+use crate::fs::kit::{Bitmap, Child, Filling, Sectors, Writer, single};
 
 /// Fills the last sector of a sequential file.
 const END_OF_FILE: u8 = 0x1A;
@@ -174,7 +174,7 @@ impl Writer for Oasis {
     fn create(
         &self,
         disk: &mut Sectors<'_>,
-        _: &mut Filling,
+        directory: &mut Filling,
         name: &str,
         data: &[u8],
         with: &Attributes,
@@ -186,7 +186,7 @@ impl Writer for Oasis {
         let mut allowed = vec![Attribute::Type, Attribute::Owner, Attribute::LoadAddress];
         if entry.is_indexed() {
             allowed.extend([Attribute::RecordLength, Attribute::KeyLength]);
-        } else if entry.format() == DIRECT || with.is_copy {
+        } else if entry.format() != SEQUENTIAL || with.is_copy {
             allowed.push(Attribute::RecordLength);
         }
         with.allow(FileSystem::Oasis, &allowed)?;
@@ -198,7 +198,8 @@ impl Writer for Oasis {
             write_records(disk, &mut map, &mut entry, data, with)?;
         }
         apply(&mut entry, with)?;
-        self.insert(disk, &entry)?;
+        let node = Node::slot(self.insert(disk, &entry)?);
+        directory.latest = Some(Child::file(entry.full_name(), node));
         self.store_map(disk, &map)
     }
 
@@ -221,10 +222,24 @@ impl Writer for Oasis {
         self.store_map(disk, &map)
     }
 
-    fn rename(&self, disk: &mut Sectors<'_>, node: Node, _: Node, name: &str) -> Result<()> {
+    fn rename(
+        &self,
+        disk: &mut Sectors<'_>,
+        node: Node,
+        directory: &mut Filling,
+        name: &str,
+    ) -> Result<()> {
         let mut entry = self.vacate(disk, node.slot)?;
         entry.set_name(name)?;
-        self.insert(disk, &entry)
+        let node = Node::slot(self.insert(disk, &entry)?);
+        directory.latest = Some(Child::file(entry.full_name(), node));
+        Ok(())
+    }
+
+    fn set_label(&self, disk: &mut Sectors<'_>, label: &str) -> Result<()> {
+        let mut header: Header = disk.load(HEADER)?;
+        header.label = legal_label(label)?;
+        disk.patch(HEADER, 0, header.as_bytes())
     }
 
     fn set_attributes(&self, disk: &mut Sectors<'_>, node: Node, with: &Attributes) -> Result<()> {

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use zerocopy::{FromZeros, IntoBytes};
 
-use super::layout::ProDos;
+use super::layout::{ProDos, child};
 use super::space::Space;
 use super::structures::{
     BLOCK, BlockLinks, DELETED, DirEntry, DirectoryBlock, DirectoryStart, ROOT,
@@ -14,58 +14,52 @@ use crate::fs::error::{FsError, Result, damaged};
 use crate::fs::kit::{Filling, Sectors};
 use crate::signature::numbers::U24Le;
 
-/// A place for an entry.
-pub(super) struct Slot {
-    /// The first block of its directory.
-    key: u32,
-    pub node: Node,
-}
-
-impl Slot {
-    fn new(key: u32, block: u32, slot: usize) -> Self {
-        let node = Node {
-            parent: block,
-            slot,
-            id: 0,
-        };
-        Self { key, node }
+fn slot_at(directory: Node, block: u32, slot: usize) -> Node {
+    Node {
+        directory: directory.id,
+        parent: block,
+        slot,
+        id: 0,
     }
 }
 
 impl ProDos {
-    /// A directory's first free slot. A full subdirectory grows by a block, but the root cannot.
-    pub fn free_slot(&self, disk: &mut Sectors<'_>, filling: &Filling) -> Result<Slot> {
-        let directory = filling.node;
-        let key = directory.id;
-        let mut blocks = Vec::new();
-        let mut passed_over = 0;
-        if let Some(latest) = &filling.latest
-            && key != ROOT
-            && self.load::<BlockLinks>(disk, latest.node.parent)?.next == 0
-        {
-            blocks.push(latest.node.parent);
-            passed_over = self
-                .entry(disk, directory)?
-                .blocks_used
-                .get()
-                .saturating_sub(1);
-        } else {
-            self.walk(disk, key, &mut blocks, &mut Vec::new())?;
+    /// The slot of the entry that is being replaced, or else a directory's first free one. A full
+    /// subdirectory grows by a block, but the root cannot.
+    pub fn free_slot(&self, disk: &mut Sectors<'_>, filling: &Filling) -> Result<Node> {
+        if let Some(vacated) = filling.vacated {
+            return Ok(vacated);
         }
-        for &number in &blocks {
+        let directory = filling.node;
+        // This fails on a chain that loops, and is done once for all that is added.
+        let mut chain = Vec::new();
+        let mut number = match &filling.latest {
+            Some(latest) => latest.node.parent,
+            None => {
+                self.walk(disk, directory.id, &mut chain, &mut Vec::new())?;
+                directory.id
+            }
+        };
+        for _ in 0..self.blocks {
             let block: DirectoryBlock = self.load(disk, number)?;
             let is_free = |entry: &DirEntry| entry.name.storage() == DELETED;
             if let Some(slot) = block.entries.iter().position(is_free) {
-                return Ok(Slot::new(key, number, slot));
+                return Ok(slot_at(directory, number, slot));
+            }
+            match block.links.next.get() {
+                0 if directory.id == ROOT => break,
+                0 => {
+                    let count = match chain.len() {
+                        0 => self.entry(disk, directory)?.blocks_used.get().into(),
+                        counted => counted,
+                    };
+                    let block = self.grow(disk, directory, number, count + 1)?;
+                    return Ok(slot_at(directory, block, 0));
+                }
+                next => number = next.into(),
             }
         }
-        match blocks.last() {
-            Some(&last) if key != ROOT => {
-                let count = usize::from(passed_over) + blocks.len() + 1;
-                Ok(Slot::new(key, self.grow(disk, directory, last, count)?, 0))
-            }
-            _ => Err(FsError::DirectoryFull),
-        }
+        Err(FsError::DirectoryFull)
     }
 
     /// Links an empty block after the `last`, which makes `count` in all.
@@ -90,10 +84,18 @@ impl ProDos {
         Ok(block.into())
     }
 
-    pub fn link(&self, disk: &mut Sectors<'_>, slot: &Slot, mut entry: DirEntry) -> Result<()> {
-        entry.header_block.set(slot.key as u16);
-        self.update_entry(disk, slot.node, |old| *old = entry)?;
-        self.count_files(disk, slot.key, 1)
+    /// Adds an entry to a directory, in a slot that [`free_slot`](Self::free_slot) gave.
+    pub fn link(
+        &self,
+        disk: &mut Sectors<'_>,
+        filling: &mut Filling,
+        slot: Node,
+        mut entry: DirEntry,
+    ) -> Result<()> {
+        entry.header_block.set(slot.directory as u16);
+        self.update_entry(disk, slot, |old| *old = entry)?;
+        filling.latest = Some(child(slot, &entry));
+        self.count_files(disk, slot.directory, 1)
     }
 
     /// Deleting clears only an entry's first byte.
@@ -110,15 +112,11 @@ impl ProDos {
         })
     }
 
-    /// The first block of the directory that holds an entry. The entry's own word for it is tested,
-    /// as a wrong one would lead to a change in some other block.
+    /// The first block of the directory that holds an entry. If the entry's own word for it
+    /// differs, the block may belong to two directories.
     pub fn directory_of(&self, disk: &mut Sectors<'_>, node: Node) -> Result<u32> {
-        let key = self.entry(disk, node)?.header_block.get().into();
-        let mut blocks = Vec::new();
-        // Damage further on does not matter.
-        let _ = self.walk(disk, key, &mut blocks, &mut Vec::new());
-        if blocks.contains(&node.parent) {
-            return Ok(key);
+        if u32::from(self.entry(disk, node)?.header_block.get()) == node.directory {
+            return Ok(node.directory);
         }
         Err(damaged!(
             "the entry does not lead back to its directory; `check --repair` mends that"

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use zerocopy::{FromZeros, IntoBytes};
 
 use super::structures::{
-    BLOCK, BlockLinks, Date, DirectoryBlock, DirectoryHeader, MAP_SPAN, Name, ROOT, USUAL_MAP,
-    VOLUME_HEADER, VolumeStart, sectors_of,
+    BLOCK, BlockLinks, Date, DirectoryBlock, DirectoryHeader, MAP_SPAN, ROOT, USUAL_MAP,
+    VolumeStart, legal_label, sectors_of,
 };
 use crate::fs::attributes::FormatOptions;
 use crate::fs::error::{FsError, Result};
@@ -16,11 +16,7 @@ use crate::fs::kit::{Bitmap, Order, Sectors};
 pub(super) fn format(disk: &mut Sectors<'_>, options: &FormatOptions) -> Result<()> {
     let geometry = disk.geometry;
     disk.order = Order::of_blocks(&geometry).ok_or(FsError::WrongSystem(FileSystem::ProDos))?;
-    let label = options.label.as_deref().unwrap_or("DISK");
-    let Some(name) = Name::new(VOLUME_HEADER, label) else {
-        let rule = "a ProDOS volume name is a letter and up to 14 letters, digits and dots";
-        return Err(FsError::BadValue(rule.into()));
-    };
+    let name = legal_label(options.label.as_deref().unwrap_or("DISK"))?;
     let bytes = geometry.bytes_held();
     let blocks = u16::try_from(bytes / BLOCK as u64).unwrap_or(u16::MAX);
 

@@ -138,6 +138,7 @@ impl ProDos {
             for (slot, entry) in block.entries.iter().enumerate().skip(has_header.into()) {
                 if entry.name.storage() != DELETED {
                     let place = Node {
+                        directory: key,
                         parent: number,
                         ..Node::slot(slot)
                     };

@@ -11,8 +11,12 @@ mod space;
 mod structures;
 mod write;
 
+use alloc::string::String;
+
+use super::entry::Node;
+use super::error::Result;
 use super::kind::FileSystem;
-use super::kit::{Feature, Order, Profile, System, TextCode, Writer, boxed};
+use super::kit::{Feature, Order, Profile, Sectors, System, TextCode, Writer, boxed};
 use layout::ProDos;
 pub(super) use structures::{ACCESS, Date, TYPES};
 pub(super) use write::new_file_info;
@@ -38,6 +42,10 @@ impl System for ProDos {
 
     fn header(&self) -> u32 {
         structures::sectors_of(structures::ROOT).start
+    }
+
+    fn mixed_case_name(&self, disk: &mut Sectors<'_>, node: Node) -> Result<Option<String>> {
+        Ok(self.entry(disk, node)?.mixed_case_name())
     }
 
     fn writer(&self) -> Option<&dyn Writer> {

@@ -7,6 +7,7 @@ use zerocopy::little_endian::U16;
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes, KnownLayout, transmute};
 
 use crate::fs::entry::Node;
+use crate::fs::error::{FsError, Result};
 use crate::fs::timestamp::Timestamp;
 use crate::signature::numbers::U24Le;
 pub(super) use crate::signature::prodos::{
@@ -69,6 +70,10 @@ pub(in crate::fs) const ACCESS: [(&str, u8); 6] = [
 pub(super) const UNLOCKED: u8 = DESTROY | RENAME | WRITE;
 pub(super) const FULL_ACCESS: u8 = UNLOCKED | READ;
 
+/// With this bit, a word marks a name's small letters, from the next bit down (GS/OS Technical
+/// Note 8). In an entry it takes the place of the two versions.
+const HAS_CASE: u16 = 0x8000;
+
 /// Entries in an index block.
 pub(super) const INDEX_ENTRIES: usize = 256;
 /// Entries that count in a tree's master index.
@@ -104,7 +109,22 @@ impl Name {
     }
 }
 
+/// A volume's name.
+pub(super) fn legal_label(label: &str) -> Result<Name> {
+    let rule = "a ProDOS volume name is a letter and up to 14 letters, digits and dots";
+    Name::new(VOLUME_HEADER, label).ok_or_else(|| FsError::BadValue(rule.into()))
+}
+
 impl DirectoryHeader {
+    /// The last two reserved bytes can mark the old name's small letters.
+    pub(super) fn rename_volume(&mut self, name: Name) {
+        self.name = name;
+        let [.., low, high] = &mut self.reserved;
+        if u16::from_le_bytes([*low, *high]) & HAS_CASE != 0 {
+            (*low, *high) = (0, 0);
+        }
+    }
+
     /// That of an empty directory.
     pub(super) fn new(name: Name, created: Date) -> Self {
         Self {
@@ -189,10 +209,39 @@ impl DirEntry {
 
     pub fn rename(&mut self, name: Name) {
         self.name = name;
-        // With this bit set, GS/OS uses both versions to mark the name's lower-case letters.
-        if self.min_version & 0x80 != 0 {
+        if self.case_word().is_some() {
             self.version = 0;
             self.min_version = 0;
+        }
+    }
+
+    fn case_word(&self) -> Option<u16> {
+        let word = u16::from_le_bytes([self.version, self.min_version]);
+        (word & HAS_CASE != 0).then_some(word)
+    }
+
+    /// The name as GS/OS shows it, if that has small letters.
+    pub fn mixed_case_name(&self) -> Option<String> {
+        let word = self.case_word()?;
+        let name = self.name.text();
+        let shown = |(letter, place): (char, u32)| match word & HAS_CASE >> place {
+            0 => letter,
+            _ => letter.to_ascii_lowercase(),
+        };
+        let mixed: String = name.chars().zip(1..).map(shown).collect();
+        (mixed != name).then_some(mixed)
+    }
+
+    /// Marks the small letters of `mixed`, if it is this entry's name.
+    pub fn set_small_letters(&mut self, mixed: &str) {
+        if !mixed.eq_ignore_ascii_case(&self.name.text()) {
+            return;
+        }
+        let letters = mixed.bytes().zip(1..);
+        let small = letters.filter(|(letter, _)| letter.is_ascii_lowercase());
+        let marks: u16 = small.map(|(_, place)| HAS_CASE >> place).sum();
+        if marks != 0 {
+            [self.version, self.min_version] = (HAS_CASE | marks).to_le_bytes();
         }
     }
 }

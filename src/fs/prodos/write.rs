@@ -7,18 +7,20 @@ use alloc::vec::Vec;
 use zerocopy::{FromZeros, IntoBytes};
 
 use super::boot;
-use super::layout::{Blocks, ProDos, child};
+use super::layout::{Blocks, ProDos};
 use super::space::Space;
 use super::structures::{
     ACCESS, APPLESOFT, BACKUP, BINARY, BLOCK, DESTROY, DIRECTORY, DIRECTORY_TYPE, Date, DirEntry,
-    DirectoryHeader, EXTENDED, ExtendedKey, FULL_ACCESS, Fork, Name, RENAME, SUBDIRECTORY_HEADER,
-    SUBDIRECTORY_MARK, SYSTEM, SubdirectoryStart, TEXT, TYPES, UNLOCKED, WRITE,
+    DirectoryHeader, DirectoryStart, EXTENDED, ExtendedKey, FULL_ACCESS, Fork, Name, RENAME, ROOT,
+    SUBDIRECTORY_HEADER, SUBDIRECTORY_MARK, SYSTEM, SubdirectoryStart, TEXT, TYPES, UNLOCKED,
+    WRITE, legal_label,
 };
+use crate::basic::applesoft_address;
 use crate::fs::attributes::{Attribute, Attributes, LOCKED, SPARSE};
-use crate::fs::entry::Node;
+use crate::fs::entry::{Node, Part};
 use crate::fs::error::{FsError, Result};
 use crate::fs::kind::FileSystem;
-use crate::fs::kit::{Filling, Sectors, System, Writer, single};
+use crate::fs::kit::{Filling, Reader, Sectors, System, Writer, single};
 use crate::signature::numbers::U24Le;
 
 fn legal_name(storage: u8, name: &str) -> Result<Name> {
@@ -73,22 +75,29 @@ fn usual_type(name: &str, with: &Attributes) -> u8 {
 }
 
 /// The access byte, type and auxiliary type that a new file would get.
-pub(in crate::fs) fn new_file_info(name: &str, with: &Attributes) -> Result<(u8, u8, u16)> {
-    let entry = new_entry(Name::new_zeroed(), usual_type(name, with), with)?;
+pub(in crate::fs) fn new_file_info(
+    name: &str,
+    data: &[u8],
+    with: &Attributes,
+) -> Result<(u8, u8, u16)> {
+    let entry = new_entry(Name::new_zeroed(), usual_type(name, with), data, with)?;
     Ok((entry.access, entry.file_type, entry.aux_type.get()))
 }
 
 /// An entry that leads to no blocks yet.
-fn new_entry(name: Name, usual_type: u8, with: &Attributes) -> Result<DirEntry> {
+fn new_entry(name: Name, usual_type: u8, data: &[u8], with: &Attributes) -> Result<DirEntry> {
     let mut entry = DirEntry::new_zeroed();
     entry.name = name;
     entry.file_type = with.type_code_or_number(&TYPES)?.unwrap_or(usual_type);
     entry.aux_type.set(match entry.file_type {
-        APPLESOFT => 0x0801,
+        APPLESOFT => applesoft_address(data),
         BINARY | SYSTEM => 0x2000,
         _ => 0,
     });
     entry.access = FULL_ACCESS | BACKUP;
+    if let Some(mixed) = &with.mixed_case_name {
+        entry.set_small_letters(mixed);
+    }
     if let Some(modified) = with.modified.filter(|_| !with.is_copy) {
         entry.created = Date::new(modified);
     }
@@ -165,13 +174,11 @@ impl Writer for ProDos {
         data: &[u8],
         with: &Attributes,
     ) -> Result<()> {
-        let mut entry = new_entry(legal_name(0, name)?, usual_type(name, with), with)?;
-        // The boot block cannot load a file that has holes.
-        let sparse = with.flag(SPARSE).unwrap_or(entry.file_type != SYSTEM);
+        let mut entry = new_entry(legal_name(0, name)?, usual_type(name, with), data, with)?;
+        let sparse = with.flag(SPARSE).unwrap_or(false);
         let slot = self.free_slot(disk, directory)?;
         entry.set_fork(self.write_forks(disk, data, sparse, with)?);
-        directory.latest = Some(child(slot.node, &entry));
-        self.link(disk, &slot, entry)
+        self.link(disk, directory, slot, entry)
     }
 
     fn make_directory(
@@ -181,7 +188,7 @@ impl Writer for ProDos {
         name: &str,
         with: &Attributes,
     ) -> Result<()> {
-        let mut entry = new_entry(legal_name(DIRECTORY, name)?, DIRECTORY_TYPE, with)?;
+        let mut entry = new_entry(legal_name(DIRECTORY, name)?, DIRECTORY_TYPE, &[], with)?;
         let slot = self.free_slot(disk, parent)?;
         let mut space = Space::load(self, disk)?;
         let key = space.take()?;
@@ -196,10 +203,9 @@ impl Writer for ProDos {
         let mut start = SubdirectoryStart::new_zeroed();
         start.header = DirectoryHeader::new(legal_name(SUBDIRECTORY_HEADER, name)?, entry.created);
         start.header.reserved[0] = SUBDIRECTORY_MARK;
-        start.set_parent(slot.node);
+        start.set_parent(slot);
         self.store(disk, key.into(), start.as_bytes())?;
-        parent.latest = Some(child(slot.node, &entry));
-        self.link(disk, &slot, entry)
+        self.link(disk, parent, slot, entry)
     }
 
     fn is_protected(&self, disk: &mut Sectors<'_>, node: Node) -> Result<bool> {
@@ -221,7 +227,7 @@ impl Writer for ProDos {
         &self,
         disk: &mut Sectors<'_>,
         node: Node,
-        directory: Node,
+        directory: &mut Filling,
         name: &str,
     ) -> Result<()> {
         let mut entry = self.entry(disk, node)?;
@@ -232,12 +238,12 @@ impl Writer for ProDos {
             entry.rename(legal_name(entry.name.storage(), name)?);
         }
         let mut moved_to = None;
-        if self.directory_of(disk, node)? == directory.id {
+        if self.directory_of(disk, node)? == directory.node.id {
             self.update_entry(disk, node, |old| *old = entry)?;
         } else {
-            let slot = self.free_slot(disk, &Filling::new(directory))?;
+            let slot = self.free_slot(disk, directory)?;
             self.unlink(disk, node)?;
-            self.link(disk, &slot, entry)?;
+            self.link(disk, directory, slot, entry)?;
             moved_to = Some(slot);
         }
         if entry.name.storage() != DIRECTORY {
@@ -249,8 +255,15 @@ impl Writer for ProDos {
             start.header.name = entry.name;
             start.header.name.set_storage(SUBDIRECTORY_HEADER);
             if let Some(slot) = moved_to {
-                start.set_parent(slot.node);
+                start.set_parent(slot);
             }
+        })
+    }
+
+    fn set_label(&self, disk: &mut Sectors<'_>, label: &str) -> Result<()> {
+        let name = legal_label(label)?;
+        self.update(disk, ROOT, |start: &mut DirectoryStart| {
+            start.header.rename_volume(name)
         })
     }
 
@@ -266,6 +279,10 @@ impl Writer for ProDos {
             });
         }
         let mut entry = self.entry(disk, node)?;
+        if entry.file_type != APPLESOFT && with.type_code_or_number(&TYPES)? == Some(APPLESOFT) {
+            let program = self.read(disk, node, Part::Contents).unwrap_or_default();
+            entry.aux_type.set(applesoft_address(&program));
+        }
         apply(&mut entry, with)?;
         self.update_entry(disk, node, |old| *old = entry)
     }

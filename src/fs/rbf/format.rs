@@ -7,12 +7,12 @@ use zerocopy::{FromZeros, IntoBytes};
 use super::boot::MILL_BOOT;
 use super::layout::Rbf;
 use super::structures::{
-    Descriptor, DirEntry, Identification, Lsn0, USUAL_DIRECTORY, encode_date, encode_name,
+    Descriptor, DirEntry, Identification, Lsn0, USUAL_DIRECTORY, encode_date, legal_label,
 };
 use crate::fs::attributes::FormatOptions;
 use crate::fs::error::{FsError, Result};
 use crate::fs::kind::FileSystem;
-use crate::fs::kit::{Bitmap, Order, Sectors, is_printable, single};
+use crate::fs::kit::{Bitmap, Order, Sectors, single};
 use crate::sector::{Encoding, Geometry, Medium, TrackShape};
 use crate::signature::numbers::big_endian;
 use crate::signature::os9::{DriveOptions, Options68k, Options6809};
@@ -34,11 +34,7 @@ pub(super) fn format(disk: &mut Sectors<'_>, options: &FormatOptions) -> Result<
         return Err(FsError::WrongSystem(FileSystem::Os9));
     }
     let lsn0 = plan(&geometry, options)?;
-    let label = options.label.as_deref().unwrap_or("DISK");
-    if !(1..=32).contains(&label.len()) || !label.bytes().all(is_printable) {
-        let rule = "an OS-9 volume name has 1 to 32 ASCII characters";
-        return Err(FsError::BadValue(rule.into()));
-    }
+    let label = legal_label(options.label.as_deref().unwrap_or("DISK"))?;
     let Lsn0 {
         total,
         cluster,
@@ -123,7 +119,7 @@ fn lsns_on(shape: TrackShape, lsn0: &Lsn0, geometry: &Geometry) -> u16 {
 fn identification(
     lsn0: &Lsn0,
     geometry: &Geometry,
-    label: &str,
+    label: [u8; 32],
     options: &FormatOptions,
 ) -> Identification {
     let per_track = lsns_on(geometry.track, lsn0, geometry);
@@ -139,7 +135,7 @@ fn identification(
     // The disk ID only has to differ between disks.
     let disk_id = big_endian(&id.created[1..]).wrapping_mul(31) % 0xFFFF + 1;
     id.disk_id.set(disk_id as u16);
-    id.label[..label.len()].copy_from_slice(&encode_name(label));
+    id.label = label;
 
     let drive = drive_options(lsn0, geometry, options);
     if geometry.medium != Medium::HardDisk {

@@ -6,6 +6,7 @@ mod boot;
 mod check;
 mod cobbler;
 mod defrag;
+mod directory;
 mod format;
 mod layout;
 mod open;

@@ -83,7 +83,12 @@ impl Reader for Rbf {
                 let id = entry.descriptor.get();
                 children.push(Child {
                     name: decode_name(&entry.name),
-                    node: Node { parent, slot, id },
+                    node: Node {
+                        directory: parent,
+                        parent,
+                        slot,
+                        id,
+                    },
                     is_dir: self.is_directory(disk, id),
                 });
             }

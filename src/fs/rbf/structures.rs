@@ -7,6 +7,8 @@ use core::ops::Range;
 
 use zerocopy::{FromBytes, FromZeros, IntoBytes};
 
+use crate::fs::error::{FsError, Result};
+use crate::fs::kit::is_printable;
 use crate::fs::timestamp::Timestamp;
 pub(super) use crate::signature::os9::{DescriptorHead, DirEntry, Identification, Lsn0, Segment};
 
@@ -49,6 +51,35 @@ pub(super) fn encode_name(text: &str) -> Vec<u8> {
         *last |= LAST;
     }
     bytes
+}
+
+/// A new entry's name, encoded. The 6809 reads 29 characters and the 68000 only 28. NitrOS-9's
+/// `F$PrsNam` passes over one dot, and then takes neither a dot nor a dash as the first character.
+pub(super) fn legal_name(name: &str) -> Result<Vec<u8>> {
+    let can_start = |c: char| c.is_ascii_alphanumeric() || "_$".contains(c);
+    let is_allowed = |c: char| can_start(c) || ".-".contains(c);
+    let starts_well = name
+        .strip_prefix('.')
+        .unwrap_or(name)
+        .starts_with(can_start);
+    if name.len() > 28 || !starts_well || !name.chars().all(is_allowed) {
+        return Err(FsError::IllegalName {
+            name: name.into(),
+            rule: "OS-9 takes up to 28 letters, digits and . _ - $, and no name starts with -, .- or ..",
+        });
+    }
+    Ok(encode_name(name))
+}
+
+/// A volume's name, as it fills its field.
+pub(super) fn legal_label(label: &str) -> Result<[u8; 32]> {
+    let mut field = [0; 32];
+    if !(1..=field.len()).contains(&label.len()) || !label.bytes().all(is_printable) {
+        let rule = "an OS-9 volume name has 1 to 32 ASCII characters";
+        return Err(FsError::BadValue(rule.into()));
+    }
+    field[..label.len()].copy_from_slice(&encode_name(label));
+    Ok(field)
 }
 
 pub(super) fn decode_date([year, month, day, hour, minute]: [u8; 5]) -> Option<Timestamp> {

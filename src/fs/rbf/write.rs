@@ -8,8 +8,8 @@ use zerocopy::IntoBytes;
 use super::layout::Rbf;
 use super::space::DIRECTORY_GROWTH;
 use super::structures::{
-    Descriptor, DirEntry, ENTRY, FLAGS, OWNER_WRITE, USUAL_DIRECTORY, USUAL_FILE, encode_date,
-    encode_name,
+    Descriptor, DirEntry, ENTRY, FLAGS, Identification, OWNER_WRITE, USUAL_DIRECTORY, USUAL_FILE,
+    encode_date, legal_label, legal_name,
 };
 use super::{boot, cobbler, defrag};
 use crate::fs::attributes::{Attribute, Attributes};
@@ -17,19 +17,6 @@ use crate::fs::entry::Node;
 use crate::fs::error::{FsError, Result};
 use crate::fs::kind::FileSystem;
 use crate::fs::kit::{Bitmap, Child, Filling, MAX_ENTRIES, Sectors, System, Writer};
-
-/// The 6809 reads 29 characters and the 68000 only 28.
-fn legal_name(name: &str) -> Result<Vec<u8>> {
-    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"._-$".contains(&byte);
-    let is_dots = name.bytes().all(|byte| byte == b'.');
-    if name.len() > 28 || is_dots || !name.bytes().all(is_allowed) {
-        return Err(FsError::IllegalName {
-            name: name.into(),
-            rule: "OS-9 takes up to 28 letters, digits and . _ - $",
-        });
-    }
-    Ok(encode_name(name))
-}
 
 fn apply(file: &mut Descriptor, with: &Attributes) -> Result<()> {
     with.allow(FileSystem::Os9, &[Attribute::Owner])?;
@@ -48,23 +35,6 @@ fn apply(file: &mut Descriptor, with: &Attributes) -> Result<()> {
 }
 
 impl Rbf {
-    /// A directory's first free slot after `..` and `.`, or the one after its end.
-    fn free_slot(
-        &self,
-        disk: &mut Sectors<'_>,
-        directory: &Descriptor,
-        latest: Option<&Child>,
-    ) -> Result<usize> {
-        let slots = directory.size() as usize / ENTRY;
-        if latest.is_some_and(|latest| latest.node.slot + 1 == slots) {
-            return Ok(slots);
-        }
-        let (entries, result) = self.entries(disk, directory);
-        result?;
-        let free = (2..entries.len()).find(|&slot| entries[slot].is_free());
-        Ok(free.unwrap_or(entries.len()))
-    }
-
     /// Puts an entry in a directory, and gives its slot.
     fn link(
         &self,
@@ -74,7 +44,7 @@ impl Rbf {
         entry: &DirEntry,
     ) -> Result<usize> {
         let mut directory = self.descriptor(disk, filling.node.id)?;
-        let slot = self.free_slot(disk, &directory, filling.latest.as_ref())?;
+        let slot = self.free_slot(disk, &directory, filling)?;
         if slot >= MAX_ENTRIES {
             return Err(FsError::DirectoryFull);
         }
@@ -107,6 +77,7 @@ impl Rbf {
         apply(&mut file, with)?;
         self.place(&mut map, &mut file)?;
         let node = Node {
+            directory: parent.node.id,
             parent: parent.node.id,
             slot: self.link(
                 disk,
@@ -197,23 +168,40 @@ impl Writer for Rbf {
         &self,
         disk: &mut Sectors<'_>,
         node: Node,
-        directory: Node,
+        directory: &mut Filling,
         name: &str,
     ) -> Result<()> {
         let renamed = DirEntry::new(&legal_name(name)?, node.id);
-        if directory.id == node.parent {
+        let parent = directory.node.id;
+        if parent == node.parent {
             let directory = self.descriptor(disk, node.parent)?;
             return self.patch_entry(disk, &directory, node.slot, renamed.as_bytes());
         }
         let file = self.descriptor(disk, node.id)?;
         let mut map = self.map(disk)?;
         self.unlink(disk, node)?;
-        self.link(disk, &mut map, &Filling::new(directory), &renamed)?;
+        let slot = self.link(disk, &mut map, directory, &renamed)?;
+        directory.latest = Some(Child {
+            name: name.into(),
+            node: Node {
+                directory: parent,
+                parent,
+                slot,
+                ..node
+            },
+            is_dir: file.is_directory(),
+        });
         if file.is_directory() {
-            let parent = DirEntry::new(DirEntry::PARENT, directory.id);
+            let parent = DirEntry::new(DirEntry::PARENT, parent);
             self.patch_entry(disk, &file, 0, parent.as_bytes())?;
         }
         self.store_map(disk, &map)
+    }
+
+    fn set_label(&self, disk: &mut Sectors<'_>, label: &str) -> Result<()> {
+        let mut id: Identification = disk.load(0)?;
+        id.label = legal_label(label)?;
+        disk.patch(0, 0, id.as_bytes())
     }
 
     fn set_attributes(&self, disk: &mut Sectors<'_>, node: Node, with: &Attributes) -> Result<()> {

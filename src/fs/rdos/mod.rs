@@ -8,6 +8,7 @@ mod read;
 mod structures;
 mod write;
 
+use super::entry::Node;
 use super::kind::FileSystem;
 use super::kit::{Order, Profile, System, TextCode, Writer, boxed};
 use layout::Rdos;
@@ -47,6 +48,11 @@ impl System for Rdos {
 
     fn header(&self) -> u32 {
         self.catalog_start()
+    }
+
+    /// The first entry covers RDOS and the catalog itself.
+    fn is_system_area(&self, node: Node) -> bool {
+        node.slot == 0
     }
 
     fn writer(&self) -> Option<&dyn Writer> {

@@ -6,18 +6,19 @@ use zerocopy::FromZeros;
 
 use super::layout::Rdos;
 use super::structures::{APPLESOFT, BINARY, DirEntry, TEXT, TYPES};
+use crate::basic::applesoft_address;
 use crate::fs::attributes::{Attribute, Attributes};
-use crate::fs::entry::Node;
+use crate::fs::entry::{Node, Part};
 use crate::fs::error::{FsError, Result};
-use crate::fs::kit::{Filling, SECTOR, Sectors, Writer};
+use crate::fs::kit::{Filling, Reader, SECTOR, Sectors, System, Writer};
 
 const MOST_SECTORS: usize = 255;
 const LONGEST: usize = MOST_SECTORS * SECTOR;
 
 /// Where RDOS itself has each type.
-fn usual_address(file_type: u8) -> u16 {
+fn usual_address(file_type: u8, data: &[u8]) -> u16 {
     match file_type {
-        APPLESOFT => 0x0801,
+        APPLESOFT => applesoft_address(data),
         TEXT => 0xB100,
         _ => 0x2000,
     }
@@ -37,8 +38,14 @@ impl Rdos {
         Ok(())
     }
 
-    /// The first deleted slot that is large enough, or else a new one after all the others.
-    fn find_slot(&self, entries: &[DirEntry], count: usize) -> Result<(usize, Range<u32>)> {
+    /// The `vacated` slot or the first deleted one that is large enough, or else a new one after all
+    /// the others.
+    fn find_slot(
+        &self,
+        entries: &[DirEntry],
+        count: usize,
+        vacated: Option<Node>,
+    ) -> Result<(usize, Range<u32>)> {
         let is_in_a_file = |sector| {
             let mut live = entries.iter().filter(|entry| entry.is_live());
             live.any(|entry| entry.sectors().contains(&sector))
@@ -49,7 +56,9 @@ impl Rdos {
                 && entry.sectors().end <= self.total()
                 && !entry.sectors().any(is_in_a_file)
         };
-        if let Some(slot) = entries.iter().position(will_do) {
+        let own = vacated.map(|node| node.slot);
+        let own = own.filter(|&slot| entries.get(slot).is_some_and(will_do));
+        if let Some(slot) = own.or_else(|| entries.iter().position(will_do)) {
             return Ok((slot, entries[slot].sectors()));
         }
         if entries.len() == self.slots() {
@@ -91,7 +100,7 @@ impl Writer for Rdos {
     fn create(
         &self,
         disk: &mut Sectors<'_>,
-        _: &mut Filling,
+        directory: &mut Filling,
         name: &str,
         data: &[u8],
         with: &Attributes,
@@ -100,7 +109,7 @@ impl Writer for Rdos {
         entry.set_name(name)?;
         let usual_type = if with.text { TEXT } else { BINARY };
         entry.file_type = with.type_code(&TYPES)?.unwrap_or(usual_type);
-        entry.load_address.set(usual_address(entry.file_type));
+        entry.load_address.set(usual_address(entry.file_type, data));
         self.apply(&mut entry, with)?;
         let is_text = entry.file_type == TEXT;
         if data.len() > LONGEST {
@@ -118,7 +127,7 @@ impl Writer for Rdos {
         padded.resize(count * SECTOR, 0);
 
         let entries = self.whole_catalog(disk)?;
-        let (slot, sectors) = self.find_slot(&entries, count)?;
+        let (slot, sectors) = self.find_slot(&entries, count, directory.vacated)?;
         let length = if is_text { padded.len() } else { data.len() };
         entry.length.set(length as u16);
         entry.set_sectors(&sectors);
@@ -130,9 +139,8 @@ impl Writer for Rdos {
         Ok(())
     }
 
-    /// The first entry covers the catalog itself.
     fn is_protected(&self, _: &mut Sectors<'_>, node: Node) -> Result<bool> {
-        Ok(node.slot == 0)
+        Ok(self.is_system_area(node))
     }
 
     fn remove(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()> {
@@ -141,7 +149,13 @@ impl Writer for Rdos {
         self.store(disk, node.slot, &entry)
     }
 
-    fn rename(&self, disk: &mut Sectors<'_>, node: Node, _: Node, name: &str) -> Result<()> {
+    fn rename(
+        &self,
+        disk: &mut Sectors<'_>,
+        node: Node,
+        _: &mut Filling,
+        name: &str,
+    ) -> Result<()> {
         let mut entry = self.unprotected_entry(disk, node)?;
         entry.set_name(name)?;
         self.store(disk, node.slot, &entry)
@@ -149,6 +163,10 @@ impl Writer for Rdos {
 
     fn set_attributes(&self, disk: &mut Sectors<'_>, node: Node, with: &Attributes) -> Result<()> {
         let mut entry = self.unprotected_entry(disk, node)?;
+        if entry.file_type != APPLESOFT && with.type_code(&TYPES)? == Some(APPLESOFT) {
+            let program = self.read(disk, node, Part::Contents).unwrap_or_default();
+            entry.load_address.set(applesoft_address(&program));
+        }
         self.apply(&mut entry, with)?;
         self.store(disk, node.slot, &entry)
     }

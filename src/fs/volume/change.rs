@@ -1,27 +1,19 @@
 //! Changing and checking a volume.
 
+use alloc::borrow::Cow;
 use alloc::format;
 use alloc::vec::Vec;
-use core::mem::take;
+use core::mem::{replace, take};
 
 use super::Volume;
 use super::index::Names;
-use super::lookup::entry_in;
+use super::lookup::{Place, entry_in};
 use crate::Severity;
 use crate::fs::attributes::Attributes;
 use crate::fs::entry::Entry;
 use crate::fs::error::{FsError, Result, damaged};
 use crate::fs::finding::{Finding, Repair};
-use crate::fs::kind::FileSystem;
 use crate::fs::kit::{Audit, Filling, Sectors, System, Writer};
-
-/// Where a path leads.
-struct Place<'p> {
-    directory: Entry,
-    name: &'p str,
-    /// Whatever has that name now.
-    existing: Option<Entry>,
-}
 
 fn writer_of(system: &dyn System) -> Result<&dyn Writer> {
     match system.writer() {
@@ -82,32 +74,6 @@ impl<'a> Volume<'a> {
         Ok(())
     }
 
-    /// With `keeps_case`, a name in another case is another name, unless the system itself ignores case.
-    fn place<'p>(&mut self, path: &'p str, keeps_case: bool) -> Result<Place<'p>> {
-        let names = self.split(path);
-        let Some((name, above)) = names.split_last() else {
-            return Err(FsError::IsDirectory("/".into()));
-        };
-        if above.len() >= Self::MAX_DEPTH {
-            let message = format!("directories may nest {} deep at most", Self::MAX_DEPTH);
-            return Err(FsError::BadValue(message));
-        }
-        let Some(directory) = self.descend(above)? else {
-            return Err(FsError::NotFound(above.join("/")));
-        };
-        let ignores_case = matches!(self.file_system(), FileSystem::Os9 | FileSystem::ProDos);
-        let existing = match self.child(&directory, name) {
-            found if ignores_case || !keeps_case => found?,
-            Err(FsError::Ambiguous(_)) => None,
-            found => found?.filter(|entry| entry.name == *name),
-        };
-        Ok(Place {
-            directory,
-            name,
-            existing,
-        })
-    }
-
     fn check_unprotected(&mut self, entry: &Entry) -> Result<()> {
         let (writer, disk) = self.writer()?;
         // A file whose descriptor is unreadable can still be removed.
@@ -125,7 +91,8 @@ impl<'a> Volume<'a> {
         self.protect()
     }
 
-    /// Writes a file, in place of any of the same name. Names are upper-cased except on OS-9.
+    /// Writes a file, in the place of its [`occupant`](Self::occupant) if it has one. Names are
+    /// upper-cased except on OS-9.
     pub fn put(&mut self, path: &str, data: &[u8], attributes: &Attributes) -> Result<()> {
         self.change_with_index(|volume| volume.create(path, data, attributes))
     }
@@ -136,23 +103,25 @@ impl<'a> Volume<'a> {
             directory,
             name,
             existing,
-        } = self.place(path, with.is_copy)?;
-        let is_as_stored = existing.as_ref().is_some_and(|entry| entry.name == name);
-        if let Some(entry) = existing.as_ref().filter(|entry| entry.is_dir) {
-            return Err(FsError::IsDirectory(entry.path.clone()));
+        } = self.place(path, with)?;
+        let mut with = Cow::Borrowed(with);
+        if let Some(old) = &existing {
+            if old.is_dir {
+                return Err(FsError::IsDirectory(old.path.clone()));
+            }
+            if !with.is_copy && with.mixed_case_name.is_none() {
+                let mixed = self.system.mixed_case_name(&mut self.disk, old.node)?;
+                if mixed.is_some() {
+                    with.to_mut().mixed_case_name = mixed;
+                }
+            }
         }
-        // In upper case, the name of the file that is replaced might be another's.
-        let name = if with.is_copy || is_as_stored {
-            name.into()
-        } else {
-            self.system.spelling(name)
-        };
         self.add_entry(&directory, existing.as_ref(), |writer, disk, filling| {
-            writer.create(disk, filling, &name, data, with)
+            writer.create(disk, filling, &name, data, &with)
         })
     }
 
-    /// Has `make` add an entry to a directory, in place of an `old` one, and keeps the index up.
+    /// Has `make` add an entry to a directory, in the slot of an `old` one, and keeps the index up.
     fn add_entry(
         &mut self,
         directory: &Entry,
@@ -161,9 +130,7 @@ impl<'a> Volume<'a> {
     ) -> Result<()> {
         let mut index = take(&mut self.index);
         let listed = index.take(directory);
-        // Among entries of one name, the new one's place in the order is not known.
-        let is_whole = (listed.as_ref())
-            .is_some_and(|names| old.is_none_or(|old| names.like(&old.name).len() == 1));
+        let is_whole = listed.is_some();
         let mut names = listed.unwrap_or_else(|| Names::new(directory, Vec::new()));
         match old {
             Some(old) => {
@@ -172,14 +139,21 @@ impl<'a> Volume<'a> {
             }
             None => self.protect()?,
         }
+        let before = names.filling.latest.clone();
+        names.filling.vacated = old.map(|old| old.node);
         let (writer, disk) = self.writer()?;
         make(writer, disk, &mut names.filling)?;
-        if let Some(latest) = names.filling.latest.clone()
-            && is_whole
-            && self.trusted
-        {
-            names.add(entry_in(directory, latest));
-            index.insert(directory, names);
+        let added = match names.filling.vacated.take() {
+            // Slots before the old one's can be free.
+            Some(_) => replace(&mut names.filling.latest, before),
+            None => names.filling.latest.clone(),
+        };
+        // Among entries of one name, the new one's place in the order is not known.
+        if let Some(added) = added.filter(|added| is_whole && names.like(&added.name).is_empty()) {
+            names.add(entry_in(directory, added));
+            index.insert(names);
+        }
+        if self.trusted {
             self.index = index;
         }
         Ok(())
@@ -210,33 +184,43 @@ impl<'a> Volume<'a> {
             directory,
             name,
             existing,
-        } = self.place(path, false)?;
+        } = self.place(path, with)?;
         if let Some(entry) = existing {
             return Err(FsError::Exists(entry.path));
         }
         self.add_entry(&directory, None, |writer, disk, filling| {
-            writer.make_directory(disk, filling, name, with)
+            writer.make_directory(disk, filling, &name, with)
         })
     }
 
     /// Removes a file or an empty directory. Other entries stay good.
     pub fn remove(&mut self, entry: &Entry) -> Result<()> {
-        self.change(|volume| {
+        self.change_with_index(|volume| {
             if entry.is_dir && !volume.list(entry, false).entries.is_empty() {
                 return Err(FsError::NotEmpty(entry.path.clone()));
             }
-            volume.unlink(entry)
+            let mut index = take(&mut volume.index);
+            volume.unlink(entry)?;
+            if volume.trusted {
+                index.remove(entry);
+                volume.index = index;
+            }
+            Ok(())
         })
     }
 
     /// Gives a file or directory another path, which must not be in use.
     pub fn rename(&mut self, entry: &Entry, to: &str) -> Result<()> {
-        self.change(|volume| {
+        self.change_with_index(|volume| {
+            let with = Attributes {
+                owner: volume.owner_of(entry),
+                ..Attributes::default()
+            };
             let Place {
                 directory,
                 name,
                 existing,
-            } = volume.place(to, false)?;
+            } = volume.place(to, &with)?;
             match existing {
                 Some(other) if other.node != entry.node => return Err(FsError::Exists(other.path)),
                 Some(same) if same.name == name => return Ok(()),
@@ -249,9 +233,12 @@ impl<'a> Volume<'a> {
                     "a directory cannot be moved into itself".into(),
                 ));
             }
-            volume.protect()?;
-            let (writer, disk) = volume.writer()?;
-            writer.rename(disk, entry.node, directory.node, &writer.spelling(name))
+            volume.index.remove(entry);
+            let is_moved = directory.node.id != entry.node.directory;
+            volume.add_entry(&directory, None, |writer, disk, filling| {
+                filling.vacated = (!is_moved).then_some(entry.node);
+                writer.rename(disk, entry.node, filling, &name)
+            })
         })
     }
 
@@ -261,8 +248,28 @@ impl<'a> Volume<'a> {
             if entry.is_dir && !volume.file_system().has_directories() {
                 return Err(FsError::IsDirectory("/".into()));
             }
+            volume.check_new_owner(entry, attributes)?;
             let (writer, disk) = volume.writer()?;
             writer.set_attributes(disk, entry.node, attributes)
+        })
+    }
+
+    /// Where the owner is part of a name, to change it is to rename the file.
+    fn check_new_owner(&mut self, entry: &Entry, with: &Attributes) -> Result<()> {
+        let owners = self.owner_of(entry).zip(with.owner);
+        if let Some((_, owner)) = owners.filter(|(old, new)| old != new)
+            && let Some(other) = self.occupant(&entry.path, with)?
+        {
+            return Err(FsError::Exists(format!("{}@{owner}", other.path)));
+        }
+        Ok(())
+    }
+
+    /// Renames an OS-9, OASIS or ProDOS volume.
+    pub fn set_label(&mut self, label: &str) -> Result<()> {
+        self.change(|volume| {
+            let (writer, disk) = volume.writer()?;
+            writer.set_label(disk, label)
         })
     }
 

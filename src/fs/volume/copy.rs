@@ -21,6 +21,8 @@ impl Volume<'_> {
         if !entry.is_root() {
             self.system
                 .attributes(&mut self.disk, entry.node, &mut attributes)?;
+            attributes.mixed_case_name = self.system.mixed_case_name(&mut self.disk, entry.node)?;
+            attributes.is_system_area = self.system.is_system_area(entry.node);
         }
         Ok(attributes)
     }
