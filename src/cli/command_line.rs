@@ -77,6 +77,9 @@ pub enum Command {
         after_help = "Examples:\n  hubring attr os9.dsk prog --set e,pe --clear w\n  hubring attr game.dsk A.DAT --type binary --clear ascii"
     )]
     Attr(change::Attr),
+    /// Show or change the name of an OS-9, OASIS or ProDOS volume
+    #[command(after_help = "Example:\n  hubring label prodos.po GAMES")]
+    Label(change::Label),
     /// Make the files of a Disk BASIC or OS-9 disk contiguous
     #[command(after_help = "Example:\n  hubring defrag os9.dsk")]
     Defrag(change::Defrag),
@@ -179,6 +182,7 @@ pub fn run(command: &Command, common: &Common) -> Result {
         Command::Mv(args) => args.run(common),
         Command::Mkdir(args) => args.run(common),
         Command::Attr(args) => args.run(common, out),
+        Command::Label(args) => args.run(common, out),
         Command::Defrag(args) => args.run(common),
         Command::Format(args) => args.run(common),
         Command::Check(args) => args.run(common, out),

@@ -38,7 +38,7 @@ pub struct Copier<'a> {
     volume: Volume<'a>,
     clash: Clash,
     /// The files put so far. Two can come to one name on the disk.
-    written: HashSet<String>,
+    written: HashSet<Entry>,
 }
 
 impl<'a> Copier<'a> {
@@ -87,11 +87,33 @@ impl<'a> Copier<'a> {
         }
     }
 
-    pub fn make_directory(&mut self, path: &str, directory: &FileCopy) -> Result<(), FsError> {
-        if self.volume.find(path).is_ok_and(|entry| entry.is_dir) {
-            return Ok(());
+    /// Whether a file that comes with others is to be left out, as it stands for a volume's own
+    /// structures. One that has lost its attributes is known by its name and size.
+    pub fn passes_over(&mut self, path: &str, file: &FileCopy) -> bool {
+        let mut is_area = file.attributes.is_system_area;
+        if let Ok(Some(entry)) = self.volume.occupant(path, &file.attributes)
+            && self
+                .volume
+                .attributes(&entry)
+                .is_ok_and(|with| with.is_system_area)
+        {
+            let size = self.volume.metadata(&entry).map(|metadata| metadata.size);
+            is_area |= size == Ok(file.contents.len() as u64);
         }
-        self.volume.make_directory(path, &directory.attributes)
+        if is_area {
+            let name = &file.name;
+            output::note(format_args!(
+                "{name}: not copied, as it is its disk's own catalog and system"
+            ));
+        }
+        is_area
+    }
+
+    pub fn make_directory(&mut self, path: &str, directory: &FileCopy) -> Result<(), FsError> {
+        match self.volume.occupant(path, &directory.attributes)? {
+            Some(entry) if entry.is_dir => Ok(()),
+            _ => self.volume.make_directory(path, &directory.attributes),
+        }
     }
 
     pub fn put(&mut self, path: &str, file: &FileCopy) -> Result<(), FsError> {
@@ -100,21 +122,38 @@ impl<'a> Copier<'a> {
             attributes,
             ..
         } = file;
-        // A copy keeps its case, so on most systems a name in another case is another file's.
-        let ignores_case = !attributes.is_copy || self.system().has_directories();
-        let is_same = |entry: &Entry| ignores_case || entry.path == path;
-        match self.volume.find(path).ok().filter(is_same) {
-            Some(entry) if self.clash == Clash::Refuse || self.written.contains(&entry.path) => {
+        let occupant = self.volume.occupant(path, attributes)?;
+        let is_new = occupant.is_none();
+        let namesake = self.volume.find(path).ok();
+        match occupant {
+            Some(entry) if self.clash == Clash::Refuse || self.written.contains(&entry) => {
                 return Err(FsError::Exists(entry.path));
             }
-            Some(_) if self.clash == Clash::Append => {
-                self.volume.append(path, contents, attributes)?
+            Some(entry) if self.clash == Clash::Append => {
+                self.volume.append(&entry.path, contents, attributes)?
             }
             _ => self.volume.put(path, contents, attributes)?,
         }
-        if let Ok(entry) = self.volume.find(path) {
-            self.written.insert(entry.path);
+        if is_new && let Some(other) = namesake.filter(|other| !self.written.contains(other)) {
+            self.tell_of(&other, path);
         }
+        self.written.extend(self.volume.occupant(path, attributes)?);
         Ok(())
+    }
+
+    /// Tells of a file that the user may have meant to replace, but which has another case or owner.
+    fn tell_of(&mut self, other: &Entry, path: &str) {
+        let name = &other.path;
+        match self
+            .volume
+            .metadata(other)
+            .ok()
+            .and_then(|other| other.owner)
+        {
+            Some(owner) => output::note(format_args!(
+                "{path}: owner {owner}'s {name} is another file, and is kept"
+            )),
+            None => output::note(format_args!("{path}: {name} is another file, and is kept")),
+        }
     }
 }

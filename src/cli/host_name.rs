@@ -1,4 +1,5 @@
-//! Names from a disk as names on the host, by the strictest host's rules.
+//! Names from a disk as names on the host, by the strictest host's rules, and the types that host
+//! names can carry.
 
 use std::collections::HashMap;
 
@@ -23,6 +24,16 @@ impl Names {
     }
 }
 
+/// The name, ProDOS type and auxiliary type in one such as `GAME#062000`, as CiderPress writes them.
+pub fn split_types(name: &str) -> Option<(&str, u8, u16)> {
+    let (name, digits) = name.rsplit_once('#')?;
+    if name.is_empty() || digits.len() != 6 || !digits.bytes().all(|c| c.is_ascii_hexdigit()) {
+        return None;
+    }
+    let [_, file_type, high, low] = u32::from_str_radix(digits, 16).ok()?.to_be_bytes();
+    Some((name, file_type, u16::from_be_bytes([high, low])))
+}
+
 /// Whatever a host could misread becomes `%` and two hexadecimal digits.
 fn safe(name: &str) -> String {
     let stem = name
@@ -39,11 +50,13 @@ fn safe(name: &str) -> String {
     if name.is_empty() {
         return "%20".into();
     }
+    // `put` would take it for a type, and so the file for another.
+    let types_at = split_types(name).map(|(name, ..)| name.len());
     let mut safe = String::new();
     for (at, c) in name.char_indices() {
         let dropped_by_windows = at + 1 == name.len() && matches!(c, '.' | ' ');
         let special = !(' '..='~').contains(&c) || "/\\:*?\"<>|".contains(c);
-        if special || dropped_by_windows || (at == 0 && is_device) {
+        if special || dropped_by_windows || (at == 0 && is_device) || types_at == Some(at) {
             safe += &format!("%{:02X}", u32::from(c));
         } else {
             safe.push(c);
@@ -66,6 +79,7 @@ mod tests {
             ("COM1", "%43OM1"),
             ("A\x1B", "A%1B"),
             ("", "%20"),
+            ("A#1#062000", "A#1%23062000"),
             ("OK.BAS", "OK.BAS"),
         ];
         for (name, expected) in cases {

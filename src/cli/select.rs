@@ -1,6 +1,8 @@
 //! From what the user typed to a volume, and to entries on it.
 
-use hubring::fs::{Choice, Entry, FsError, Volume};
+use std::collections::HashSet;
+
+use hubring::fs::{Choice, Entry, FileSystem, FsError, Volume};
 use wildmatch::WildMatch;
 
 use crate::args::Common;
@@ -46,13 +48,25 @@ pub fn is_pattern(path: &str) -> bool {
 }
 
 /// The entries that a path names. `*` and `?` are wildcards unless a file has that very name, and a
-/// control character can be typed as `ls` shows it.
+/// control character can be typed as `ls` shows it. On OASIS, `*@2` is all of owner 2's files.
 pub fn matching(volume: &mut Volume<'_>, path: &str) -> Result<Vec<Entry>, FsError> {
     match volume.find(path) {
         Err(FsError::NotFound(_)) => {}
         Err(error) if error.is_damage() && is_pattern(path) => {}
         found => return found.map(|entry| vec![entry]),
     }
+    if volume.file_system() == FileSystem::Oasis
+        && let Some((pattern, owner)) = path.rsplit_once('@')
+        && is_pattern(pattern)
+    {
+        let mut found = by_pattern(volume, pattern);
+        found.retain(|entry| volume.find(&format!("{}@{owner}", entry.path)).as_ref() == Ok(entry));
+        return unless_empty(found, path);
+    }
+    unless_empty(by_pattern(volume, path), path)
+}
+
+fn by_pattern(volume: &mut Volume<'_>, path: &str) -> Vec<Entry> {
     let nested = volume.file_system().has_directories();
     let patterns = if nested {
         path.split('/').filter(|name| !name.is_empty()).collect()
@@ -70,6 +84,10 @@ pub fn matching(volume: &mut Volume<'_>, path: &str) -> Result<Vec<Entry>, FsErr
             .filter(|entry| wildcard.matches(&printable(&entry.name)))
             .collect();
     }
+    found
+}
+
+fn unless_empty(found: Vec<Entry>, path: &str) -> Result<Vec<Entry>, FsError> {
     if found.is_empty() {
         Err(FsError::NotFound(path.into()))
     } else {
@@ -81,11 +99,15 @@ pub fn matching(volume: &mut Volume<'_>, path: &str) -> Result<Vec<Entry>, FsErr
 pub fn all_matching(volume: &mut Volume<'_>, paths: &[String]) -> Result<Vec<Entry>, FsError> {
     let mut entries = Vec::new();
     for path in paths {
-        let mut fresh = matching(volume, path)?;
-        fresh.retain(|entry| !entries.contains(entry));
-        entries.append(&mut fresh);
+        entries.append(&mut matching(volume, path)?);
     }
+    drop_repeats(&mut entries);
     Ok(entries)
+}
+
+pub fn drop_repeats(entries: &mut Vec<Entry>) {
+    let mut seen = HashSet::new();
+    entries.retain(|entry| seen.insert(entry.clone()));
 }
 
 /// A path inside a directory.

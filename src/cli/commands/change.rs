@@ -1,14 +1,15 @@
-//! `rm`, `mv`, `mkdir`, `attr` and `defrag`
+//! `rm`, `mv`, `mkdir`, `attr`, `label` and `defrag`
 
 use std::path::PathBuf;
 
 use clap::Args;
 use hubring::fs::{Attributes, FsError};
+use serde_json::json;
 
 use super::ls;
 use crate::args::{Common, number};
 use crate::failure::{Failure, Result, Status};
-use crate::output::Out;
+use crate::output::{Out, printable};
 use crate::session::Session;
 use crate::{host_time, select};
 
@@ -96,10 +97,9 @@ impl Rm {
             }
             // The deepest go first, and one that was reached twice goes once.
             entries.sort_by_key(|entry| std::cmp::Reverse(entry.depth));
-            for (index, entry) in entries.iter().enumerate() {
-                if !entries[..index].contains(entry) {
-                    volume.remove(entry)?;
-                }
+            select::drop_repeats(&mut entries);
+            for entry in &entries {
+                volume.remove(entry)?;
             }
             Ok(Status::Done)
         })
@@ -157,8 +157,11 @@ impl Mkdir {
                 }
                 let above = path.match_indices('/').map(|(at, _)| &path[..at]);
                 for path in above.chain([path.as_str()]) {
-                    if !volume.find(path).is_ok_and(|entry| entry.is_dir) {
-                        volume.make_directory(path, &attributes)?;
+                    match volume.occupant(path, &attributes) {
+                        Ok(Some(entry)) if entry.is_dir => {}
+                        // It is the root.
+                        Err(FsError::IsDirectory(_)) => {}
+                        _ => volume.make_directory(path, &attributes)?,
                     }
                 }
             }
@@ -204,6 +207,37 @@ impl Attr {
                 ls::print_long(&described, out)?;
             }
             Ok(status)
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Label {
+    image: PathBuf,
+    /// The new name
+    name: Option<String>,
+}
+
+impl Label {
+    pub fn run(&self, common: &Common, out: &mut Out) -> Result {
+        if let Some(name) = &self.name {
+            return Session::change(&self.image, common, |session| {
+                select::volume(session, common)?.set_label(name)?;
+                Ok(Status::Done)
+            });
+        }
+        Session::read(&self.image, common, |session| {
+            let mut volume = select::volume(session, common)?;
+            let label = volume.summary()?.label.ok_or(FsError::Unsupported {
+                system: volume.file_system(),
+                what: "a volume name",
+            })?;
+            if common.json {
+                out.json(&json!({ "label": label }))?;
+            } else {
+                out.line(printable(&label))?;
+            }
+            Ok(Status::Done)
         })
     }
 }

@@ -110,6 +110,7 @@ impl Cp {
         let target = self.to_path.as_deref().unwrap_or("");
         let named = items.iter().filter(|item| item.depth == 0).count();
         let directory = copier.directory(target, named)?;
+        let is_wholesale = named > 1 || self.path == "/" || select::is_pattern(&self.path);
         // The directories that lead to the latest item.
         let mut above: Vec<String> = Vec::new();
         for mut item in items {
@@ -123,6 +124,9 @@ impl Cp {
                     target.into()
                 }
             };
+            if is_wholesale && !item.is_dir && copier.passes_over(&path, file) {
+                continue;
+            }
             let result = if item.is_dir {
                 file.convert_directory(copier.system());
                 above.push(path.clone());

@@ -221,6 +221,7 @@ impl Extract {
             match reader.read(volume, entry)? {
                 Ok(bytes) => {
                     write(&target, &bytes, metadata.modified).in_file(&target)?;
+                    preserved.forget(&target, &bytes);
                     report.push(json!({"path": path, "file": target.to_string_lossy()}));
                 }
                 Err(error) => report.push(json!({"path": path, "error": error.to_string()})),

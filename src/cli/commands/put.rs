@@ -1,19 +1,21 @@
 //! `put`
 
+use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hubring::basic::Dialect;
 use hubring::fs::{Attributes, FileCopy, FileSystem, FsError};
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use super::change::AttributeArgs;
 use crate::args::{Common, number};
-use crate::attributes_file::{self, AttributesFiles};
+use crate::attributes_file::{self, AttributesFiles, Noted};
 use crate::copier::{Clash, Copier};
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::session::Session;
-use crate::{host_file, host_time, output, select, wildcards};
+use crate::{host_file, host_name, host_time, output, select, wildcards};
 
 #[derive(Args)]
 pub struct Put {
@@ -29,12 +31,17 @@ pub struct Put {
     /// Make a CoCo, Dragon or Applesoft program from its text
     #[arg(long, alias = "tokenize", conflicts_with_all = ["text", "append"])]
     tokenise: bool,
-    /// Store the bytes as they are, even if they are AppleSingle or were extracted with --preserve
+    /// Store the bytes as they are, even if they are AppleSingle, were extracted with --preserve, or
+    /// have a name such as GAME#062000
     #[arg(long, conflicts_with_all = ["text", "tokenise"])]
     raw: bool,
-    /// Fail unless each file was extracted with --preserve. Such attributes are restored in any case
+    /// Fail unless each file was extracted with --preserve, and keep the type and address of one that
+    /// has been edited since. An unchanged file's attributes are restored in any case
     #[arg(long, conflicts_with_all = ["raw", "text", "tokenise", "append"])]
     preserve: bool,
+    /// Put what is in a folder, and not the folder itself
+    #[arg(long)]
+    contents: bool,
     /// Refuse to replace a file
     #[arg(short, long)]
     no_clobber: bool,
@@ -74,6 +81,7 @@ impl Put {
                 options: self,
                 copier,
                 preserved: AttributesFiles::default(),
+                is_wholesale: hosts.len() > 1 || hosts.iter().any(|host| host.is_dir()),
             };
             for host in &hosts {
                 let place = match &directory {
@@ -82,6 +90,8 @@ impl Put {
                 };
                 if host.is_dir() {
                     putter.put_folder(host, place)?;
+                } else if self.contents {
+                    return Err("--contents needs a folder").in_file(host);
                 } else {
                     putter.put_file(host, place)?;
                 }
@@ -127,19 +137,24 @@ struct Putter<'a> {
     options: &'a Put,
     copier: Copier<'a>,
     preserved: AttributesFiles,
+    /// More than one file was asked for.
+    is_wholesale: bool,
 }
 
 impl Putter<'_> {
     fn put_folder(&mut self, folder: &Path, top: Place<'_>) -> Result<()> {
-        // The directories that lead to the latest item.
-        let mut above: Vec<String> = Vec::new();
-        for item in WalkDir::new(folder).follow_links(true).sort_by_file_name() {
-            let item = item.in_file(folder)?;
+        let directory = self.put_directory(folder, top, true)?;
+        self.put_contents(folder, &directory)
+    }
+
+    /// A link that leads back to a folder above ends at the limit on a directory's depth.
+    fn put_contents(&mut self, folder: &Path, directory: &str) -> Result<()> {
+        let place = Place::In(directory);
+        for item in self.items_in(folder)? {
             let host = item.path();
-            above.truncate(item.depth());
-            let place = above.last().map_or(top, |directory| Place::In(directory));
             if item.file_type().is_dir() {
-                above.push(self.put_directory(host, place, item.depth() == 0)?);
+                let inner = self.put_directory(host, place, false)?;
+                self.put_contents(host, &inner)?;
             } else if item.file_type().is_file()
                 && item.file_name() != attributes_file::NAME
                 && !host_file::is_same_file(host, &self.options.image)
@@ -150,17 +165,39 @@ impl Putter<'_> {
         Ok(())
     }
 
+    /// What is in a folder: in the order of the directory that it came from, and the rest by name.
+    fn items_in(&mut self, folder: &Path) -> Result<Vec<DirEntry>> {
+        let walk = WalkDir::new(folder).min_depth(1).max_depth(1);
+        let items = walk.follow_links(true).sort_by_file_name().into_iter();
+        let mut items = items
+            .map(|item| item.in_file(folder))
+            .collect::<Result<Vec<_>>>()?;
+        if self.options.restores() {
+            let order = self.preserved.order(folder)?;
+            let places: HashMap<_, _> = order.iter().map(OsStr::new).zip(0..).collect();
+            items.sort_by_key(|item| *places.get(item.file_name()).unwrap_or(&usize::MAX));
+        }
+        Ok(items)
+    }
+
     /// Gives the directory's path.
     fn put_directory(&mut self, host: &Path, place: Place<'_>, is_top: bool) -> Result<String> {
         let system = self.copier.system();
         // Where there are no directories, a folder's files go in the catalog.
-        if is_top && !system.has_directories() && matches!(place, Place::In(_)) {
-            return Ok(String::new());
+        if let Place::In(directory) = place
+            && is_top
+            && (self.options.contents || !system.has_directories())
+        {
+            return Ok(directory.into());
         }
         let mut attributes = Attributes::default();
         attributes.modified = host_time::now();
         let mut directory = FileCopy::new(system, file_name(host)?, Vec::new(), attributes);
-        if self.options.restores() && self.preserved.restore(host, &mut directory)? {
+        if let Some(noted) = self
+            .noted(host)?
+            .filter(|noted| noted.is_for(&[]) != Some(false))
+        {
+            directory = noted.file;
             directory.convert_directory(system);
         }
         let path = place.path(&self.copier, &directory.name)?;
@@ -179,6 +216,9 @@ impl Putter<'_> {
         // A name that the user gives is spelt as any other.
         with.is_copy &= matches!(place, Place::In(_)) || self.copier.system().has_directories();
         let path = place.path(&self.copier, &file.name)?;
+        if self.is_wholesale && self.copier.passes_over(&path, &file) {
+            return Ok(());
+        }
         let put = self.copier.put(&path, &file);
         put.map_err(|error| Failure::from(error).about(host.display()))
     }
@@ -202,14 +242,102 @@ impl Putter<'_> {
         } else if self.options.tokenise {
             tokenise(&mut file).map_err(|failure| failure.about(host.display()))?;
         }
-        if !self.options.restores() || !is_input && self.preserved.restore(host, &mut file)? {
-            return Ok(file);
+        let Some(noted) = self.noted(host)? else {
+            if self.options.preserve {
+                return Err("it was not extracted with --preserve").in_file(host);
+            }
+            return self.unrecorded(host, file);
+        };
+        if noted.is_for(&file.contents) != Some(true) {
+            return self.changed(host, file, noted);
         }
-        if self.options.preserve {
-            return Err("it was not extracted with --preserve").in_file(host);
-        }
-        unwrap_apple_single(file).in_file(host)
+        let mut restored = noted.file;
+        restored.contents = file.contents;
+        Ok(restored)
     }
+
+    fn noted(&mut self, host: &Path) -> Result<Option<Noted>> {
+        if !self.options.restores() || host == Path::new("-") {
+            return Ok(None);
+        }
+        self.preserved.noted(host)
+    }
+
+    /// A file with the attributes that its own bytes or name give it.
+    fn unrecorded(&self, host: &Path, mut file: FileCopy) -> Result<FileCopy> {
+        let host_name = host.file_name().unwrap_or_default().to_string_lossy();
+        let is_apple = Dialect::of_system(file.system) == Some(Dialect::Applesoft);
+        let types = host_name::split_types(&host_name).filter(|_| is_apple && !self.options.raw);
+        if let Some((name, ..)) = types {
+            file.name = name.into();
+        }
+        if self.options.restores()
+            && let Some(inner) = unwrap_apple_single(&file).in_file(host)?
+        {
+            return Ok(inner);
+        }
+        if let Some((_, file_type, aux_type)) = types.filter(|_| !self.options.tokenise) {
+            // Another Apple system takes these as it would in a copy from ProDOS.
+            file.system = FileSystem::ProDos;
+            file.attributes.file_type = Some(format!("${file_type:02X}"));
+            file.attributes.aux_type = Some(aux_type);
+        }
+        Ok(file)
+    }
+
+    /// A file whose attributes were recorded for other bytes. It may be an edited version, or
+    /// another file altogether, so only what belongs to its name is kept unless the user says.
+    fn changed(&self, host: &Path, file: FileCopy, noted: Noted) -> Result<FileCopy> {
+        let keeps_all = self.options.preserve || noted.is_for(&file.contents).is_none();
+        let mut old = noted.file;
+        let named = FileCopy::new(
+            file.system,
+            old.name.clone(),
+            file.contents,
+            file.attributes,
+        );
+        let inner = unwrap_apple_single(&named).in_file(host)?;
+        let has_fork = |file: &FileCopy| {
+            file.attributes
+                .resource_fork
+                .iter()
+                .any(|fork| !fork.is_empty())
+        };
+        let needs_old_fork = has_fork(&old) && !inner.as_ref().is_some_and(has_fork);
+        if needs_old_fork && !keeps_all {
+            let why = "it has changed since it was extracted with a resource fork; \
+                       --preserve keeps the fork, and --raw drops it";
+            return Err(why).in_file(host);
+        }
+        if let Some(mut inner) = inner {
+            if needs_old_fork {
+                inner.attributes.resource_fork = old.attributes.resource_fork;
+            }
+            return Ok(inner);
+        }
+        old.attributes.modified = named.attributes.modified;
+        old.replace_contents(named.contents);
+        if !keeps_all && let Some(file_type) = forget_type(&mut old.attributes) {
+            output::note(format_args!(
+                "{}: it has changed since it was extracted, so its type {file_type} and any address \
+                 are not restored; --preserve restores them",
+                host.display()
+            ));
+        }
+        Ok(old)
+    }
+}
+
+/// Drops what says how a file's bytes are to be taken, and gives the type if there was one.
+fn forget_type(with: &mut Attributes) -> Option<String> {
+    with.load_address = None;
+    with.aux_type = None;
+    with.record_length = None;
+    with.key_length = None;
+    for flags in [&mut with.set, &mut with.clear] {
+        flags.retain(|flag| !["ascii", "direct"].contains(&flag.as_str()));
+    }
+    with.file_type.take()
 }
 
 fn tokenise(file: &mut FileCopy) -> Result<()> {
@@ -236,18 +364,18 @@ fn tokenise(file: &mut FileCopy) -> Result<()> {
 }
 
 /// The file inside, if this one is AppleSingle and is going to DOS or ProDOS.
-fn unwrap_apple_single(file: FileCopy) -> std::result::Result<FileCopy, FsError> {
+fn unwrap_apple_single(file: &FileCopy) -> std::result::Result<Option<FileCopy>, FsError> {
     use FileSystem::{Dos32, Dos33, ProDos};
     if !matches!(file.system, Dos32 | Dos33 | ProDos) {
-        return Ok(file);
+        return Ok(None);
     }
     let Some(mut inner) = FileCopy::from_apple_single(&file.contents)? else {
-        return Ok(file);
+        return Ok(None);
     };
     // cc65 gives no name and no date.
     if inner.name.is_empty() {
         inner.name = file.name.strip_suffix(".as").unwrap_or(&file.name).into();
     }
     inner.attributes.modified = inner.attributes.modified.or(file.attributes.modified);
-    Ok(inner)
+    Ok(Some(inner))
 }

@@ -3,4 +3,6 @@
 pub mod archives;
 mod basic;
 mod copying;
+mod preserving;
+mod programs;
 mod sets;

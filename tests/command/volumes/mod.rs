@@ -1,5 +1,6 @@
 //! Commands that work on the files of a volume.
 
 mod messages;
+mod names;
 mod reading;
 mod writing;
