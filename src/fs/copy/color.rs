@@ -110,6 +110,14 @@ fn retokenise(contents: &[u8], from: Dialect) -> Option<Program> {
         _ => (Dialect::Coco, DRAGON_HEADER, COCO_HEADER),
     };
     let listing = from.list(contents);
+    // These are a keyword and a letter, which DragonDOS would store but not understand.
+    let is_used = |word| {
+        let mut places = listing.text.match_indices(word);
+        places.any(|(at, _)| !listing.text[..at].ends_with('C'))
+    };
+    if from == Dialect::Coco && ["LOADM", "SAVEM"].into_iter().any(is_used) {
+        return None;
+    }
     let new = to.tokenise(listing.text.as_bytes()).ok()?.contents;
     // A word that is a keyword in only one of them changes the length.
     let is_as_long = new.len() + old_header == contents.len() + new_header;

@@ -79,10 +79,12 @@ fn basic_gets_the_tokens_of_the_coco_or_the_dragon() {
     let coco = desk.output("cat hello.dsk BACK").stdout;
     assert_eq!([coco[0], coco[7]], [0xFF, 0x9E]);
 
-    desk.write("P.BAS", "10 HSCREEN 2\n");
-    desk.ok("put hello.dsk P.BAS --tokenise");
-    let (_, err) = desk.run(0, "cp hello.dsk P.BAS a.vdk");
-    assert!(err.contains("BASIC tokens"), "{err}");
-    let [kept, original] = ["a.vdk", "hello.dsk"].map(|image| format!("cat {image} P.BAS"));
-    assert_eq!(desk.output(&kept).stdout, desk.output(&original).stdout);
+    for only_on_the_coco in ["10 HSCREEN 2\n", "10 LOADM\"P\"\n"] {
+        desk.write("P.BAS", only_on_the_coco);
+        desk.ok("put hello.dsk P.BAS --tokenise");
+        let (_, err) = desk.run(0, "cp hello.dsk P.BAS a.vdk");
+        assert!(err.contains("BASIC tokens"), "{err}");
+        let [kept, original] = ["a.vdk", "hello.dsk"].map(|image| format!("cat {image} P.BAS"));
+        assert_eq!(desk.output(&kept).stdout, desk.output(&original).stdout);
+    }
 }
