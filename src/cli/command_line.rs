@@ -6,8 +6,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::args::Common;
 use crate::commands::{
-    change, check, convert, cp, extract, format, info, interleave, ls, put, replay, sector, tracks,
-    verify,
+    boot, change, check, convert, cp, extract, format, info, interleave, ls, put, replay, sector,
+    tracks, verify,
 };
 use crate::failure::{Failure, Result, Status};
 use crate::output::Out;
@@ -88,6 +88,11 @@ pub enum Command {
         after_help = "Examples:\n  hubring format new.dsk --fs decb\n  hubring format new.woz --fs rdos33\n  hubring format boot.do --system-from master.do\n  hubring format odd.dmk --layout odd.ron --tracks 40"
     )]
     Format(format::FormatArgs),
+    /// Make an OS-9 disk bootable: write the kernel track, and link a boot file
+    #[command(
+        after_help = "Example:\n  hubring boot os9.dsk --kernel kernel.trk --boot-file bootfile"
+    )]
+    Boot(boot::Boot),
     /// Check that the file system is consistent
     #[command(after_help = "Example:\n  hubring check os9.dsk --repair")]
     Check(check::Check),
@@ -185,6 +190,7 @@ pub fn run(command: &Command, common: &Common) -> Result {
         Command::Label(args) => args.run(common, out),
         Command::Defrag(args) => args.run(common),
         Command::Format(args) => args.run(common),
+        Command::Boot(args) => args.run(common),
         Command::Check(args) => args.run(common, out),
         Command::Verify(args) => args.run(common, out),
         Command::Sector(args) => args.run(common, out),

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use hubring::driver::{Driver, Program, Setup, SetupError, Stats};
-use hubring::fs::{FileSystem, Partition, Volume};
+use hubring::fs::{FileSystem, Gate, Partition, Refusal, Volume};
 use hubring::image::Contents;
 use hubring::trace::Recorder;
 use hubring::wd179x::Chip;
@@ -12,13 +12,15 @@ use hubring::{Card, Direct, Disk, Geometry, Medium, Sector, SectorAddress, Secto
 use crate::args::{self, Common, Via};
 use crate::device::{Device, Machine, Route};
 use crate::failure::{Failure, InFile, Result, Status};
-use crate::image_file::Image;
+use crate::image_file::{self, Image};
 use crate::{archive, host_file, output, unused};
 
 pub struct Session<'a> {
     common: &'a Common,
     path: PathBuf,
     device: Device,
+    /// What is to judge the changes, if the image is to be saved.
+    gate: Option<Gate>,
     /// How the sectors are reached, for a person to read.
     pub route: String,
 }
@@ -90,6 +92,7 @@ impl<'a> Session<'a> {
             common,
             path: path.into(),
             device: Device::new(route, common).map_err(|failure| failure.about(path.display()))?,
+            gate: None,
             route: "direct".into(),
         })
     }
@@ -122,6 +125,7 @@ impl<'a> Session<'a> {
             path: path.into(),
             device: Device::new(Route::Driven(machine.into()), common)
                 .map_err(|failure| failure.about(path.display()))?,
+            gate: None,
             route: route(geometry.medium, setup),
         })
     }
@@ -170,7 +174,7 @@ impl<'a> Session<'a> {
         }
         // Held until the file is replaced, so that two commands take turns.
         let (_lock, file) = host_file::lock_and_read(path).in_file(path)?;
-        let image = Image::parse(path, file, common).in_file(path)?;
+        let mut image = Image::parse(path, file, common).in_file(path)?;
         image.check_not_captured()?;
         image.check_shape(common)?;
         image.tell_doubts();
@@ -179,20 +183,38 @@ impl<'a> Session<'a> {
             [] => Vec::new(),
             _ => image.bytes()?,
         };
+        let mut options = common.shape();
+        options.extension = image_file::extension(path);
+        options.format = image.format().filter(|_| common.container.is_some());
+        let mut gate = Some(Gate::new(&mut image.contents, &options));
         let session = Self::new(path, image.contents, common)?;
         let before = session.disk().cloned();
-        let (status, after) = session.run_for_disk(work)?;
-        let Some(new) =
-            changed_file(before.as_ref(), after).map_err(|f| f.about(path.display()))?
-        else {
+        let partition = session.device.partition;
+        let (status, after) = session.run_for_disk(|session| {
+            session.gate = gate.take();
+            let result = work(session);
+            gate = session.gate.take();
+            result
+        })?;
+        let is_changed =
+            is_changed(before.as_ref(), &after).map_err(|f| f.about(path.display()))?;
+        let Some(gate) = gate.filter(|_| is_changed) else {
             return Ok(status);
         };
+        let new = gate.pass(after, partition).map_err(explain).in_file(path)?;
         if !image.doubts.iter().all(|doubt| doubt.permits(&old, &new)) {
             return Err("not changed: if that guess is wrong, this would write in the wrong place")
                 .in_file(path);
         }
         host_file::replace(path, &new, true).in_file(path)?;
         Ok(status)
+    }
+
+    /// Says that the change writes sectors whatever they belong to.
+    pub fn allow_raw_writes(&mut self) {
+        if let Some(gate) = &mut self.gate {
+            gate.allow_raw_writes();
+        }
     }
 
     /// The image's sectors, or those of the volume that the user picked.
@@ -219,9 +241,11 @@ impl<'a> Session<'a> {
 
     pub fn volume(&mut self) -> Result<Volume<'_>> {
         let system = self.common.fs;
-        let path = self.path.clone();
-        Volume::open(self.device(), system)
-            .map_err(|error| Failure::from(error).about(path.display()))
+        let volume = match &mut self.gate {
+            Some(gate) => gate.open(&mut self.device, system),
+            None => Volume::open(&mut self.device, system),
+        };
+        volume.map_err(|error| Failure::from(error).about(self.path.display()))
     }
 
     pub fn disk(&self) -> Option<&Disk> {
@@ -268,19 +292,26 @@ impl<'a> Session<'a> {
     }
 }
 
-/// The image file, if anything was written to the disk that was once `before`.
-fn changed_file(before: Option<&Disk>, after: Contents) -> Result<Option<Vec<u8>>> {
+fn explain(refusal: Refusal) -> String {
+    match refusal {
+        Refusal::Save(error) => error.to_string(),
+        _ => format!("not changed: {refusal}"),
+    }
+}
+
+/// Whether anything was written to the disk that was once `before`. Fails if that did harm.
+fn is_changed(before: Option<&Disk>, after: &Contents) -> Result<bool> {
     let disk = match after {
-        Contents::HardDisk(disk) => return Ok(disk.is_modified().then(|| disk.into_bytes())),
-        Contents::Floppy(disk) if !disk.is_modified() => return Ok(None),
+        Contents::HardDisk(disk) => return Ok(disk.is_modified()),
+        Contents::Floppy(disk) if !disk.is_modified() => return Ok(false),
         Contents::Floppy(disk) => disk,
     };
-    if let Some(at) = before.and_then(|before| destroyed_sector(before, &disk)) {
+    if let Some(at) = before.and_then(|before| destroyed_sector(before, disk)) {
         return Err(Failure::new(format_args!(
             "writing would destroy {at}, as the track is too tightly packed; try --via direct"
         )));
     }
-    Ok(Some(disk.to_bytes()?))
+    Ok(true)
 }
 
 /// On a track that is packed tighter than the controller writes, a write runs into the next sector.

@@ -35,6 +35,8 @@ pub struct HardDisk {
     format: Format,
     pub(crate) write_protected: bool,
     modified: bool,
+    /// If asked for: the number of each sector that is altered, and what it held, oldest first.
+    overwritten: Option<Vec<(u32, [u8; SECTOR])>>,
 }
 
 impl HardDisk {
@@ -68,6 +70,7 @@ impl HardDisk {
             format,
             write_protected: false,
             modified: false,
+            overwritten: None,
         }
     }
 
@@ -121,6 +124,15 @@ impl HardDisk {
         self.modified
     }
 
+    /// Starts to keep what is overwritten, which costs far less than a copy of the disk.
+    pub(crate) fn keep_overwritten(&mut self) {
+        self.overwritten = Some(Vec::new());
+    }
+
+    pub(crate) fn take_overwritten(&mut self) -> Vec<(u32, [u8; SECTOR])> {
+        self.overwritten.take().unwrap_or_default()
+    }
+
     /// Where a sector is in the file, or would be if the file were long enough.
     fn range(&self, at: SectorAddress) -> Result<Range<usize>, SectorError> {
         let number = usize::from(at.cylinder.0) * PER_CYLINDER + usize::from(at.sector);
@@ -167,6 +179,12 @@ impl SectorDevice for HardDisk {
         if range.end > self.data.end {
             self.bytes.resize(range.end, 0);
             self.data.end = range.end;
+        }
+        if let Some(overwritten) = &mut self.overwritten
+            && let Ok(old) = <[u8; SECTOR]>::try_from(&self.bytes[range.clone()])
+            && old != data
+        {
+            overwritten.push((((range.start - self.data.start) / SECTOR) as u32, old));
         }
         self.bytes[range].copy_from_slice(data);
         if self.format == Format::DiskCopy {

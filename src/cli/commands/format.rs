@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
-use hubring::fs::{FileSystem, FormatOptions, Volume};
+use hubring::fs::{FileSystem, FormatOptions, Repair, Volume};
 use hubring::image::{Contents, Format, LoadError};
 use hubring::layout::{DiskLayout, Layout, NibbleLayout};
 use hubring::{Disk, Geometry, HardDisk, Medium, SectorDevice, TrackShape};
@@ -150,11 +150,10 @@ impl FormatArgs {
             if !session.is_partition() {
                 return Err("the image is not divided into volumes").in_file(&self.image);
             }
-            let has_files =
-                |mut volume: Volume<'_>| !volume.list(&volume.root(), false).entries.is_empty();
-            if !self.force && Volume::open(session.device(), None).is_ok_and(has_files) {
+            if !self.force && may_have_files(session.device()) {
                 return Err("that volume has files; --force removes them").in_file(&self.image);
             }
+            session.allow_raw_writes();
             self.make_volume(session.device(), FileSystem::Decb, None, None)
         })
     }
@@ -340,6 +339,26 @@ impl FormatArgs {
             _ => apple(NibbleLayout::DOS33),
         })
     }
+}
+
+/// Whether a volume shows any sign of files, even if it is too damaged to be recognised.
+fn may_have_files(device: &mut dyn SectorDevice) -> bool {
+    [None, Some(FileSystem::Decb)].into_iter().any(|system| {
+        Volume::open(device, system).is_ok_and(|mut volume| {
+            let listing = volume.list(&volume.root(), false);
+            !listing.entries.is_empty() || !listing.damage.is_empty() || has_traces(&mut volume)
+        })
+    })
+}
+
+/// Whether the table of a volume that lists nothing has chains, or its directory has hidden entries.
+fn has_traces(volume: &mut Volume<'_>) -> bool {
+    // A volume that was never formatted is zeros, which read as granules in use.
+    const GRANULE_TABLE: u32 = 17 * 18 + 1;
+    let is_filler = |table: [u8; 256]| table.iter().all(|&byte| byte == table[0]);
+    let is_blank = volume.read_sector(GRANULE_TABLE).is_ok_and(is_filler);
+    let findings = volume.check(Repair::None).unwrap_or_default();
+    (findings.iter()).any(|finding| !is_blank || !finding.path.is_empty())
 }
 
 /// Applies the user's sector count, size and numbering, with gaps to suit.

@@ -1,5 +1,6 @@
 //! One module a command.
 
+pub mod boot;
 pub mod change;
 pub mod check;
 pub mod convert;

@@ -46,6 +46,7 @@ impl Sector {
         };
         let data = host_file::read(file)?;
         Session::change(&self.image, common, |session| {
+            session.allow_raw_writes();
             match self.place(session, common)? {
                 Place::Physical(device, at) => device.write(at, &data).map_err(Failure::new)?,
                 Place::Logical(mut volume, number) => {

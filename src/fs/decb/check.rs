@@ -2,6 +2,7 @@
 
 use alloc::format;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::joined::Next;
 use super::layout::{Decb, File, is_reachable};
@@ -24,16 +25,20 @@ impl Checker for Decb {
         audit.begin("granule", self.granules.into());
         let (all, _) = self.files(disk, &original);
         let hidden = check_directory(self, disk, audit, &original);
-        let files: Vec<&File> = all
+        let (art, files): (Vec<&File>, Vec<&File>) =
+            all.iter().partition(|file| file.is_art(&original, &all));
+        audit.art(art.iter().map(|file| file.entry.full_name()).collect());
+        // With no chain at all, the entries are all that is left, and to end them would hide the loss.
+        let is_wiped = original[..self.granules.into()]
             .iter()
-            .filter(|file| !file.is_art(&original, &all))
-            .collect();
-        audit.art(all.len() - files.len());
+            .all(|&link| link == original[0]);
         for file in &files {
             check_file(self, disk, audit, file, &original)?;
             if let Err(error) = &file.chain.end {
                 audit.error(&file.entry.full_name(), error);
-                end_chain(disk, audit, file, &files, &mut fat)?;
+                if !is_wiped {
+                    end_chain(disk, audit, file, &files, &mut fat)?;
+                }
             }
         }
 
@@ -53,6 +58,14 @@ impl Checker for Decb {
             disk.write(FAT, &fat)?;
         }
         Ok(())
+    }
+
+    fn boot_areas(&self, disk: &mut Sectors<'_>) -> Vec<Range<u32>> {
+        let fat = disk.read(FAT).unwrap_or([FREE; SECTOR]);
+        let is_kept = |granule: &u8| fat[usize::from(*granule)] != FREE;
+        let granules = BOOT_GRANULES.into_iter().take_while(is_kept);
+        let track = granules.map(sectors_of).reduce(|a, b| a.start..b.end);
+        track.filter(|_| has_boot_track(disk)).into_iter().collect()
     }
 }
 
@@ -125,7 +138,7 @@ fn check_file(
     let path = entry.full_name();
     audit.name(&path, 0, path.clone());
     if entry.file_type > TEXT {
-        audit.warning(&path, format!("its type is {}", entry.file_type));
+        audit.oddity(&path, format!("its type is {}", entry.file_type));
     }
     // A free granule ends the chain, which is not worth a second finding.
     let allocated = (chain.granules.iter()).filter(|&&granule| fat[usize::from(granule)] != FREE);
@@ -186,13 +199,16 @@ fn end_chain(
     if owners.count() > 1 || file.needs_larger_disk(fat) {
         return Ok(());
     }
-    let how = format!("the file now ends with all of granule {last}");
+    let how = format!("the file now ends with granule {last}");
     if audit.mend(Repair::Safe, &how) {
         fat[usize::from(last)] = LAST + GRANULE_SECTORS;
         if !audit.is_owned(last.into()) {
             audit.claim_each(&file.entry.full_name(), [last.into()]);
         }
-        fill_last_sector(disk, file.slot)?;
+        // A count that is possible is all that is left of the file's length.
+        if usize::from(file.entry.last_bytes.get()) > SECTOR {
+            fill_last_sector(disk, file.slot)?;
+        }
     }
     Ok(())
 }

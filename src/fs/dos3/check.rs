@@ -1,7 +1,8 @@
 //! Checking and repairing a DOS volume.
 
+use alloc::vec::Vec;
 use alloc::{format, vec};
-use core::ops::ControlFlow;
+use core::ops::{ControlFlow, Range};
 
 use zerocopy::IntoBytes;
 
@@ -14,7 +15,7 @@ use crate::Severity::{Error, Warning};
 use crate::fs::entry::Node;
 use crate::fs::error::Result;
 use crate::fs::finding::Repair;
-use crate::fs::kit::{Audit, Checker, SECTOR, Sectors, single};
+use crate::fs::kit::{Audit, Checker, SECTOR, Sectors, extents, single};
 
 impl Checker for Dos3 {
     fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
@@ -22,6 +23,7 @@ impl Checker for Dos3 {
             // Among cross-links, what seems to be one file's list may be another's data.
             let mut trial = Audit::new(Repair::None);
             self.check(disk, &mut trial)?;
+            audit.has_lost_space = trial.has_lost_space;
             if trial.cross_linked {
                 audit.repair = Repair::Protect;
             }
@@ -49,10 +51,10 @@ impl Checker for Dos3 {
         audit.attempt("", followed.and(listed));
         audit.claim_each("", own);
 
-        let mut art = 0;
+        let mut art = Vec::new();
         for (node, entry) in entries {
             if self.is_art(disk, node, &entry) {
-                art += 1;
+                art.push(entry.name());
             } else {
                 check_file(self, disk, audit, node, entry)?;
             }
@@ -66,6 +68,16 @@ impl Checker for Dos3 {
             space.store(disk)?;
         }
         Ok(())
+    }
+
+    fn boot_areas(&self, disk: &mut Sectors<'_>) -> Vec<Range<u32>> {
+        let mut audit = Audit::new(Repair::None);
+        let (Ok(()), Ok(map)) = (self.check(disk, &mut audit), self.map(disk)) else {
+            return Vec::new();
+        };
+        let is_reserved = |&number: &u32| map.is_used(number) && !audit.is_owned(number);
+        let sectors = (0..self.number(SYSTEM_TRACKS, 0)).take_while(is_reserved);
+        extents(sectors.map(single))
     }
 }
 
@@ -144,15 +156,18 @@ fn check_file(
     }
     match file.program(disk, entry.file_type()) {
         Err(error) => audit.error(path, error),
-        Ok(Some(_)) if file.data.is_empty() => audit.warning(path, "the program has no data"),
+        Ok(Some(_)) if file.data.is_empty() => audit.oddity(path, "the program has no data"),
         Ok(_) => {}
     }
     for (index, &number) in file.lists.iter().enumerate() {
         let mut list: TrackSectorList = disk.load(number)?;
         let what = format!("the first sector of its list {}", index + 1);
-        let given = list.first_sector.get().into();
+        let given = u32::from(list.first_sector.get());
         let right = (index * PAIRS) as u32;
-        if audit.correct(Warning, path, &what, given, right) {
+        audit.expect(Warning, path, &what, given, right);
+        // Where a later list would start, it is the only record that one between is missing.
+        let is_evidence = given > right && given % PAIRS as u32 == 0 && audit.has_lost_space;
+        if given != right && !is_evidence && audit.mend(Repair::Safe, "corrected") {
             list.first_sector.set(right as u16);
             disk.write(number, list.as_bytes())?;
         }
@@ -160,8 +175,11 @@ fn check_file(
     // CATALOG shows only the low byte, and some real disks have junk in the other.
     let given = u32::from(entry.sector_count.get());
     let counted = file.sectors().count() as u32;
-    let differs = given % 256 != counted % 256;
-    if differs && audit.correct(Warning, path, "its sector count", given, counted) {
+    if given % 256 == counted % 256 {
+        return Ok(());
+    }
+    audit.expect(Warning, path, "its sector count", given, counted);
+    if audit.mend_count(given as usize, counted as usize) {
         entry.sector_count.set(counted as u16);
         dos.store_entry(disk, node, &entry)?;
     }

@@ -3,22 +3,60 @@
 use alloc::format;
 use alloc::vec::Vec;
 use core::mem::offset_of;
+use core::ops::Range;
 
 use zerocopy::IntoBytes;
 
-use super::layout::{DragonDos, File};
+use super::layout::{DragonDos, File, entries_in, is_filler};
 use super::structures::{
     BOOT_SECTORS, CONTINUED, ENTRIES, KILLED, MAP_SECTOR_BITS, MAP_SECTORS, MapSector,
     TRACK_SECTORS,
 };
-use crate::fs::error::Result;
+use crate::fs::error::{FsError, Result, damaged};
 use crate::fs::finding::Repair;
-use crate::fs::kit::{Audit, Checker, Sectors};
+use crate::fs::kit::{Audit, Checker, Data, Sectors};
+use crate::sector::Fault;
 
 impl Checker for DragonDos {
     fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
         // Before a change, only the map matters.
-        let is_thorough = audit.repair != Repair::Protect;
+        if audit.repair == Repair::Protect {
+            // The backup may be out of date, and so not show all that is in use.
+            if !self.lost_sectors(disk).is_empty() {
+                return Err(damaged!("the directory must be repaired first"));
+            }
+            return self.check_directory(disk, audit, false);
+        }
+        let stale = stale_sectors(self, disk);
+        let alone = Self {
+            copies_changes: false,
+            ..*self
+        };
+        alone.check_directory(disk, audit, true)?;
+        if self.has_backup {
+            check_backup(self, disk, audit, &stale)?;
+        }
+        Ok(())
+    }
+
+    fn boot_areas(&self, disk: &mut Sectors<'_>) -> Vec<Range<u32>> {
+        let (Ok([b'O', b'S']), Ok(map)) =
+            (disk.load::<[u8; 2]>(BOOT_SECTORS.start), self.map(disk))
+        else {
+            return Vec::new();
+        };
+        let last = BOOT_SECTORS.take_while(|&lsn| map.is_used(lsn)).last();
+        Vec::from_iter(last.map(|last| BOOT_SECTORS.start..last + 1))
+    }
+}
+
+impl DragonDos {
+    fn check_directory(
+        &self,
+        disk: &mut Sectors<'_>,
+        audit: &mut Audit,
+        is_thorough: bool,
+    ) -> Result<()> {
         audit.begin("sector", self.total());
         audit.claim("", [self.backup_track(), self.directory_track()]);
         if is_thorough {
@@ -46,20 +84,25 @@ impl Checker for DragonDos {
             (boots && lsn < BOOT_SECTORS.end) || hidden.contains(&lsn)
         });
         audit.check_spare_bits(&mut map, self.total()..MAP_SECTORS * MAP_SECTOR_BITS);
-        self.store_map(disk, &map)?;
-        if is_thorough && self.has_backup {
-            check_backup(self, disk, audit)?;
-        }
-        Ok(())
+        self.store_map(disk, &map)
     }
 }
 
 /// Checks that the directory track can be read, and that it gives the disk's shape.
 fn check_directory_track(dos: &DragonDos, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-    for (lsn, backup) in dos.directory_track().zip(dos.backup_track()) {
-        if audit.attempt("", disk.read(lsn)).is_none()
-            && dos.has_backup
-            && let Ok(copy) = disk.read(backup)
+    let lost = dos.lost_sectors(disk);
+    for (index, lsn) in (0..).zip(dos.directory_track()) {
+        if audit.attempt("", disk.read(lsn)).is_some() {
+            if !lost.contains(&index) {
+                continue;
+            }
+            let number = index + 1;
+            audit.error(
+                "",
+                format!("sector {number} of the directory track is wiped"),
+            );
+        }
+        if let Some(copy) = dos.fallback(disk, index)
             && audit.mend(Repair::Safe, "rewritten from the backup")
         {
             disk.write(lsn, &copy)?;
@@ -102,8 +145,11 @@ fn check_file(
         )
     {
         let mut last = file.last;
+        // An entry with room to spare has no need to go on, so its link may be its count of bytes.
+        if last.extents().iter().all(|run| !run.lsns().is_empty()) {
+            last.next_or_bytes = 0;
+        }
         last.flags &= !CONTINUED;
-        last.next_or_bytes = 0;
         dos.store(disk, slot, &last)?;
     }
     Ok(())
@@ -150,29 +196,65 @@ fn check_other_entries(
     Ok(hidden)
 }
 
-/// The ROM never reads the backup, and real disks have stale ones.
-fn check_backup(dos: &DragonDos, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
-    let mut stale = Vec::new();
-    for (lsn, backup) in dos.directory_track().zip(dos.backup_track()) {
-        if let Ok(sector) = disk.read(lsn)
-            && disk.read(backup) != Ok(sector)
-        {
-            stale.push((backup, sector));
+/// Whether a sector of the backup holds nothing that the directory's own lacks.
+fn is_redundant(index: u32, copy: &Data, own: &Data) -> bool {
+    if is_filler(copy) {
+        return true;
+    }
+    if index < MAP_SECTORS {
+        // A set bit is a free sector.
+        let mut bits = copy.iter().zip(own).take(MAP_SECTOR_BITS as usize / 8);
+        return bits.all(|(copy, own)| own & !copy == 0);
+    }
+    let mut pairs = entries_in(copy).iter().zip(entries_in(own));
+    pairs.all(|(copy, own)| {
+        let is_blank = copy.as_bytes()[1..].iter().all(|&byte| byte == 0);
+        is_blank || copy.as_bytes() == own.as_bytes()
+    })
+}
+
+/// The sectors in which the backup differs from the directory track.
+fn stale_sectors(dos: &DragonDos, disk: &mut Sectors<'_>) -> Vec<u32> {
+    let is_stale = |&index: &u32| {
+        let own = dos.sector_at(disk, index);
+        own.is_ok() && own != disk.read(dos.backup_track().start + index)
+    };
+    (0..TRACK_SECTORS.into()).filter(is_stale).collect()
+}
+
+/// The ROM never reads the backup, and real disks have stale ones. `stale` is from before any
+/// repair, which the other sectors of the backup now follow.
+fn check_backup(
+    dos: &DragonDos,
+    disk: &mut Sectors<'_>,
+    audit: &mut Audit,
+    stale: &[u32],
+) -> Result<()> {
+    let start = dos.backup_track().start;
+    let mut to_copy = stale_sectors(dos, disk);
+    let (still_stale, mended) = to_copy.iter().partition(|index| stale.contains(index));
+    let still_stale: Vec<u32> = still_stale;
+    if !still_stale.is_empty() {
+        let message = format!(
+            "the backup on track 16 differs from the directory in {} of its {TRACK_SECTORS} sectors",
+            still_stale.len()
+        );
+        audit.warning("", message);
+        let loses_nothing = still_stale.iter().all(|&index| {
+            match (disk.read(start + index), dos.sector_at(disk, index)) {
+                (Ok(copy), Ok(own)) => is_redundant(index, &copy, &own),
+                (Err(FsError::Sector(error)), _) => error.fault != Fault::Deleted,
+                _ => false,
+            }
+        });
+        // While errors remain, the backup may be the better copy.
+        if !(loses_nothing && !audit.has_errors() && audit.mend(Repair::Safe, "copied again")) {
+            to_copy = mended;
         }
     }
-    if stale.is_empty() {
-        return Ok(());
-    }
-    let message = format!(
-        "the backup on track 16 differs from the directory in {} of its {TRACK_SECTORS} sectors",
-        stale.len()
-    );
-    audit.warning("", message);
-    // While errors remain, the backup may be the better copy.
-    if !audit.has_errors() && audit.mend(Repair::Safe, "copied again") {
-        for (backup, sector) in stale {
-            disk.write(backup, &sector)?;
-        }
+    for index in to_copy {
+        let sector = dos.sector_at(disk, index)?;
+        disk.write(start + index, &sector)?;
     }
     Ok(())
 }

@@ -4,23 +4,28 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use zerocopy::IntoBytes;
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::structures::{
     BACKUP_CYLINDER, CONTINUED, DIRECTORY_CYLINDER, DirEntry, END, ENTRIES, Header,
     MAP_SECTOR_BITS, MAP_SECTORS, MapSector, SECTOR_ENTRIES, Shape, TRACK_SECTORS, start_of,
 };
-use crate::fs::error::{Result, damaged};
-use crate::fs::kit::{Bitmap, Order, SECTOR, Sectors, Tracks};
-use crate::sector::{Encoding, Geometry, Medium, TrackShape};
+use crate::fs::error::{FsError, Result, damaged};
+use crate::fs::kit::{Bitmap, Data, Order, SECTOR, Sectors, Tracks};
+use crate::sector::{Encoding, Fault, Geometry, Medium, TrackShape};
 
 /// DSKINIT makes no more.
 const MOST_CYLINDERS: u16 = 80;
 
+#[derive(Clone, Copy)]
 pub(super) struct DragonDos {
     pub shape: Shape,
     /// No file lies where the backup belongs, so it can be written.
     pub has_backup: bool,
+    /// Each change is to go to the backup too. A repair leaves that until it is done.
+    pub copies_changes: bool,
+    /// When it was opened, part of the directory track had to be read from the backup.
+    pub leans_on_backup: bool,
 }
 
 /// Whether the ROM could read such a disk as far as its directory.
@@ -43,11 +48,22 @@ fn turned(byte: u8) -> u8 {
     !byte.reverse_bits()
 }
 
+/// Whether a sector is one byte throughout, as a formatter or a failed copy leaves it.
+pub(super) fn is_filler(sector: &Data) -> bool {
+    sector.iter().all(|&byte| byte == sector[0])
+}
+
+pub(super) fn entries_in(sector: &Data) -> &[DirEntry] {
+    <[DirEntry]>::ref_from_prefix(sector).map_or(&[], |(entries, _)| entries)
+}
+
 impl DragonDos {
     pub fn new(shape: Shape) -> Self {
         Self {
             shape,
             has_backup: true,
+            copies_changes: true,
+            leans_on_backup: false,
         }
     }
 
@@ -76,8 +92,68 @@ impl DragonDos {
         self.side0_of(BACKUP_CYLINDER)
     }
 
+    /// The backup of the directory track's `index`th sector, if that is unreadable or wiped.
+    pub fn fallback(&self, disk: &mut Sectors<'_>, index: u32) -> Option<Data> {
+        let own = disk.read(self.directory_track().start + index);
+        // The second sector of the map can rightly be all zeros.
+        let may_be_filler = index == MAP_SECTORS - 1;
+        if !self.has_backup
+            || own
+                .as_ref()
+                .is_ok_and(|own| may_be_filler || !is_filler(own))
+        {
+            return None;
+        }
+        let start = self.backup_track().start;
+        let copy = disk.read(start + index).ok()?;
+        let is_other_data = |first: MapSector| first.shape != self.shape;
+        if disk.load(start).is_ok_and(is_other_data) {
+            return None;
+        }
+        let is_better = match own {
+            Ok(_) if index < MAP_SECTORS => true,
+            Ok(_) => !is_filler(&copy) && entries_in(&copy).iter().any(DirEntry::is_file),
+            // A sector with a deleted mark is still legible.
+            Err(FsError::Sector(error)) if error.fault == Fault::Deleted => {
+                error.data.is_none_or(|data| data == copy)
+            }
+            Err(_) => true,
+        };
+        is_better.then_some(copy)
+    }
+
+    /// The directory track's `index`th sector.
+    pub fn sector_at(&self, disk: &mut Sectors<'_>, index: u32) -> Result<Data> {
+        match self.fallback(disk, index) {
+            Some(copy) => Ok(copy),
+            None => disk.read(self.directory_track().start + index),
+        }
+    }
+
+    /// The sectors of the directory track that are in use, and have to be read from the backup.
+    pub fn lost_sectors(&self, disk: &mut Sectors<'_>) -> Vec<u32> {
+        let (entries, _) = self.entries(disk);
+        let last = sector_of(entries.last().map_or(0, |&(slot, _)| slot));
+        let lost = (0..=last).filter(|&index| self.fallback(disk, index).is_some());
+        lost.collect()
+    }
+
+    /// Whether a sector's backup is the only record of a file: one that is in use there, where the
+    /// directory has something other than that file, or what its deletion left.
+    fn has_only_record(&self, disk: &mut Sectors<'_>, index: u32, own: &Data) -> bool {
+        let copy = disk.read(self.backup_track().start + index);
+        let Some(copy) = copy
+            .ok()
+            .filter(|copy| index >= MAP_SECTORS && !is_filler(copy))
+        else {
+            return false;
+        };
+        let mut pairs = entries_in(&copy).iter().zip(entries_in(own));
+        pairs.any(|(old, own)| old.is_file() && old.name() != own.name())
+    }
+
     /// Changes part of the directory track's `index`th sector. Like the ROM, it then copies that
-    /// sector to the backup.
+    /// sector to the backup, but not over the only record of a file.
     pub fn patch(
         &self,
         disk: &mut Sectors<'_>,
@@ -85,13 +161,15 @@ impl DragonDos {
         offset: usize,
         bytes: &[u8],
     ) -> Result<()> {
-        let lsn = self.directory_track().start + index;
-        if disk.read(lsn)?[offset..].starts_with(bytes) {
+        let mut sector = self.sector_at(disk, index)?;
+        if sector[offset..].starts_with(bytes) {
             return Ok(());
         }
-        disk.patch(lsn, offset, bytes)?;
-        if self.has_backup {
-            let sector = disk.read(lsn)?;
+        let is_copied =
+            self.has_backup && self.copies_changes && !self.has_only_record(disk, index, &sector);
+        sector[offset..][..bytes.len()].copy_from_slice(bytes);
+        disk.write(self.directory_track().start + index, &sector)?;
+        if is_copied {
             disk.write(self.backup_track().start + index, &sector)?;
         }
         Ok(())
@@ -99,8 +177,10 @@ impl DragonDos {
 
     pub fn map(&self, disk: &mut Sectors<'_>) -> Result<Bitmap> {
         let mut bytes = Vec::new();
-        for lsn in self.directory_track().take(MAP_SECTORS as usize) {
-            bytes.extend(disk.load::<MapSector>(lsn)?.bits.map(turned));
+        for index in 0..MAP_SECTORS {
+            let sector = self.sector_at(disk, index)?;
+            let bits = &sector[..MAP_SECTOR_BITS as usize / 8];
+            bytes.extend(bits.iter().copied().map(turned));
         }
         Ok(Bitmap::new(bytes, self.total()))
     }
@@ -114,9 +194,8 @@ impl DragonDos {
     }
 
     pub fn entry(&self, disk: &mut Sectors<'_>, slot: usize) -> Result<DirEntry> {
-        let lsn = self.directory_track().start + sector_of(slot);
-        let entries: [DirEntry; SECTOR_ENTRIES] = disk.load(lsn)?;
-        Ok(entries[slot % SECTOR_ENTRIES])
+        let sector = self.sector_at(disk, sector_of(slot))?;
+        Ok(entries_in(&sector)[slot % SECTOR_ENTRIES])
     }
 
     pub fn store(&self, disk: &mut Sectors<'_>, slot: usize, entry: &DirEntry) -> Result<()> {

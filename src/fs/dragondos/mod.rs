@@ -10,8 +10,12 @@ mod space;
 mod structures;
 mod write;
 
+use alloc::vec::Vec;
+
+use super::doubt::Doubt;
 use super::kind::FileSystem;
 use super::kit::{Order, Profile, System, TextCode, Writer, boxed};
+use crate::sector::Geometry;
 use layout::DragonDos;
 pub(crate) use structures::Header;
 
@@ -36,6 +40,12 @@ impl System for DragonDos {
 
     fn header(&self) -> u32 {
         self.directory_track().start
+    }
+
+    fn doubts(&self, _: &Geometry) -> Vec<Doubt> {
+        let message = "part of the directory is lost, and was read from its backup on track 16";
+        let doubt = || Doubt::about_space(message.into(), Vec::new());
+        self.leans_on_backup.then(doubt).into_iter().collect()
     }
 
     fn writer(&self) -> Option<&dyn Writer> {

@@ -28,6 +28,7 @@ pub(super) fn open(disk: &mut Sectors<'_>, proof: Proof) -> Vec<DragonDos> {
     let backup = dos.backup_track();
     let mut extents = files.iter().flat_map(|file| &file.extents);
     dos.has_backup = extents.all(|run| run.end <= backup.start || run.start >= backup.end);
+    dos.leans_on_backup = !dos.lost_sectors(disk).is_empty();
     vec![dos]
 }
 

@@ -6,6 +6,7 @@ use alloc::string::{String, ToString};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
+use core::panic::Location;
 
 use super::bitmap::Bitmap;
 use super::fields::{extents, single};
@@ -16,8 +17,26 @@ use crate::fs::finding::{Finding, Repair};
 /// A hopeless volume could otherwise yield millions.
 const MOST_FINDINGS: usize = 10_000;
 
+/// What lets the findings of two checks be compared, whatever their paths and numbers.
+pub(crate) struct Cause {
+    /// The line of the check that made the finding. Each method that reports tracks its caller.
+    pub rule: &'static Location<'static>,
+    /// How many things it is about. It is 0 for what a user can ask for.
+    pub weight: usize,
+    /// It is what any faulty file leaves when it is removed.
+    pub is_leftover: bool,
+}
+
 pub(crate) struct Audit {
     pub findings: Vec<Finding>,
+    /// One for each finding.
+    causes: Vec<Cause>,
+    /// The check could not go on to its end.
+    pub is_cut_short: bool,
+    /// Some space is allocated but in no file, and so could be the missing part of one.
+    pub has_lost_space: bool,
+    /// The names of the entries that are directory art.
+    art: BTreeSet<String>,
     pub repair: Repair,
     pub cross_linked: bool,
     /// Another file system shares the disk, so unowned space is probably its.
@@ -38,6 +57,10 @@ impl Audit {
     pub fn new(repair: Repair) -> Self {
         Self {
             findings: Vec::new(),
+            causes: Vec::new(),
+            is_cut_short: false,
+            has_lost_space: false,
+            art: BTreeSet::new(),
             repair,
             cross_linked: false,
             shared: false,
@@ -55,6 +78,7 @@ impl Audit {
         self.owners = vec![0; units as usize];
     }
 
+    #[track_caller]
     fn report(&mut self, severity: Severity, path: &str, message: String) {
         if !self.is_full() {
             self.findings.push(Finding {
@@ -63,18 +87,53 @@ impl Audit {
                 message,
                 repair: None,
             });
+            self.causes.push(Cause {
+                rule: Location::caller(),
+                weight: 1,
+                is_leftover: false,
+            });
         }
     }
 
+    /// Says how many things the latest finding is about.
+    fn weigh(&mut self, weight: usize) {
+        if let Some(cause) = self.causes.last_mut() {
+            cause.weight = weight;
+        }
+    }
+
+    pub fn causes(&self) -> impl Iterator<Item = (&Finding, &Cause)> {
+        self.findings.iter().zip(&self.causes)
+    }
+
+    #[track_caller]
     pub fn error(&mut self, path: &str, message: impl ToString) {
         self.report(Severity::Error, path, message.to_string());
     }
 
+    #[track_caller]
     pub fn warning(&mut self, path: &str, message: impl ToString) {
         self.report(Severity::Warning, path, message.to_string());
     }
 
+    /// Warns of something that a user may have asked for, such as an unusual type.
+    #[track_caller]
+    pub fn oddity(&mut self, path: &str, message: impl ToString) {
+        self.warning(path, message);
+        self.weigh(0);
+    }
+
+    /// Reports an error in what a removed file has left, which was that file's before.
+    #[track_caller]
+    pub fn leftover(&mut self, message: impl ToString) {
+        self.error("", message);
+        if let Some(cause) = self.causes.last_mut() {
+            cause.is_leftover = true;
+        }
+    }
+
     /// Reports a failure as an error, and goes on.
+    #[track_caller]
     pub fn attempt<T>(&mut self, path: &str, result: Result<T, FsError>) -> Option<T> {
         match result {
             Ok(value) => Some(value),
@@ -86,16 +145,18 @@ impl Audit {
     }
 
     /// Reports a file whose length is more than its space.
+    #[track_caller]
     pub fn too_long(&mut self, path: &str, length: u64, allocated: u64) {
         self.error(path, FsError::too_long(length, allocated));
     }
 
     /// Reports a file that a short image does not hold.
+    #[track_caller]
     pub fn cut_off(&mut self, path: &str) {
         self.error(path, "part of it is past the end of the image file");
     }
 
-    fn is_full(&self) -> bool {
+    pub fn is_full(&self) -> bool {
         self.findings.len() >= MOST_FINDINGS
     }
 
@@ -177,14 +238,22 @@ impl Audit {
             .is_some_and(|&owner| owner != 0)
     }
 
+    /// The path of a unit's owner.
+    pub fn owner(&self, unit: u32) -> Option<&str> {
+        let index = self.owners.get(unit as usize)?.checked_sub(1)?;
+        Some(&self.names[index as usize])
+    }
+
     /// Reports allocated units that nothing owns, and says whether to free them. They are never
     /// freed while errors remain, since they may be part of a damaged file.
     pub fn lost(&mut self, units: &[u32]) -> bool {
+        self.has_lost_space |= !units.is_empty();
         if units.is_empty() || self.shared {
             return false;
         }
         let message = format!("{} allocated, but in no file", self.describe(units));
         self.warning("", message);
+        self.weigh(units.len());
         !self.has_errors() && self.mend(Repair::Reclaim, "freed")
     }
 
@@ -202,18 +271,23 @@ impl Audit {
     }
 
     /// Reports the entries that only draw something in a listing.
-    pub fn art(&mut self, entries: usize) {
-        match entries {
-            0 => {}
-            1 => self.warning("", "1 entry is directory art, with no data of its own"),
-            _ => self.warning(
-                "",
-                format!("{entries} entries are directory art, with no data of their own"),
-            ),
-        }
+    pub fn art(&mut self, names: Vec<String>) {
+        let message = match names.len() {
+            0 => return,
+            1 => "1 entry is directory art, with no data of its own".into(),
+            count => format!("{count} entries are directory art, with no data of their own"),
+        };
+        self.warning("", message);
+        self.weigh(names.len());
+        self.art.extend(names);
+    }
+
+    pub fn is_art(&self, path: &str) -> bool {
+        self.art.contains(path)
     }
 
     /// Reports a field that differs from what the rest of the volume makes it.
+    #[track_caller]
     pub fn expect(&mut self, severity: Severity, path: &str, what: &str, given: u32, right: u32) {
         if given != right {
             let message = format!("{what} is given as {given}, but should be {right}");
@@ -222,6 +296,7 @@ impl Audit {
     }
 
     /// The same, and says whether the field is to be corrected.
+    #[track_caller]
     pub fn correct(
         &mut self,
         severity: Severity,
@@ -232,6 +307,14 @@ impl Audit {
     ) -> bool {
         self.expect(severity, path, what, given, right);
         given != right && self.mend(Repair::Safe, "corrected")
+    }
+
+    /// Whether a count that differs from what was `found` is to be corrected. While space is lost, a
+    /// higher one may be the only record that something is missing.
+    pub fn mend_count(&mut self, given: usize, found: usize) -> bool {
+        let is_possible = given <= self.owners.len();
+        let is_evidence = given > found && is_possible && self.has_lost_space;
+        !is_evidence && self.mend(Repair::Safe, "corrected")
     }
 
     /// Compares the claims with the volume's map, and mends the map as far as is allowed. Units
@@ -245,6 +328,7 @@ impl Audit {
                 "",
                 format!("{} in use, but free in the map", self.describe(&unmarked)),
             );
+            self.weigh(unmarked.len());
             if self.mend(Repair::Protect, "marked as used") {
                 for unit in unmarked {
                     map.mark_used(single(unit));

@@ -9,6 +9,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use super::order::{Order, Place, SECTOR, Tracks};
 use crate::fs::error::{FsError, Result, damaged};
+use crate::fs::intent::Intent;
 use crate::sector::{Fault, Geometry, SectorAddress, SectorDevice, SectorError};
 
 /// Physical sectors remembered. It is enough for any floppy.
@@ -23,6 +24,8 @@ pub(crate) struct Sectors<'a> {
     /// Failures are kept too, since each costs seconds of retries.
     cache: BTreeMap<SectorAddress, core::result::Result<Vec<u8>, SectorError>>,
     pending: BTreeMap<SectorAddress, Vec<u8>>,
+    /// What the writes are for, if a gate is to judge them.
+    pub(in crate::fs) intent: Option<&'a mut Intent>,
 }
 
 impl<'a> Sectors<'a> {
@@ -34,6 +37,7 @@ impl<'a> Sectors<'a> {
             order: Order::of(&geometry),
             cache: BTreeMap::new(),
             pending: BTreeMap::new(),
+            intent: None,
         }
     }
 
@@ -149,6 +153,14 @@ impl<'a> Sectors<'a> {
         Ok(structure)
     }
 
+    /// The same, as it was before the writes that are held back.
+    pub fn load_original<T: FromBytes + IntoBytes>(&mut self, number: u32) -> Result<T> {
+        let pending = core::mem::take(&mut self.pending);
+        let structure = self.load(number);
+        self.pending = pending;
+        structure
+    }
+
     /// One entry of a table that starts at sector `first`. Entries must fill sectors exactly.
     pub fn load_entry<T: FromBytes + IntoBytes>(&mut self, first: u32, index: usize) -> Result<T> {
         let start = index * size_of::<T>();
@@ -224,6 +236,9 @@ impl<'a> Sectors<'a> {
     /// Makes the writes if `result` is good, and forgets them if not.
     pub fn finish<T>(&mut self, result: Result<T>) -> Result<T> {
         let pending = core::mem::take(&mut self.pending);
+        if let Some(intent) = &mut self.intent {
+            intent.finish(result.is_ok());
+        }
         let value = result?;
         let tracks = Tracks::of(&self.geometry);
         for (at, data) in pending {

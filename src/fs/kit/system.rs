@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::audit::Audit;
 use super::order::Order;
@@ -204,6 +205,27 @@ pub(crate) trait Reader {
 pub(crate) trait Checker {
     /// Reports to `audit`, and mends what it allows. An error means that the check could not go on.
     fn check(&self, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()>;
+
+    /// The runs of sectors that a machine loads in order to boot, as far as the disk has them.
+    fn boot_areas(&self, _disk: &mut Sectors<'_>) -> Vec<Range<u32>> {
+        Vec::new()
+    }
+
+    /// The sectors of an entry that are the volume's own structures, and so change with any file.
+    fn structures_in(&self, _node: Node) -> Option<Range<u32>> {
+        None
+    }
+
+    /// The sectors in each unit that a check claims, if a volume can be too large to read all of it
+    /// after every change.
+    fn sectors_in_unit(&self) -> Option<u32> {
+        None
+    }
+
+    /// On such a volume, the unit that holds an entry's attributes, unless the entry owns it.
+    fn unit_of_attributes(&self, _node: Node) -> Option<u32> {
+        None
+    }
 }
 
 /// The operations of a system that hubring can change.
@@ -283,6 +305,20 @@ pub(crate) trait Writer: System {
         Err(FsError::Unsupported {
             system: self.kind(),
             what: "copying an operating system",
+        })
+    }
+
+    fn write_boot_track(&self, _disk: &mut Sectors<'_>, _kernel: &[u8]) -> Result<()> {
+        Err(FsError::Unsupported {
+            system: self.kind(),
+            what: "writing a boot track",
+        })
+    }
+
+    fn link_boot_file(&self, _disk: &mut Sectors<'_>, _node: Node) -> Result<()> {
+        Err(FsError::Unsupported {
+            system: self.kind(),
+            what: "linking a boot file",
         })
     }
 

@@ -40,12 +40,27 @@ impl Checker for Oasis {
                 *other_slot != slot && other.full_name() == path && other.owner == entry.owner
             };
             if !files.iter().any(is_twin) && audit.mend(Repair::Safe, "entry moved") {
-                let entry = self.vacate(disk, slot)?;
-                self.insert(disk, &entry)?;
+                move_entry(self, disk, slot)?;
             }
         }
         check_map(self, disk, audit, map)
     }
+}
+
+/// Puts an entry where a search finds it. A deleted file's entry that was there takes its old slot.
+fn move_entry(oasis: &Oasis, disk: &mut Sectors<'_>, slot: usize) -> Result<()> {
+    let entry = oasis.vacate(disk, slot)?;
+    for place in oasis.search_order(&entry) {
+        let displaced = oasis.entry(disk, place)?;
+        if !displaced.is_live() {
+            if !displaced.is_empty() {
+                oasis.store_entry(disk, slot, &displaced)?;
+            }
+            break;
+        }
+    }
+    oasis.insert(disk, &entry)?;
+    Ok(())
 }
 
 /// Whether OASIS, looking for an entry's name, would come to its slot before an empty one.
@@ -168,6 +183,10 @@ fn check_file(
         return Ok(());
     }
     let last = sectors.last().copied().unwrap_or(0);
+    // If the chain was cut, the entry is the only record of where the file ended.
+    let stated = u32::from(entry.by_format.get());
+    let may_be_cut = stated != last && usize::from(entry.blocks.get()) > blocks.len()
+        || (last + 1..(last + 1).next_multiple_of(BLOCK_SECTORS)).contains(&stated);
     let fields = [
         ("last sector", &mut entry.by_format, last as u16),
         ("block count", &mut entry.blocks, blocks.len() as u16),
@@ -181,7 +200,7 @@ fn check_file(
             &path,
             format!("its {what} is given as {field}, but its chain makes it {found}"),
         );
-        if clean && audit.mend(Repair::Safe, "entry corrected") {
+        if clean && !may_be_cut && audit.mend(Repair::Safe, "entry corrected") {
             field.set(found);
             is_changed = true;
         }
@@ -201,10 +220,10 @@ fn check_counts(audit: &mut Audit, path: &str, entry: &DirEntry, allocated: usiz
         let slots = usize::from(entry.by_format.get());
         let (record, key) = entry.indexed_lengths();
         if records > slots && slots != 0 {
-            audit.warning(path, format!("it has {records} records in {slots} slots"));
+            audit.oddity(path, format!("it has {records} records in {slots} slots"));
         }
         if slots * usize::from(record + key) > allocated {
-            audit.warning(path, format!("its {slots} slots do not fit in its blocks"));
+            audit.oddity(path, format!("its {slots} slots do not fit in its blocks"));
         }
     } else if entry.record_length == 0 && records != 0 {
         audit.error(path, "its record length is 0");
@@ -215,7 +234,7 @@ fn check_counts(audit: &mut Audit, path: &str, entry: &DirEntry, allocated: usiz
             format!("its program length, {length}, is more than it holds"),
         );
     } else if entry.format() == DIRECT && allocated.saturating_sub(size) >= BLOCK {
-        audit.warning(path, "it has more blocks than its records need");
+        audit.oddity(path, "it has more blocks than its records need");
     }
 }
 

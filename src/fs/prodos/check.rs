@@ -4,13 +4,15 @@ use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
+use core::ops::Range;
 
 use zerocopy::little_endian::U16;
 
+use super::boot::KERNEL;
 use super::layout::{Blocks, ProDos};
 use super::structures::{
     BLOCK, BlockLinks, DirectoryStart, ENTRIES_PER_BLOCK, ENTRY_LENGTH, ExtendedKey, Fork,
-    IndexBlock, MAP_SPAN, MASTER_ENTRIES, PASCAL_AREA, ROOT, SUBDIRECTORY_HEADER,
+    IndexBlock, MAP_SPAN, MASTER_ENTRIES, PASCAL_AREA, ROOT, SUBDIRECTORY_HEADER, SYSTEM,
     SubdirectoryStart, TREE, USUAL_MAP, VOLUME_HEADER, sectors_of,
 };
 use crate::Severity::{Error, Warning};
@@ -46,6 +48,7 @@ impl Checker for ProDos {
         if audit.repair >= Repair::Safe {
             let mut trial = Audit::new(Repair::None);
             self.check(disk, &mut trial)?;
+            audit.has_lost_space = trial.has_lost_space;
             // Among cross-links, what seems to be a directory may be a file's data.
             if trial.cross_linked {
                 audit.repair = Repair::Protect;
@@ -67,6 +70,36 @@ impl Checker for ProDos {
         };
         pass.volume()
     }
+
+    fn boot_areas(&self, disk: &mut Sectors<'_>) -> Vec<Range<u32>> {
+        let is_code = |block: [u8; BLOCK]| block.iter().any(|&byte| byte != block[0]);
+        if !self.load(disk, 0).is_ok_and(is_code) {
+            return Vec::new();
+        }
+        let loader = 0..sectors_of(ROOT).start;
+        [loader].into_iter().chain(kernel(self, disk)).collect()
+    }
+
+    fn sectors_in_unit(&self) -> Option<u32> {
+        Some(sectors_of(0).end)
+    }
+
+    fn unit_of_attributes(&self, node: Node) -> Option<u32> {
+        Some(node.parent)
+    }
+}
+
+/// The first block of the file that the loader looks for, by its name and type.
+fn kernel(prodos: &ProDos, disk: &mut Sectors<'_>) -> Option<Range<u32>> {
+    let mut children = Vec::new();
+    // The part that can be read may have it.
+    let _ = prodos.walk(disk, ROOT, &mut Vec::new(), &mut children);
+    let child = (children.iter()).find(|child| child.name.eq_ignore_ascii_case(KERNEL))?;
+    let entry = prodos.entry(disk, child.node).ok()?;
+    let mut found = Blocks::default();
+    prodos.locate(disk, entry.fork(), &mut found).ok()?;
+    let &(_, block) = found.data.first()?;
+    (entry.file_type == SYSTEM).then(|| sectors_of(block))
 }
 
 impl Pass<'_, '_> {
@@ -246,7 +279,7 @@ impl Pass<'_, '_> {
                 path,
                 format!("the directory's count of entries is not {files}"),
             );
-            if self.audit.mend(Repair::Safe, "corrected") {
+            if self.audit.mend_count(header.file_count.get().into(), files) {
                 header.file_count.set(files as u16);
                 is_mended = true;
             }
@@ -295,10 +328,8 @@ impl Pass<'_, '_> {
         self.entry_blocks(path, node, blocks)?;
         let given = self.prodos.entry(self.disk, node)?.eof.get();
         let right = (blocks * BLOCK) as u32;
-        if self
-            .audit
-            .correct(Warning, path, "its length", given, right)
-        {
+        self.audit.expect(Warning, path, "its length", given, right);
+        if given != right && self.audit.mend_count(given as usize / BLOCK, blocks) {
             self.prodos
                 .update_entry(self.disk, node, |entry| entry.eof = U24Le::new(right))?;
         }
@@ -342,8 +373,11 @@ impl Pass<'_, '_> {
             path,
             format!("{subject} has {counted} blocks, and its entry says {given}"),
         );
-        given.set(counted as u16);
-        self.audit.mend(Repair::Safe, "corrected")
+        let is_mended = self.audit.mend_count(given.get().into(), counted);
+        if is_mended {
+            given.set(counted as u16);
+        }
+        is_mended
     }
 
     fn file(&mut self, path: &str, node: Node) -> Result<()> {
@@ -387,7 +421,11 @@ impl Pass<'_, '_> {
         if !found.all().all(|block| self.disk.holds(&sectors_of(block))) {
             self.audit.cut_off(path);
         }
-        // Even an empty file has its first block.
+        // Even an empty file has its first block (ProDOS 8 Technical Reference Manual, appendix B).
+        if fork.storage != PASCAL_AREA && found.data.first().is_none_or(|&(place, _)| place > 0) {
+            let message = format!("{subject} has no first block, which ProDOS 8 takes for granted");
+            self.audit.warning(path, message);
+        }
         let last = found.data.last().map_or(0, |&(place, _)| place);
         if last > 0 && last * BLOCK > fork.size() && fork.storage != PASCAL_AREA {
             let size = fork.size();

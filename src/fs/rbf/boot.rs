@@ -9,13 +9,15 @@ use zerocopy::IntoBytes;
 
 use super::layout::Rbf;
 use super::structures::{Descriptor, Identification};
-use crate::fs::error::Result;
+use crate::fs::error::{FsError, Result};
 use crate::fs::finding::Repair;
-use crate::fs::kit::{Audit, Bitmap, Order, Sectors, single};
+use crate::fs::kit::{Audit, Bitmap, Order, SECTOR, Sectors, single};
 
 /// The Mill keeps its 6502 boot sector here.
 pub(super) const MILL_BOOT: u32 = 15;
 pub(super) const TRACK_SECTORS: u32 = 18;
+/// What the Dragon's BOOT command loads. The root's descriptor comes next.
+pub(super) const DRAGON_TRACK: Range<u32> = 2..18;
 /// How a module starts, for the 6809 and for the 68000.
 const MODULE_MARKS: [[u8; 2]; 2] = [[0x87, 0xCD], [0x4A, 0xFC]];
 
@@ -31,6 +33,71 @@ pub(super) fn point_at(disk: &mut Sectors<'_>, lsn: u32, size: u16) -> Result<()
     id.boot.set(lsn);
     id.boot_size.set(size);
     disk.patch(0, 0, id.as_bytes())
+}
+
+/// Points LSN 0 at a file. In the `extended` form, which newer boot modules allow, that is at its
+/// descriptor, and the file can be in pieces.
+pub(super) fn link(disk: &mut Sectors<'_>, file: &Descriptor, extended: bool) -> Result<()> {
+    let fault = match (&file.segments[..], u16::try_from(file.size())) {
+        (_, Ok(0)) => "the boot file is empty".into(),
+        _ if extended => return point_at(disk, file.lsn, 0),
+        (_, Err(_)) => "the boot file must have no more than 65535 bytes".into(),
+        ([only], Ok(size)) => return point_at(disk, only.start, size),
+        (pieces, _) => format!(
+            "the boot file must be in one piece, and would be in {}; defrag may help",
+            pieces.len()
+        ),
+    };
+    Err(FsError::BadValue(fault))
+}
+
+pub(super) fn is_extended(id: &Identification) -> bool {
+    id.boot.get() != 0 && id.boot_size == 0
+}
+
+/// Links a new file if the same change has removed the boot file, which it therefore replaces.
+pub(super) fn relink(disk: &mut Sectors<'_>, file: &Descriptor) -> Result<()> {
+    let old: Identification = disk.load_original(0)?;
+    if old.boot.get() != 0 && disk.load::<Identification>(0)?.boot.get() == 0 {
+        link(disk, file, is_extended(&old))?;
+    }
+    Ok(())
+}
+
+/// Whether a module starts so many bytes after the start of an LSN.
+fn has_module(rbf: &Rbf, disk: &mut Sectors<'_>, lsn: u32, offset: u32) -> bool {
+    let first = rbf.sector(lsn).saturating_add(offset / SECTOR as u32);
+    let within = offset as usize % SECTOR;
+    let bytes = disk.read_bytes(first..first.saturating_add(2), within + 2);
+    bytes.is_ok_and(|bytes| MODULE_MARKS.iter().any(|mark| bytes.ends_with(mark)))
+}
+
+/// The LSNs that the boot code loads first, if they hold a module.
+pub(super) fn loaded(rbf: &Rbf, disk: &mut Sectors<'_>) -> Option<Range<u32>> {
+    let id: Identification = disk.load(0).ok()?;
+    let lsns = if is_extended(&id) {
+        let file = rbf.descriptor(disk, id.boot.get()).ok()?;
+        file.segments.first()?.clone()
+    } else {
+        named_lsns(rbf, &id)
+    };
+    (lsns.start != 0 && has_module(rbf, disk, lsns.start, 0)).then_some(lsns)
+}
+
+/// The boot tracks that are reserved, or that have a boot file to load.
+pub(super) fn tracks_in_use(rbf: &Rbf, disk: &mut Sectors<'_>) -> Vec<Range<u32>> {
+    let starts = written_tracks(rbf, disk).unwrap_or_default().into_iter();
+    let mut tracks: Vec<_> = starts.map(|start| start..start + TRACK_SECTORS).collect();
+    if rbf.lsn0.root >= DRAGON_TRACK.end && disk.load(DRAGON_TRACK.start) == Ok(*b"OS") {
+        tracks.push(DRAGON_TRACK);
+    }
+    tracks.retain(|_| rbf.lsn0.size as usize == SECTOR);
+    if !tracks.is_empty() && loaded(rbf, disk).is_none() {
+        let map = rbf.map(disk);
+        let is_used = |cluster| map.as_ref().is_ok_and(|map| map.is_used(cluster));
+        tracks.retain(|track| rbf.clusters(track).all(is_used));
+    }
+    tracks
 }
 
 /// The LSNs that LSN 0 tells the boot code to load, in the older of its two forms.
@@ -155,6 +222,13 @@ impl Boot {
     /// Points LSN 0 at the boot file if that can be booted, or at nothing if there is none.
     fn mend(&self, rbf: &Rbf, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
         let named = self.named.as_ref().map(|(_, file)| file);
+        // LSN 0 is the only record of modules that it boots from outside the file.
+        let outside = named.map_or(0, Descriptor::size);
+        if outside < self.id.boot_size.get().into()
+            && has_module(rbf, disk, self.id.boot.get(), outside)
+        {
+            return Ok(());
+        }
         let Some(file) = named.or(self.usual.as_ref()) else {
             if audit.mend(Repair::Safe, "pointer cleared") {
                 point_at(disk, 0, 0)?;

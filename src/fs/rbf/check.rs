@@ -64,7 +64,23 @@ impl Checker for Rbf {
                 .any(|lsns| self.clusters(lsns).contains(&cluster))
         });
         audit.check_spare_bits(&mut map, clusters..self.lsn0.map_bytes * 8);
+        // A boot track that the map fails to reserve is still not for a new file to take.
+        if audit.repair == Repair::Protect {
+            for track in boot::tracks_in_use(self, disk) {
+                map.mark_used(self.clusters(&track));
+            }
+        }
         self.store_map(disk, &map)
+    }
+
+    fn boot_areas(&self, disk: &mut Sectors<'_>) -> Vec<Range<u32>> {
+        let mut areas = boot::tracks_in_use(self, disk);
+        areas.extend(boot::loaded(self, disk));
+        areas.iter().map(|lsns| self.sectors(lsns)).collect()
+    }
+
+    fn sectors_in_unit(&self) -> Option<u32> {
+        Some(self.sector(self.lsn0.cluster)).filter(|&sectors| sectors > 0)
     }
 }
 
@@ -123,6 +139,7 @@ fn check_links(
     audit: &mut Audit,
     seen: BTreeMap<u32, Seen>,
 ) -> Result<()> {
+    let is_whole = !audit.has_errors();
     for (lsn, mut file) in seen {
         let links = u32::from(file.head.links);
         let entries = file.entries;
@@ -135,7 +152,8 @@ fn check_links(
         }
         let message = format!("its link count is {links}, but {entries} entries lead to it");
         audit.warning(&file.path, message);
-        if audit.mend(Repair::Safe, "count corrected") {
+        // The other entries may be in a directory that is damaged.
+        if (entries > links || is_whole) && audit.mend(Repair::Safe, "count corrected") {
             file.head.links = entries.try_into().unwrap_or(u8::MAX);
             disk.patch(rbf.sector(lsn), 0, file.head.as_bytes())?;
         }
@@ -246,9 +264,13 @@ fn check_file(
     if !clean {
         return Ok(());
     }
-    if size != file.size().into() && audit.mend(Repair::Safe, &format!("length set to {size}")) {
+    // A length that a file could have may be the only record of segments that are missing.
+    let given = u64::from(file.size());
+    let is_evidence = given > allocated && given <= rbf.bytes_in(rbf.lsn0.total.into());
+    let how = format!("length set to {size}");
+    if size != given && !is_evidence && audit.mend(Repair::Safe, &how) {
         file.head.size.set(size as u32);
-        rbf.store(disk, file)?;
+        disk.patch(rbf.sector(file.lsn), 0, file.head.as_bytes())?;
     }
     let mut needed = size.div_ceil(rbf.lsn0.size.into()) as u32;
     for segment in &file.segments {
@@ -287,8 +309,11 @@ fn check_directory(
             &visit.path,
             format!("its \"{}\" entry is wrong", decode_name(name)),
         );
-        // A file's entry in that slot must not be lost.
-        if found.is_some_and(|found| !found.is_child())
+        // A file's entry in that slot must not be lost, nor what a deleted one has left.
+        let is_deleted = |entry: &DirEntry| {
+            entry.is_free() && entry.name[1..].iter().any(|&byte| byte & 0x7F > b'.')
+        };
+        if found.is_some_and(|found| !found.is_child() && !is_deleted(found))
             && audit.mend(Repair::Safe, "entry rewritten")
         {
             rbf.patch_entry(disk, directory, slot, DirEntry::new(name, lsn).as_bytes())?;

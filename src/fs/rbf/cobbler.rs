@@ -1,22 +1,21 @@
-//! Making a volume bootable from another, as `cobbler` does from a running system.
+//! Making a volume bootable, from another as `cobbler` does, or from files as `os9 gen` does.
 
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use zerocopy::IntoBytes;
 
+use super::boot::DRAGON_TRACK;
 use super::layout::Rbf;
 use super::structures::{Descriptor, DirEntry, Identification, USUAL_FILE};
 use super::{boot, open};
 use crate::fs::attributes::Attributes;
 use crate::fs::error::{FsError, Result};
+use crate::fs::finding::Repair;
 use crate::fs::kind::FileSystem;
-use crate::fs::kit::{Filling, Order, Proof, Reader, SECTOR, Sectors};
+use crate::fs::kit::{Audit, Checker, Filling, Order, Proof, Reader, SECTOR, Sectors};
 
-/// What the Dragon's BOOT command loads. The root's descriptor comes next.
-const DRAGON_TRACK: Range<u32> = 2..18;
 /// Files that a boot file may load in order to reach a prompt, where it does not hold them itself.
 const COMPANIONS: [&str; 4] = ["sysgo", "ccbkrn", "CMDS/shell", "CMDS/grfdrv"];
 
@@ -74,15 +73,7 @@ pub(super) fn copy(
     let boot = Boot::of(&source, source_disk)?;
 
     let id: Identification = disk.load(0)?;
-    let has_rom_tracks = u32::from(id.sectors_per_track.get()) == boot::TRACK_SECTORS
-        && rbf.lsn0.size as usize == SECTOR
-        && disk.geometry.cylinder0[0] == disk.geometry.track
-        && !rbf.lsn0.is_68k;
-    if !has_rom_tracks {
-        return Err(refusal(
-            "a ROM boots only from double-density tracks of 18 sectors",
-        ));
-    }
+    check_rom_tracks(rbf, disk, &id)?;
     // The track comes first, so that the file cannot land on it.
     let rbf = if boot.is_dragon {
         &make_room_for_dragon(rbf, disk)?
@@ -100,6 +91,43 @@ pub(super) fn copy(
     let is_there = |path: &&str| source.has_file(source_disk, path);
     let companions = COMPANIONS.into_iter().filter(is_there);
     Ok(companions.map(String::from).collect())
+}
+
+fn check_rom_tracks(rbf: &Rbf, disk: &Sectors<'_>, id: &Identification) -> Result<()> {
+    let has_rom_tracks = u32::from(id.sectors_per_track.get()) == boot::TRACK_SECTORS
+        && rbf.lsn0.size as usize == SECTOR
+        && disk.geometry.cylinder0[0] == disk.geometry.track
+        && !rbf.lsn0.is_68k;
+    if !has_rom_tracks {
+        return Err(refusal(
+            "a ROM boots only from double-density tracks of 18 sectors",
+        ));
+    }
+    Ok(())
+}
+
+/// Writes the CoCo's boot track on a volume that may have files.
+pub(super) fn write_track(rbf: &Rbf, disk: &mut Sectors<'_>, kernel: &[u8]) -> Result<()> {
+    let room = boot::TRACK_SECTORS as usize * SECTOR;
+    if !kernel.starts_with(b"OS") || kernel.len() > room {
+        return Err(refusal(
+            "a kernel track starts with OS, and has no more than 4608 bytes",
+        ));
+    }
+    let id: Identification = disk.load(0)?;
+    check_rom_tracks(rbf, disk, &id)?;
+    let mut audit = Audit::new(Repair::None);
+    rbf.check(disk, &mut audit)?;
+    let start = reserve_track34(rbf, disk, &id)?;
+    let mut clusters = rbf.clusters(&(start..start + boot::TRACK_SECTORS));
+    if let Some(owner) = clusters.find_map(|cluster| audit.owner(cluster)) {
+        return Err(refusal(&format!(
+            "track 34 holds part of /{owner}; write the kernel before the files"
+        )));
+    }
+    let mut track = kernel.to_vec();
+    track.resize(room, 0);
+    disk.write_all(start.., &track)
 }
 
 fn reserve_track34(rbf: &Rbf, disk: &mut Sectors<'_>, id: &Identification) -> Result<u32> {
@@ -150,14 +178,7 @@ fn write_boot_file(rbf: &Rbf, disk: &mut Sectors<'_>, boot: &Boot) -> Result<()>
     let (mut file, mut map) = rbf.add(disk, &mut root, "OS9Boot", USUAL_FILE, &with)?;
     rbf.fill(disk, &mut map, &mut file, &boot.file)?;
     rbf.store_map(disk, &map)?;
-    match &file.segments[..] {
-        _ if boot.is_extended => boot::point_at(disk, file.lsn, 0),
-        [only] => boot::point_at(disk, only.start, boot.file.len() as u16),
-        pieces => Err(FsError::BadValue(format!(
-            "the boot file must be in one piece, and would be in {}",
-            pieces.len()
-        ))),
-    }
+    boot::link(disk, &file, boot.is_extended)
 }
 
 impl Rbf {

@@ -107,6 +107,7 @@ impl Writer for Rbf {
     ) -> Result<()> {
         let (mut file, mut map) = self.add(disk, directory, name, USUAL_FILE, with)?;
         self.fill(disk, &mut map, &mut file, data)?;
+        boot::relink(disk, &file)?;
         self.store_map(disk, &map)
     }
 
@@ -217,6 +218,16 @@ impl Writer for Rbf {
         source_disk: &mut Sectors<'_>,
     ) -> Result<Vec<String>> {
         cobbler::copy(self, disk, source.order(), source_disk)
+    }
+
+    fn write_boot_track(&self, disk: &mut Sectors<'_>, kernel: &[u8]) -> Result<()> {
+        cobbler::write_track(self, disk, kernel)
+    }
+
+    fn link_boot_file(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()> {
+        let file = self.descriptor(disk, node.id)?;
+        let extended = boot::is_extended(&disk.load(0)?);
+        boot::link(disk, &file, extended)
     }
 
     fn defragment(&self, disk: &mut Sectors<'_>) -> Result<()> {

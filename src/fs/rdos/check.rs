@@ -2,9 +2,11 @@
 
 use alloc::format;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::layout::Rdos;
 use super::structures::{DirEntry, HIGH_BIT};
+use crate::fs::entry::Node;
 use crate::fs::error::Result;
 use crate::fs::finding::Repair;
 use crate::fs::kit::{Audit, Checker, SECTOR, Sectors};
@@ -29,6 +31,11 @@ impl Checker for Rdos {
         check_free_space(self, audit, &entries);
         result
     }
+
+    fn structures_in(&self, node: Node) -> Option<Range<u32>> {
+        let sectors = (self.slots() * size_of::<DirEntry>() / SECTOR) as u32;
+        (node.slot == 0).then(|| self.catalog_start()..self.catalog_start() + sectors)
+    }
 }
 
 fn check_file(
@@ -45,12 +52,14 @@ fn check_file(
     }
     // The first entry of a saved-game disk can have type S.
     if !b"ABTS".contains(&(entry.file_type & !HIGH_BIT)) {
-        audit.warning(&path, format!("its type is ${:02X}", entry.file_type));
+        audit.oddity(&path, format!("its type is ${:02X}", entry.file_type));
     }
     let room = u16::from(entry.sector_count) * SECTOR as u16;
     if entry.length.get() > room {
         audit.too_long(&path, entry.length.get().into(), room.into());
-        if audit.mend(Repair::Safe, &format!("length set to {room}")) {
+        // A length that a file could have may be right, and the count of sectors wrong.
+        let is_possible = usize::from(entry.length.get()) <= usize::from(u8::MAX) * SECTOR;
+        if !is_possible && audit.mend(Repair::Safe, &format!("length set to {room}")) {
             entry.length.set(room);
             rdos.store(disk, slot, &entry)?;
         }
@@ -63,15 +72,11 @@ fn check_free_space(rdos: &Rdos, audit: &mut Audit, entries: &[DirEntry]) {
     for entry in entries.iter().filter(|entry| !entry.is_live()) {
         let start = entry.sectors().start;
         if entry.sectors().end > rdos.total() {
-            audit.error(
-                "",
-                format!("a deleted slot at sector {start} runs off the disk"),
-            );
+            audit.leftover(format!(
+                "a deleted slot at sector {start} runs off the disk"
+            ));
         } else if entry.sectors().any(|sector| audit.is_owned(sector)) {
-            audit.error(
-                "",
-                format!("a deleted slot at sector {start} overlaps a file"),
-            );
+            audit.leftover(format!("a deleted slot at sector {start} overlaps a file"));
         }
     }
     let end = rdos.end(entries);

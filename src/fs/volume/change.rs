@@ -13,6 +13,7 @@ use crate::fs::attributes::Attributes;
 use crate::fs::entry::Entry;
 use crate::fs::error::{FsError, Result, damaged};
 use crate::fs::finding::{Finding, Repair};
+use crate::fs::intent::Touch;
 use crate::fs::kit::{Audit, Filling, Sectors, System, Writer};
 
 fn writer_of(system: &dyn System) -> Result<&dyn Writer> {
@@ -104,6 +105,7 @@ impl<'a> Volume<'a> {
             name,
             existing,
         } = self.place(path, with)?;
+        self.intend_to_create(&name, existing.as_ref());
         let mut with = Cow::Borrowed(with);
         if let Some(old) = &existing {
             if old.is_dir {
@@ -166,6 +168,7 @@ impl<'a> Volume<'a> {
             if entry.is_dir {
                 return Err(FsError::IsDirectory(entry.path));
             }
+            volume.intend(Touch::Append(entry.clone()));
             volume.check_unprotected(&entry)?;
             volume.protect()?;
             let (writer, disk) = volume.writer()?;
@@ -188,6 +191,7 @@ impl<'a> Volume<'a> {
         if let Some(entry) = existing {
             return Err(FsError::Exists(entry.path));
         }
+        self.intend(Touch::Create);
         self.add_entry(&directory, None, |writer, disk, filling| {
             writer.make_directory(disk, filling, &name, with)
         })
@@ -199,6 +203,7 @@ impl<'a> Volume<'a> {
             if entry.is_dir && !volume.list(entry, false).entries.is_empty() {
                 return Err(FsError::NotEmpty(entry.path.clone()));
             }
+            volume.intend(Touch::Remove(entry.clone()));
             let mut index = take(&mut volume.index);
             volume.unlink(entry)?;
             if volume.trusted {
@@ -238,7 +243,9 @@ impl<'a> Volume<'a> {
             volume.add_entry(&directory, None, |writer, disk, filling| {
                 filling.vacated = (!is_moved).then_some(entry.node);
                 writer.rename(disk, entry.node, filling, &name)
-            })
+            })?;
+            volume.intend_to_move(entry, to);
+            Ok(())
         })
     }
 
@@ -248,6 +255,7 @@ impl<'a> Volume<'a> {
             if entry.is_dir && !volume.file_system().has_directories() {
                 return Err(FsError::IsDirectory("/".into()));
             }
+            volume.intend(Touch::SetAttributes(entry.clone()));
             volume.check_new_owner(entry, attributes)?;
             let (writer, disk) = volume.writer()?;
             writer.set_attributes(disk, entry.node, attributes)
@@ -303,7 +311,10 @@ impl<'a> Volume<'a> {
         if repair == Repair::None {
             run(self)?;
         } else {
-            self.change(run)?;
+            self.change(|volume| {
+                volume.intend(Touch::Repair);
+                run(volume)
+            })?;
         }
         Ok(audit.findings)
     }

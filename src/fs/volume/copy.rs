@@ -4,6 +4,7 @@ use super::Volume;
 use crate::fs::attributes::Attributes;
 use crate::fs::entry::{Entry, Part};
 use crate::fs::error::{FsError, Result};
+use crate::fs::intent::Touch;
 
 impl Volume<'_> {
     /// The attributes with which [`put`](Self::put) or [`make_directory`](Self::make_directory)
@@ -37,6 +38,9 @@ impl Volume<'_> {
             if !volume.list(&volume.root(), false).entries.is_empty() {
                 return Err(FsError::NotEmpty("the volume".into()));
             }
+            // The system's writer may make one file itself.
+            volume.intend(Touch::Create);
+            volume.intend(Touch::Boot);
             volume.protect()?;
             let (writer, disk) = volume.writer()?;
             let paths = writer.copy_system(disk, &*source.system, &mut source.disk)?;

@@ -1,9 +1,11 @@
 //! Opening a volume, and reading its files.
 
+mod boot;
 mod change;
 mod copy;
 mod detect;
 mod foreign;
+mod gate;
 mod guard;
 mod hosted;
 mod index;
@@ -21,6 +23,7 @@ use super::kit::{self, Feature, Sectors, System};
 use super::table::profile;
 use crate::sector::{SectorAddress, SectorDevice};
 use detect::Found;
+pub use gate::{Gate, Refusal};
 use guard::Guard;
 use index::Index;
 
@@ -133,6 +136,9 @@ impl<'a> Volume<'a> {
                 self.guard.chosen = true;
             }
             self.system.confirm(choice);
+            if let Some(intent) = &mut self.disk.intent {
+                intent.choices.push(choice);
+            }
         }
     }
 

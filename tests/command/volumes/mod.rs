@@ -3,4 +3,5 @@
 mod messages;
 mod names;
 mod reading;
+mod safety;
 mod writing;

@@ -77,7 +77,9 @@ fn rbf() {
             (1, 2, &[0], "free in the map", ERROR, SAFE),
             (1, 20, &[0x10], "in no file", WARNING, RECLAIM),
             (1, 78, &[0], "past the end", WARNING, SAFE),
-            (10, 9, &[0, 1], "only 5120 are allocated", ERROR, SAFE),
+            // A length that is possible may be the right one.
+            (10, 9, &[0, 1], "only 5120 are allocated", ERROR, None),
+            (10, 9, &[1, 0], "only 5120 are allocated", ERROR, SAFE),
             (10, 19, &[0, 22], "cross-linked", ERROR, None),
             (10, 16, &[0, 9], "past the end of the volume", ERROR, None),
             (10, 8, &[3], "link count", WARNING, SAFE),
@@ -118,7 +120,8 @@ fn rdos() {
         FileSystem::Rdos33,
         &[
             (16, 0x39, &[21], "cross-linked", ERROR, None),
-            (16, 0x3C, &[0, 0x30], "only 5120 are allocated", ERROR, SAFE),
+            (16, 0x3C, &[0, 0x30], "only 5120 are allocated", ERROR, None),
+            (16, 0x3C, &[9, 0xFF], "only 5120 are allocated", ERROR, SAFE),
             (16, 0x3E, &[0x28, 2], "past the end", ERROR, None),
             (16, 0x38, &[0xD8], "type is $D8", WARNING, None),
         ],

@@ -146,7 +146,9 @@ fn a_broken_chain_is_withheld_and_then_ended() {
     for (next, words) in [(1, "loop"), (200, "outside"), (9, "not a continuation")] {
         let mut store = fragmented();
         let mut volume = open(&mut store);
-        patch(&mut volume, DIRECTORY, 25 + 24, &[next]);
+        for copy in [DIRECTORY, BACKUP + 2] {
+            patch(&mut volume, copy, 25 + 24, &[next]);
+        }
         let entry = volume.find("F").unwrap();
         let error = volume.read(&entry, Part::Contents).unwrap_err();
         assert!(error.to_string().contains(words), "{error}");
@@ -189,6 +191,10 @@ fn the_backup_is_only_warned_of_and_mends_an_unreadable_directory() {
         (findings.len(), findings[0].severity),
         (1, Severity::Warning)
     );
+    assert_eq!(volume.read_sector(BACKUP + 2).unwrap()[1], b'Z');
+    // A backup that holds nothing is made again.
+    patch(&mut volume, BACKUP + 2, 0, &[0xE5; 256]);
+    assert!(findings_with(&mut volume, Repair::Safe).contains("copied again"));
 
     let sound = store.clone();
     for sector in [1, 3] {
