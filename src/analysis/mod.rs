@@ -1,4 +1,5 @@
-//! Is this disk formatted properly, and which skip factor loads fastest?
+//! Is this disk formatted properly, and which skip factor loads fastest? How do two dumps of it
+//! differ, and what do they give together?
 //!
 //! ```
 //! use hubring::Disk;
@@ -10,6 +11,7 @@
 //! # Ok::<(), hubring::image::LoadError>(())
 //! ```
 
+mod dumps;
 mod expect;
 mod extent;
 mod findings;
@@ -23,6 +25,11 @@ mod svg;
 use alloc::vec::Vec;
 
 pub use crate::media::{SectorFlux, TrackFlux};
+#[cfg(feature = "std")]
+pub use dumps::fingerprint;
+pub use dumps::{
+    Diff, Difference, Disagreement, FilePath, MergeError, Merged, diff, holders, merge,
+};
 pub use extent::formatted_geometry;
 pub use report::{Finding, Problem, SectorReport, TrackReport};
 pub use svg::svg;

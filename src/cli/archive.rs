@@ -125,10 +125,15 @@ pub fn member_and_others(path: &Path) -> Result<Option<(PathBuf, Vec<PathBuf>)>>
     )))
 }
 
-/// The images at a path: those in it if it is a zip file, and otherwise itself.
-pub fn images(path: &Path) -> Result<Vec<PathBuf>> {
+/// The files at a path: those in it if it is a zip file, and otherwise itself.
+pub fn members(path: &Path) -> Result<Vec<PathBuf>> {
     match Packing::of_file(path) {
-        Packing::Zip => Ok(Zip::open(path)?.images()),
+        Packing::Zip => {
+            let members = Zip::open(path)?.members.into_iter();
+            Ok(stream_name::one_of_each_set(
+                members.map(|(member, _)| member),
+            ))
+        }
         _ => Ok(vec![path.into()]),
     }
 }

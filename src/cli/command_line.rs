@@ -6,8 +6,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::args::Common;
 use crate::commands::{
-    boot, change, check, convert, cp, extract, format, info, interleave, ls, put, replay, sector,
-    tracks, verify,
+    boot, change, check, convert, cp, diff, extract, format, info, interleave, ls, merge, put,
+    replay, sector, tracks, verify,
 };
 use crate::failure::{Failure, Result, Status};
 use crate::output::Out;
@@ -46,7 +46,9 @@ pub enum Command {
     #[command(after_help = "Examples:\n  hubring ls -lR os9.dsk\n  hubring ls game.dsk '*.BAS'")]
     Ls(ls::Ls),
     /// Write a file to standard output
-    #[command(after_help = "Example:\n  hubring cat --text game.dsk README.TXT")]
+    #[command(
+        after_help = "Examples:\n  hubring cat --text game.dsk README.TXT\n  hubring cat --salvage worn.imd LETTER.TXT"
+    )]
     Cat(extract::Cat),
     /// Copy files to a folder
     #[command(
@@ -96,7 +98,7 @@ pub enum Command {
     /// Check that the file system is consistent
     #[command(after_help = "Example:\n  hubring check os9.dsk --repair")]
     Check(check::Check),
-    /// Read every sector through the controller and directly, and compare
+    /// Read every sector through the controller and directly, and name those that fail
     #[command(after_help = "Example:\n  hubring verify collection/ extra.woz")]
     Verify(verify::Verify),
     /// Read or write one sector
@@ -107,6 +109,12 @@ pub enum Command {
     /// Change the container
     #[command(after_help = "Example:\n  hubring convert game.dmk game.sdf")]
     Convert(convert::Convert),
+    /// Make one image from the best reading of each sector in several dumps of a disk
+    #[command(after_help = "Example:\n  hubring merge first.imd second.scp game.dsk")]
+    Merge(merge::Merge),
+    /// Say which sectors and files differ between two images, whatever their containers
+    #[command(after_help = "Example:\n  hubring diff game.dsk game.dmk")]
+    Diff(diff::Diff),
     /// Measure and validate the layout of every track
     #[command(
         after_help = "Examples:\n  hubring tracks game.dmk --svg game.svg\n  hubring tracks mine.dmk --expect dskini"
@@ -133,6 +141,8 @@ fn check_options(command: &Command, common: &Common) -> Result<()> {
         command,
         Command::Verify(_)
             | Command::Convert(_)
+            | Command::Merge(_)
+            | Command::Diff(_)
             | Command::Tracks(_)
             | Command::Interleave(_)
             | Command::Replay(_)
@@ -150,7 +160,7 @@ fn check_options(command: &Command, common: &Common) -> Result<()> {
     }
     let fs = ("--fs", common.fs.is_some());
     match command {
-        Command::Convert(_) | Command::Tracks(_) => {
+        Command::Convert(_) | Command::Merge(_) | Command::Diff(_) | Command::Tracks(_) => {
             let why = "this command uses no controller";
             if common.record.is_some() {
                 return Err(Failure::new(format_args!(
@@ -195,6 +205,8 @@ pub fn run(command: &Command, common: &Common) -> Result {
         Command::Verify(args) => args.run(common, out),
         Command::Sector(args) => args.run(common, out),
         Command::Convert(args) => args.run(common, out),
+        Command::Merge(args) => args.run(common, out),
+        Command::Diff(args) => args.run(common, out),
         Command::Tracks(args) => args.run(common, out),
         Command::Interleave(args) => args.run(common, out),
         Command::Replay(args) => args.run(common, out),

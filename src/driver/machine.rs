@@ -109,6 +109,10 @@ impl<C: Card> Driver<C> {
     /// Whether a failed read or write is tried again, as the real programs do. The default is true.
     pub fn set_retries(&mut self, retries: bool) {
         self.bus.retries = retries;
+        // One turn does not show that a sector would be missed on the next.
+        if let (true, Guest::Rwts(program)) = (retries, &mut self.guest) {
+            program.forget_search();
+        }
     }
 
     /// Lets time pass, as a program does between sectors.

@@ -63,9 +63,13 @@ impl Rwts {
         Self {
             encoding,
             half_track: None,
-
             searched: None,
         }
+    }
+
+    /// Makes the next read search for its sector, even if the last search did not see it.
+    pub fn forget_search(&mut self) {
+        self.searched = None;
     }
 
     fn seek<C: Card>(&mut self, bus: &mut Bus<C>, track: u8) {

@@ -54,4 +54,5 @@ pub use finding::{Finding, Repair};
 pub use kind::FileSystem;
 pub use partition::Partition;
 pub use timestamp::Timestamp;
+pub use volume::salvage::{Gap, Salvaged};
 pub use volume::{Gate, Refusal, Volume};

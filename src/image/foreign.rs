@@ -6,6 +6,7 @@ use zerocopy::little_endian::U32;
 use super::bytes;
 use super::error::LoadError;
 use super::input::LoadOptions;
+use crate::media::Format;
 
 const UNPACK: &str = "unpack it first";
 const CONVERT: &str = "convert it to HFE, DMK, IMD or WOZ first";
@@ -60,6 +61,20 @@ pub(super) fn refusal(file: &[u8], options: &LoadOptions) -> Option<LoadError> {
         None => return None,
     };
     Some(LoadError::Foreign { kind, advice })
+}
+
+impl LoadError {
+    /// Whether the file is known to be a disk image, or an archive that could hold one.
+    pub fn may_hide_a_disk(&self) -> bool {
+        match self {
+            Self::Foreign { advice, .. } => *advice != NO_IMAGE,
+            // Almost any file can be tried as plain sectors.
+            Self::Malformed { format, .. } | Self::Unsupported { format, .. } => {
+                *format != Format::Jvc
+            }
+            _ => false,
+        }
+    }
 }
 
 /// JV1 is tracks of ten FM sectors, and implies the marks by which the directory's are known. A

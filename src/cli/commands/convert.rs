@@ -35,6 +35,8 @@ impl Convert {
             unwrap: true,
             ..common.clone()
         };
+        let is_packed = archive::is_packed(&self.input);
+        let _lock = host_file::lock_output(&self.output)?;
         let mut image = Image::load_in_any_shape(&self.input, common)?;
         // The file has a shape of its own, so the option picks a part of it, as in other containers.
         if image.overrides_sides && common.container.is_none() {
@@ -48,7 +50,7 @@ impl Convert {
         for note in &image.notes {
             output::note(note);
         }
-        let format = self.target(&image)?;
+        let format = container_like(&image, &self.input, &self.output, self.to.as_deref())?;
         self.check_file_system(&image, common)?;
         let saved = match part_asked_for(&image, common)? {
             Some(part) => self.save_part(part, format)?,
@@ -56,7 +58,7 @@ impl Convert {
         };
         // A reading that could be wrong must not replace the only copy.
         // Nor must one image replace its archive.
-        let protected: &[&Path] = if image.doubts.is_empty() && !archive::is_packed(&self.input) {
+        let protected: &[&Path] = if image.doubts.is_empty() && !is_packed {
             &[]
         } else {
             &[archive::host_file(&self.input)]
@@ -70,32 +72,6 @@ impl Convert {
             out.json(&json!({"container": format.name(), "losses": losses, "notes": saved.notes}))?;
         }
         Ok(Status::Done)
-    }
-
-    /// The new container.
-    fn target(&self, image: &Image) -> Result<Format> {
-        if let Some(name) = &self.to {
-            return image.container_named(name);
-        }
-        let medium = match &image.contents {
-            Contents::Floppy(disk) => disk.medium(),
-            Contents::HardDisk(_) => Medium::HardDisk,
-        };
-        let named = image_file::container_for(&self.output, medium, image.format());
-        let Some(source) = image.format() else {
-            return named;
-        };
-        let same_extension =
-            image_file::extension(&self.input) == image_file::extension(&self.output);
-        match named {
-            Err(_) if same_extension => Ok(source),
-            // `.dsk` stands for several containers, so between two such names nothing changes.
-            Ok(Format::Jvc | Format::Do | Format::Img) if same_extension && source.is_apple() => {
-                Ok(source)
-            }
-            Ok(Format::Jvc) if medium == Medium::HardDisk && source.is_apple() => Ok(Format::Po),
-            named => named,
-        }
     }
 
     /// `--fs` changes no file system, so it can only be true or not.
@@ -145,6 +121,36 @@ impl Convert {
     }
 }
 
+/// The container for a copy of an image: the one that is named, or else that of the extension.
+pub fn container_like(
+    image: &Image,
+    input: &Path,
+    output: &Path,
+    to: Option<&str>,
+) -> Result<Format> {
+    if let Some(name) = to {
+        return image.container_named(name);
+    }
+    let medium = match &image.contents {
+        Contents::Floppy(disk) => disk.medium(),
+        Contents::HardDisk(_) => Medium::HardDisk,
+    };
+    let named = image_file::container_for(output, medium, image.format());
+    let Some(source) = image.format() else {
+        return named;
+    };
+    let same_extension = image_file::extension(input) == image_file::extension(output);
+    match named {
+        Err(_) if same_extension => Ok(source),
+        // `.dsk` stands for several containers, so between two such names nothing changes.
+        Ok(Format::Jvc | Format::Do | Format::Img) if same_extension && source.is_apple() => {
+            Ok(source)
+        }
+        Ok(Format::Jvc) if medium == Medium::HardDisk && source.is_apple() => Ok(Format::Po),
+        named => named,
+    }
+}
+
 fn file_systems(device: &mut dyn SectorDevice) -> Vec<FileSystem> {
     let Ok(mut volume) = Volume::open(device, None) else {
         return Vec::new();
@@ -188,6 +194,6 @@ fn part_asked_for<'a>(image: &'a Image, common: &Common) -> Result<Option<Part<'
     }))
 }
 
-fn loss_to_json(loss: &Loss) -> Value {
+pub fn loss_to_json(loss: &Loss) -> Value {
     json!({"cylinder": loss.cylinder.0, "side": loss.side.0, "what": loss.what})
 }

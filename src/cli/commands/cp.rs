@@ -93,7 +93,12 @@ impl Cp {
                 }
                 Err(error) => return Err(Failure::new(error).about(&entry.path)),
             };
-            bytes += file.contents.len() as u64;
+            let besides = file
+                .attributes
+                .resource_fork
+                .iter()
+                .chain(&file.attributes.tail);
+            bytes += (file.contents.len() + besides.map(Vec::len).sum::<usize>()) as u64;
             if bytes > MOST_BYTES {
                 return Err(Failure::new("the files come to more than any volume holds"));
             }

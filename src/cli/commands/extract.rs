@@ -5,111 +5,24 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hubring::basic;
-use hubring::fs::{Entry, FileCopy, FsError, Part, Timestamp, Volume};
+use hubring::fs::{Entry, Salvaged, Timestamp, Volume};
+use hubring::image;
 use serde_json::{Value, json};
 
 use super::ls;
 use crate::archive;
 use crate::args::Common;
 use crate::attributes_file::{self, AttributesFiles};
-use crate::copier::{MOST_BYTES, copy_of};
-use crate::failure::{Failure, InFile, Result, Status};
-use crate::host_file::is_same_file;
+use crate::copier::copy_of;
+use crate::damage;
+use crate::failure::{InFile, Result};
+use crate::file_reader::{Form, Reader, open};
+use crate::host_file::{self, is_same_file};
 use crate::host_name::Names;
 use crate::host_time;
 use crate::output::{self, Out};
 use crate::select;
 use crate::session::Session;
-
-#[derive(Args)]
-#[group(multiple = false)]
-struct Form {
-    /// Everything that is allocated, not only the contents
-    #[arg(long)]
-    raw: bool,
-    /// As host text: BASIC listed, LF line ends, no high bits, no padding
-    #[arg(long)]
-    text: bool,
-    /// The resource fork of a ProDOS file
-    #[arg(long)]
-    resource: bool,
-    /// As AppleSingle, with its type, dates and both forks
-    #[arg(long)]
-    apple_single: bool,
-}
-
-/// A file's bytes, or the damage that withholds them.
-type Bytes = std::result::Result<Vec<u8>, FsError>;
-
-/// Reads files in one form, and stops once the total is absurd.
-struct Reader<'a> {
-    form: &'a Form,
-    total: u64,
-    /// [`Status::Fault`] once a file has been withheld.
-    status: Status,
-}
-
-impl<'a> Reader<'a> {
-    fn new(form: &'a Form) -> Self {
-        Self {
-            form,
-            total: 0,
-            status: Status::Done,
-        }
-    }
-
-    /// Damage is reported here, and does not stop the command.
-    fn read(&mut self, volume: &mut Volume<'_>, entry: &Entry) -> Result<Bytes> {
-        let part = match self.form {
-            Form { raw: true, .. } => Part::Raw,
-            Form { resource: true, .. } => Part::ResourceFork,
-            _ => Part::Contents,
-        };
-        let read = if self.form.apple_single {
-            copy_of(volume, entry).and_then(FileCopy::into_apple_single)
-        } else {
-            volume.read(entry, part)
-        };
-        let bytes = match read {
-            Ok(bytes) => bytes,
-            Err(error) if error.is_damage() => {
-                ls::note_damage(volume, entry, &error);
-                self.status = Status::Fault;
-                return Ok(Err(error));
-            }
-            Err(error) => return Err(error.into()),
-        };
-        let path = &entry.path;
-        self.total += bytes.len() as u64;
-        if self.total > MOST_BYTES {
-            let limit = MOST_BYTES >> 20;
-            return Err(Failure {
-                message: format!(
-                    "stopped at {path}: the files come to more than the limit of {limit} MiB"
-                ),
-                status: Status::Fault,
-            });
-        }
-        let metadata = volume.metadata(entry).unwrap_or_default();
-        if part == Part::Contents && metadata.has_more_text {
-            output::note(format_args!(
-                "{path}: more follows the zero that ends its text; --raw gives it all"
-            ));
-        }
-        if self.form.text {
-            let listing = basic::as_text(volume.file_system(), &metadata, &bytes);
-            if listing.unlisted > 0 {
-                let rest = output::count(listing.unlisted, "byte");
-                output::note(format_args!(
-                    "{path}: not listed: {rest} after its last line"
-                ));
-            }
-            return Ok(Ok(listing.text.into_bytes()));
-        }
-        Ok(Ok(bytes))
-    }
-}
 
 #[derive(Args)]
 pub struct Cat {
@@ -119,24 +32,27 @@ pub struct Cat {
     path: Vec<String>,
     #[command(flatten)]
     form: Form,
+    /// Give all that can be read of a damaged file, with zeros for the rest
+    #[arg(long, conflicts_with = "apple_single")]
+    salvage: bool,
 }
 
 impl Cat {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
-            let mut volume = select::volume(session, common)?;
+            let (mut volume, opened) = open(session, common, self.salvage)?;
             let mut entries = select::all_matching(&mut volume, &self.path)?;
             // A directory is an error only if no file was named with it.
             if entries.iter().any(|entry| !entry.is_dir) {
                 entries.retain(|entry| !entry.is_dir);
             }
-            let mut reader = Reader::new(&self.form);
+            let mut reader = Reader::new(&self.form, self.salvage);
             for entry in entries {
-                if let Ok(bytes) = reader.read(&mut volume, &entry)? {
-                    out.write_all(&bytes)?;
+                if let Ok(file) = reader.read(&mut volume, &entry)? {
+                    out.write_all(&file.bytes)?;
                 }
             }
-            Ok(reader.status)
+            Ok(reader.finish().max(opened))
         })
     }
 }
@@ -153,12 +69,15 @@ pub struct Extract {
     /// Keep names, types, flags and dates in a hidden file in each folder, for `put` to restore
     #[arg(long, conflicts_with = "Form")]
     preserve: bool,
+    /// Give all that can be read of a damaged file, with zeros for the rest
+    #[arg(long, conflicts_with_all = ["apple_single", "preserve"])]
+    salvage: bool,
 }
 
 impl Extract {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         Session::read(&self.image, common, |session| {
-            let mut volume = select::volume(session, common)?;
+            let (mut volume, opened) = open(session, common, self.salvage)?;
             let named = select::all_matching(&mut volume, &self.path)?;
             let root = volume.root();
             let (entries, listed) = if named.is_empty() || named.contains(&root) {
@@ -167,7 +86,9 @@ impl Extract {
                 ls::expand(&mut volume, None, named, true)
             };
             fs::create_dir_all(&self.dir).in_file(&self.dir)?;
-            let mut reader = Reader::new(&self.form);
+            let mut reader = Reader::new(&self.form, self.salvage);
+            // An attributes file is read, changed and written back.
+            let _lock = host_file::lock_folder(&self.dir);
             let report = self.extract(&mut volume, &entries, &mut reader)?;
             if common.json {
                 out.json(&report.into())?;
@@ -176,7 +97,7 @@ impl Extract {
                 let files = output::count(written.count(), "file");
                 output::note(format_args!("{files} extracted to {}", self.dir.display()));
             }
-            Ok(reader.status.max(listed))
+            Ok(reader.finish().max(listed).max(opened))
         })
     }
 
@@ -187,10 +108,31 @@ impl Extract {
         entries: &[Entry],
         reader: &mut Reader<'_>,
     ) -> Result<Vec<Value>> {
-        let image = archive::host_file(&self.image);
-        let mut folders = Folders::new(&self.dir);
         let mut preserved = AttributesFiles::default();
         let mut dated = Vec::new();
+        let report = self.write_entries(volume, entries, reader, &mut preserved, &mut dated);
+        // Even after a failure, the files that were written need their attributes.
+        let recorded = write_attributes(preserved);
+        // This comes last, as writing in a folder changes its time. Not every host can set one.
+        for (folder, time) in dated {
+            if let Ok(folder) = File::open(folder) {
+                let _ = folder.set_modified(host_time::to_host(time));
+            }
+        }
+        report.and_then(|report| recorded.map(|()| report))
+    }
+
+    /// Leaves the attributes files, and the dates of folders, to the caller.
+    fn write_entries(
+        &self,
+        volume: &mut Volume<'_>,
+        entries: &[Entry],
+        reader: &mut Reader<'_>,
+        preserved: &mut AttributesFiles,
+        dated: &mut Vec<(PathBuf, Timestamp)>,
+    ) -> Result<Vec<Value>> {
+        let image = archive::host_file(&self.image);
+        let mut folders = Folders::new(&self.dir);
         let mut report = Vec::new();
         for entry in entries {
             let metadata = volume.metadata(entry).unwrap_or_default();
@@ -201,46 +143,37 @@ impl Extract {
             if self.form.apple_single && !entry.is_dir {
                 target.add_extension("as");
             }
+            let path = &entry.path;
             // A file that cannot be read is reported below.
-            if self.preserve
-                && let Ok(file) = copy_of(volume, entry)
-            {
-                preserved.record(&target, file)?;
+            let copy = self.preserve.then(|| copy_of(volume, entry).ok()).flatten();
+            if let Some(file) = &copy {
+                reader.count_preserved(path, &file.attributes)?;
             }
             if entry.is_dir {
                 make_folder(&target).in_file(&target)?;
-                if let Some(time) = metadata.modified {
-                    dated.push((target, time));
-                }
-                continue;
-            }
-            if is_same_file(&target, image) {
+                dated.extend(metadata.modified.map(|time| (target.clone(), time)));
+            } else if is_same_file(&target, image) {
                 return Err("this file would overwrite the image").in_file(&target);
+            } else {
+                report.push(match reader.read(volume, entry)? {
+                    Ok(file) => {
+                        let object = write_file(path, &file, &target)?;
+                        if object.get("error").is_none() {
+                            preserved.forget(&target, &file.bytes);
+                        }
+                        object
+                    }
+                    Err(error) => json!({"path": path, "error": error.to_string()}),
+                });
             }
-            let path = &entry.path;
-            match reader.read(volume, entry)? {
-                Ok(bytes) => {
-                    write(&target, &bytes, metadata.modified).in_file(&target)?;
-                    preserved.forget(&target, &bytes);
-                    report.push(json!({"path": path, "file": target.to_string_lossy()}));
-                }
-                Err(error) => report.push(json!({"path": path, "error": error.to_string()})),
+            if let Some(file) = copy {
+                preserved.record(&target, file)?;
             }
             let keeps_fork = self.form.resource || self.form.apple_single || self.preserve;
             if metadata.resource_size.is_some_and(|size| size > 0) && !keeps_fork {
                 output::note(format_args!(
                     "{path} also has a resource fork, which --resource extracts"
                 ));
-            }
-        }
-        for file in preserved.files() {
-            let (path, text) = file?;
-            write(&path, &text, None).in_file(&path)?;
-        }
-        // This comes last, as writing in a folder changes its time. Not every host can set one.
-        for (folder, time) in dated {
-            if let Ok(folder) = File::open(folder) {
-                let _ = folder.set_modified(host_time::to_host(time));
             }
         }
         Ok(report)
@@ -299,14 +232,37 @@ fn make_folder(path: &Path) -> io::Result<()> {
     }
 }
 
-fn write(path: &Path, bytes: &[u8], modified: Option<Timestamp>) -> io::Result<()> {
-    if fs::symlink_metadata(path).is_ok() {
-        fs::remove_file(path)?;
+/// Writes the file at `path` on the disk to the host, and says what became of it.
+fn write_file(path: &str, file: &Salvaged, target: &Path) -> Result<Value> {
+    let mut object = json!({"path": path});
+    damage::add_to_json(file, &mut object);
+    // What is there may be a sound copy, from a better dump.
+    let is_in_the_way =
+        || target.is_file() && host_file::read(target).ok().as_ref() != Some(&file.bytes);
+    if !file.is_whole() && is_in_the_way() {
+        let error = format!(
+            "{} is not replaced by a damaged copy; remove it first",
+            target.display()
+        );
+        output::note(&error);
+        object["error"] = error.into();
+        return Ok(object);
     }
-    let mut file = File::create_new(path)?;
-    file.write_all(bytes)?;
-    if let Some(time) = modified {
-        file.set_modified(host_time::to_host(time))?;
+    let modified = file.metadata.modified.map(host_time::to_host);
+    host_file::replace_name(target, &file.bytes, modified).in_file(target)?;
+    object["file"] = target.to_string_lossy().into();
+    Ok(object)
+}
+
+fn write_attributes(preserved: AttributesFiles) -> Result<()> {
+    for file in preserved.files() {
+        let (path, text) = file?;
+        // It keeps what earlier commands have recorded, and so can outgrow this one's limit.
+        if text.len() > image::MAX_BYTES {
+            return Err("it would be too large to read back; extract to another folder")
+                .in_file(&path);
+        }
+        host_file::replace_name(&path, &text, None).in_file(&path)?;
     }
     Ok(())
 }

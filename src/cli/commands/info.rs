@@ -4,13 +4,16 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
-use hubring::fs::{FileSystem, FsError, Metadata, Partition, Summary, Volume};
+use hubring::fs::{
+    Entry, FileSystem, FsError, Metadata, Part, Partition, Salvaged, Summary, Volume,
+};
 use hubring::image::Format;
 use hubring::{Cylinder, Geometry, Medium, SectorDevice, Side};
 use serde_json::{Value, json};
 
 use super::ls;
 use crate::args::Common;
+use crate::damage;
 use crate::failure::{Failure, Result, Status};
 use crate::image_file::Image;
 use crate::output::{self, Out};
@@ -260,10 +263,11 @@ fn details(details: &[(&str, String)]) -> Value {
 
 fn describe_files(volume: &mut Volume<'_>, path: &str, common: &Common, out: &mut Out) -> Result {
     let mut objects = Vec::new();
+    let mut status = Status::Done;
     for entry in select::matching(volume, path)? {
-        let metadata = volume
-            .inspect(&entry)
-            .map_err(|error| Failure::from(error).about(&entry.path))?;
+        let (metadata, file) =
+            examine(volume, &entry).map_err(|error| Failure::from(error).about(&entry.path))?;
+        status = status.max(Status::fault_if(!file.is_whole()));
         let mut object = ls::to_json(&(entry, Ok(metadata.clone())));
         object["extents"] = metadata
             .extents
@@ -271,11 +275,15 @@ fn describe_files(volume: &mut Volume<'_>, path: &str, common: &Common, out: &mu
             .map(|run| json!({"first": run.start, "sectors": run.len()}))
             .collect();
         object["details"] = details(&metadata.details);
+        damage::add_to_json(&file, &mut object);
         if !common.json {
             if !objects.is_empty() {
                 out.line("")?;
             }
             print_file(&object, &metadata, out)?;
+            for line in damage::lines(&file) {
+                out.fact("damage", line)?;
+            }
         }
         objects.push(object);
     }
@@ -284,7 +292,20 @@ fn describe_files(volume: &mut Volume<'_>, path: &str, common: &Common, out: &mu
     } else if common.json {
         out.json(&objects[0])?;
     }
-    Ok(Status::Done)
+    Ok(status)
+}
+
+/// As much of an entry's metadata as can be had, and for a file, what reading it gives.
+fn examine(
+    volume: &mut Volume<'_>,
+    entry: &Entry,
+) -> std::result::Result<(Metadata, Salvaged), FsError> {
+    if entry.is_dir {
+        return Ok((volume.inspect(entry)?, Salvaged::default()));
+    }
+    let file = volume.salvage(entry, Part::Contents)?;
+    let inspected = file.is_whole().then(|| volume.inspect(entry)).transpose()?;
+    Ok((inspected.unwrap_or_else(|| file.metadata.clone()), file))
 }
 
 /// `object` is the file as JSON.

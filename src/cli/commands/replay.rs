@@ -196,6 +196,12 @@ impl Replay {
     }
 
     fn replay(&self, trace: Trace<'_>, common: &Common, out: &mut Out) -> Result {
+        // The image to save may be one that is about to be read.
+        let _lock = self
+            .save
+            .as_deref()
+            .map(host_file::lock_output)
+            .transpose()?;
         let given = wildcards::expand(&self.disk)?;
         let (disks, same_disks) = find_disks(&trace, &self.trace, &given, common)?;
         let outcome = trace

@@ -6,8 +6,11 @@ use std::io::{self, Seek};
 use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::Path;
 
-use tempfile::TempDir;
+use tempfile::{TempDir, TempPath};
 use xattr::FileExt;
+
+use super::rename;
+use super::sync::sync;
 
 /// Gives `new` the access rights and extended attributes of the file `old`. If that fails, as it
 /// does unless the user is root or `old`'s owner, `new` still gets as much as it can.
@@ -71,11 +74,16 @@ impl Original {
     }
 
     /// Gives the file the contents of its stand-in, and takes its place at `path` again.
-    pub fn put_back(mut self, path: &Path, mut stand_in: &File) -> io::Result<()> {
+    pub fn put_back(mut self, path: &Path, mut stand_in: File) -> io::Result<()> {
         stand_in.rewind()?;
         let length = io::copy(&mut stand_in, &mut self.file)?;
         self.file.set_len(length)?;
-        self.file.sync_all()?;
-        fs::rename(self.folder.path().join(Self::NAME), path)
+        sync(&self.file)?;
+        let second_name = TempPath::try_from_path(self.folder.path().join(Self::NAME))?;
+        let mut stand_in = Some(stand_in);
+        let renamed = rename::over(second_name, path, || drop(stand_in.take()));
+        // If the stand-in has gone, this folder has the only copy.
+        self.folder.disable_cleanup(!path.exists());
+        renamed
     }
 }

@@ -5,31 +5,34 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use super::open::{open_for_change, read_file};
+use super::open::open_for_change;
 
 /// Waits until no other command is changing a file. The turn lasts until the result is dropped.
-pub fn lock(path: &Path) -> io::Result<File> {
+/// There is none to be had on a file system without locks.
+pub fn acquire(path: &Path) -> io::Result<Option<File>> {
     loop {
         // NFS gives an exclusive lock only on a file that is open for writing: see flock(2).
         let file = open_for_change(path)?;
         let locked = match file.lock().and_then(|()| file.metadata()) {
+            Ok(locked) => locked,
             // Another NFS client has replaced the file while we waited.
             Err(error) if error.kind() == ErrorKind::StaleNetworkFileHandle => continue,
-            result => result?,
+            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            // Each kind of share has its own error for this.
+            Err(_) => return Ok(None),
         };
         // Whoever held the lock may have put a new file in this one's place.
         if identity(&locked) == identity(&fs::metadata(path)?) {
-            return Ok(file);
+            return Ok(Some(file));
         }
     }
 }
 
-/// The [`lock`], and the file's contents once it is held.
-pub fn lock_and_read(path: &Path) -> io::Result<(File, Vec<u8>)> {
-    let file = lock(path)?;
-    // On SMB, no other handle may read a locked file.
-    let bytes = read_file(&file)?;
-    Ok((file, bytes))
+/// The same for a folder, if it can be locked.
+pub fn acquire_folder(path: &Path) -> Option<File> {
+    let folder = File::open(path).ok()?;
+    folder.lock().ok()?;
+    Some(folder)
 }
 
 /// Whether two paths lead to one file, by any kind of link.

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::thread::sleep;
 use std::time::Duration;
 
-use super::open::{open_for_change, read_file, resolve};
+use super::open::{open_for_change, resolve};
 
 const ERROR_SHARING_VIOLATION: i32 = 32;
 const FILE_ATTRIBUTE_HIDDEN: u32 = 0x2;
@@ -24,17 +24,15 @@ const PAUSE: Duration = Duration::from_millis(10);
 const MOST_DENIALS: u32 = 100;
 
 /// Waits until no other command is changing a file. The turn lasts until the result is dropped.
-pub fn lock(path: &Path) -> io::Result<File> {
-    let lock = take_turn(path)?;
+pub fn acquire(path: &Path) -> io::Result<Option<File>> {
+    let lock = take_turn(&lock_file(&resolve(path)))?;
     open_for_change(path)?;
-    Ok(lock)
+    Ok(Some(lock))
 }
 
-/// The [`lock`], and the file's contents once it is held.
-pub fn lock_and_read(path: &Path) -> io::Result<(File, Vec<u8>)> {
-    let lock = take_turn(path)?;
-    let bytes = read_file(&open_for_change(path)?)?;
-    Ok((lock, bytes))
+/// The same for a folder, if it can be locked.
+pub fn acquire_folder(path: &Path) -> Option<File> {
+    take_turn(&path.join(".hubring.lock")).ok()
 }
 
 /// Whether `a` leads to the file `b`. Its lock file counts as part of it.
@@ -52,15 +50,14 @@ fn lock_file(target: &Path) -> PathBuf {
     target.with_file_name(name)
 }
 
-fn take_turn(path: &Path) -> io::Result<File> {
-    let lock_file = lock_file(&resolve(path));
+fn take_turn(lock_file: &Path) -> io::Result<File> {
     let mut options = File::options();
     options.write(true).create(true).share_mode(0);
     options.attributes(FILE_ATTRIBUTE_HIDDEN);
     options.custom_flags(FILE_FLAG_DELETE_ON_CLOSE);
     let mut denials = 0;
     loop {
-        match options.open(&lock_file) {
+        match options.open(lock_file) {
             Err(error) if error.raw_os_error() == Some(ERROR_SHARING_VIOLATION) => denials = 0,
             Err(error) if error.kind() == ErrorKind::PermissionDenied && denials < MOST_DENIALS => {
                 denials += 1;

@@ -5,7 +5,10 @@ mod access;
 #[cfg_attr(windows, path = "lock_windows.rs")]
 mod lock;
 mod open;
+mod rename;
 mod replace;
+mod sync;
+mod turn;
 
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -14,17 +17,18 @@ use std::path::Path;
 use hubring::image::Capture;
 
 use crate::failure::{InFile, Result};
-pub use lock::{is_same_file, lock, lock_and_read};
-use open::read_file;
+pub use lock::{acquire_folder as lock_folder, is_same_file};
 pub use open::read_from;
 use replace::Replacement;
+pub use replace::replace_name;
+pub use turn::{Lock, lock, lock_and_read};
 
 /// A host file, or with `-` standard input, up to the size of the largest image.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     let bytes = if path == Path::new("-") {
         read_from(io::stdin())
     } else {
-        File::open(path).and_then(|file| read_file(&file))
+        turn::read(path)
     };
     bytes.in_file(path)
 }
@@ -51,15 +55,17 @@ pub fn stream_output(
     if inputs.iter().any(|input| is_same_file(path, input)) {
         return Err("the output would overwrite an input").in_file(path);
     }
-    check_not_a_capture(path)?;
-    let _lock = if path.is_file() {
-        Some(lock(path).in_file(path)?)
-    } else {
-        None
-    };
+    let _lock = lock_output(path)?;
     let mut replacement = Replacement::begin(path).in_file(path)?;
     write(&mut replacement)?;
     replacement.commit(true).in_file(path)
+}
+
+/// Waits for the turn at an output file, if it exists. A command whose output may also be its
+/// input calls this before it reads, or it would undo the change that it then waited for.
+pub fn lock_output(path: &Path) -> Result<Option<Lock>> {
+    check_not_a_capture(path)?;
+    path.is_file().then(|| lock(path)).transpose().in_file(path)
 }
 
 /// Fails if a file is a flux capture from a real disk, which nothing that we make is as good as.
@@ -74,4 +80,8 @@ pub fn check_not_a_capture(path: &Path) -> Result<()> {
             .in_file(path);
     }
     Ok(())
+}
+
+fn explain(what: &str, error: &io::Error) -> io::Error {
+    io::Error::new(error.kind(), format!("{what}: {error}"))
 }

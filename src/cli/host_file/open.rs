@@ -24,6 +24,13 @@ pub fn resolve(path: &Path) -> PathBuf {
     path
 }
 
+pub fn folder_of(file: &Path) -> &Path {
+    match file.parent() {
+        Some(parent) if parent != Path::new("") => parent,
+        _ => Path::new("."),
+    }
+}
+
 /// Opens a file that is going to be replaced.
 ///
 /// A rename needs leave to write the folder, but not the file. Opening the file for writing makes

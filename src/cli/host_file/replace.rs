@@ -3,10 +3,13 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use tempfile::TempPath;
 
-use super::open::resolve;
+use super::open::{folder_of, resolve};
+use super::sync::{sync, sync_folder};
+use super::{explain, rename, turn};
 
 /// A file's new contents. They go to a temporary file beside it, until
 /// [`commit`](Self::commit) renames that.
@@ -36,11 +39,7 @@ impl Replacement {
             std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         }
         let target = resolve(path);
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".hubring")
-            .make_in(folder_of(&target), |path| options.open(path))
-            .map_err(|error| explain("cannot make a file in its folder", &error))?
-            .into_parts();
+        let (file, temporary) = temporary_beside(&target, &options)?;
         Ok(Self {
             out: BufWriter::new(file),
             temporary: Some(temporary),
@@ -55,18 +54,17 @@ impl Replacement {
             return Ok(());
         };
         if overwrite && self.target.exists() {
-            rename_over(file, temporary, &self.target)?;
+            take_place_of(file, temporary, &self.target)?;
         } else {
-            file.sync_all()?;
+            sync(&file)?;
             drop(file);
             if overwrite {
                 temporary.persist(&self.target)?;
             } else {
-                temporary.persist_noclobber(&self.target)?;
+                rename::to_new(temporary, &self.target)?;
             }
         }
-        // Not every system can sync a folder, and the file is whole either way.
-        let _ = sync_folder(&self.target);
+        sync_folder(&self.target);
         Ok(())
     }
 }
@@ -81,67 +79,67 @@ impl Write for Replacement {
     }
 }
 
+/// Gives a name to a new file, which owes nothing to any that had the name. A symbolic link could
+/// lead anywhere, so it is replaced and not followed.
+pub fn replace_name(path: &Path, bytes: &[u8], modified: Option<SystemTime>) -> io::Result<()> {
+    // Windows renames by a long path only in its canonical form.
+    let path = &resolve(folder_of(path)).join(path.file_name().unwrap_or_default());
+    let (mut file, temporary) =
+        temporary_beside(path, File::options().write(true).create_new(true))?;
+    file.write_all(bytes)?;
+    if let Some(time) = modified {
+        file.set_modified(time)?;
+    }
+    // A sync is slow, and with no old file a crash can cost nothing.
+    if fs::symlink_metadata(path).is_err() {
+        drop(file);
+        return Ok(temporary.persist(path)?);
+    }
+    sync(&file)?;
+    drop(file);
+    rename::over(temporary, path, || {})
+}
+
+fn temporary_beside(target: &Path, options: &fs::OpenOptions) -> io::Result<(File, TempPath)> {
+    let made = tempfile::Builder::new()
+        .prefix(".hubring")
+        .make_in(folder_of(target), |path| options.open(path));
+    let made = made.map_err(|error| explain("cannot make a file in its folder", &error))?;
+    Ok(made.into_parts())
+}
+
 #[cfg(unix)]
-fn rename_over(file: File, temporary: TempPath, target: &Path) -> io::Result<()> {
+fn take_place_of(file: File, temporary: TempPath, target: &Path) -> io::Result<()> {
     use super::access::{self, Original};
 
-    let rename = |temporary: TempPath| {
-        file.sync_all()?;
-        let renamed = temporary.persist(target);
-        renamed.map_err(|failed| explain("cannot replace it in its folder", &failed.error))
-    };
-    if access::copy(target, &file).is_ok() {
-        return rename(temporary);
+    let has_rights = access::copy(target, &file).is_ok();
+    sync(&file)?;
+    turn::check_undisturbed(target)?;
+    if has_rights {
+        drop(file);
+        return rename::over(temporary, target, || {});
     }
     let original = Original::set_aside(target, folder_of(target))
         .map_err(|error| explain("cannot keep its owner and access rights", &error))?;
-    // A command that comes upon the stand-in has to wait too.
-    file.lock()?;
-    rename(temporary)?;
+    // A command that comes upon the stand-in has to wait too, where there are locks.
+    let _ = file.lock();
+    rename::over(temporary, target, || {})?;
     // The first rename must reach the disk before the original is touched.
-    let _ = sync_folder(target);
-    if let Err(error) = original.put_back(target, &file) {
-        crate::output::note(format_args!(
+    sync_folder(target);
+    match original.put_back(target, file) {
+        Err(error) if target.exists() => crate::output::note(format_args!(
             "{}: saved, but it has lost its owner or access rights: {error}",
             target.display()
-        ));
+        )),
+        result => result?,
     }
     Ok(())
 }
 
-/// A reader or a virus scanner that has the target open holds the rename up, so it is tried for a
-/// while.
 #[cfg(windows)]
-fn rename_over(file: File, mut temporary: TempPath, target: &Path) -> io::Result<()> {
-    use std::time::{Duration, Instant};
-
-    file.sync_all()?;
+fn take_place_of(file: File, temporary: TempPath, target: &Path) -> io::Result<()> {
+    sync(&file)?;
     drop(file);
-    let deadline = Instant::now() + Duration::from_secs(3);
-    loop {
-        let Err(failed) = temporary.persist(target) else {
-            return Ok(());
-        };
-        if Instant::now() >= deadline {
-            let what = "cannot replace it; another program may have it open";
-            return Err(explain(what, &failed.error));
-        }
-        temporary = failed.path;
-        std::thread::sleep(Duration::from_millis(10));
-    }
-}
-
-fn folder_of(file: &Path) -> &Path {
-    match file.parent() {
-        Some(parent) if parent != Path::new("") => parent,
-        _ => Path::new("."),
-    }
-}
-
-fn sync_folder(file: &Path) -> io::Result<()> {
-    File::open(folder_of(file))?.sync_all()
-}
-
-fn explain(what: &str, error: &io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("{what}: {error}"))
+    turn::check_undisturbed(target)?;
+    rename::over(temporary, target, || {})
 }

@@ -171,15 +171,15 @@ impl NibbleLayout {
             let address = prologue
                 .into_iter()
                 .chain(code::encode_address(volume, track, number));
-            nibbles.extend(
-                address
-                    .chain(self.address_epilogue)
-                    .map(|nibble| (nibble, 0)),
-            );
+            nibbles.extend(address.map(|nibble| (nibble, 0)));
+            spoil_checksum_unless(sector.id_ok, &mut nibbles);
+            nibbles.extend(self.address_epilogue.map(|nibble| (nibble, 0)));
             nibbles.extend(sync(self.gap2.into()));
             match &sector.data {
                 Some(data) => {
-                    nibbles.extend(data_field(self.encoding, data).map(|nibble| (nibble, 0)))
+                    nibbles.extend(data_field(self.encoding, data).map(|nibble| (nibble, 0)));
+                    let checksum_end = nibbles.len() - EPILOGUE.len();
+                    spoil_checksum_unless(sector.data_ok, &mut nibbles[..checksum_end]);
                 }
                 None => nibbles.extend(core::iter::repeat_n(
                     (0xFF, 0),
@@ -189,6 +189,13 @@ impl NibbleLayout {
             nibbles.extend(sync(self.gap3.into()));
         }
         nibbles
+    }
+}
+
+/// Makes the last nibble another that is valid in every code, so that a bad field stays bad.
+fn spoil_checksum_unless(is_ok: bool, nibbles: &mut [(u8, u8)]) {
+    if let (false, Some((last, _))) = (is_ok, nibbles.last_mut()) {
+        *last = if *last == 0xFF { 0xFE } else { 0xFF };
     }
 }
 

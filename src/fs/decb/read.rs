@@ -10,7 +10,16 @@ use super::structures::{BINARY, DirEntry, FAT, FREE, GRANULE, TYPES, sectors_of}
 use crate::fs::attributes::Attributes;
 use crate::fs::entry::{Metadata, Node, Part, Summary};
 use crate::fs::error::Result;
-use crate::fs::kit::{Child, Reader, SECTOR, Sectors, extents, type_name};
+use crate::fs::kit::{Child, Plan, Reader, SECTOR, Sectors, extents, type_name};
+
+/// What an entry says by itself.
+fn listed(entry: &DirEntry) -> Metadata {
+    Metadata {
+        file_type: Some(type_name(entry.file_type, &TYPES)),
+        flags: if entry.ascii == 0 { "B" } else { "A" }.into(),
+        ..Metadata::default()
+    }
+}
 
 impl Decb {
     /// Whether an entry is art with no chain to read.
@@ -57,11 +66,9 @@ impl Reader for Decb {
         let numbers: Vec<_> = granules.iter().map(u8::to_string).collect();
         Ok(Metadata {
             size: file.size()? as u64,
-            file_type: Some(type_name(file.entry.file_type, &TYPES)),
-            flags: if file.entry.ascii == 0 { "B" } else { "A" }.into(),
             extents: extents(granules.iter().copied().map(sectors_of)),
             details: vec![("granules", numbers.join(" "))],
-            ..Metadata::default()
+            ..listed(&file.entry)
         })
     }
 
@@ -73,6 +80,26 @@ impl Reader for Decb {
             Ok(Vec::new())
         } else {
             disk.read_bytes(file.chain.sectors(), file.size()?)
+        }
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        let entry = DirEntry::load(disk, node.slot)?;
+        plan.metadata = listed(&entry);
+        let file = match self.file(disk, node.slot) {
+            Ok(file) => file,
+            Err(error) => {
+                // Without the FAT, only the first granule is known.
+                if entry.first_granule < self.granules {
+                    plan.extend(sectors_of(entry.first_granule));
+                }
+                return Err(error);
+            }
+        };
+        plan.extend(file.chain.sectors());
+        match part {
+            Part::Contents => plan.set_length(file.size()?),
+            _ => Ok(()),
         }
     }
 

@@ -5,11 +5,14 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::layout::{Dos3, Lists};
-use super::structures::{DirEntry, TEXT, TYPES, VTOC_TRACK, header_length};
+use super::structures::{
+    BINARY, BasicHeader, BinaryHeader, DirEntry, TEXT, TYPES, TrackSectorList, VTOC_TRACK,
+    header_length,
+};
 use crate::fs::attributes::{Attributes, LOCKED, SPARSE};
 use crate::fs::entry::{Metadata, Node, Part, Summary};
-use crate::fs::error::Result;
-use crate::fs::kit::{Child, Reader, SECTOR, Sectors, extents, single, type_name};
+use crate::fs::error::{FsError, Result, damaged};
+use crate::fs::kit::{Child, Plan, Reader, SECTOR, Sectors, extents, single, strictly, type_name};
 
 const LINE_END: u8 = b'\r' | 0x80;
 
@@ -57,6 +60,46 @@ fn tail(all: &[u8], end: usize) -> Option<Vec<u8>> {
     let last_byte = all.iter().rposition(|&byte| byte != 0).unwrap_or(0);
     let length = (last_byte.max(last_sector) + 1).max(end);
     all.get(end..length).map(<[u8]>::to_vec)
+}
+
+/// What an entry says by itself.
+fn listed(entry: &DirEntry) -> Metadata {
+    Metadata {
+        file_type: Some(type_name(entry.file_type(), &TYPES)),
+        flags: if entry.is_locked() { "*" } else { "-" }.into(),
+        ..Metadata::default()
+    }
+}
+
+/// Finds a damaged file's length, which is in its first sector or shown by its text.
+fn measure(disk: &mut Sectors<'_>, file: &Lists, file_type: u8, plan: &mut Plan) -> Result<()> {
+    plan.header = header_length(file_type);
+    if file_type == TEXT {
+        // What cannot be read must not pass for the zero that ends the text.
+        let read = |sector| gather(disk, sector).unwrap_or_else(|_| vec![LINE_END; SECTOR]);
+        let bytes: Vec<u8> = file.data.chunks(1).flat_map(read).collect();
+        plan.length = Some(text_length(&bytes, file)).filter(|&length| length < bytes.len());
+        if plan.length.is_none() {
+            plan.doubt_unseen_end(disk);
+        }
+        return Ok(());
+    }
+    let length = match file.data.first() {
+        Some(&Some(first)) if file_type == BINARY => {
+            disk.load::<BinaryHeader>(first).map(|header| {
+                plan.metadata.load_address = Some(header.load_address.get());
+                header.length
+            })
+        }
+        Some(&Some(first)) if plan.header > 0 => {
+            disk.load::<BasicHeader>(first).map(|header| header.length)
+        }
+        _ => return Ok(()),
+    };
+    match length {
+        Ok(length) => plan.set_length(length.get().into()),
+        Err(error) => Err(damaged!("its length is in {error}")),
+    }
 }
 
 impl Dos3 {
@@ -109,10 +152,8 @@ impl Reader for Dos3 {
         let file = self.needed_lists(disk, &entry)?;
         let mut metadata = Metadata {
             size: (file.data.len() * SECTOR) as u64,
-            file_type: Some(type_name(entry.file_type(), &TYPES)),
-            flags: if entry.is_locked() { "*" } else { "-" }.into(),
             extents: extents(file.data.iter().flatten().copied().map(single)),
-            ..Metadata::default()
+            ..listed(&entry)
         };
         if let Some(program) = file.program(disk, entry.file_type())? {
             metadata.size = program.contents.len() as u64;
@@ -146,6 +187,29 @@ impl Reader for Dos3 {
             bytes.truncate(text_length(&bytes, &file));
         }
         Ok(bytes)
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        let entry = self.entry(disk, node)?;
+        plan.metadata = listed(&entry);
+        let (file, followed) = self.lists(disk, &entry);
+        plan.structures.clone_from(&file.lists);
+        let unread_list = match file.lists.last() {
+            Some(&last) => disk.load::<TrackSectorList>(last)?.next,
+            None => entry.list,
+        };
+        if let (Err(FsError::Sector(_)), Ok(number)) = (&followed, self.target(unread_list)) {
+            plan.structures.extend(number);
+        }
+        let places = file.data.iter().enumerate();
+        plan.sectors = places
+            .filter_map(|(place, number)| Some((place, (*number)?)))
+            .collect();
+        if part != Part::Contents {
+            return followed;
+        }
+        let measured = strictly(disk, |disk| measure(disk, &file, entry.file_type(), plan));
+        followed.and(measured)
     }
 
     fn attributes(&self, disk: &mut Sectors<'_>, node: Node, with: &mut Attributes) -> Result<()> {

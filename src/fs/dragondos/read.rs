@@ -8,8 +8,8 @@ use super::layout::DragonDos;
 use super::structures::{BINARY, DATA, FLAGS, PROTECTED, TYPES};
 use crate::fs::attributes::Attributes;
 use crate::fs::entry::{Metadata, Node, Part, Summary};
-use crate::fs::error::Result;
-use crate::fs::kit::{Child, Reader, SECTOR, Sectors, extents, type_name};
+use crate::fs::error::{Result, damaged};
+use crate::fs::kit::{Child, Plan, Reader, SECTOR, Sectors, extents, type_name};
 
 impl Reader for DragonDos {
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
@@ -62,6 +62,23 @@ impl Reader for DragonDos {
         match part {
             Part::Raw => disk.read_all(file.lsns().filter(|&lsn| lsn < self.total())),
             _ => disk.read_bytes(file.lsns(), self.size(&file)?),
+        }
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        let file = self.file(disk, node.slot)?;
+        plan.metadata.flags = if file.first.has(PROTECTED) { "P" } else { "-" }.into();
+        for (place, lsn) in file.lsns().enumerate() {
+            if lsn < self.total() {
+                plan.sectors.push((place, lsn));
+            } else {
+                let error = damaged!("an extent runs to LSN {lsn}, which is off the volume");
+                plan.lost.push((place..place + 1, error));
+            }
+        }
+        match part {
+            Part::Contents => plan.set_length(self.size(&file)?),
+            _ => Ok(()),
         }
     }
 

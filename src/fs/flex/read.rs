@@ -5,10 +5,26 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use super::layout::Flex;
-use super::structures::{DATA, FileSector, Link, PROTECTION};
+use super::structures::{DATA, DirEntry, FileSector, Link, MAP_SECTORS, PROTECTION};
 use crate::fs::entry::{Metadata, Node, Part, Summary};
-use crate::fs::error::Result;
-use crate::fs::kit::{Child, Reader, Sectors, extents, flag_letters, padded_name, single};
+use crate::fs::error::{Result, damaged};
+use crate::fs::kit::{
+    Child, Linked, Plan, Reader, SECTOR, Sectors, extents, flag_letters, padded_name, single,
+};
+
+/// What an entry says by itself.
+fn listed(entry: &DirEntry) -> Metadata {
+    let file_type = match entry.random {
+        0 => "sequential",
+        _ => "random",
+    };
+    Metadata {
+        file_type: Some(file_type.into()),
+        flags: flag_letters(entry.protection, PROTECTION),
+        modified: entry.created.timestamp(),
+        ..Metadata::default()
+    }
+}
 
 impl Reader for Flex {
     fn summary(&self, _: &mut Sectors<'_>) -> Result<Summary> {
@@ -54,17 +70,10 @@ impl Reader for Flex {
         let entry = self.entry(disk, node)?;
         let chain = self.chain(disk, entry.first);
         chain.end?;
-        let file_type = match entry.random {
-            0 => "sequential",
-            _ => "random",
-        };
         Ok(Metadata {
             size: (chain.links.len() * DATA) as u64,
-            file_type: Some(file_type.into()),
-            flags: flag_letters(entry.protection, PROTECTION),
-            modified: entry.created.timestamp(),
             extents: extents(self.numbers(&chain.links).map(single)),
-            ..Metadata::default()
+            ..listed(&entry)
         })
     }
 
@@ -80,6 +89,38 @@ impl Reader for Flex {
             contents.extend(disk.load::<FileSector>(number)?.data);
         }
         Ok(contents)
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        let entry = self.entry(disk, node)?;
+        plan.metadata = listed(&entry);
+        if part == Part::Contents {
+            plan.payload = SECTOR - DATA..SECTOR;
+        }
+        let number_of = |link: Link| {
+            if self.has(link) {
+                Ok(self.number(link))
+            } else {
+                Err(damaged!("its chain leads to {link}, which is off the disk"))
+            }
+        };
+        let map_sectors = if entry.random == 0 { 0 } else { MAP_SECTORS };
+        let linked = Linked {
+            first: number_of(entry.first)?,
+            last: number_of(entry.last).unwrap_or(self.total()),
+            count: u32::from(entry.sectors.get()).min(self.total()) as usize,
+            area: 0..self.total(),
+            next: &|disk, number| match disk.load(number)? {
+                link if link == Link::END => Ok(None),
+                link => number_of(link).map(Some),
+            },
+            fits: &|disk, number, place| {
+                let record = (place + 1).saturating_sub(map_sectors);
+                let sector = disk.load::<FileSector>(number);
+                sector.is_ok_and(|sector| usize::from(sector.record.get()) == record)
+            },
+        };
+        linked.plan(disk, plan)
     }
 
     fn spelling(&self, name: &str) -> String {

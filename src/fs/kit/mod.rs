@@ -17,6 +17,7 @@ mod audit;
 mod bitmap;
 mod fields;
 mod order;
+mod plan;
 mod sectors;
 mod system;
 
@@ -27,6 +28,7 @@ pub(super) use fields::{
     zero_padded_name,
 };
 pub(super) use order::{Order, SECTOR, Tracks};
+pub(super) use plan::{Linked, Plan, strictly};
 pub(super) use sectors::{Data, Sectors};
 pub(super) use system::{
     Checker, Child, Feature, Filling, MAX_DEPTH, MAX_ENTRIES, Profile, Proof, Reader, System,

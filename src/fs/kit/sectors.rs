@@ -26,6 +26,10 @@ pub(crate) struct Sectors<'a> {
     pending: BTreeMap<SectorAddress, Vec<u8>>,
     /// What the writes are for, if a gate is to judge them.
     pub(in crate::fs) intent: Option<&'a mut Intent>,
+    /// A sector that fails its CRC or checksum is read all the same, and none can be written.
+    pub forgiving: bool,
+    /// The damaged sectors that reads have met.
+    pub faults: BTreeMap<SectorAddress, Fault>,
 }
 
 impl<'a> Sectors<'a> {
@@ -38,6 +42,8 @@ impl<'a> Sectors<'a> {
             cache: BTreeMap::new(),
             pending: BTreeMap::new(),
             intent: None,
+            forgiving: false,
+            faults: BTreeMap::new(),
         }
     }
 
@@ -49,7 +55,7 @@ impl<'a> Sectors<'a> {
         result
     }
 
-    fn locate(&self, number: u32, offset: usize) -> Result<Place> {
+    pub fn locate(&self, number: u32, offset: usize) -> Result<Place> {
         let is_on_disk = |place: &Place| {
             place.at.cylinder.0 < self.geometry.cylinders && place.at.side.0 < self.geometry.sides
         };
@@ -90,7 +96,7 @@ impl<'a> Sectors<'a> {
     }
 
     /// The whole physical sector around a place.
-    fn physical(&mut self, Place { at, size, .. }: Place) -> Result<&[u8]> {
+    pub fn physical(&mut self, Place { at, size, .. }: Place) -> Result<&[u8]> {
         let data = if self.pending.contains_key(&at) {
             &self.pending[&at]
         } else if self.in_file(at) {
@@ -98,7 +104,14 @@ impl<'a> Sectors<'a> {
                 self.cache.clear();
             }
             let read = self.cache.entry(at).or_insert_with(|| self.device.read(at));
-            read.as_ref().map_err(SectorError::clone)?
+            match read {
+                Ok(data) => data,
+                Err(error) => {
+                    self.faults.insert(at, error.fault);
+                    let forgiven = error.data.as_ref().filter(|_| self.forgiving);
+                    forgiven.ok_or_else(|| error.clone())?
+                }
+            }
         } else {
             return Err(SectorError::new(at, Fault::Missing).into());
         };
@@ -185,6 +198,11 @@ impl<'a> Sectors<'a> {
 
     /// Writes up to a sector's worth of bytes, padded with zeros.
     pub fn write(&mut self, number: u32, bytes: &[u8]) -> Result<()> {
+        if self.forgiving {
+            return Err(damaged!(
+                "a volume that is read past its damage is not changed"
+            ));
+        }
         let mut data = [0; SECTOR];
         data[..bytes.len()].copy_from_slice(bytes);
         let mut done = 0;

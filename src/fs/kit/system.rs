@@ -7,6 +7,7 @@ use core::ops::Range;
 
 use super::audit::Audit;
 use super::order::Order;
+use super::plan::Plan;
 use super::sectors::Sectors;
 use crate::fs::attributes::{Attributes, FormatOptions};
 use crate::fs::doubt::{Choice, Doubt};
@@ -175,6 +176,9 @@ pub(crate) trait Reader {
     fn metadata(&self, disk: &mut Sectors<'_>, node: Node) -> Result<Metadata>;
 
     fn read(&self, disk: &mut Sectors<'_>, node: Node, part: Part) -> Result<Vec<u8>>;
+
+    /// Fills in where a damaged file's bytes are. An error says why it can be followed no further.
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()>;
 
     /// Adds the facts that take the file's contents to find.
     fn inspect(

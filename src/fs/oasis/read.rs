@@ -6,14 +6,15 @@ use alloc::{format, vec};
 
 use super::layout::Oasis;
 use super::structures::{
-    ABSOLUTE, BLOCK, DirEntry, FORMATS, HEADER, Header, LinkedSector, PROTECTIONS, RELOCATABLE,
-    SEQUENTIAL, unpack_date,
+    ABSOLUTE, BLOCK, BLOCK_SECTORS, DirEntry, FORMATS, HEADER, Header, LINKED, LinkedSector,
+    PROTECTIONS, RELOCATABLE, SEQUENTIAL, unpack_date,
 };
 use crate::fs::attributes::Attributes;
 use crate::fs::entry::{Metadata, Node, Part, Summary};
-use crate::fs::error::Result;
+use crate::fs::error::{FsError, Result};
 use crate::fs::kit::{
-    Child, Reader, Sectors, extents, flag_letters, padded_name, single, type_name,
+    Child, Linked, Plan, Reader, SECTOR, Sectors, extents, flag_letters, padded_name, single,
+    type_name,
 };
 
 fn details(entry: &DirEntry) -> Vec<(&'static str, String)> {
@@ -36,6 +37,19 @@ fn details(entry: &DirEntry) -> Vec<(&'static str, String)> {
     counts
         .map(|(label, count)| (label, count.to_string()))
         .collect()
+}
+
+/// What an entry says by itself.
+fn listed(entry: &DirEntry) -> Metadata {
+    Metadata {
+        file_type: Some(type_name(entry.format(), &FORMATS)),
+        flags: flag_letters(entry.format_and_protection, "DWR"),
+        owner: Some(entry.owner.to_string()),
+        modified: unpack_date(entry.modified),
+        load_address: (entry.format() == ABSOLUTE).then_some(entry.by_format.get()),
+        details: details(entry),
+        ..Metadata::default()
+    }
 }
 
 impl Oasis {
@@ -88,14 +102,8 @@ impl Reader for Oasis {
         let (entry, sectors) = self.file(disk, node)?;
         Ok(Metadata {
             size: entry.size(sectors.len()) as u64,
-            file_type: Some(type_name(entry.format(), &FORMATS)),
-            flags: flag_letters(entry.format_and_protection, "DWR"),
-            owner: Some(entry.owner.to_string()),
-            modified: unpack_date(entry.modified),
-            load_address: (entry.format() == ABSOLUTE).then_some(entry.by_format.get()),
             extents: extents(sectors.into_iter().map(single)),
-            details: details(&entry),
-            ..Metadata::default()
+            ..listed(&entry)
         })
     }
 
@@ -113,6 +121,44 @@ impl Reader for Oasis {
             bytes.extend(disk.load::<LinkedSector>(number)?.data);
         }
         Ok(bytes)
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        let entry = self.entry(disk, node.slot)?;
+        plan.metadata = listed(&entry);
+        if entry.format() != SEQUENTIAL {
+            let (sectors, followed) = self.sectors(disk, &entry);
+            let size = entry.size(sectors.len());
+            plan.extend(sectors);
+            followed?;
+            // Two 16-bit numbers can multiply to far more than any disk holds.
+            return match part {
+                Part::Contents if size > plan.end() * SECTOR => {
+                    Err(FsError::too_long(size as u64, (plan.end() * SECTOR) as u64))
+                }
+                Part::Contents => plan.set_length(size),
+                _ => Ok(()),
+            };
+        }
+        if part == Part::Contents {
+            plan.payload = 0..LINKED;
+        }
+        let last = u32::from(entry.by_format.get());
+        // A file fills each of its blocks in order, from the block's first sector.
+        let unused = BLOCK_SECTORS - 1 - last % BLOCK_SECTORS;
+        let sectors = u32::from(entry.blocks.get()).min(self.blocks) * BLOCK_SECTORS;
+        let linked = Linked {
+            first: entry.first_sector.get().into(),
+            last,
+            count: sectors.saturating_sub(unused) as usize,
+            area: self.header.first_data_sector()..self.blocks * BLOCK_SECTORS,
+            next: &|disk, number| {
+                let next = disk.load::<LinkedSector>(number)?.next.get();
+                Ok((next != 0).then_some(next.into()))
+            },
+            fits: &|_, number, place| number % BLOCK_SECTORS == place as u32 % BLOCK_SECTORS,
+        };
+        linked.plan(disk, plan)
     }
 
     fn attributes(&self, disk: &mut Sectors<'_>, node: Node, with: &mut Attributes) -> Result<()> {

@@ -4,10 +4,19 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use super::layout::Pascal;
-use super::structures::{BLOCK, KINDS, decode_date, sectors_of, text};
+use super::structures::{BLOCK, FileEntry, KINDS, decode_date, sectors_of, text};
 use crate::fs::entry::{Metadata, Node, Part, Summary};
 use crate::fs::error::Result;
-use crate::fs::kit::{Bitmap, Child, Reader, Sectors, type_name};
+use crate::fs::kit::{Bitmap, Child, Plan, Reader, Sectors, type_name};
+
+/// What an entry says by itself.
+fn listed(entry: &FileEntry) -> Metadata {
+    Metadata {
+        file_type: Some(type_name(entry.kind(), &KINDS)),
+        modified: decode_date(entry.date),
+        ..Metadata::default()
+    }
+}
 
 impl Reader for Pascal {
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
@@ -45,10 +54,8 @@ impl Reader for Pascal {
         let entry = self.entry(disk, node.slot)?;
         Ok(Metadata {
             size: self.size(&entry)?.into(),
-            file_type: Some(type_name(entry.kind(), &KINDS)),
-            modified: decode_date(entry.date),
             extents: vec![sectors_of(&entry.blocks())],
-            ..Metadata::default()
+            ..listed(&entry)
         })
     }
 
@@ -58,6 +65,17 @@ impl Reader for Pascal {
         match part {
             Part::Raw => disk.read_all(sectors_of(&(blocks.start..blocks.end.min(self.blocks())))),
             _ => disk.read_bytes(sectors_of(&blocks), self.size(&entry)? as usize),
+        }
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        let entry = self.entry(disk, node.slot)?;
+        plan.metadata = listed(&entry);
+        let blocks = entry.blocks();
+        plan.extend(sectors_of(&(blocks.start..blocks.end.min(self.blocks()))));
+        match part {
+            Part::Contents => plan.set_length(self.size(&entry)? as usize),
+            _ => Ok(()),
         }
     }
 }

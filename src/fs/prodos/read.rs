@@ -6,15 +6,49 @@ use alloc::{format, vec};
 
 use super::layout::{Blocks, ProDos};
 use super::structures::{
-    ACCESS, BINARY, BLOCK, DIRECTORY, ExtendedKey, ROOT, TYPES, VolumeStart, sectors_of,
+    ACCESS, BINARY, BLOCK, DIRECTORY, DirEntry, EXTENDED, ExtendedKey, INDEX_ENTRIES, IndexBlock,
+    MASTER_ENTRIES, ROOT, SAPLING, TREE, TYPES, VolumeStart, sectors_of,
 };
 use crate::fs::attributes::{Attributes, SPARSE};
 use crate::fs::entry::{Metadata, Node, Part, Summary};
-use crate::fs::error::Result;
-use crate::fs::kit::{Child, Reader, Sectors, extents, flag_letters, type_name};
+use crate::fs::error::{Result, damaged};
+use crate::fs::kit::{Child, Plan, Reader, SECTOR, Sectors, extents, flag_letters, type_name};
 
 /// Destroy, rename, backup needed, invisible, write and read.
 const ACCESS_LETTERS: &str = "dnb  iwr";
+
+/// What an entry says by itself.
+fn listed(entry: &DirEntry) -> Metadata {
+    Metadata {
+        file_type: Some(type_name(entry.file_type, &TYPES)),
+        flags: flag_letters(entry.access, ACCESS_LETTERS),
+        modified: entry.modified.timestamp(),
+        load_address: (entry.file_type == BINARY).then_some(entry.aux_type.get()),
+        ..Metadata::default()
+    }
+}
+
+impl ProDos {
+    /// Adds an index block, whose data starts at block `first` of the file. Its loss costs no more.
+    fn plan_index(&self, disk: &mut Sectors<'_>, key: u32, first: usize, plan: &mut Plan) {
+        let places = |first: usize, blocks: usize| {
+            first * (BLOCK / SECTOR)..(first + blocks) * (BLOCK / SECTOR)
+        };
+        plan.structures.extend(sectors_of(key));
+        let index: IndexBlock = match self.load(disk, key) {
+            Ok(index) => index,
+            Err(error) => return plan.lost.push((places(first, INDEX_ENTRIES), error)),
+        };
+        for (place, block) in (first..).zip(index.blocks()) {
+            if block >= self.blocks {
+                let error = damaged!("block {block} is past the end of the volume");
+                plan.lost.push((places(place, 1), error));
+            } else if block != 0 {
+                plan.sectors.extend(places(place, 1).zip(sectors_of(block)));
+            }
+        }
+    }
+}
 
 impl Reader for ProDos {
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
@@ -61,13 +95,9 @@ impl Reader for ProDos {
         Ok(Metadata {
             size: data.size() as u64,
             resource_size: resource.map(|fork| fork.size() as u64),
-            file_type: Some(type_name(entry.file_type, &TYPES)),
-            flags: flag_letters(entry.access, ACCESS_LETTERS),
-            modified: entry.modified.timestamp(),
-            load_address: (entry.file_type == BINARY).then_some(aux_type),
             extents: extents(found.data.iter().map(|&(_, block)| sectors_of(block))),
             details,
-            ..Metadata::default()
+            ..listed(&entry)
         })
     }
 
@@ -94,6 +124,42 @@ impl Reader for ProDos {
             }
         }
         Ok(bytes)
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        let entry = self.entry(disk, node)?;
+        plan.metadata = listed(&entry);
+        if entry.fork().storage == EXTENDED {
+            plan.structures.extend(sectors_of(node.id));
+        }
+        let fork = match (part, self.forks(disk, &entry)?) {
+            (Part::ResourceFork, (_, Some(fork))) => fork,
+            (Part::ResourceFork, (_, None)) => return Ok(()),
+            (_, (data, _)) => data,
+        };
+        plan.length = Some(fork.size());
+        match fork.storage {
+            SAPLING if fork.key() != 0 => self.plan_index(disk, fork.key(), 0, plan),
+            TREE if fork.key() != 0 => {
+                plan.structures.extend(sectors_of(fork.key()));
+                let master: IndexBlock = self.load(disk, fork.key())?;
+                for (place, index) in master.blocks().take(MASTER_ENTRIES).enumerate() {
+                    if index != 0 {
+                        self.plan_index(disk, index, place * INDEX_ENTRIES, plan);
+                    }
+                }
+            }
+            _ => {
+                let mut found = Blocks::default();
+                let followed = self.locate(disk, fork, &mut found);
+                plan.extend(found.data.iter().flat_map(|&(_, block)| sectors_of(block)));
+                followed?;
+            }
+        }
+        if part == Part::Raw {
+            plan.length = Some(fork.size().max(plan.end() * SECTOR));
+        }
+        Ok(())
     }
 
     fn attributes(&self, disk: &mut Sectors<'_>, node: Node, with: &mut Attributes) -> Result<()> {

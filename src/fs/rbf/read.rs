@@ -10,8 +10,8 @@ use super::structures::{
 };
 use crate::fs::attributes::Attributes;
 use crate::fs::entry::{Metadata, Node, Part, Summary};
-use crate::fs::error::Result;
-use crate::fs::kit::{Child, Order, Reader, Sectors, extents, flag_letters};
+use crate::fs::error::{Result, damaged};
+use crate::fs::kit::{Child, Order, Plan, Reader, SECTOR, Sectors, extents, flag_letters};
 use crate::sector::Cylinder;
 
 impl Rbf {
@@ -129,6 +129,35 @@ impl Reader for Rbf {
         match part {
             Part::Raw => self.data(disk, &file, self.bytes_in(file.lsns())),
             _ => self.contents(disk, &file),
+        }
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        plan.structures.extend(self.descriptor_sectors(node.id)?);
+        let file = self.descriptor(disk, node.id)?;
+        // Segments can overlap, so they alone do not bound the size.
+        let most = disk.geometry.bytes() as usize;
+        let volume_end = self.sector(self.lsn0.total);
+        let mut place = 0;
+        for segment in &file.segments {
+            let sectors = self.sectors(segment);
+            let places = place..(place + sectors.len()).min(most / SECTOR);
+            place = places.end;
+            let inside = sectors.start..sectors.end.min(volume_end);
+            if inside.len() < places.len() {
+                let last = segment.end - 1;
+                let error = damaged!("a segment runs to LSN {last}, which is off the volume");
+                plan.lost.push((places.start + inside.len()..place, error));
+            }
+            plan.sectors.extend(places.zip(inside));
+        }
+        let size = file.size() as usize;
+        match part {
+            Part::Contents if size > most => Err(damaged!(
+                "its length is {size} bytes, more than the disk holds"
+            )),
+            Part::Contents => plan.set_length(size),
+            _ => Ok(()),
         }
     }
 

@@ -8,7 +8,7 @@ use super::layout::Rdos;
 use super::structures::{DirEntry, HIGH_BIT, TEXT};
 use crate::fs::entry::{Metadata, Node, Part, Summary};
 use crate::fs::error::{FsError, Result};
-use crate::fs::kit::{Child, Reader, SECTOR, Sectors};
+use crate::fs::kit::{Child, Plan, Reader, SECTOR, Sectors, strictly};
 use crate::sector::Fault;
 
 /// Text ends at its first zero. Sectors after that may never have been written, and are not read.
@@ -52,6 +52,15 @@ fn whole_slot(
     Ok(bytes)
 }
 
+/// What an entry says by itself.
+fn listed(entry: &DirEntry) -> Metadata {
+    Metadata {
+        file_type: Some(char::from(entry.file_type & !HIGH_BIT).into()),
+        load_address: Some(entry.load_address.get()),
+        ..Metadata::default()
+    }
+}
+
 impl Reader for Rdos {
     fn summary(&self, disk: &mut Sectors<'_>) -> Result<Summary> {
         let entries = self.whole_catalog(disk)?;
@@ -84,10 +93,8 @@ impl Reader for Rdos {
         let entry = self.entry(disk, node.slot)?;
         Ok(Metadata {
             size: size(disk, &entry)? as u64,
-            file_type: Some(char::from(entry.file_type & !HIGH_BIT).into()),
-            load_address: Some(entry.load_address.get()),
             extents: vec![entry.sectors()],
-            ..Metadata::default()
+            ..listed(&entry)
         })
     }
 
@@ -108,6 +115,40 @@ impl Reader for Rdos {
         } else {
             disk.read_bytes(entry.sectors(), entry.length())
         }
+    }
+
+    fn plan(&self, disk: &mut Sectors<'_>, node: Node, part: Part, plan: &mut Plan) -> Result<()> {
+        let entry = self.entry(disk, node.slot)?;
+        plan.metadata = listed(&entry);
+        plan.extend(entry.sectors());
+        let mut length = entry.length();
+        strictly(disk, |disk| {
+            if entry.file_type == TEXT {
+                let end = plan.sectors.iter().find_map(|&(place, number)| {
+                    let sector = disk.read(number).ok()?;
+                    Some(place * SECTOR + sector.iter().position(|&byte| byte == 0)?)
+                });
+                length = length.min(end.unwrap_or(length));
+                if end != Some(length) && part == Part::Contents {
+                    plan.length = Some(length);
+                    plan.doubt_unseen_end(disk);
+                }
+            }
+            // As in `whole_slot`, a sector that was never written is no loss.
+            let written = if node.slot == 0 { 0 } else { length };
+            plan.sectors.retain(|&(place, number)| {
+                let is_unwritten =
+                    |error| matches!(error, FsError::Sector(error) if error.fault == Fault::NoData);
+                place * SECTOR < written || !disk.read(number).is_err_and(is_unwritten)
+            });
+        });
+        let allocated = entry.sectors().len() * SECTOR;
+        match part {
+            Part::Contents if length > allocated => return plan.set_length(length),
+            Part::Contents => plan.length = Some(length),
+            _ => plan.length = Some(allocated),
+        }
+        Ok(())
     }
 
     fn spelling(&self, name: &str) -> String {

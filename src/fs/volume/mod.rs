@@ -10,6 +10,7 @@ mod guard;
 mod hosted;
 mod index;
 mod lookup;
+pub(super) mod salvage;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;

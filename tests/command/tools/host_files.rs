@@ -187,3 +187,56 @@ fn the_locked_file_is_open_for_writing() {
     child.wait().unwrap();
     assert_eq!(modes, [0o600]);
 }
+
+#[test]
+#[cfg(unix)]
+fn an_extract_that_runs_out_of_room_leaves_the_old_files() {
+    let desk = Desk::new();
+    desk.write("BIG", [b'B'; 3000]);
+    desk.write("EMPTY", "");
+    desk.ok("put hello.dsk BIG EMPTY /");
+    desk.ok("extract --preserve hello.dsk out");
+    let count = || desk.path("out").read_dir().unwrap().count();
+    for (name, file) in [("BIG", "out/BIG"), ("EMPTY", "out/.attributes.json")] {
+        let before = (desk.read(file), count());
+        let full = desk.shell(&format!(
+            "trap '' XFSZ; ulimit -f 0; hubring extract --preserve hello.dsk out {name}"
+        ));
+        assert_eq!(full.status.code(), Some(2));
+        assert!((desk.read(file), count()) == before, "{file}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_conversion_in_place_keeps_the_change_that_it_waited_for() {
+    let desk = Desk::new();
+    desk.ok("convert hello.dsk a.dmk");
+    desk.write("b.dmk", desk.read("a.dmk"));
+    desk.ok("put b.dmk note.txt");
+    let held = fs::File::open(desk.path("a.dmk")).unwrap();
+    held.lock().unwrap();
+    let mut convert = Command::new(HUBRING)
+        .current_dir(desk.0.path())
+        .args(["convert", "a.dmk", "a.dmk", "--to", "imd"])
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    // The kernel lists a process that waits for a lock after an arrow.
+    let id = format!(" {} ", convert.id());
+    for _ in 0..300 {
+        let locks = fs::read_to_string("/proc/locks").unwrap_or_default();
+        if locks
+            .lines()
+            .any(|line| line.contains("->") && line.contains(&id))
+        {
+            break;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    fs::rename(desk.path("b.dmk"), desk.path("a.dmk")).unwrap();
+    drop(held);
+    assert!(convert.wait().unwrap().success());
+    assert_eq!(desk.json("info a.dmk")["container"], "imd");
+    assert_eq!(desk.ok("cat a.dmk NOTE.TXT"), "one\ntwo\n");
+}

@@ -69,10 +69,17 @@ fn a_protected_disk_takes_few_more_turns_than_a_sound_one() {
 fn unreadable_sectors_are_not_said_to_agree() {
     let desk = apple_desk();
     alter(&desk, DATA_PROLOGUE, 0, 0xD7);
+    let report = desk.ok("verify bad.nib");
+    let lines: Vec<_> = report.lines().collect();
     assert_eq!(
-        desk.ok("verify bad.nib"),
-        "bad.nib: 16 sectors agree; 544 unreadable both ways\n"
+        lines[0],
+        "bad.nib: 16 sectors agree; 544 unreadable both ways"
     );
+    assert_eq!(
+        lines[1],
+        "  cylinder 1 side 0 sectors 0 to 15: no data field"
+    );
+    assert_eq!(lines.len(), 35);
 }
 
 #[test]
@@ -114,7 +121,10 @@ fn side_1_may_continue_side_0s_numbers_but_not_lose_one() {
     tracks[41].2.remove(0);
     desk.write("a.imd", imd(tracks, 2));
     let report = desk.run(1, "verify a.imd --strict").0;
-    assert_eq!(report, "a.imd: 799 sectors agree; 1 unreadable both ways\n");
+    assert_eq!(
+        report,
+        "a.imd: 799 sectors agree; 1 unreadable both ways\n  cylinder 20 side 1 sector 10: not found\n"
+    );
     let report = desk.run(1, "tracks a.imd").0;
     assert!(report.contains("track 20 side 1: missing sector 10\n"));
     assert!(report.ends_with("1 error, 0 warnings\n"), "{report}");
@@ -179,4 +189,52 @@ fn sectors_that_only_the_direct_way_can_read_are_reported() {
     let report = desk.run(1, "verify a.imd").0;
     assert!(report.contains("80 of 80 sectors differ"), "{report}");
     assert!(report.contains("through the controller, data directly"));
+}
+
+#[test]
+fn a_folder_counts_the_images_that_cannot_be_loaded_whatever_their_names() {
+    let desk = Desk::new();
+    let file = |start: &[u8]| [start, &crate::common::pattern(1, 5000)].concat();
+    desk.write("packed.sdk", file(b"N\xF5F\xE9l\xE5"));
+    desk.write("disk.td0", file(b"TD\0"));
+    desk.write("manual.pdf", file(b"%PDF-"));
+    let (out, err) = desk.run(1, "verify .");
+    assert!(
+        out.ends_with("2 images verified, 0 with faults, 2 not loaded\n"),
+        "{out}"
+    );
+    assert!(
+        err.contains("packed.sdk") && err.contains("disk.td0"),
+        "{err}"
+    );
+}
+
+/// Nibble copiers can leave an empty cell after `D5` and after `AA`. RWTS then misses the address
+/// on some turns.
+#[test]
+fn a_sector_that_the_driver_reads_on_a_retry_is_no_difference() {
+    let desk = Desk::new();
+    desk.ok("format a.woz --fs dos33");
+    let mut woz = desk.read("a.woz");
+    for track in 3..12 {
+        // By the WOZ 2 reference: TMAP is at 88, and TRKS at 256.
+        let entry = 256 + 8 * usize::from(woz[88 + 4 * track]);
+        let word = |at: usize| usize::from(u16::from_le_bytes([woz[at], woz[at + 1]]));
+        let blocks = 512 * word(entry)..512 * (word(entry) + word(entry + 2));
+        let bits: String = woz[blocks.clone()]
+            .iter()
+            .map(|b| format!("{b:08b}"))
+            .collect();
+        let spaced = bits[..word(entry + 4)]
+            .replace("110101011010101010010110", "11010101010101010010010110");
+        assert_eq!(spaced.len(), word(entry + 4) + 2 * 16);
+        woz[entry + 4..][..2].copy_from_slice(&(spaced.len() as u16).to_le_bytes());
+        for (byte, bits) in woz[blocks].iter_mut().zip(spaced.as_bytes().chunks(8)) {
+            *byte = bits.iter().fold(0, |byte, bit| byte << 1 | bit & 1) << (8 - bits.len());
+        }
+    }
+    // A CRC of zero stands for none.
+    woz[8..12].fill(0);
+    desk.write("a.woz", woz);
+    assert_eq!(desk.ok("verify a.woz"), "a.woz: 560 sectors agree\n");
 }

@@ -9,7 +9,7 @@ use crate::common::{pattern, read, shared};
 use crate::support::*;
 
 /// A plain image of 35 cylinders with a file A.TXT in `links`, which are tracks and sectors.
-fn image(per_track: u8, links: &[[u8; 2]], data: &[u8]) -> Vec<u8> {
+pub(super) fn image(per_track: u8, links: &[[u8; 2]], data: &[u8]) -> Vec<u8> {
     let at = |[track, sector]: [u8; 2]| {
         (usize::from(track) * usize::from(per_track) + usize::from(sector) - 1) * 256
     };

@@ -15,6 +15,7 @@ mod oddities;
 mod partitions;
 mod pascal;
 mod repairs;
+mod salvage;
 mod sequences;
 mod volumes;
 mod writing;

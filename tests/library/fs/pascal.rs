@@ -10,7 +10,7 @@ use crate::support::*;
 const DIRECTORY: usize = 1024;
 
 /// An image in block order with text files F0, F1 and so on, each after a gap of some blocks.
-fn image(blocks: u16, files: &[(u16, Vec<u8>)]) -> Vec<u8> {
+pub(super) fn image(blocks: u16, files: &[(u16, Vec<u8>)]) -> Vec<u8> {
     let words = |words: &[u16]| -> Vec<u8> { words.iter().flat_map(|w| w.to_le_bytes()).collect() };
     let mut image = vec![0; usize::from(blocks) * 512];
     let mut set = |start: usize, bytes: &[u8]| image[start..][..bytes.len()].copy_from_slice(bytes);

@@ -3,5 +3,6 @@
 mod analysis;
 mod chip_logs;
 mod drivers;
+mod dumps;
 mod paced;
 mod traces;

@@ -11,9 +11,12 @@ use super::verdict::Verdict;
 use crate::device::Machine;
 
 /// Weak bits differ on every turn, so a sector that fails may be read the next time. The driver's
-/// own retries would take several turns for each such sector. Instead, all of a track's are tried
-/// again together, this many times.
+/// own retries would take several turns for each. So those of a track that cannot be read directly
+/// either are tried again together, this many times.
 const MOST_RETRIES: u32 = 5;
+/// Reads, each with all the driver's retries, of a sector that can be read directly. RWTS looks
+/// for an address a second time after it has recalibrated, which the driver leaves out.
+const WHOLE_TRIES: u32 = 2;
 /// Turns that a track's retries may take.
 const TRACK_RETRY_TURNS: f64 = 5.0;
 /// Turns that a whole disk's retries may take, for sectors that cannot be read directly either.
@@ -83,6 +86,7 @@ pub fn cross_check(disk: &Disk, machine: &mut Machine) -> Verdict {
         let present = disk.sectors(geometry.position(cylinder), side);
         let mut pairs = read_track(&geometry, cylinder, side, &present, machine, &mut direct);
         retry(&mut pairs, machine, &mut spare_turns);
+        pairs.sort_by_key(|pair| pair.at);
         for pair in &pairs {
             judge(pair, &present, &geometry, &mut verdict);
         }
@@ -142,16 +146,21 @@ fn reading_order(present: &[Sector], expected: &[u8]) -> Vec<u8> {
 
 /// Goes over the sectors of a track that the controller has failed to read.
 fn retry(pairs: &mut [Pair], machine: &mut Machine, spare_turns: &mut f64) {
+    // No difference is reported until the real program would have given up too.
+    for pair in pairs.iter_mut().filter(|pair| !pair.direct.failed()) {
+        for _ in 0..WHOLE_TRIES {
+            if pair.driven.failed() {
+                machine.set_retries(true);
+                pair.driven = Reading::of(machine.read(pair.at));
+            }
+        }
+    }
+    machine.set_retries(false);
     let limit = machine.stats().turns + TRACK_RETRY_TURNS;
-    for pass in 0..MOST_RETRIES {
+    for _ in 0..MOST_RETRIES {
         for pair in pairs.iter_mut().filter(|pair| pair.driven.failed()) {
             let before = machine.stats().turns;
-            if !pair.direct.failed() {
-                // No difference is reported on the strength of one try.
-                if pass == 0 || before < limit {
-                    pair.driven = Reading::of(machine.read(pair.at));
-                }
-            } else if before < limit && *spare_turns > 0.0 {
+            if pair.direct.failed() && before < limit && *spare_turns > 0.0 {
                 pair.driven = Reading::of(machine.read(pair.at));
                 *spare_turns -= machine.stats().turns - before;
             }
@@ -162,14 +171,15 @@ fn retry(pairs: &mut [Pair], machine: &mut Machine, spare_turns: &mut f64) {
 fn judge(pair: &Pair, present: &[Sector], geometry: &Geometry, verdict: &mut Verdict) {
     let Pair { at, driven, direct } = pair;
     verdict.sectors += 1;
-    if driven.failed() && direct.failed() {
+    if let (Reading::Failed(_), Reading::Failed(fault)) = (driven, direct) {
         // DOS 3.2 and RDOS leave the data fields to whoever first writes them.
         let may_be_unwritten = geometry.medium == Medium::Apple && geometry.track.sectors == 13;
         let no_data = Reading::Failed(Fault::NoData);
         if may_be_unwritten && *driven == no_data && *direct == no_data {
             verdict.unwritten += 1;
         } else {
-            verdict.unreadable += 1;
+            // The direct way tells more faults apart than a WD179x does.
+            verdict.unreadable.sectors.push((*at, fault.to_string()));
         }
         return;
     }

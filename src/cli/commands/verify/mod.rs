@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hubring::fs::Volume;
 use hubring::image::{Contents, Format};
-use hubring::{Direct, Disk, HardDisk, SectorDevice};
+use hubring::{Direct, Disk, HardDisk, SectorDevice, analysis};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use serde_json::json;
@@ -45,11 +45,11 @@ struct Candidate {
 }
 
 impl Candidate {
-    /// The file itself or, for a zip file, the images in it.
+    /// The file itself or, for a zip file, those in it.
     fn in_file(file: &walkdir::DirEntry) -> Vec<Self> {
         let is_named = file.depth() == 0;
         // Loading an archive that cannot be listed will say why.
-        let paths = archive::images(file.path()).unwrap_or_else(|_| vec![file.path().into()]);
+        let paths = archive::members(file.path()).unwrap_or_else(|_| vec![file.path().into()]);
         let candidate = |path: PathBuf| Self {
             is_named: path == file.path() && (is_named || is_zip(&path)),
             path,
@@ -194,6 +194,9 @@ fn print(
         for difference in &verdict.differences {
             out.line(format_args!("  {difference}"))?;
         }
+        if verdict.has_readable_sectors() {
+            verdict.unreadable.print("  ", out)?;
+        }
     }
     Ok(())
 }
@@ -202,34 +205,47 @@ fn print(
 fn verify(candidate: &Candidate, common: &Common) -> Result<Option<Verdict>> {
     let path = &candidate.path;
     let is_expected = candidate.is_named || archive::has_image_extension(path);
-    let image = match Image::load(path, common) {
-        Err(_) if !is_expected => return Ok(None),
+    let mut image = match Image::load(path, common) {
+        Err(_) if !is_expected && !may_hold_an_image(path, common) => return Ok(None),
         image => image?,
     };
     // Almost anything loads as plain sectors, so those count only if they hold a file system.
     let is_plain = image.format() == Some(Format::Jvc);
-    match image.contents {
-        Contents::HardDisk(mut disk) => {
-            if !is_expected && Volume::open(&mut disk, None).is_err() {
+    let mut verdict = match &mut image.contents {
+        Contents::HardDisk(disk) => {
+            if !is_expected && Volume::open(disk, None).is_err() {
                 return Ok(None);
             }
             if common.record.is_some() {
                 return Err("--record needs a controller, and no floppy drive takes this image")
                     .in_file(path);
             }
-            Ok(Some(read_directly(disk)))
+            read_directly(disk)
         }
         Contents::Floppy(disk) => {
             let has_volume = || Volume::open(&mut Direct::new(disk.clone()), None).is_ok();
             if !is_expected && is_plain && !has_volume() {
                 return Ok(None);
             }
-            read_both_ways(path, &disk, common).map(Some)
+            read_both_ways(path, disk, common)?
         }
+    };
+    if verdict.has_readable_sectors() {
+        let unreadable = verdict.unreadable.addresses();
+        verdict.unreadable.holders = analysis::holders(&image.contents, common.fs, unreadable);
+        verdict.fingerprint = common.json.then(|| analysis::fingerprint(&image.contents));
     }
+    Ok(Some(verdict))
 }
 
-fn read_directly(mut disk: HardDisk) -> Verdict {
+/// Whether a file that does not load is, by its contents, an image or an archive all the same.
+fn may_hold_an_image(path: &Path, common: &Common) -> bool {
+    archive::read(path).is_ok_and(|file| {
+        Image::parse(&file.name, file.bytes, common).is_err_and(|error| error.may_hide_a_disk())
+    })
+}
+
+fn read_directly(disk: &mut HardDisk) -> Verdict {
     let addresses = disk.geometry().addresses();
     let sectors = addresses.take_while(|&at| disk.read(at).is_ok()).count();
     Verdict {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
+use crate::damage::SectorList;
 use crate::output::count;
 
 #[derive(Default)]
@@ -11,32 +12,46 @@ pub struct Verdict {
     /// All that were tried.
     pub sectors: u64,
     /// Those that fail both ways.
-    pub unreadable: u64,
+    pub unreadable: SectorList,
     /// Those that have no data yet, on a disk where that is normal.
     pub unwritten: u64,
     pub differences: Vec<String>,
     /// No drive takes the image, so it was read one way only.
     pub direct_only: bool,
+    /// Left out if no sector can be read, since that does not make two disks the same.
+    pub fingerprint: Option<[u8; 32]>,
 }
 
 impl Verdict {
+    fn unreadable(&self) -> u64 {
+        self.unreadable.sectors.len() as u64
+    }
+
+    /// Whether there is any point in naming the sectors that fail.
+    pub fn has_readable_sectors(&self) -> bool {
+        self.unreadable() < self.sectors
+    }
+
     /// The sectors that gave the same data both ways.
     fn agreed(&self) -> u64 {
-        self.sectors - self.unreadable - self.unwritten - self.differences.len() as u64
+        self.sectors - self.unreadable() - self.unwritten - self.differences.len() as u64
     }
 
     /// With `strict`, one unreadable sector is a fault. Without, only a disk full of them is.
     pub fn is_fault(&self, strict: bool) -> bool {
-        let is_sound_but_empty = self.unwritten > 0 && self.unreadable == 0;
+        let is_sound_but_empty = self.unwritten > 0 && self.unreadable() == 0;
         let verified_nothing = self.agreed() == 0 && !is_sound_but_empty;
-        !self.differences.is_empty() || verified_nothing || (strict && self.unreadable > 0)
+        !self.differences.is_empty() || verified_nothing || (strict && self.unreadable() > 0)
     }
 
     pub fn to_json(&self, image: &str) -> Value {
+        let hex = |hash: [u8; 32]| hash.map(|byte| format!("{byte:02x}")).concat();
         json!({
             "image": image,
             "sectors": self.sectors,
-            "unreadable": self.unreadable,
+            "unreadable": self.unreadable(),
+            "unreadable_sectors": self.unreadable.to_json("fault").collect::<Value>(),
+            "fingerprint": self.fingerprint.map(hex),
             "unwritten": self.unwritten,
             "differences": self.differences,
             "direct_only": self.direct_only,
@@ -53,7 +68,7 @@ impl fmt::Display for Verdict {
         if self.sectors == 0 {
             return f.write_str("no sectors found: it is unformatted, or its marks are unknown");
         }
-        if self.unreadable == self.sectors {
+        if self.unreadable() == self.sectors {
             return write!(f, "none of {sectors} can be read either way");
         }
         match (self.differences.len(), self.agreed()) {
@@ -64,8 +79,8 @@ impl fmt::Display for Verdict {
         if self.unwritten > 0 {
             write!(f, "; {} never written", self.unwritten)?;
         }
-        if self.unreadable > 0 {
-            write!(f, "; {} unreadable both ways", self.unreadable)?;
+        if self.unreadable() > 0 {
+            write!(f, "; {} unreadable both ways", self.unreadable())?;
         }
         Ok(())
     }

@@ -1,0 +1,123 @@
+//! An image's sectors, with all that depends on its container left out.
+
+use alloc::borrow::Cow;
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use crate::image::Contents;
+use crate::sector::{
+    Cylinder, Encoding, Geometry, Sector, SectorAddress, SectorDevice, SectorId, Side,
+};
+use crate::{Disk, HardDisk};
+
+/// Bytes in a hard disk's sector, and sectors in its cylinder.
+const HARD: usize = 256;
+
+pub(super) enum Dump<'a> {
+    /// Each cylinder is at its own number.
+    Floppy(Cow<'a, Disk>),
+    Hard(&'a HardDisk),
+}
+
+/// What a controller finds a sector by. The side byte, or an Apple's volume, is in few containers.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Name {
+    pub sector: u8,
+    pub track: u8,
+}
+
+impl Name {
+    pub fn of(sector: &Sector) -> Self {
+        let SectorId { sector, track, .. } = sector.id;
+        Self { sector, track }
+    }
+
+    pub fn at(self, cylinder: Cylinder, side: Side) -> SectorAddress {
+        SectorAddress::new(cylinder.0, side.0, self.sector)
+    }
+}
+
+/// The sound data under one name, each with whether its mark is deleted. There is none if the
+/// sector cannot be read, and more than one on some protected disks.
+pub(super) type Reading<'a> = Vec<(&'a [u8], bool)>;
+
+/// The reading of each name that a sound ID field has. Neither the sectors' order nor a second
+/// copy of one shows in it, since a track's start and overlap differ from one dump to the next.
+pub(super) fn readings(sectors: &[Sector]) -> BTreeMap<Name, Reading<'_>> {
+    let mut readings: BTreeMap<Name, Reading<'_>> = BTreeMap::new();
+    for sector in sectors.iter().filter(|sector| sector.id_ok) {
+        let reading = readings.entry(Name::of(sector)).or_default();
+        if let Some(data) = sector.data.as_deref().filter(|_| sector.data_ok) {
+            reading.push((data, sector.is_deleted()));
+        }
+    }
+    for reading in readings.values_mut() {
+        reading.sort();
+        reading.dedup();
+    }
+    readings
+}
+
+/// The same, with a sector that was never written as the zeros that a sector image has for it.
+pub(super) fn filled_readings(sectors: &[Sector]) -> BTreeMap<Name, Reading<'_>> {
+    let mut readings = readings(sectors);
+    for sector in sectors.iter().filter(|sector| sector.is_unwritten()) {
+        let reading = readings.entry(Name::of(sector)).or_default();
+        if reading.is_empty() {
+            reading.push((&[0; 256], false));
+        }
+    }
+    readings
+}
+
+impl<'a> Dump<'a> {
+    pub fn new(contents: &'a Contents) -> Self {
+        match contents {
+            Contents::Floppy(disk) => Self::Floppy(disk.single_stepped()),
+            Contents::HardDisk(disk) => Self::Hard(disk),
+        }
+    }
+
+    /// Cylinders and sides.
+    pub fn extent(&self) -> (u16, u8) {
+        match self {
+            Self::Floppy(disk) => disk.extent(),
+            Self::Hard(disk) => (disk.data().len().div_ceil(HARD * HARD) as u16, 1),
+        }
+    }
+
+    pub fn sectors(&self, cylinder: Cylinder, side: Side) -> Vec<Sector> {
+        let data = match self {
+            Self::Floppy(disk) => return disk.sectors(cylinder, side),
+            Self::Hard(disk) if side == Side(0) => disk.data(),
+            Self::Hard(_) => &[],
+        };
+        let track = data.chunks(HARD * HARD).nth(cylinder.0.into());
+        let sectors = (0..=u8::MAX).zip(track.unwrap_or_default().chunks_exact(HARD));
+        let sector = |(sector, data): (u8, &[u8])| {
+            let id = SectorId {
+                track: cylinder.0 as u8,
+                side: 0,
+                sector,
+                size_code: 1,
+            };
+            Sector::new(id, Encoding::Mfm, data.to_vec())
+        };
+        sectors.map(sector).collect()
+    }
+
+    /// The shape of an image of plain sectors, which records neither IDs nor faults.
+    pub fn declared(&self) -> Option<Geometry> {
+        match self {
+            Self::Floppy(disk) => disk.declared.filter(|_| !disk.is_changed()),
+            Self::Hard(disk) => Some(disk.geometry()),
+        }
+    }
+}
+
+/// Every track that any of the dumps has.
+pub(super) fn tracks(dumps: &[Dump<'_>]) -> impl Iterator<Item = (Cylinder, Side)> + use<> {
+    let extents = dumps.iter().map(Dump::extent);
+    let (cylinders, sides) = extents.fold((0, 1), |a, b| (a.0.max(b.0), a.1.max(b.1)));
+    (0..cylinders).flat_map(move |c| (0..sides).map(move |s| (Cylinder(c), Side(s))))
+}
