@@ -35,7 +35,7 @@ install: all
 		-e 's|@STATIC_LIBS@|$(STATIC_LIBS)|' -e 's|@DROP_UNUSED@|$(DROP_UNUSED)|' \
 		hubring.pc.in > "$(DESTDIR)$(LIBDIR)/pkgconfig/hubring.pc"
 
-# Runs the tests against an installed copy, static and then shared. RUN=valgrind wraps the first.
+# Runs the tests against an installed copy, static, shared, and with no inline calls. RUN=valgrind wraps the first.
 # The C in the embedding guide is compiled as C99 and linked as C++.
 test:
 	$(MAKE) install PREFIX=$(STAGE) LIBDIR=$(STAGE)/lib DESTDIR=
@@ -43,6 +43,8 @@ test:
 	$(RUN) $(STAGE)/static
 	$(CC) -std=c99 $(STRICT) tests/*.c -L$(STAGE)/lib -Wl,-rpath,$(STAGE)/lib -lhubring -o $(STAGE)/shared
 	$(STAGE)/shared
+	$(CC) -std=c99 $(STRICT) -DHUBRING_NO_INLINE tests/*.c $(STAGE)/lib/libhubring.a $(STATIC_LIBS) -o $(STAGE)/no-inline
+	$(STAGE)/no-inline
 	awk '/^```/ { inside = $$0 == "```c"; next } inside' ../docs/embedding.md > $(STAGE)/guide.c
 	$(CC) -std=c99 $(STRICT) -c $(STAGE)/guide.c -o $(STAGE)/guide.o
 	$(CXX) $(STRICT) -x c++ -fPIC -shared $(STAGE)/guide.c -L$(STAGE)/lib -lhubring -o $(STAGE)/guide.$(SUFFIX)

@@ -140,6 +140,23 @@ impl DiskLayout {
         }
     }
 
+    /// The same with the usual number of cylinders, and on a high-density disk if that suits it better.
+    pub fn usual_geometry(&self, sides: u8) -> Geometry {
+        let mut geometry = self.geometry(1, sides);
+        if geometry.medium == Medium::EightInch
+            && Medium::for_shape(geometry.track) == Some(Medium::HighDensity)
+        {
+            geometry.medium = Medium::HighDensity;
+        }
+        geometry.cylinders = match geometry.medium {
+            Medium::EightInch => 77,
+            Medium::HighDensity => 80,
+            _ if self.name() == Layout::DSKINIT.name => 40,
+            _ => 35,
+        };
+        geometry
+    }
+
     /// Whether the controller can write this on a disk of that geometry.
     pub(crate) fn check(&self, geometry: &Geometry) -> Result<(), LayoutError> {
         match self {

@@ -20,8 +20,8 @@
 //! [`wd179x::Controller`] or [`diskii::Controller`], give it a [`Disk`], and call the methods of
 //! [`Card`] with your cycle count. `docs/embedding.md` is the guide.
 //!
-//! With no features the crate is `no_std` with `alloc`. `std` adds traces and layouts in RON, and
-//! `cli`, the default, builds the command.
+//! With no features the crate is `no_std` with `alloc`. `flux` adds flux captures, `std` adds those
+//! with traces and layouts in RON, and `cli`, the default, builds the command.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -39,6 +39,7 @@ mod encoding;
 mod flux;
 mod media;
 mod sector;
+mod short_cuts;
 mod signature;
 mod state;
 #[cfg(test)]
@@ -57,7 +58,7 @@ pub mod layout;
 pub mod trace;
 pub mod wd179x;
 
-pub use board::{AnyCard, coco, dragon};
+pub use board::*;
 pub use card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive};
 pub use media::{Direct, Disk, HardDisk};
 pub use sector::{

@@ -161,9 +161,9 @@ pub unsafe extern "C" fn hubring_set_pins(card: *mut HubringCard, cycle: u64, pi
     let call = |card: &mut HubringCard| {
         let known = pins.try_into().ok().and_then(Pins::from_bits);
         let pins = known.ok_or_else(|| bad(format!("{pins:#X} has bits that are no pins")))?;
-        if let Some(AnyCard::Bare(chip)) = card.card.card_mut() {
+        if let Some(chip) = card.card.card_mut().and_then(AnyCard::bare_mut) {
             chip.set_pins(cycle, pins);
-        } else if let AnyCard::Bare(_) = card.card.card() {
+        } else if card.card.card().is_bare() {
             // A recording sees the pins as two more registers.
             let [low, high] = pins.bits().to_le_bytes();
             card.card.write(cycle, 4, low);

@@ -3,10 +3,8 @@
 use std::ffi::c_char;
 use std::ptr;
 
-use hubring::diskii::{self, Sequencer};
-
-use hubring::wd179x::{self, Chip};
-use hubring::{AnyCard, Clock, coco, dragon};
+use hubring::wd179x::Chip;
+use hubring::{AnyCard, Board, Clock};
 
 use crate::bytes::{place, text};
 use crate::error::{HUBRING_OK, Result, bad, guard, null};
@@ -45,25 +43,10 @@ pub unsafe extern "C" fn hubring_create(
             Chip::from_name(&name).ok_or_else(|| bad(format!("{name:?} is not a known chip")))
         };
         let chip = unsafe { text(chip) }.map(named).transpose()?;
-        let card: AnyCard = match (board, chip) {
-            (HUBRING_BOARD_BARE, _) => {
-                wd179x::Controller::new(chip.unwrap_or_default(), clock).into()
-            }
-            (HUBRING_BOARD_COCO, _) => coco::Cartridge::new(chip.unwrap_or_default(), clock).into(),
-            (HUBRING_BOARD_DRAGON, _) => {
-                dragon::Cartridge::new(chip.unwrap_or(Chip::Wd2797), clock).into()
-            }
-            (HUBRING_BOARD_DISK_II, None) => {
-                diskii::Controller::new(Sequencer::Sixteen, clock).into()
-            }
-            (HUBRING_BOARD_DISK_II_13, None) => {
-                diskii::Controller::new(Sequencer::Thirteen, clock).into()
-            }
-            (HUBRING_BOARD_DISK_II | HUBRING_BOARD_DISK_II_13, _) => {
-                return Err(bad("a Disk II takes no chip"));
-            }
-            _ => return Err(bad(format!("there is no board {board}"))),
-        };
+        let kind = Board::all().nth(board as usize);
+        let kind = kind.ok_or_else(|| bad(format!("there is no board {board}")))?;
+        let card = kind.card(chip, clock);
+        let card = card.ok_or_else(|| bad("a Disk II takes no chip"))?;
         *out = Box::into_raw(Box::new(HubringCard::new(card)));
         Ok(HUBRING_OK)
     })
@@ -78,17 +61,7 @@ pub unsafe extern "C" fn hubring_destroy(card: *mut HubringCard) {
 }
 
 pub(crate) fn board(card: &AnyCard) -> Result {
-    let board = match card {
-        AnyCard::Bare(_) => HUBRING_BOARD_BARE,
-        AnyCard::Coco(_) => HUBRING_BOARD_COCO,
-        AnyCard::Dragon(_) => HUBRING_BOARD_DRAGON,
-        AnyCard::DiskII(card) if card.sequencer() == Sequencer::Thirteen => {
-            HUBRING_BOARD_DISK_II_13
-        }
-        AnyCard::DiskII(_) => HUBRING_BOARD_DISK_II,
-        _ => return Err(bad("this board has no number")),
-    };
-    Ok(board as i32)
+    Ok(card.board().number() as i32)
 }
 
 /// Returns which `HUBRING_BOARD_` a card is. Restoring or copying into a card can change that.
@@ -145,7 +118,7 @@ pub unsafe extern "C" fn hubring_set_head_load_time(
     microseconds: u32,
 ) -> i32 {
     let call = |card: &mut HubringCard| {
-        let AnyCard::Bare(chip) = card.unrecorded()? else {
+        let Some(chip) = card.unrecorded()?.bare_mut() else {
             return Err(bad("the board drives HLT"));
         };
         chip.set_head_load_time(std::time::Duration::from_micros(microseconds.into()));

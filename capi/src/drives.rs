@@ -1,7 +1,7 @@
 //! Kinds of drive: size, speed and track pitch.
 
 use hubring::wd179x::DriveSpec;
-use hubring::{AnyCard, Card, TrackPitch, diskii};
+use hubring::{Card, TrackPitch, diskii};
 
 use crate::error::{Failure, HUBRING_OK, Result, bad};
 use crate::handle::{HubringCard, with};
@@ -23,21 +23,15 @@ pub unsafe extern "C" fn hubring_set_drive(
         card.check_saved(cycle, drive)?;
         let card = card.unrecorded()?;
         let drive = drive as usize;
-        let places = if card.wd179x().is_some() { 4 } else { 2 };
-        if drive >= places {
+        if drive >= card.drive_places() {
             return Err(bad(format!("the card has no place for drive {drive}")));
         }
-        let spec = || match cylinders {
-            0 => Ok(None),
-            _ => spec(cylinders, sides, rpm).map(Some),
+        let spec = match cylinders {
+            0 => None,
+            _ if card.wd179x().is_none() => Some(DriveSpec::default()),
+            _ => Some(spec(cylinders, sides, rpm)?),
         };
-        match card {
-            AnyCard::Bare(card) => card.set_drive(cycle, drive, spec()?),
-            AnyCard::Coco(card) => card.set_drive(cycle, drive, spec()?),
-            AnyCard::Dragon(card) => card.set_drive(cycle, drive, spec()?),
-            AnyCard::DiskII(card) => card.set_connected(cycle, drive, cylinders != 0),
-            _ => return Err(bad("this card's drives cannot be changed")),
-        };
+        card.set_drive(cycle, drive, spec);
         Ok(HUBRING_OK)
     };
     unsafe { with(card, call) }
@@ -68,7 +62,7 @@ pub unsafe extern "C" fn hubring_set_spindle(
     drift: bool,
 ) -> i32 {
     let call = |card: &mut HubringCard| {
-        let AnyCard::DiskII(card) = card.unrecorded()? else {
+        let Some(card) = card.unrecorded()?.disk_ii_mut() else {
             return Err(bad("only a Disk II has this setting"));
         };
         let mut spec: diskii::DriveSpec = card
@@ -101,11 +95,8 @@ pub unsafe extern "C" fn hubring_set_drive_pitch(
         let card = card.unrecorded()?;
         card.drive_state(cycle, drive as usize)
             .ok_or_else(|| no_drive(drive))?;
-        match card {
-            AnyCard::Bare(card) => card.set_drive_pitch(cycle, drive as usize, pitch),
-            AnyCard::Coco(card) => card.set_drive_pitch(cycle, drive as usize, pitch),
-            AnyCard::Dragon(card) => card.set_drive_pitch(cycle, drive as usize, pitch),
-            _ => return Err(bad("only a WD179x's drives have this setting")),
+        if !card.set_drive_pitch(cycle, drive as usize, pitch) {
+            return Err(bad("only a WD179x's drives have this setting"));
         }
         Ok(HUBRING_OK)
     };

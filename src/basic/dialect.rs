@@ -24,13 +24,7 @@ pub enum Dialect {
 impl Dialect {
     /// The dialect that programs for a file system are written in, if there is one.
     pub fn of_system(system: FileSystem) -> Option<Self> {
-        use FileSystem::{Decb, Dos32, Dos33, DragonDos, ProDos, Rdos3, Rdos32, Rdos33};
-        match system {
-            Decb => Some(Self::Coco),
-            Dos32 | Dos33 | ProDos | Rdos32 | Rdos3 | Rdos33 => Some(Self::Applesoft),
-            DragonDos => Some(Self::Dragon),
-            _ => None,
-        }
+        system.basic()
     }
 
     /// The dialect of a file, if it is a tokenised program. `contents` is its

@@ -1,79 +1,158 @@
 //! A card chosen at run time.
 
-use alloc::vec::Vec;
+use super::AnyCard;
+use crate::wd179x::{self, DriveSpec};
+use crate::{Card, Disk, TrackPitch, diskii};
 
-use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed};
-use crate::{Clock, Disk, coco, diskii, dragon, wd179x};
+/// Lets the C interface compile a call once for each kind of card. It is no part of the public API.
+pub trait Visitor {
+    /// What it makes of a card.
+    type Output;
 
-/// Any of the cards. Snapshots and traces are of this.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-#[expect(
-    clippy::large_enum_variant,
-    reason = "callers match on the cards by value"
-)]
-pub enum AnyCard {
-    /// The CoCo cartridge.
-    Coco(coco::Cartridge),
-    /// The DragonDOS cartridge.
-    Dragon(dragon::Cartridge),
-    /// A WD179x with no board.
-    Bare(wd179x::Controller),
-    /// The Disk II card.
-    DiskII(diskii::Controller),
+    /// Takes the card as its own type.
+    fn visit<C: Card>(self, card: &mut C) -> Self::Output;
 }
 
-macro_rules! conversions {
-    ($($variant:ident($card:ty)),*) => {$(
-        impl From<$card> for AnyCard {
+/// From a list of cards, makes [`AnyCard`], and `Model`, which is all that it takes to make one.
+macro_rules! cards {
+    ($($(#[$doc:meta])* $variant:ident($card:ty),)*) => {
+        use assembly::{Assembly, Part};
+
+        /// Any of the cards. Snapshots and traces are of this.
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[non_exhaustive]
+        #[allow(clippy::large_enum_variant, reason = "callers match on the cards by value")]
+        pub enum AnyCard {
+            $($(#[$doc])* $variant($card),)*
+        }
+
+        $(impl From<$card> for AnyCard {
             fn from(card: $card) -> Self {
                 Self::$variant(card)
             }
+        })*
+
+        macro_rules! each {
+            ($any:expr, $inner:ident => $call:expr) => {
+                match $any {
+                    $(AnyCard::$variant($inner) => $call,)*
+                }
+            };
         }
-    )*};
-}
 
-conversions!(
-    Coco(coco::Cartridge),
-    Dragon(dragon::Cartridge),
-    Bare(wd179x::Controller),
-    DiskII(diskii::Controller)
-);
+        impl $crate::card::sealed::Sealed for AnyCard {}
 
-macro_rules! each {
-    ($any:expr, $card:ident => $call:expr) => {
-        match $any {
-            AnyCard::Coco($card) => $call,
-            AnyCard::Dragon($card) => $call,
-            AnyCard::Bare($card) => $call,
-            AnyCard::DiskII($card) => $call,
+        impl $crate::Card for AnyCard {
+            forward::card_methods!(each);
+        }
+
+        impl AnyCard {
+            /// Seeds the noise that the card reads where nothing is recorded, and the Disk II's drift.
+            pub fn set_noise_seed(&mut self, seed: u64) {
+                each!(self, card => card.set_noise_seed(seed));
+            }
+
+            /// The WD179x, if the card has one.
+            pub fn wd179x(&self) -> Option<&wd179x::Controller> {
+                each!(self, card => card.wd179x())
+            }
+
+            pub(crate) fn wd179x_mut(&mut self) -> Option<&mut wd179x::Controller> {
+                each!(self, card => card.wd179x_mut())
+            }
+
+            #[doc(hidden)]
+            #[inline(always)]
+            pub fn visit<V: Visitor>(&mut self, visitor: V) -> V::Output {
+                each!(self, card => visitor.visit(card))
+            }
+
+            pub(crate) fn model(&self) -> Model {
+                match self {
+                    $(Self::$variant(card) => Model::$variant(card.part()),)*
+                }
+            }
+        }
+
+        /// A board, and the part on it. A trace's header stores this.
+        #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(rename = "Board")]
+        pub(crate) enum Model {
+            $($variant(<$card as Assembly>::Part),)*
+        }
+
+        impl Model {
+            /// An idle card with empty drives.
+            pub fn card(self, clock: $crate::Clock) -> AnyCard {
+                match self {
+                    $(Self::$variant(part) => <$card>::assemble(part, clock).into(),)*
+                }
+            }
+
+            /// Whether an address is that of one of a WD179x's registers.
+            #[cfg_attr(not(feature = "std"), allow(dead_code, reason = "only traces ask"))]
+            pub fn is_chip_address(self, address: u16) -> bool {
+                match self {
+                    $(Self::$variant(_) => <$card>::is_chip_address(address),)*
+                }
+            }
+
+            fn chip_mut(&mut self) -> Option<&mut wd179x::Chip> {
+                match self {
+                    $(Self::$variant(part) => part.chip_mut(),)*
+                }
+            }
         }
     };
 }
 
-impl AnyCard {
-    /// Seeds the noise that the card reads where nothing is recorded, and the Disk II's drift.
-    pub fn set_noise_seed(&mut self, seed: u64) {
-        each!(self, card => card.set_noise_seed(seed));
-    }
+pub(super) use cards;
 
-    /// The WD179x, if the card has one.
-    pub fn wd179x(&self) -> Option<&wd179x::Controller> {
+impl AnyCard {
+    /// As [`wd179x::Controller::set_drive`]. A Disk II has one kind of drive, so there this only
+    /// [connects](diskii::Controller::set_connected) an empty one or takes it away.
+    pub fn set_drive(&mut self, cycle: u64, drive: usize, spec: Option<DriveSpec>) -> Option<Disk> {
         match self {
-            Self::Coco(card) => Some(card.controller()),
-            Self::Dragon(card) => Some(card.controller()),
-            Self::Bare(controller) => Some(controller),
-            Self::DiskII(_) => None,
+            Self::DiskII(card) => card.set_connected(cycle, drive, spec.is_some()),
+            other => other.wd179x_mut()?.set_drive(cycle, drive, spec),
         }
     }
 
-    #[cfg(feature = "std")]
-    pub(crate) fn wd179x_mut(&mut self) -> Option<&mut wd179x::Controller> {
+    /// As [`wd179x::Controller::set_drive_pitch`]. False if the card has no WD179x.
+    pub fn set_drive_pitch(&mut self, cycle: u64, drive: usize, pitch: Option<TrackPitch>) -> bool {
+        let Some(controller) = self.wd179x_mut() else {
+            return false;
+        };
+        controller.set_drive_pitch(cycle, drive, pitch);
+        true
+    }
+
+    /// How many drives can be connected.
+    pub fn drive_places(&self) -> usize {
         match self {
-            Self::Coco(card) => Some(&mut card.controller),
-            Self::Dragon(card) => Some(&mut card.controller),
+            Self::DiskII(card) => card.engine.drives.len(),
+            _ => wd179x::cable::DRIVES,
+        }
+    }
+
+    /// Whether it is a WD179x with no board, whose pins are the host's to drive.
+    pub fn is_bare(&self) -> bool {
+        matches!(self, Self::Bare(_))
+    }
+
+    /// The WD179x, if it has no board.
+    pub fn bare_mut(&mut self) -> Option<&mut wd179x::Controller> {
+        match self {
             Self::Bare(controller) => Some(controller),
-            Self::DiskII(_) => None,
+            _ => None,
+        }
+    }
+
+    /// The Disk II, if it is one.
+    pub fn disk_ii_mut(&mut self) -> Option<&mut diskii::Controller> {
+        match self {
+            Self::DiskII(card) => Some(card),
+            _ => None,
         }
     }
 
@@ -84,106 +163,5 @@ impl AnyCard {
             Self::DiskII(card) => card.swap_unnoticed(drive, disk),
             other => other.wd179x_mut()?.swap_unnoticed(drive, disk),
         }
-    }
-}
-
-impl sealed::Sealed for AnyCard {}
-
-impl Card for AnyCard {
-    #[inline]
-    fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        each!(self, card => card.read(cycle, address))
-    }
-
-    fn peek(&mut self, cycle: u64, address: u16) -> u8 {
-        each!(self, card => card.peek(cycle, address))
-    }
-
-    #[inline]
-    fn write(&mut self, cycle: u64, address: u16, value: u8) {
-        each!(self, card => card.write(cycle, address, value));
-    }
-
-    #[inline]
-    fn drives_bus(&self, address: u16) -> bool {
-        each!(self, card => card.drives_bus(address))
-    }
-
-    #[inline]
-    fn advance(&mut self, cycle: u64) {
-        each!(self, card => card.advance(cycle));
-    }
-
-    #[inline]
-    fn next_event(&self) -> Option<u64> {
-        each!(self, card => card.next_event())
-    }
-
-    #[inline]
-    fn lines(&self) -> Lines {
-        each!(self, card => card.lines())
-    }
-
-    fn reset(&mut self, cycle: u64) {
-        each!(self, card => card.reset(cycle));
-    }
-
-    fn clock(&self) -> Clock {
-        each!(self, card => card.clock())
-    }
-
-    fn set_clock(&mut self, cycle: u64, clock: Clock) {
-        each!(self, card => card.set_clock(cycle, clock));
-    }
-
-    fn insert(
-        &mut self,
-        cycle: u64,
-        drive: usize,
-        disk: Disk,
-    ) -> Result<Option<Disk>, NoSuchDrive> {
-        each!(self, card => card.insert(cycle, drive, disk))
-    }
-
-    fn eject(&mut self, cycle: u64, drive: usize) -> Option<Disk> {
-        each!(self, card => card.eject(cycle, drive))
-    }
-
-    fn disk(&self, drive: usize) -> Option<&Disk> {
-        each!(self, card => card.disk(drive))
-    }
-
-    fn cycle(&self) -> u64 {
-        each!(self, card => card.cycle())
-    }
-
-    fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool {
-        each!(self, card => card.set_write_protected(cycle, drive, protected))
-    }
-
-    fn set_log_level(&mut self, level: Option<LogLevel>) {
-        each!(self, card => card.set_log_level(level));
-    }
-
-    #[inline]
-    fn take_messages(&mut self) -> Vec<Message> {
-        each!(self, card => card.take_messages())
-    }
-
-    fn rebase(&mut self, from: u64, to: u64) {
-        each!(self, card => card.rebase(from, to));
-    }
-
-    #[inline]
-    fn take_nmi(&mut self) -> bool {
-        each!(self, card => card.take_nmi())
-    }
-
-    fn mark_saved(&mut self, drive: usize) {
-        each!(self, card => card.mark_saved(drive));
-    }
-
-    fn drive_state(&mut self, cycle: u64, drive: usize) -> Option<DriveState> {
-        each!(self, card => card.drive_state(cycle, drive))
     }
 }

@@ -22,21 +22,21 @@
 //! Not modelled: precompensation, and several drives answering at once (the lowest does).
 
 use bitflags::bitflags;
+use serde::{Deserialize, Serialize};
 
-use super::forward::{cartridge_methods, forward_to_controller};
-use crate::card::{Card, Lines, sealed::Sealed};
-use crate::media::Disk;
-use crate::sector::TrackPitch;
-use crate::time::Clock;
-use crate::wd179x::{Chip, Controller, DriveSpec, Pins, Register};
+use super::cartridge::Wiring;
+use super::forward::public_cartridge;
+use crate::card::Lines;
+use crate::wd179x::Pins;
 
-/// The address lines that the cartridge looks at, and their values for the data register.
-const DECODED: u16 = 0x0B;
-const DATA: u16 = 0x0B;
+public_cartridge! {
+    /// The cartridge, with four drives or three two-sided ones.
+    Latch
+}
 
 bitflags! {
-    /// DSKREG.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    /// DSKREG. States store these names.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
     pub(crate) struct Latch: u8 {
         const DRIVE0 = 0x01;
         const DRIVE1 = 0x02;
@@ -68,103 +68,38 @@ impl Latch {
     }
 }
 
-/// The cartridge, with four drives or three two-sided ones.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Cartridge {
-    pub(crate) latch: Latch,
-    pub(crate) controller: Controller,
-}
-
-impl Cartridge {
-    /// An idle cartridge with four empty [default](DriveSpec::TRACKS_80) drives.
-    pub fn new(chip: Chip, clock: Clock) -> Self {
-        let mut controller = Controller::new(chip, clock);
-        controller.set_pins(0, Latch::empty().pins());
-        Self {
-            latch: Latch::empty(),
-            controller,
-        }
-    }
-
-    /// The chip and its drives.
-    pub fn controller(&self) -> &Controller {
-        &self.controller
-    }
-
-    /// INTRQ holds the HALT bit clear. It can only fall through an access, so it is enough to look
-    /// around each of those.
-    #[inline]
-    fn catch_up(&mut self, cycle: u64) {
-        self.controller.catch_up(cycle);
-        if self.controller.lines().intrq {
-            self.latch.remove(Latch::HALT);
-            self.note_nmi();
-        }
-    }
-
-    #[inline(never)]
-    fn read_plainly(&mut self, cycle: u64, address: u16) -> u8 {
-        self.catch_up(cycle);
-        if !self.drives_bus(address) {
-            return 0xFF;
-        }
-        let register = Register::at(address);
-        let value = self.controller.read_register(cycle, register);
-        if register == Register::Command {
-            self.note_nmi();
-        }
-        value
-    }
+impl Wiring for Latch {
+    const CLEAR: Self = Self::empty();
 
     #[inline]
-    fn set_latch(&mut self, cycle: u64, latch: Latch) {
-        let changed = (latch ^ self.latch).difference(Latch::HALT | Latch::PRECOMPENSATE);
-        self.latch = latch;
-        if !changed.is_empty() {
-            self.controller.set_latched_pins(cycle, latch.pins());
-        }
-        self.catch_up(cycle);
-    }
-}
-
-cartridge_methods!();
-
-impl Card for Cartridge {
-    forward_to_controller!();
-
-    #[inline]
-    fn write(&mut self, cycle: u64, address: u16, value: u8) {
-        self.catch_up(cycle);
-        if self.drives_bus(address) {
-            self.controller
-                .write_register(cycle, Register::at(address), value);
-        } else {
-            self.set_latch(cycle, Latch::from_bits_retain(value));
-        }
-        self.note_nmi();
-    }
-
-    #[inline]
-    fn drives_bus(&self, address: u16) -> bool {
+    fn is_chip_address(address: u16) -> bool {
         address & 8 != 0
     }
 
     #[inline]
-    fn lines(&self) -> Lines {
-        let Lines { drq, intrq, .. } = self.controller.lines();
+    fn write(&mut self, value: u8) -> Option<Pins> {
+        let old = core::mem::replace(self, Self::from_bits_retain(value));
+        let changed = (old ^ *self).difference(Self::HALT | Self::PRECOMPENSATE);
+        (!changed.is_empty()).then(|| self.pins())
+    }
+
+    fn clear_pins() -> Pins {
+        Self::CLEAR.pins()
+    }
+
+    #[inline]
+    fn lines(self, Lines { drq, intrq, .. }: Lines) -> Lines {
         Lines {
             drq,
             intrq,
             // Either request releases HALT.
-            halt: self.latch.contains(Latch::HALT) & !(drq | intrq),
-            nmi: self.latch.contains(Latch::MFM) & intrq,
+            halt: self.contains(Self::HALT) & !(drq | intrq),
+            nmi: self.contains(Self::MFM) & intrq,
         }
     }
 
-    fn reset(&mut self, cycle: u64) {
-        self.catch_up(cycle);
-        self.set_latch(cycle, Latch::empty());
-        self.controller.reset(cycle);
-        self.note_nmi();
+    #[inline]
+    fn hold_intrq(&mut self) {
+        self.remove(Self::HALT);
     }
 }

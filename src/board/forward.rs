@@ -1,40 +1,65 @@
-//! What every board has in common.
+//! [`Card`](crate::Card) for a type that holds one.
 
-/// The `Card` methods that are alike on every board. Most go straight to its `controller`.
-macro_rules! forward_to_controller {
-    () => {
+/// Every method of `Card`, passed on. `$with!(self, card => call)` makes a call on the card inside.
+macro_rules! card_methods {
+    ($with:ident) => {
         #[inline(always)]
         fn read(&mut self, cycle: u64, address: u16) -> u8 {
-            match self.read_quickly(cycle, address) {
-                Some(value) => value,
-                None => self.read_plainly(cycle, address),
-            }
+            $with!(self, card => card.read(cycle, address))
         }
 
         fn peek(&mut self, cycle: u64, address: u16) -> u8 {
-            self.controller.catch_up(cycle);
-            if !self.drives_bus(address) {
-                return 0xFF;
-            }
-            self.controller.peek_register(cycle, Register::at(address))
+            $with!(self, card => card.peek(cycle, address))
+        }
+
+        #[inline]
+        fn write(&mut self, cycle: u64, address: u16, value: u8) {
+            $with!(self, card => card.write(cycle, address, value))
+        }
+
+        #[inline]
+        fn drives_bus(&self, address: u16) -> bool {
+            $with!(self, card => card.drives_bus(address))
         }
 
         #[inline]
         fn advance(&mut self, cycle: u64) {
-            self.controller.advance(cycle);
+            $with!(self, card => card.advance(cycle))
         }
 
         #[inline]
         fn next_event(&self) -> Option<u64> {
-            self.controller.next_event()
+            $with!(self, card => card.next_event())
+        }
+
+        #[inline]
+        fn lines(&self) -> $crate::Lines {
+            $with!(self, card => card.lines())
+        }
+
+        #[inline]
+        fn take_nmi(&mut self) -> bool {
+            $with!(self, card => card.take_nmi())
+        }
+
+        fn reset(&mut self, cycle: u64) {
+            $with!(self, card => card.reset(cycle))
         }
 
         fn clock(&self) -> $crate::Clock {
-            self.controller.clock()
+            $with!(self, card => card.clock())
         }
 
         fn set_clock(&mut self, cycle: u64, clock: $crate::Clock) {
-            self.controller.set_clock(cycle, clock);
+            $with!(self, card => card.set_clock(cycle, clock))
+        }
+
+        fn cycle(&self) -> u64 {
+            $with!(self, card => card.cycle())
+        }
+
+        fn rebase(&mut self, from: u64, to: u64) {
+            $with!(self, card => card.rebase(from, to))
         }
 
         fn insert(
@@ -43,101 +68,130 @@ macro_rules! forward_to_controller {
             drive: usize,
             disk: $crate::Disk,
         ) -> Result<Option<$crate::Disk>, $crate::NoSuchDrive> {
-            self.controller.insert(cycle, drive, disk)
+            $with!(self, card => card.insert(cycle, drive, disk))
         }
 
         fn eject(&mut self, cycle: u64, drive: usize) -> Option<$crate::Disk> {
-            self.controller.eject(cycle, drive)
+            $with!(self, card => card.eject(cycle, drive))
         }
 
         fn disk(&self, drive: usize) -> Option<&$crate::Disk> {
-            self.controller.disk(drive)
-        }
-
-        fn cycle(&self) -> u64 {
-            self.controller.cycle()
-        }
-
-        fn rebase(&mut self, from: u64, to: u64) {
-            self.controller.rebase(from, to);
-        }
-
-        #[inline]
-        fn take_nmi(&mut self) -> bool {
-            self.note_nmi();
-            self.controller.nmi_edge.take()
+            $with!(self, card => card.disk(drive))
         }
 
         fn set_write_protected(&mut self, cycle: u64, drive: usize, protected: bool) -> bool {
-            self.controller.set_write_protected(cycle, drive, protected)
+            $with!(self, card => card.set_write_protected(cycle, drive, protected))
+        }
+
+        fn mark_saved(&mut self, drive: usize) {
+            $with!(self, card => card.mark_saved(drive))
+        }
+
+        fn drive_state(&mut self, cycle: u64, drive: usize) -> Option<$crate::DriveState> {
+            $with!(self, card => card.drive_state(cycle, drive))
         }
 
         fn set_log_level(&mut self, level: Option<$crate::LogLevel>) {
-            self.controller.set_log_level(level);
+            $with!(self, card => card.set_log_level(level))
         }
 
         #[inline]
         fn take_messages(&mut self) -> alloc::vec::Vec<$crate::Message> {
-            self.controller.take_messages()
-        }
-
-        fn mark_saved(&mut self, drive: usize) {
-            self.controller.mark_saved(drive);
-        }
-
-        fn drive_state(&mut self, cycle: u64, drive: usize) -> Option<$crate::DriveState> {
-            self.controller.drive_state(cycle, drive)
+            $with!(self, card => card.take_messages())
         }
     };
 }
 
-/// The other methods that every `Cartridge` has. The board supplies `DECODED` and `DATA`.
-macro_rules! cartridge_methods {
-    () => {
-        impl Cartridge {
-            /// As [`Controller::set_drive`].
-            pub fn set_drive(
-                &mut self,
-                cycle: u64,
-                drive: usize,
-                spec: Option<DriveSpec>,
-            ) -> Option<Disk> {
-                self.controller.set_drive(cycle, drive, spec)
-            }
+/// Declares a board's public `Cartridge`: the generic one with that wiring, under a name of its own.
+macro_rules! public_cartridge {
+    ($(#[$doc:meta])* $wiring:ty) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(transparent)]
+        pub struct Cartridge(super::cartridge::Cartridge<$wiring>);
 
-            /// As [`Controller::set_drive_pitch`].
-            pub fn set_drive_pitch(&mut self, cycle: u64, drive: usize, pitch: Option<TrackPitch>) {
-                self.controller.set_drive_pitch(cycle, drive, pitch);
-            }
+        const _: () = {
+            use super::assembly::Assembly;
+            use super::cartridge::{Cartridge as Generic, Wiring};
+            use $crate::card::sealed::Sealed;
+            use $crate::wd179x::{Chip, Controller, DriveSpec};
+            use $crate::{Card, Clock, Disk, TrackPitch};
 
-            /// As [`Controller::set_noise_seed`].
-            pub fn set_noise_seed(&mut self, seed: u64) {
-                self.controller.set_noise_seed(seed);
-            }
-
-            /// NMI can only fall through an access, so it is enough to look before and after each of those.
-            #[inline]
-            fn note_nmi(&mut self) {
-                let level = self.lines().nmi;
-                self.controller.nmi_edge.note(level);
-            }
-        }
-
-        impl Sealed for Cartridge {
-            #[inline(always)]
-            fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
-                if address & DECODED != DATA {
-                    return None;
+            impl Cartridge {
+                /// An idle cartridge with four empty [default](crate::wd179x::DriveSpec::TRACKS_80) drives.
+                pub fn new(chip: Chip, clock: Clock) -> Self {
+                    Self(Generic::new(chip, clock))
                 }
-                self.controller.take_data(cycle)
+
+                /// The chip and its drives.
+                pub fn controller(&self) -> &Controller {
+                    &self.0.controller
+                }
+
+                /// As [`Controller::set_drive`](crate::wd179x::Controller::set_drive).
+                pub fn set_drive(&mut self, cycle: u64, drive: usize, spec: Option<DriveSpec>) -> Option<Disk> {
+                    self.0.controller.set_drive(cycle, drive, spec)
+                }
+
+                /// As [`Controller::set_drive_pitch`](crate::wd179x::Controller::set_drive_pitch).
+                pub fn set_drive_pitch(&mut self, cycle: u64, drive: usize, pitch: Option<TrackPitch>) {
+                    self.0.controller.set_drive_pitch(cycle, drive, pitch);
+                }
+
+                /// As [`Controller::set_noise_seed`](crate::wd179x::Controller::set_noise_seed).
+                pub fn set_noise_seed(&mut self, seed: u64) {
+                    self.0.controller.set_noise_seed(seed);
+                }
             }
 
-            #[inline(always)]
-            fn advance_quickly(&mut self, cycle: u64) -> bool {
-                self.controller.advance_quickly(cycle)
+            macro_rules! inside {
+                ($outer:expr, $card:ident => $call:expr) => {{
+                    let Cartridge($card) = $outer;
+                    $call
+                }};
             }
-        }
+
+            impl Card for Cartridge {
+                super::forward::card_methods!(inside);
+            }
+
+            impl Sealed for Cartridge {
+                #[inline(always)]
+                fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
+                    self.0.read_quickly(cycle, address)
+                }
+
+                #[inline(always)]
+                fn advance_quickly(&mut self, cycle: u64) -> bool {
+                    self.0.advance_quickly(cycle)
+                }
+            }
+
+            impl Assembly for Cartridge {
+                type Part = Chip;
+
+                fn assemble(chip: Chip, clock: Clock) -> Self {
+                    Self::new(chip, clock)
+                }
+
+                fn part(&self) -> Chip {
+                    self.0.controller.chip()
+                }
+
+                fn is_chip_address(address: u16) -> bool {
+                    <$wiring>::is_chip_address(address)
+                }
+
+                fn wd179x(&self) -> Option<&Controller> {
+                    Some(&self.0.controller)
+                }
+
+                fn wd179x_mut(&mut self) -> Option<&mut Controller> {
+                    Some(&mut self.0.controller)
+                }
+            }
+        };
     };
 }
 
-pub(super) use {cartridge_methods, forward_to_controller};
+pub(super) use {card_methods, public_cartridge};

@@ -1,8 +1,39 @@
-//! The cartridges that carry a WD179x, and the choice of any card at run time.
+//! The table of cards, and the cartridges that carry a WD179x.
 
 mod any_card;
-pub mod coco;
-pub mod dragon;
+mod assembly;
+mod cartridge;
+mod choice;
 mod forward;
 
-pub use any_card::AnyCard;
+pub mod coco;
+pub mod dragon;
+
+#[doc(hidden)]
+pub use any_card::Visitor;
+pub(crate) use cartridge::{Cartridge as AnyCartridge, Wiring};
+pub use choice::Board;
+
+use crate::diskii::{self, Sequencer};
+use crate::wd179x::{self, Chip};
+
+// Snapshots and traces store these names and their order, so a new card goes at the end.
+any_card::cards! {
+    /// The CoCo cartridge.
+    Coco(coco::Cartridge),
+    /// The DragonDOS cartridge.
+    Dragon(dragon::Cartridge),
+    /// A WD179x with no board.
+    Bare(wd179x::Controller),
+    /// The Disk II card.
+    DiskII(diskii::Controller),
+}
+
+/// Each board's name and usual part. Its place is its number in C, so a new one goes at the end.
+const BOARDS: &[(&str, Model)] = &[
+    ("bare", Model::Bare(Chip::Wd1793)),
+    ("coco", Model::Coco(Chip::Wd1793)),
+    ("dragon", Model::Dragon(Chip::Wd2797)),
+    ("disk-ii", Model::DiskII(Sequencer::Sixteen)),
+    ("disk-ii-13", Model::DiskII(Sequencer::Thirteen)),
+];

@@ -1,5 +1,6 @@
 //! Images named on the command line, and the containers that their names stand for.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use hubring::image::{
@@ -270,10 +271,12 @@ pub fn container_for(path: &Path, medium: Medium, source: Option<Format>) -> Res
         (Some(Format::Woz2), Some(Format::Woz1)) => Ok(Format::Woz1),
         (Some(Format::Hfe), Some(Format::Hfe3)) => Ok(Format::Hfe3),
         (Some(named), _) => Ok(named),
-        (None, _) => Err(
-            "the extension names no container; try .dsk, .dmk, .vdk, .sdf, .imd, .hfe, .do, .po, .nib, .2mg, .woz or .scp",
-        )
-        .in_file(path),
+        (None, _) => {
+            let extensions = Format::all().flat_map(Format::extensions);
+            let known = BTreeSet::from_iter(extensions.map(|extension| format!(".{extension}")));
+            let known = output::one_of(known.iter());
+            Err(format!("the extension names no container; try {known}")).in_file(path)
+        }
     }
 }
 

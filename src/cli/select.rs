@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use hubring::fs::{Choice, Entry, FileSystem, FsError, Volume};
+use hubring::fs::{Choice, Entry, FsError, Volume};
 use wildmatch::WildMatch;
 
 use crate::args::Common;
@@ -55,7 +55,7 @@ pub fn matching(volume: &mut Volume<'_>, path: &str) -> Result<Vec<Entry>, FsErr
         Err(error) if error.is_damage() && is_pattern(path) => {}
         found => return found.map(|entry| vec![entry]),
     }
-    if volume.file_system() == FileSystem::Oasis
+    if volume.file_system().has_owners()
         && let Some((pattern, owner)) = path.rsplit_once('@')
         && is_pattern(pattern)
     {

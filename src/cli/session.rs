@@ -3,10 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use hubring::driver::{Driver, Program, Setup, SetupError, Stats};
-use hubring::fs::{FileSystem, Gate, Partition, Refusal, Volume};
+use hubring::fs::{Gate, Partition, Refusal, Volume};
 use hubring::image::Contents;
 use hubring::trace::Recorder;
-use hubring::wd179x::Chip;
 use hubring::{Card, Direct, Disk, Geometry, Medium, Sector, SectorAddress, SectorDevice};
 
 use crate::args::{self, Common, Via};
@@ -25,43 +24,18 @@ pub struct Session<'a> {
     pub route: String,
 }
 
-/// The guest program and the chip that the user asked for, or else the file system's own if they
-/// can read the disk.
-fn setup(geometry: Geometry, system: Option<FileSystem>, common: &Common) -> Setup {
-    // Another part may have no side output, which the Dragon cartridge needs for side 1.
-    let suits_dragon = geometry.sides == 1 || matches!(common.chip, None | Some(Chip::Wd2797));
-    let native = match system {
-        Some(FileSystem::Decb) => Program::DiskBasic,
-        Some(FileSystem::Os9) => Program::NitrOs9,
-        Some(FileSystem::DragonDos) if suits_dragon => Program::DragonDos,
-        _ => Program::General,
-    };
-    let mut setup = Setup::default();
-    setup.geometry = Some(geometry);
-    setup.program = match common.driver {
-        Some(args::Program::Basic) => Program::DiskBasic,
-        Some(args::Program::Nitros9) => Program::NitrOs9,
-        Some(args::Program::Dragondos) => Program::DragonDos,
-        None if native.can_drive(&geometry) => native,
-        _ => Program::General,
-    };
-    setup.chip = match (common.chip, setup.program) {
-        (Some(chip), _) => chip,
-        (None, Program::DragonDos) => Chip::Wd2797,
-        (None, _) => Chip::default(),
-    };
-    setup
-}
-
-fn route(medium: Medium, setup: Setup) -> String {
-    let chip = setup.chip;
-    match setup.program {
-        _ if medium == Medium::Apple => "Disk II, driven as by RWTS".into(),
-        Program::DiskBasic => format!("{chip} on the CoCo cartridge, driven as by Disk BASIC"),
-        Program::NitrOs9 => format!("{chip} on the CoCo cartridge, driven as by NitrOS-9"),
-        Program::DragonDos => format!("{chip} on the Dragon cartridge, driven as by DragonDOS"),
-        _ => format!("{chip}, with the general driver"),
+/// The setup with the guest program that the user asked for, if any.
+fn with_program(mut setup: Setup, common: &Common) -> Setup {
+    if let Some(program) = common.driver {
+        setup.program = match program {
+            args::Program::General => Program::General,
+            args::Program::Basic => Program::DiskBasic,
+            args::Program::Nitros9 => Program::NitrOs9,
+            args::Program::Dragondos => Program::DragonDos,
+        };
+        setup.chip = common.chip.unwrap_or(setup.program.usual_chip());
     }
+    setup
 }
 
 impl<'a> Session<'a> {
@@ -73,14 +47,8 @@ impl<'a> Session<'a> {
             (Contents::HardDisk(disk), _) => Route::Hard(disk),
             (Contents::Floppy(disk), Some(Via::Direct)) => Route::Direct(Direct::new(disk)),
             (Contents::Floppy(disk), _) => {
-                // A look at the disk picks the driver, as a user picks the system to boot.
-                let mut direct = Direct::new(disk.clone());
-                let mut system = common.fs;
-                if system.is_none() && disk.medium() == Medium::FiveInch {
-                    let volume = Volume::open(&mut direct, None).ok();
-                    system = volume.map(|volume| volume.file_system());
-                }
-                return Self::driven(path, disk, direct.geometry(), system, common);
+                let setup = Setup::for_disk(&disk, common.fs, common.chip);
+                return Self::driven(path, disk, setup, common);
             }
         };
         if common.record.is_some() {
@@ -97,18 +65,15 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// The disk in drive 0 of a card, with the program that suits `system`.
-    pub fn driven(
-        path: &Path,
-        disk: Disk,
-        geometry: Geometry,
-        system: Option<FileSystem>,
-        common: &'a Common,
-    ) -> Result<Self> {
-        if geometry.medium == Medium::Apple {
+    /// The disk in drive 0 of a card, with the usual setup unless the user has asked for another.
+    pub fn driven(path: &Path, disk: Disk, usual: Setup, common: &'a Common) -> Result<Self> {
+        let medium = usual
+            .geometry
+            .map_or(disk.medium(), |geometry| geometry.medium);
+        if medium == Medium::Apple {
             unused::note(common.for_wd179x(), "an Apple disk goes in a Disk II");
         }
-        let setup = setup(geometry, system, common);
+        let setup = with_program(usual, common);
         let driver = Driver::with_setup(disk, setup).map_err(|error| match error {
             SetupError::WrongProgram => Failure::new(format_args!("{error}; use --driver general")),
             _ => Failure::new(error),
@@ -126,7 +91,7 @@ impl<'a> Session<'a> {
             device: Device::new(Route::Driven(machine.into()), common)
                 .map_err(|failure| failure.about(path.display()))?,
             gate: None,
-            route: route(geometry.medium, setup),
+            route: setup.describe(medium),
         })
     }
 

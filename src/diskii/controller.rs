@@ -170,9 +170,10 @@ impl Card for Controller {
     #[inline]
     fn advance(&mut self, cycle: u64) {
         let timers = &self.engine.timers;
-        if timers.is_running()
-            && (self.engine.is_writing() || self.ticks.at(cycle) >= timers.next_due())
-        {
+        let can_wait = self.engine.short_cuts.are_on()
+            && !self.engine.is_writing()
+            && self.ticks.at(cycle) < timers.next_due();
+        if timers.is_running() && !can_wait {
             self.settle(cycle);
         }
     }

@@ -1,10 +1,13 @@
 //! Picking a card and a program for a disk.
 
+use alloc::format;
+use alloc::string::String;
+
 use super::machine::Driver;
-use crate::board::{coco, dragon};
+use crate::board::Model;
 use crate::drive::shugart::DriveSpec;
 use crate::sector::{Encoding, Geometry, Medium, TrackPitch};
-use crate::wd179x::{self, Chip};
+use crate::wd179x::Chip;
 use crate::{AnyCard, Card, Clock, Disk, diskii};
 
 /// A guest program that drives a WD179x.
@@ -23,6 +26,19 @@ pub enum Program {
 }
 
 impl Program {
+    /// The part that its board usually has.
+    pub fn usual_chip(self) -> Chip {
+        match self {
+            Self::DragonDos => Chip::Wd2797,
+            Self::General | Self::DiskBasic | Self::NitrOs9 => Chip::default(),
+        }
+    }
+
+    /// Its board takes the side line from the chip, and the disk has a second side.
+    pub(crate) fn needs_side_output(self, geometry: &Geometry) -> bool {
+        self == Self::DragonDos && geometry.sides > 1
+    }
+
     /// Whether it can read every track of such a disk.
     pub fn can_drive(self, geometry: &Geometry) -> bool {
         let mut shapes = geometry
@@ -49,6 +65,20 @@ pub struct Setup {
     pub program: Program,
     /// What the program takes the disk to be, if not [`Disk::geometry`]. Give it to format a disk.
     pub geometry: Option<Geometry>,
+}
+
+impl Setup {
+    /// How it reaches the sectors of a disk, for a person to read.
+    pub fn describe(&self, medium: Medium) -> String {
+        let chip = self.chip;
+        match self.program {
+            _ if medium == Medium::Apple => "Disk II, driven as by RWTS".into(),
+            Program::General => format!("{chip}, with the general driver"),
+            Program::DiskBasic => format!("{chip} on the CoCo cartridge, driven as by Disk BASIC"),
+            Program::NitrOs9 => format!("{chip} on the CoCo cartridge, driven as by NitrOS-9"),
+            Program::DragonDos => format!("{chip} on the Dragon cartridge, driven as by DragonDOS"),
+        }
+    }
 }
 
 /// Why a [`Setup`] does not suit a disk.
@@ -84,8 +114,7 @@ impl Driver<AnyCard> {
             if setup.program != Program::General && !setup.program.can_drive(&geometry) {
                 return Err(SetupError::WrongProgram);
             }
-            let needs_side_output = setup.program == Program::DragonDos && geometry.sides > 1;
-            if needs_side_output && !setup.chip.has_side_output() {
+            if setup.program.needs_side_output(&geometry) && !setup.chip.has_side_output() {
                 return Err(SetupError::NoSideOutput(setup.chip));
             }
         }
@@ -99,30 +128,27 @@ impl Driver<AnyCard> {
             disk.set_pitch(Some(TrackPitch::Tpi96));
             pitch = Some(TrackPitch::Tpi48);
         }
-        let cartridge = || {
-            let mut card = coco::Cartridge::new(chip, Clock::COCO_NTSC);
+        let with_drive = |model: Model, clock| {
+            let mut card = model.card(clock);
             card.set_drive(0, 0, drive);
             card.set_drive_pitch(0, 0, pitch);
-            AnyCard::from(card)
+            card
         };
+        let coco = || with_drive(Model::Coco(chip), Clock::COCO_NTSC);
         let mut driver = match program {
             _ if geometry.medium == Medium::Apple => {
                 let card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
                 Self::rwts(card.into(), geometry)
             }
             Program::General => {
-                let mut card = wd179x::Controller::new(chip, Clock::MICROSECONDS);
-                card.set_drive(0, 0, drive);
-                card.set_drive_pitch(0, 0, pitch);
-                Self::general(card.into(), chip, geometry)
+                let card = with_drive(Model::Bare(chip), Clock::MICROSECONDS);
+                Self::general(card, chip, geometry)
             }
-            Program::DiskBasic => Self::disk_basic(cartridge(), chip, geometry),
-            Program::NitrOs9 => Self::nitros9(cartridge(), chip, geometry),
+            Program::DiskBasic => Self::disk_basic(coco(), chip, geometry),
+            Program::NitrOs9 => Self::nitros9(coco(), chip, geometry),
             Program::DragonDos => {
-                let mut card = dragon::Cartridge::new(chip, Clock::DRAGON);
-                card.set_drive(0, 0, drive);
-                card.set_drive_pitch(0, 0, pitch);
-                Self::dragon_dos(card.into(), chip, geometry)
+                let card = with_drive(Model::Dragon(chip), Clock::DRAGON);
+                Self::dragon_dos(card, chip, geometry)
             }
         };
         // Each of these cards has a drive 0.

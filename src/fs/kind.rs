@@ -1,4 +1,4 @@
-//! The file systems. Their names and abilities are in `table`.
+//! The file systems. Each has a `Profile`, in its own folder.
 
 /// A file system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

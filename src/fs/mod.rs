@@ -25,11 +25,11 @@ mod error;
 mod finding;
 mod intent;
 mod kind;
-mod name;
 mod partition;
 mod table;
 mod text;
 mod timestamp;
+mod usual;
 mod volume;
 
 // The systems, and what they are built from.
@@ -56,3 +56,19 @@ pub use partition::Partition;
 pub use timestamp::Timestamp;
 pub use volume::salvage::{Gap, Salvaged};
 pub use volume::{Gate, Refusal, Volume};
+
+/// In the order of [`FileSystem`], which is also the order of preference on a disk that holds two.
+const PROFILES: &[kit::Profile] = &[
+    rbf::OS9,
+    decb::DECB,
+    oasis::OASIS,
+    dos3::DOS32,
+    dos3::DOS33,
+    prodos::PRODOS,
+    rdos::RDOS32,
+    rdos::RDOS3,
+    rdos::RDOS33,
+    dragondos::DRAGONDOS,
+    flex::FLEX,
+    pascal::PASCAL,
+];

@@ -6,6 +6,7 @@ use core::fmt;
 
 use super::decb::{self, SET_TRACKS};
 use super::error::{FsError, Result};
+use super::finding::Repair;
 use super::kind::FileSystem;
 use super::kit::{Order, SECTOR, Sectors, Tracks, is_printable};
 use super::rbf;
@@ -40,6 +41,19 @@ pub struct Partition {
 }
 
 impl Partition {
+    /// The file system of every volume in a divided image.
+    pub const SYSTEM: FileSystem = FileSystem::Decb;
+
+    /// Whether such a volume shows any sign of files, even if it is too damaged to be recognised.
+    pub fn may_have_files(device: &mut dyn SectorDevice) -> bool {
+        [None, Some(Self::SYSTEM)].into_iter().any(|system| {
+            Volume::open(device, system).is_ok_and(|mut volume| {
+                let listing = volume.list(&volume.root(), false);
+                !listing.entries.is_empty() || !listing.damage.is_empty() || has_traces(&mut volume)
+            })
+        })
+    }
+
     /// The device's volumes, or none if it is a single one. An OS-9 volume before a set is not
     /// among them: [`Volume::open`] finds that.
     pub fn all(device: &mut dyn SectorDevice) -> Vec<Self> {
@@ -175,6 +189,16 @@ impl fmt::Display for Partition {
             None => write!(f, "side {}", self.number),
         }
     }
+}
+
+/// Whether the table of a volume that lists nothing has chains, or its directory has hidden entries.
+fn has_traces(volume: &mut Volume<'_>) -> bool {
+    // A volume that was never formatted is zeros, which read as granules in use.
+    const GRANULE_TABLE: u32 = 17 * 18 + 1;
+    let is_filler = |table: [u8; 256]| table.iter().all(|&byte| byte == table[0]);
+    let is_blank = volume.read_sector(GRANULE_TABLE).is_ok_and(is_filler);
+    let findings = volume.check(Repair::None).unwrap_or_default();
+    (findings.iter()).any(|finding| !is_blank || !finding.path.is_empty())
 }
 
 fn could_be_divided(geometry: &Geometry) -> bool {

@@ -1,26 +1,11 @@
-//! The table of file systems.
+//! Looking a file system up in the table.
 
 use core::fmt;
 
+use super::PROFILES;
 use super::kind::FileSystem;
 use super::kit::{Feature, Profile};
-use super::{decb, dos3, dragondos, flex, oasis, pascal, prodos, rbf, rdos};
-
-/// In the order of [`FileSystem`], which is also the order of preference on a disk that holds two.
-const PROFILES: &[Profile] = &[
-    rbf::OS9,
-    decb::DECB,
-    oasis::OASIS,
-    dos3::DOS32,
-    dos3::DOS33,
-    prodos::PRODOS,
-    rdos::RDOS32,
-    rdos::RDOS3,
-    rdos::RDOS33,
-    dragondos::DRAGONDOS,
-    flex::FLEX,
-    pascal::PASCAL,
-];
+use crate::basic::Dialect;
 
 const _: () = {
     let mut row = 0;
@@ -53,6 +38,20 @@ impl FileSystem {
     /// Whether it has directories. Where it has none, `/` can be part of a name.
     pub fn has_directories(self) -> bool {
         profile(self).has(Feature::Directories)
+    }
+
+    /// Whether each owner has names of its own, which a path gives as `NAME@OWNER`.
+    pub fn has_owners(self) -> bool {
+        profile(self).names.has_owner
+    }
+
+    /// Whether a file can come to it [as AppleSingle](super::FileCopy::from_apple_single).
+    pub fn takes_apple_single(self) -> bool {
+        profile(self).has(Feature::AppleSingle)
+    }
+
+    pub(crate) fn basic(self) -> Option<Dialect> {
+        profile(self).basic
     }
 }
 

@@ -34,7 +34,7 @@ pub struct Capture<'a>(Tracks<'a>);
 
 impl<'a> Capture<'a> {
     /// The largest capture accepted: one file, or all the streams of a disk.
-    pub const MAX_BYTES: usize = flux::MAX_BYTES;
+    pub const MAX_BYTES: usize = super::error::MAX_CAPTURE_BYTES;
 
     /// The container of a file that starts with these bytes, if it is a capture. 64 are enough.
     pub fn recognise(start: &[u8]) -> Option<Format> {

@@ -7,6 +7,9 @@ use core::fmt;
 use crate::media::{Format, HardDisk};
 use crate::sector::{Cylinder, Medium, Side};
 
+/// The largest capture accepted. Five turns of a high-density disk take 150 MB.
+pub(super) const MAX_CAPTURE_BYTES: usize = 1 << 30;
+
 /// Why an image cannot be loaded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -18,7 +21,7 @@ pub enum LoadError {
     #[error(
         "the file is larger than the limit of {} MiB, or {} MiB for a flux capture",
         HardDisk::MAX_BYTES >> 20,
-        super::flux::MAX_BYTES >> 20
+        MAX_CAPTURE_BYTES >> 20
     )]
     TooLarge,
     /// The file is of a known kind that hubring does not read.

@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::error::Loss;
+use super::note::{Note, NoteKind};
 use crate::media::Format;
 use crate::sector::{Cylinder, Side};
 
@@ -15,7 +16,7 @@ pub(super) struct LeftOut {
     /// Where to report what belongs to no track.
     last_track: (Cylinder, Side),
     pub losses: Vec<Loss>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Note>,
 }
 
 impl LeftOut {
@@ -30,10 +31,20 @@ impl LeftOut {
 
     /// Something that describes the disk, such as a comment.
     pub fn metadata(&mut self, what: &str) {
-        let note = format!("{} does not store {what}", self.target);
+        self.unstored(NoteKind::Metadata, what);
+    }
+
+    /// Something that the new container never stores.
+    pub fn unstored(&mut self, kind: NoteKind, what: &str) {
+        let text = format!("{} does not store {what}", self.target);
+        let note = Note { kind, text };
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
+    }
+
+    pub fn note(&mut self, kind: NoteKind, text: String) {
+        self.notes.push(Note { kind, text });
     }
 
     /// Data that belongs to a track.

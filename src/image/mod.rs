@@ -27,6 +27,7 @@ mod input;
 mod left_out;
 mod load;
 mod mac_binary;
+mod note;
 mod part;
 mod reload;
 mod save;
@@ -39,6 +40,7 @@ mod write_back;
 pub use error::{LoadError, Loss, SaveError};
 pub use input::{Contents, Doubt, LoadOptions, Remark, Setting};
 pub use load::{Loaded, MAX_BYTES, load, load_owned};
+pub use note::{Note, NoteKind};
 pub use part::save_part;
 pub use save::{Saved, save, save_lossy};
 #[cfg(feature = "std")]

@@ -43,9 +43,10 @@ pub fn save_part(
     let mut saved = save_lossy(&part, format)?;
     if is_afresh {
         let what = "the old one's comments or other metadata";
-        saved.notes.push(format!(
-            "a {format} file of another size does not keep {what}"
-        ));
+        saved.note(
+            super::NoteKind::Metadata,
+            format!("a {format} file of another size does not keep {what}"),
+        );
     }
     let cut_off = Comparison::new(&disk, &part).losses;
     saved.losses = [cut_off, saved.losses, old_file.losses].concat();

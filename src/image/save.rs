@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use super::compare::{Comparison, Written};
 use super::error::{Loss, SaveError};
 use super::left_out::LeftOut;
+use super::note::{Note, NoteKind};
 use super::table::{self, Detail, Save};
 use super::{mac_binary, reload};
 use crate::media::{Disk, Format, Surface};
@@ -23,6 +24,8 @@ pub struct Saved {
     pub losses: Vec<Loss>,
     /// What the container never stores, such as gaps, sector order or a comment.
     pub notes: Vec<String>,
+    /// The notes again, each with its kind.
+    pub remarks: Vec<Note>,
 }
 
 impl Saved {
@@ -30,8 +33,18 @@ impl Saved {
         Self {
             bytes,
             losses: left_out.losses,
-            notes: left_out.notes,
+            notes: left_out
+                .notes
+                .iter()
+                .map(|note| note.text.clone())
+                .collect(),
+            remarks: left_out.notes,
         }
+    }
+
+    pub(super) fn note(&mut self, kind: NoteKind, text: String) {
+        self.notes.push(text.clone());
+        self.remarks.push(Note { kind, text });
     }
 
     /// Refuses a save with losses. `instead` finds a container that would have none.
@@ -79,10 +92,15 @@ pub(super) struct Attempt {
 pub(super) fn attempt(disk: &Disk, format: Format) -> Result<Attempt, SaveError> {
     let (bare, wrapper) = mac_binary::unwrap(disk);
     let mut attempt = attempt_bare(&bare, format)?;
-    let Saved { bytes, notes, .. } = &mut attempt.saved;
+    let saved = &mut attempt.saved;
     match wrapper {
-        Some(wrapper) if disk.format() == Some(format) => *bytes = wrapper.around(bytes),
-        Some(_) => notes.push(format!("{format} does not store {}", mac_binary::CONTENTS)),
+        Some(wrapper) if disk.format() == Some(format) => {
+            saved.bytes = wrapper.around(&saved.bytes)
+        }
+        Some(_) => saved.note(
+            NoteKind::Metadata,
+            format!("{format} does not store {}", mac_binary::CONTENTS),
+        ),
         None => {}
     }
     Ok(attempt)
@@ -161,7 +179,7 @@ impl File {
 
     /// A new file in place of one whose tracks have too little room for what the guest wrote, and
     /// notes on it. `None` if that would lose something too.
-    fn write_afresh(disk: &Disk, format: Format) -> Option<(Self, Vec<String>)> {
+    fn write_afresh(disk: &Disk, format: Format) -> Option<(Self, Vec<Note>)> {
         let container = table::container(format);
         let source = disk.source_in(format)?;
         let (file, format) = match format {
@@ -175,9 +193,10 @@ impl File {
             }
         };
         let mut left_out = LeftOut::new(format, disk.extent());
-        left_out.notes.push(format!(
-            "the old file had no room for a track, so this is a new {format} file"
-        ));
+        left_out.note(
+            NoteKind::Metadata,
+            format!("the old file had no room for a track, so this is a new {format} file"),
+        );
         (container.leave_out)(disk, source, &mut left_out);
         let is_whole = file.comparison.losses.is_empty() && left_out.losses.is_empty();
         is_whole.then_some((file, left_out.notes))
@@ -255,31 +274,42 @@ fn note_detail(disk: &Disk, comparison: &Comparison, left_out: &mut LeftOut) {
     let from = disk.format().map_or(Detail::Cells, detail);
     let to = detail(left_out.target);
     if from > Detail::Order && to <= Detail::Order {
-        left_out.metadata("gaps");
+        left_out.unstored(NoteKind::Recording, "gaps");
     }
     if from == Detail::Cells && to == Detail::Bytes && disk.medium() == Medium::Apple {
-        left_out.metadata("sync lengths");
+        left_out.unstored(NoteKind::Recording, "sync lengths");
     }
     if comparison.reordered && to == Detail::Sectors {
-        left_out.metadata("the order of sectors on a track");
+        left_out.unstored(NoteKind::SectorOrder, "the order of sectors on a track");
     }
     if let Some(volume) = comparison.lost_volume {
-        left_out.metadata(&format!(
-            "the volume number, {volume}: a disk that checks it will not boot; WOZ keeps it"
-        ));
+        left_out.unstored(
+            NoteKind::Recording,
+            &format!(
+                "the volume number, {volume}: a disk that checks it will not boot; WOZ keeps it"
+            ),
+        );
     }
     if comparison.filled {
-        left_out.metadata("which sectors were never written: they now hold zeros");
+        left_out.unstored(
+            NoteKind::Recording,
+            "which sectors were never written: they now hold zeros",
+        );
     }
     if comparison.padded {
-        left_out.metadata("which tracks were never formatted: they now have empty sectors");
+        left_out.unstored(
+            NoteKind::Recording,
+            "which tracks were never formatted: they now have empty sectors",
+        );
     }
-    left_out.notes.extend_from_slice(&comparison.torn);
+    for fate in &comparison.torn {
+        left_out.note(NoteKind::TornSector, fate.clone());
+    }
     if comparison.unprotected {
-        left_out.metadata("write protection");
+        left_out.unstored(NoteKind::Recording, "write protection");
     }
     if comparison.other_medium {
-        left_out.metadata("this disk's data rate and speed");
+        left_out.unstored(NoteKind::Recording, "this disk's data rate and speed");
     }
 }
 

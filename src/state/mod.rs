@@ -5,10 +5,10 @@
 //! migrated to the newest. A restored state is checked here against every bound that the rest of
 //! the crate relies on.
 
+mod cartridge;
 mod contents;
 mod disk;
 mod disk_ii;
-mod envelope;
 mod migrate;
 mod runs;
 mod serde_impls;

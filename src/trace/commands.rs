@@ -4,7 +4,7 @@ use std::vec::Vec;
 
 use super::error::TraceError;
 use super::event::{Action, Signal, Timed};
-use super::header::Board;
+use crate::board::Model;
 use crate::time::{Instant, Span};
 use crate::wd179x::{Command, Kind, Register, Status};
 
@@ -51,7 +51,7 @@ impl Stretch {
         (self.end.is_none() && kind != Kind::ForceInterrupt).then_some(kind)
     }
 
-    fn push(&mut self, board: Board, timed: Timed) {
+    fn push(&mut self, board: Model, timed: Timed) {
         let access = board.accessed(&timed.event.action);
         let status = match (&timed.event.action, access) {
             (Action::Read(..), Some((Register::Command, bits))) => {
@@ -116,7 +116,7 @@ impl Stretch {
 
 /// Cuts events at each command write.
 pub(super) fn stretches(
-    board: Board,
+    board: Model,
     mut events: impl Iterator<Item = Result<Timed, TraceError>>,
 ) -> impl Iterator<Item = Result<Stretch, TraceError>> {
     let mut current = Stretch::default();

@@ -9,15 +9,14 @@ use sha2::{Digest, Sha256};
 
 use super::error::TraceError;
 use super::event::Action;
-use crate::diskii::Sequencer;
+use crate::board::Model;
 use crate::image::Format;
 use crate::sector::TrackPitch;
-use crate::wd179x::{Chip, Command, DriveSpec, Pins, Register};
-use crate::{AnyCard, Card, Clock, Cylinder, Disk, Medium, coco, diskii, dragon, snapshot, wd179x};
+use crate::wd179x::{Command, DriveSpec, Pins, Register};
+use crate::{AnyCard, Card, Clock, Cylinder, Disk, Medium, snapshot};
 
-/// Version 2 adds track pitch, and marks recordings made with the Disk II's spindle and with Write
-/// Sector's present timing.
-pub(super) const VERSION: u32 = 2;
+/// Version 2 adds track pitch. Each version also marks a change of timing, which `ron_file` lists.
+pub(super) const VERSION: u32 = 3;
 pub(super) const DRIVES: usize = 4;
 
 /// Who made a recording.
@@ -88,37 +87,15 @@ pub(super) fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Board {
-    Coco(Chip),
-    Dragon(Chip),
-    Bare(Chip),
-    DiskII(Sequencer),
-}
-
-impl Board {
-    pub fn of(card: &AnyCard) -> Self {
-        match card {
-            AnyCard::Coco(card) => Self::Coco(card.controller().chip()),
-            AnyCard::Dragon(card) => Self::Dragon(card.controller().chip()),
-            AnyCard::Bare(card) => Self::Bare(card.chip()),
-            AnyCard::DiskII(card) => Self::DiskII(card.sequencer()),
-        }
-    }
-
+impl Model {
     /// The WD179x register at an address, and the value as the chip has it.
-    pub fn register(self, address: u16, value: u8) -> Option<(Register, u8)> {
-        let (chip, selected) = match self {
-            Self::Coco(chip) => (chip, address & 8 != 0),
-            Self::Dragon(chip) => (chip, address & 8 == 0),
-            Self::Bare(chip) => (chip, address & 4 == 0),
-            Self::DiskII(_) => return None,
-        };
-        selected.then(|| (Register::at(address), value ^ chip.bus_mask()))
+    pub(super) fn register(self, address: u16, value: u8) -> Option<(Register, u8)> {
+        let chip = self.chip().filter(|_| self.is_chip_address(address))?;
+        Some((Register::at(address), value ^ chip.bus_mask()))
     }
 
     /// The same, for an action that is a read or a write.
-    pub fn accessed(self, action: &Action) -> Option<(Register, u8)> {
+    pub(super) fn accessed(self, action: &Action) -> Option<(Register, u8)> {
         match *action {
             Action::Read(address, value) | Action::Write(address, value) => {
                 self.register(address, value)
@@ -128,24 +105,15 @@ impl Board {
     }
 
     /// The WD179x command that an action writes, if it does.
-    pub fn command_written(self, action: &Action) -> Option<Command> {
+    pub(super) fn command_written(self, action: &Action) -> Option<Command> {
         match (action, self.accessed(action)?) {
             (Action::Write(..), (Register::Command, bits)) => Some(Command::new(bits)),
             _ => None,
         }
     }
 
-    pub fn is_disk_ii(self) -> bool {
+    pub(super) fn is_disk_ii(self) -> bool {
         matches!(self, Self::DiskII(_))
-    }
-
-    pub fn with_chip(self, chip: Chip) -> Self {
-        match self {
-            Self::Coco(_) => Self::Coco(chip),
-            Self::Dragon(_) => Self::Dragon(chip),
-            Self::Bare(_) => Self::Bare(chip),
-            Self::DiskII(_) => self,
-        }
     }
 }
 
@@ -169,7 +137,7 @@ pub(super) struct Header {
     /// It depends on timing that hubring has since corrected, so it cannot replay exactly.
     pub is_outdated: bool,
     pub origin: Origin,
-    pub board: Board,
+    pub board: Model,
     pub clock: Clock,
     /// The chip had a 2 MHz clock, on a board that normally gives it 1.
     pub two_mhz: bool,
@@ -182,7 +150,7 @@ pub(super) struct Header {
 }
 
 impl Header {
-    pub fn new(origin: Origin, board: Board, clock: Clock) -> Self {
+    pub fn new(origin: Origin, board: Model, clock: Clock) -> Self {
         Self {
             version: VERSION,
             is_outdated: false,
@@ -234,14 +202,9 @@ impl Header {
     }
 
     fn fresh_card(&self, clock: Clock) -> AnyCard {
-        let mut card: AnyCard = match self.board {
-            Board::Coco(chip) => coco::Cartridge::new(chip, clock).into(),
-            Board::Dragon(chip) => dragon::Cartridge::new(chip, clock).into(),
-            Board::Bare(chip) => wd179x::Controller::new(chip, clock).into(),
-            Board::DiskII(sequencer) => diskii::Controller::new(sequencer, clock).into(),
-        };
+        let mut card = self.board.card(clock);
         for setup in &self.drives {
-            if let AnyCard::DiskII(card) = &mut card {
+            if let Some(card) = card.disk_ii_mut() {
                 card.with_drive(0, setup.drive, |drive| {
                     drive.set_quarter(crate::media::apple::quarter_of(setup.cylinder))
                 });
@@ -269,7 +232,7 @@ impl Header {
             .collect();
         let card =
             snapshot::restore(&bytes).map_err(|error| TraceError::Header(format!("{error}")))?;
-        if Board::of(&card) == self.board {
+        if card.model() == self.board {
             Ok(card)
         } else {
             Err(TraceError::Header("its state is of another card".into()))

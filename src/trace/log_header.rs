@@ -3,16 +3,21 @@
 use std::string::String;
 use std::{format, vec};
 
-use super::header::{Board, DiskRef, DriveSetup, Header, Origin};
+use super::header::{DiskRef, DriveSetup, Header, Origin};
 use super::lines::quote;
+use crate::board::Model;
 use crate::diskii::Sequencer;
+use crate::image::Format;
 use crate::wd179x::{Chip, DriveSpec};
-use crate::{Clock, Cylinder};
+use crate::{Board, Clock, Cylinder};
+
+/// MAME's machines that have READY wired to the chip. Others need the `ready-wired` key.
+const MACHINES_WITH_READY: [&str; 1] = ["trs80m3"];
 
 /// What the header's lines have said so far.
 pub(super) struct Facts {
     origin: Origin,
-    board: Option<Board>,
+    board: Option<Model>,
     chip: Chip,
     cpu: Option<Clock>,
     /// The times are those of a script's polls, not of a CPU's cycles.
@@ -59,14 +64,7 @@ impl Facts {
         match key {
             "emulator" => self.origin = Origin::Emulator(value.into()),
             "hardware" => self.origin = Origin::Hardware(value.into()),
-            "board" => {
-                self.board = Some(match lower.as_str() {
-                    "coco" => Board::Coco(self.chip),
-                    "dragon" => Board::Dragon(self.chip),
-                    "diskii" => Board::DiskII(Sequencer::Sixteen),
-                    _ => return Err("the board must be coco, dragon or diskii".into()),
-                });
-            }
+            "board" => self.board = Some(board_named(&lower)?),
             "chip" => {
                 self.chip = words()
                     .find_map(Chip::from_name)
@@ -77,8 +75,11 @@ impl Facts {
                 self.cpu = Some(Clock::new(number()?, 1).ok_or("the CPU clock is out of range")?)
             }
             "line-resolution-ns" => self.scripted = true,
-            // Of the machines that MAME logs come from, only this one has READY wired to its chip.
-            "machine" => self.ready_wired |= lower.starts_with("trs80m3"),
+            "machine" => {
+                self.ready_wired |= MACHINES_WITH_READY
+                    .iter()
+                    .any(|name| lower.starts_with(name))
+            }
             "ready-wired" => self.ready_wired = number()? != 0,
             "write-protect" => self.write_protected = number()? != 0,
             "initial-head" => self.cylinder = Cylinder(number()?.min(255) as u16),
@@ -91,8 +92,7 @@ impl Facts {
                 self.spec.rpm = rpm.unwrap_or(self.spec.rpm);
                 self.spec.sides = if lower.contains("single-sided") { 1 } else { 2 };
             }
-            "disk-before-mfi" => {}
-            _ if key.starts_with("disk-before") && !lower.starts_with("none") => {
+            _ if names_a_disk(key) && !lower.starts_with("none") => {
                 let (name, hash) = value.split_at(lower.rfind("sha256").unwrap_or(value.len()));
                 let sha256 = hash.split_whitespace().nth(1).unwrap_or_default().into();
                 self.disk = Some(DiskRef {
@@ -109,9 +109,9 @@ impl Facts {
     /// With `on_apple`, the log's first access is to an Apple's slot.
     pub fn into_header(self, on_apple: bool) -> Header {
         let guess = if on_apple {
-            Board::DiskII(Sequencer::Sixteen)
+            Model::DiskII(Sequencer::Sixteen)
         } else {
-            Board::Coco(self.chip)
+            Model::Coco(self.chip)
         };
         let board = self.board.unwrap_or(guess).with_chip(self.chip);
         let apple = board.is_disk_ii();
@@ -138,5 +138,27 @@ impl Facts {
             drives: vec![drive],
             ..Header::new(self.origin, board, clock)
         }
+    }
+}
+
+/// A log is of a cartridge or of the 16-sector Disk II, whose name has no hyphen here.
+fn board_named(name: &str) -> Result<Model, String> {
+    if name == "diskii" {
+        return Ok(Model::DiskII(Sequencer::Sixteen));
+    }
+    let cartridges =
+        || Board::all().filter(|board| !matches!(board.model(), Model::Bare(_) | Model::DiskII(_)));
+    let named = cartridges().find(|board| board.name() == name);
+    named.map(Board::model).ok_or_else(|| {
+        let names: vec::Vec<_> = cartridges().map(Board::name).collect();
+        format!("the board must be {} or diskii", names.join(", "))
+    })
+}
+
+/// A log can give its disk in several containers, as `disk-before-NAME`. Only one that we read will do.
+fn names_a_disk(key: &str) -> bool {
+    match key.strip_prefix("disk-before-") {
+        Some(container) => Format::from_name(container).is_some(),
+        None => key.starts_with("disk-before"),
     }
 }

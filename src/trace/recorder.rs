@@ -6,7 +6,7 @@ use std::vec::Vec;
 
 use super::event::Action;
 use super::fold::Folder;
-use super::header::{Board, DRIVES, DiskRef, DriveSetup, Header, Origin, hex};
+use super::header::{DRIVES, DiskRef, DriveSetup, Header, Origin, hex};
 use super::ron_file;
 use super::tap::Tap;
 use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed};
@@ -67,7 +67,7 @@ impl Recording {
 
     /// The start of a recording of `card`.
     fn of(mut card: AnyCard) -> Self {
-        let header = Header::new(Origin::Hubring, Board::of(&card), card.clock());
+        let header = Header::new(Origin::Hubring, card.model(), card.clock());
         let mut recording = Self {
             header,
             steps: String::new(),

@@ -14,15 +14,14 @@ pub(super) fn replay(
     disks: &[Disk],
     options: &ReplayOptions,
 ) -> Result<Outcome, TraceError> {
-    let recorded_board = header.board;
-    if let Some(chip) = options.chip {
-        header.board = header.board.with_chip(chip);
-    }
+    let board = options
+        .chip
+        .map_or(header.board, |chip| header.board.with_chip(chip));
     if let Some(unnamed) = disks.get(header.disks.len()) {
         put_in_drive_0(&mut header, unnamed);
     }
     let is_our_model =
-        header.origin == Origin::Hubring && !header.is_outdated && header.board == recorded_board;
+        header.origin == Origin::Hubring && !header.is_outdated && header.board == board;
     let is_exact = is_our_model && !options.paced;
     let is_disk_ii = header.board.is_disk_ii();
     let clock = if is_exact || is_disk_ii {
@@ -30,7 +29,11 @@ pub(super) fn replay(
     } else {
         Clock::NANOSECONDS
     };
-    let card = header.card(disks, clock)?;
+    let mut card = header.card(disks, clock)?;
+    header.board = board;
+    if let (Some(chip), Some(controller)) = (options.chip, card.wd179x_mut()) {
+        controller.refit(chip);
+    }
     let events = timed(header.clock, events);
     let mut playback = Playback::new(header, card, disks, options, is_exact);
     if is_exact {

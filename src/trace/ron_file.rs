@@ -10,10 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{MAX_EVENTS, TraceError};
 use super::event::{Action, Event, Events, Signal};
-use super::header::{Board, DiskRef, DriveSetup, Header, Origin, VERSION};
+use super::header::{DiskRef, DriveSetup, Header, Origin, VERSION};
 use super::series::{Cursor, Series};
 use crate::Clock;
-use crate::wd179x::{Command, Kind, Register};
+use crate::board::Model;
+use crate::wd179x::{Chip, Kind};
 
 pub(super) const CLOSING: &str = "    ],\n)\n";
 
@@ -22,7 +23,7 @@ pub(super) const CLOSING: &str = "    ],\n)\n";
 struct File<'a> {
     version: u32,
     origin: Origin,
-    board: Board,
+    board: Model,
     clock: Clock,
     #[serde(default)]
     two_mhz: bool,
@@ -142,22 +143,26 @@ pub(super) fn open<'a>(text: &str) -> Result<(Header, Events<'a>), TraceError> {
     Ok((header, Box::new(events)))
 }
 
-/// Version 1 was recorded with no spindle in the Disk II, and with Write Sector a byte earlier.
+/// Whether one of our own recordings depends on timing that has changed since its version.
 fn is_outdated(text: &str, file: &File<'_>) -> Result<bool, TraceError> {
-    if file.version > 1 || file.origin != Origin::Hubring {
+    if file.version == VERSION || file.origin != Origin::Hubring {
         return Ok(false);
     }
-    let writes_sector = |step: Unfolded| {
-        let Action::Write(address, value) = step.action else {
-            return false;
-        };
-        matches!(file.board.register(address, value), Some((Register::Command, command)) if Command::new(command).kind() == Kind::WriteSector)
+    let Some(chip) = file.board.chip() else {
+        // The Disk II had no spindle.
+        return Ok(file.version < 2);
     };
-    let mut steps = parse_steps(text, &file.steps)?
-        .into_iter()
-        .flatten()
-        .map_while(Result::ok);
-    Ok(file.board.is_disk_ii() || steps.any(writes_sector))
+    let has_changed = |kind: Kind| match kind {
+        // It began a byte earlier.
+        Kind::WriteSector => file.version < 2,
+        // With no step to make, these took 12 µs longer.
+        _ => kind.is_type1() && chip == Chip::Wd1773 && file.version < 3,
+    };
+    let steps = parse_steps(text, &file.steps)?.into_iter().flatten();
+    let mut commands = steps
+        .map_while(Result::ok)
+        .filter_map(|step| file.board.command_written(&step.action));
+    Ok(commands.any(|command| has_changed(command.kind())))
 }
 
 fn parse_file(text: &str) -> Result<File<'_>, TraceError> {

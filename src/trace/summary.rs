@@ -10,8 +10,9 @@ use super::commands::{Stretch, stretches};
 use super::divergence::millis;
 use super::error::TraceError;
 use super::event::{Action, Events, Timed, timed};
-use super::header::{Board, Header};
+use super::header::Header;
 use super::nibbles::{Field, Framer};
+use crate::board::Model;
 use crate::time::{Instant, Span};
 use crate::wd179x::{Command, Kind, Register};
 
@@ -145,7 +146,7 @@ fn visit(
 }
 
 fn visit_wd179x(
-    board: Board,
+    board: Model,
     events: impl Iterator<Item = Result<Timed, TraceError>>,
     mut found: impl FnMut(Activity) -> io::Result<()>,
 ) -> Result<(), TraceError> {

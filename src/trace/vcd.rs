@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use super::error::TraceError;
 use super::event::{Action, Events, Signal, timed};
-use super::header::{Board, Header};
+use super::header::Header;
+use crate::board::Model;
 use crate::wd179x::Register;
 
 const SWITCHES: [&str; 8] = [
@@ -35,12 +36,12 @@ pub(super) fn write(
     Ok(())
 }
 
-fn has(board: Board, signal: Signal) -> bool {
+fn has(board: Model, signal: Signal) -> bool {
     !board.is_disk_ii() || signal == Signal::Index
 }
 
 /// Each variable has a kind, a width, the code by which changes refer to it, and a name.
-fn declare(board: Board, out: &mut impl Write) -> io::Result<()> {
+fn declare(board: Model, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "$version hubring $end")?;
     writeln!(out, "$timescale 1 ns $end")?;
     writeln!(out, "$scope module card $end")?;
@@ -79,7 +80,7 @@ fn edge(signal: Signal, level: bool, out: &mut impl Write) -> io::Result<()> {
 }
 
 fn access(
-    board: Board,
+    board: Model,
     address: u16,
     value: u8,
     is_write: bool,

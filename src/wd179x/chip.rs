@@ -4,7 +4,10 @@ use core::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::timing::{self, Timing};
+
 /// A part number.
+// States and traces store these names and their order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Chip {
@@ -31,7 +34,7 @@ pub enum Chip {
     Mb8877,
 }
 
-/// What sets one part apart. Times are in microseconds, in MFM at 1 MHz.
+/// What sets one part apart.
 #[derive(Clone, Copy)]
 pub(super) struct Variant {
     chip: Chip,
@@ -43,10 +46,7 @@ pub(super) struct Variant {
     pub write_fault: bool,
     /// It can be clocked for 500 kbit/s.
     pub two_mhz: bool,
-    /// From a command write until the command starts.
-    pub command_delay: u64,
-    /// From a write to the track or sector register until it reads back. MAME's figures.
-    pub register_delay: u64,
+    pub timing: &'static Timing,
 }
 
 const FD179X: Variant = Variant {
@@ -57,26 +57,23 @@ const FD179X: Variant = Variant {
     head_load: true,
     write_fault: true,
     two_mhz: true,
-    command_delay: 12,
-    register_delay: 4,
+    timing: &timing::FD179X,
 };
 const WD279X: Variant = Variant {
     write_fault: false,
-    register_delay: 16,
-
+    timing: &timing::WD279X,
     ..FD179X
 };
 const WD177X: Variant = Variant {
     head_load: false,
     write_fault: false,
     two_mhz: false,
-    command_delay: 24,
-    register_delay: 8,
+    timing: &timing::WD177X,
     ..FD179X
 };
 
 #[rustfmt::skip]
-static VARIANTS: [Variant; 10] = [
+static VARIANTS: &[Variant] = &[
     Variant { chip: Chip::Wd1791, name: "FD1791", inverted_bus: true, ..FD179X },
     Variant { chip: Chip::Wd1793, name: "FD1793", ..FD179X },
     Variant { chip: Chip::Wd1795, name: "FD1795", inverted_bus: true, side_output: true, ..FD179X },

@@ -44,6 +44,7 @@ pub(crate) mod requests;
 pub(crate) mod schedule;
 pub(crate) mod separator;
 mod status;
+mod timing;
 pub(crate) mod transfer;
 
 pub use cable::Pins;

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
-use hubring::fs::{FileSystem, FormatOptions, Repair, Volume};
-use hubring::image::{Contents, Format, LoadError};
-use hubring::layout::{DiskLayout, Layout, NibbleLayout};
+use hubring::driver::Setup;
+use hubring::fs::{FileSystem, FormatOptions, Partition, Volume};
+use hubring::image::{Contents, Format, LoadError, NoteKind};
+use hubring::layout::{DiskLayout, Layout};
 use hubring::{Disk, Geometry, HardDisk, Medium, SectorDevice, TrackShape};
 
 use crate::args::Common;
@@ -141,7 +142,7 @@ impl FormatArgs {
             && !self.fm_track0
             && self.hard_disk.is_none()
             && self.system_from.is_none();
-        if !is_plain || common.fs.is_some_and(|system| system != FileSystem::Decb) {
+        if !is_plain || common.fs.is_some_and(|system| system != Partition::SYSTEM) {
             return Err(Failure::new(
                 "--volume makes an empty Disk BASIC volume, on the tracks that are there",
             ));
@@ -150,11 +151,11 @@ impl FormatArgs {
             if !session.is_partition() {
                 return Err("the image is not divided into volumes").in_file(&self.image);
             }
-            if !self.force && may_have_files(session.device()) {
+            if !self.force && Partition::may_have_files(session.device()) {
                 return Err("that volume has files; --force removes them").in_file(&self.image);
             }
             session.allow_raw_writes();
-            self.make_volume(session.device(), FileSystem::Decb, None, None)
+            self.make_volume(session.device(), Partition::SYSTEM, None, None)
         })
     }
 
@@ -238,13 +239,14 @@ impl FormatArgs {
         source: Option<SystemDisk<'_>>,
         common: &Common,
     ) -> Result<Vec<u8>> {
-        let Some(system @ (FileSystem::Os9 | FileSystem::Oasis | FileSystem::ProDos)) = common.fs
-        else {
-            return Err(Failure::new("a hard disk needs --fs os9, oasis or prodos"));
+        let can_be_hard = |system: &FileSystem| !system.hard_disk_containers().is_empty();
+        let Some(system) = common.fs.filter(can_be_hard) else {
+            let names = FileSystem::all().filter(can_be_hard).map(FileSystem::name);
+            let names = output::one_of(names);
+            return Err(Failure::new(format_args!("a hard disk needs --fs {names}")));
         };
         let container = self.container(Medium::HardDisk, common)?;
-        let is_prodos_container = matches!(container, Format::Po | Format::TwoMg);
-        if container != Format::Jvc && !(is_prodos_container && system == FileSystem::ProDos) {
+        if !system.hard_disk_containers().contains(&container) {
             return Err(
                 "a hard disk is plain sectors: name it .vhd, .dsk or .img, or for ProDOS also .po, .hdv or .2mg",
             )
@@ -264,7 +266,8 @@ impl FormatArgs {
         let geometry = geometry(&layout, common)?;
         let container = self.container(geometry.medium, common)?;
         let blank = Disk::blank(geometry.medium);
-        let session = Session::driven(&self.image, blank, geometry, common.fs, common)?;
+        let setup = Setup::for_system(common.fs, geometry, common.chip);
+        let session = Session::driven(&self.image, blank, setup, common)?;
         let (_, disk) = session.run_for_disk(|session| {
             if let Some(machine) = session.machine() {
                 machine.format(&layout).map_err(Failure::new)?;
@@ -279,9 +282,9 @@ impl FormatArgs {
             }
         })?;
         let saved = image_file::encode(disk, container, false)?;
-        for note in &saved.notes {
-            if self.layout.is_some() || self.skip.is_some() && note.contains("order") {
-                output::note(note);
+        for note in &saved.remarks {
+            if self.layout.is_some() || self.skip.is_some() && note.kind == NoteKind::SectorOrder {
+                output::note(&note.text);
             }
         }
         Ok(saved.bytes)
@@ -308,57 +311,15 @@ impl FormatArgs {
     }
 
     fn usual_layout(&self, system: FileSystem, common: &Common) -> Result<DiskLayout> {
-        let with_track0 = |tracks, track0: &[Layout]| DiskLayout::Ibm {
-            tracks,
-            track0: track0.to_vec(),
-        };
-        let apple = |mut layout: NibbleLayout| {
-            // Then the disk converts to any container.
-            layout.data_fields = true;
-            DiskLayout::from(layout)
-        };
+        if self.fm_track0 {
+            let has_one = |system: &FileSystem| system.fm_track0_layout().is_some();
+            let names = output::one_of(FileSystem::all().filter(has_one).map(FileSystem::name));
+            let refusal = || Failure::new(format_args!("--fm-track0 is for --fs {names}"));
+            return system.fm_track0_layout().ok_or_else(refusal);
+        }
         let container = self.container(Medium::FiveInch, common).ok();
-        let is_apple = container.is_some_and(|format| format.is_apple() && format != Format::Img);
-        // Only a container of nibbles or cells can keep altered marks.
-        let keeps_marks = matches!(
-            container,
-            Some(Format::Woz1 | Format::Woz2 | Format::Nib | Format::Nb2 | Format::TwoMg)
-        );
-        Ok(match system {
-            FileSystem::Os9 if self.fm_track0 => with_track0(Layout::OS9_MFM, &[Layout::OS9_FM]),
-            _ if self.fm_track0 => return Err(Failure::new("--fm-track0 is for --fs os9")),
-            FileSystem::Decb | FileSystem::Flex => Layout::DSKINI.into(),
-            FileSystem::DragonDos => Layout::DSKINIT.into(),
-            FileSystem::Os9 if !is_apple => Layout::NITROS9.into(),
-            FileSystem::Oasis if common.sides == Some(2) => {
-                with_track0(Layout::IBM_SYSTEM_34, &[Layout::IBM_3740; 2])
-            }
-            FileSystem::Oasis => Layout::IBM_3740.into(),
-            FileSystem::Rdos32 if keeps_marks => apple(NibbleLayout::RDOS32),
-            FileSystem::Rdos32 | FileSystem::Dos32 => apple(NibbleLayout::DOS32),
-            _ => apple(NibbleLayout::DOS33),
-        })
+        Ok(system.usual_layout(container, common.sides.unwrap_or(1)))
     }
-}
-
-/// Whether a volume shows any sign of files, even if it is too damaged to be recognised.
-fn may_have_files(device: &mut dyn SectorDevice) -> bool {
-    [None, Some(FileSystem::Decb)].into_iter().any(|system| {
-        Volume::open(device, system).is_ok_and(|mut volume| {
-            let listing = volume.list(&volume.root(), false);
-            !listing.entries.is_empty() || !listing.damage.is_empty() || has_traces(&mut volume)
-        })
-    })
-}
-
-/// Whether the table of a volume that lists nothing has chains, or its directory has hidden entries.
-fn has_traces(volume: &mut Volume<'_>) -> bool {
-    // A volume that was never formatted is zeros, which read as granules in use.
-    const GRANULE_TABLE: u32 = 17 * 18 + 1;
-    let is_filler = |table: [u8; 256]| table.iter().all(|&byte| byte == table[0]);
-    let is_blank = volume.read_sector(GRANULE_TABLE).is_ok_and(is_filler);
-    let findings = volume.check(Repair::None).unwrap_or_default();
-    (findings.iter()).any(|finding| !is_blank || !finding.path.is_empty())
 }
 
 /// Applies the user's sector count, size and numbering, with gaps to suit.
@@ -381,24 +342,10 @@ fn reshape(layout: &mut Layout, common: &Common) -> Result<()> {
     Ok(())
 }
 
-/// FLEX goes on with side 0's sector numbers on side 1.
-fn number_side1_on(geometry: &mut Geometry) -> Result<()> {
-    let after = |side0: TrackShape| {
-        u8::try_from(u16::from(side0.first).saturating_add(side0.sectors))
-            .map_err(|_| Failure::new(format_args!("no sector numbers follow {side0}")))
-    };
-    geometry.cylinder0[1].first = after(geometry.cylinder0[0])?;
-    geometry.side1 = Some(TrackShape {
-        first: after(geometry.track)?,
-        ..geometry.track
-    });
-    Ok(())
-}
-
 /// The new disk: the user's tracks and sides, or the usual ones for the medium.
 fn geometry(layout: &DiskLayout, common: &Common) -> Result<Geometry> {
     let sides = common.sides.unwrap_or(1);
-    let mut geometry = layout.geometry(1, sides);
+    let mut geometry = layout.usual_geometry(sides);
     if geometry.sides != sides {
         return Err(Failure::new("a Disk II has one head"));
     }
@@ -426,21 +373,11 @@ fn geometry(layout: &DiskLayout, common: &Common) -> Result<Geometry> {
             "{option} cannot change this layout's tracks of {track}"
         )));
     }
-    if common.fs == Some(FileSystem::Flex) && sides == 2 {
-        number_side1_on(&mut geometry)?;
+    if let Some(system) = common.fs {
+        let usual = system.usual_geometry(layout, sides);
+        geometry =
+            usual.ok_or_else(|| Failure::new(format_args!("no sector numbers follow {track}")))?;
     }
-    if geometry.medium == Medium::EightInch
-        && Medium::for_shape(geometry.track) == Some(Medium::HighDensity)
-    {
-        geometry.medium = Medium::HighDensity;
-    }
-    geometry.cylinders = common.tracks.unwrap_or(match geometry.medium {
-        Medium::EightInch => 77,
-        Medium::HighDensity => 80,
-        _ if common.fs == Some(FileSystem::DragonDos) || layout.name() == Layout::DSKINIT.name => {
-            40
-        }
-        _ => 35,
-    });
+    geometry.cylinders = common.tracks.unwrap_or(geometry.cylinders);
     Ok(geometry)
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Args};
 use hubring::analysis::interleave::{self, Comparison, InterleaveError, Row};
-use hubring::fs::FileSystem;
 use hubring::image::Contents;
+use hubring::layout::Layout;
 use hubring::trace::Trace;
 use hubring::wd179x::Chip;
 use hubring::{Disk, SectorDevice};
@@ -134,25 +134,13 @@ fn failure(error: InterleaveError) -> Failure {
 }
 
 fn blank(common: &Common) -> Result<Disk> {
-    let sectors = match common.fs {
-        None | Some(FileSystem::Decb | FileSystem::Os9 | FileSystem::Flex) => 35 * 18,
-        Some(FileSystem::DragonDos) => 40 * 18,
-        Some(FileSystem::Oasis) => 77 * 13,
-        Some(FileSystem::Dos32 | FileSystem::Rdos32) => 35 * 13,
-        Some(
-            FileSystem::Dos33
-            | FileSystem::ProDos
-            | FileSystem::Pascal
-            | FileSystem::Rdos3
-            | FileSystem::Rdos33,
-        ) => 35 * 16,
-        Some(system) => {
-            return Err(Failure::new(format_args!(
-                "give a {system} disk with --disk"
-            )));
-        }
+    let layout = match common.fs {
+        Some(system) => system.usual_layout(None, 1),
+        None => Layout::DSKINI.into(),
     };
-    let disk = Disk::from_bytes(&vec![0; sectors * 256]).map_err(Failure::new)?;
+    let geometry = layout.usual_geometry(1);
+    let bytes = geometry.addresses().count() * usize::from(geometry.track.size);
+    let disk = Disk::from_bytes(&vec![0; bytes]).map_err(Failure::new)?;
     match image_file::unmet_option(&Contents::Floppy(disk.clone()), common) {
         Some(option) => Err(Failure::new(format_args!(
             "the blank disk cannot be taken with {option}; give another with --disk"

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hubring::basic::Dialect;
-use hubring::fs::{Attributes, FileCopy, FileSystem, FsError};
+use hubring::fs::{Attributes, FileCopy, FsError};
 use walkdir::{DirEntry, WalkDir};
 
 use super::change::AttributeArgs;
@@ -277,10 +277,7 @@ impl Putter<'_> {
             return Ok(inner);
         }
         if let Some((_, file_type, aux_type)) = types.filter(|_| !self.options.tokenise) {
-            // Another Apple system takes these as it would in a copy from ProDOS.
-            file.system = FileSystem::ProDos;
-            file.attributes.file_type = Some(format!("${file_type:02X}"));
-            file.attributes.aux_type = Some(aux_type);
+            file.set_prodos_types(file_type, aux_type);
         }
         Ok(file)
     }
@@ -350,23 +347,13 @@ fn tokenise(file: &mut FileCopy) -> Result<()> {
         let numbers = numbers.join(", ");
         output::note(format_args!("{}: lines out of order: {numbers}", file.name));
     }
-    file.contents = program.contents;
-    let file_type = match (system, dialect) {
-        (FileSystem::ProDos, _) => "BAS",
-        (_, Dialect::Applesoft) => "A",
-        _ => "basic",
-    };
-    file.attributes.file_type = Some(file_type.into());
-    if dialect == Dialect::Coco {
-        file.attributes.clear.push("ascii".into());
-    }
+    file.set_program(program.contents);
     Ok(())
 }
 
 /// The file inside, if this one is AppleSingle and is going to DOS or ProDOS.
 fn unwrap_apple_single(file: &FileCopy) -> std::result::Result<Option<FileCopy>, FsError> {
-    use FileSystem::{Dos32, Dos33, ProDos};
-    if !matches!(file.system, Dos32 | Dos33 | ProDos) {
+    if !file.system.takes_apple_single() {
         return Ok(None);
     }
     let Some(mut inner) = FileCopy::from_apple_single(&file.contents)? else {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use clap::Args;
 use hubring::trace::{DiskRef, Divergence, Outcome, ReplayOptions, Trace};
-use hubring::{AnyCard, Card, Disk};
+use hubring::{Card, Disk};
 use serde_json::{Value, json};
 
 use crate::args::{Common, milliseconds};
@@ -207,7 +207,7 @@ impl Replay {
         let outcome = trace
             .replay(&disks, &self.options(common))
             .in_file(&self.trace)?;
-        if matches!(outcome.card, AnyCard::DiskII(_)) {
+        if outcome.card.wd179x().is_none() {
             unused::note(
                 [("--chip", common.chip.is_some())],
                 "the trace is of a Disk II",

@@ -1,15 +1,18 @@
 //! The engine that runs the sequencer against the turning disk, in ticks.
 //!
 //! This file takes accesses and acts on the timers. Between those, nothing changes but the disk's
-//! angle: `spin` runs the sequencer through such a time, and `wait` shortens a long one.
+//! angle. `plain` runs the sequencer through such a time, a tick at a time. `spin` and `write` do
+//! the same by whole cells, `poll` works ahead of the guest, and `wait` shortens a long time.
 
+mod plain;
+mod poll;
 mod spin;
 mod wait;
 mod write;
 
 use alloc::borrow::Cow;
 
-use super::lookahead::{self, Lookahead};
+use super::lookahead::Lookahead;
 use super::sequencer::{Inputs, Sequencer, State};
 use super::switches::Switches;
 use super::ticks;
@@ -18,6 +21,7 @@ use super::watch::{Watch, track_name};
 use crate::card::log::{Log, say};
 use crate::drive::apple::Drive;
 use crate::media::Disk;
+use crate::short_cuts::ShortCuts;
 use crate::time::Instant;
 
 const DEFAULT_SEED: u64 = 3470;
@@ -40,6 +44,7 @@ pub(crate) struct Engine {
     /// Until this tick, an empty drive gives no noise.
     pub quiet_until: u64,
     pub log: Log,
+    pub short_cuts: ShortCuts,
     noise_seed: u64,
     lookahead: Lookahead,
     watch: Watch,
@@ -60,6 +65,7 @@ impl Engine {
             ],
             quiet_until: 0,
             log: Log::default(),
+            short_cuts: ShortCuts::default(),
             noise_seed: DEFAULT_SEED,
             lookahead: Lookahead::EMPTY,
             watch: Watch::default(),
@@ -112,20 +118,20 @@ impl Engine {
 
     #[inline]
     fn drive(&self) -> Option<&Drive> {
-        self.drives[self.selected()].as_ref()
+        self.drive_for(self.switches)
+    }
+
+    #[inline]
+    fn drive_for(&self, switches: Switches) -> Option<&Drive> {
+        self.drives[usize::from(switches.contains(Switches::DRIVE2))].as_ref()
     }
 
     fn drive_mut(&mut self) -> Option<&mut Drive> {
         self.drives[self.selected()].as_mut()
     }
 
-    /// In an unmodified drive, phase 1 overrides the notch.
     fn is_protected(&self) -> bool {
-        let Some(drive) = self.drive() else {
-            return false;
-        };
-        self.switches.contains(Switches::PHASE1)
-            || drive.disk().is_some_and(Disk::is_write_protected)
+        self.inputs().protected
     }
 
     pub fn is_writing(&self) -> bool {
@@ -143,11 +149,22 @@ impl Engine {
             .filter(|drive| drive.disk().is_some() || self.tick >= self.quiet_until)
     }
 
+    #[inline]
     fn inputs(&self) -> Inputs {
+        self.inputs_for(self.switches)
+    }
+
+    #[inline]
+    fn inputs_for(&self, switches: Switches) -> Inputs {
+        // In an unmodified drive, phase 1 overrides the notch.
+        let protected = self.drive_for(switches).is_some_and(|drive| {
+            switches.contains(Switches::PHASE1)
+                || drive.disk().is_some_and(Disk::is_write_protected)
+        });
         Inputs {
-            q6: self.switches.contains(Switches::Q6),
-            q7: self.switches.contains(Switches::Q7),
-            protected: self.is_protected(),
+            q6: switches.contains(Switches::Q6),
+            q7: switches.contains(Switches::Q7),
+            protected,
             bus: self.bus,
         }
     }
@@ -156,52 +173,41 @@ impl Engine {
         ticks::instant(self.tick)
     }
 
-    /// An access at `tick` that changes nothing, if its answer has been worked out ahead. That is
-    /// only done with Q6 low, so a read of Q6L is always such an access.
-    #[inline]
-    pub fn poll(&mut self, tick: u64) -> Option<u8> {
-        self.lookahead.show((tick + 1).wrapping_sub(self.tick))
-    }
-
     /// Runs up to the access, changes the switch, and runs one more tick, which DOS 3.2's
     /// write-protect test depends on. Returns the register.
     #[inline]
     pub fn access(&mut self, tick: u64, address: u16, written: Option<u8>) -> u8 {
         let switches = self.switches.after(address);
         let is_phase = address & 8 == 0;
-        if self.can_write_through(tick, switches) && !is_phase {
-            return self.write_through(tick, switches, written);
+        let is_poll = switches == self.switches && !is_phase && written.is_none();
+        if self.short_cuts.are_on() && !is_phase {
+            if self.can_write_through(tick, switches) {
+                return self.write_through(tick, switches, written);
+            }
+            if is_poll && let Some(register) = self.poll(tick).or_else(|| self.poll_further(tick)) {
+                return register;
+            }
         }
-        if switches != self.switches || is_phase || written.is_some() {
-            self.run(tick);
+        self.run(tick);
+        if is_poll {
+            self.note_poll(tick);
+        } else {
             self.bus = written.unwrap_or(self.bus);
             self.set_switches(switches, is_phase);
-        } else if let Some(register) = self.poll(tick).or_else(|| self.poll_further(tick)) {
-            return register;
         }
         self.run(tick + 1);
         self.state.register()
     }
 
-    /// Works out the ticks that follow the lookahead, or after a pause those from `tick` on.
-    fn poll_further(&mut self, tick: u64) -> Option<u8> {
-        let ahead = self.lookahead.end().map(|(ticks, _)| self.tick + ticks);
-        let (from, ticks) = match ahead {
-            Some(end) if tick < end + u64::from(lookahead::TICKS / 2) => (end, lookahead::TICKS),
-            _ => (tick, lookahead::FIRST_TICKS),
-        };
-        self.run(from);
+    /// Counts a poll towards the log's warning, and says whether it is one of a turning disk's data.
+    fn note_poll(&mut self, tick: u64) -> bool {
         if !self.timers.is_running() || !self.is_reading() || tick < self.tick.saturating_sub(1) {
-            return None;
+            return false;
         }
         let number = self.selected();
         self.watch
             .note_poll(&mut self.log, tick, number, self.drives[number].as_ref());
-        let before_timer = self.timers.next_due().saturating_sub(1);
-        // The engine can move on to the lookahead's end, so that must not lie beyond the end of time.
-        let end = (self.tick + u64::from(ticks)).min(ticks::LAST + 1);
-        self.look_ahead(before_timer.min(end));
-        self.poll(tick)
+        true
     }
 
     /// What a read of an even address would return. That cannot start the motor, so only the
@@ -211,29 +217,7 @@ impl Engine {
         if !self.timers.is_running() || self.tick > tick {
             return self.state.register();
         }
-        let Self {
-            switches,
-            quiet_until,
-            ..
-        } = *self;
-        self.switches = self.switches.after(address);
-        if (self.switches ^ switches).contains(Switches::DRIVE2) {
-            self.quiet_until = u64::MAX;
-        }
-        let register = if self.is_reading() {
-            self.look_ahead(self.tick + 1);
-            self.lookahead.show(1)
-        } else {
-            None
-        };
-        self.lookahead.clear();
-        let unheard = self
-            .sequencer
-            .tables()
-            .tick(self.state, self.inputs(), false);
-        self.switches = switches;
-        self.quiet_until = quiet_until;
-        register.unwrap_or(unheard.register())
+        self.next_state(self.switches.after(address)).register()
     }
 
     pub fn set_switches(&mut self, switches: Switches, phase_accessed: bool) {

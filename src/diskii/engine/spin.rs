@@ -1,4 +1,4 @@
-//! Running the sequencer while nothing changes but the disk's angle.
+//! Running the sequencer by whole cells, while nothing changes but the disk's angle.
 
 use super::Engine;
 use crate::diskii::lookahead;
@@ -9,13 +9,16 @@ impl Engine {
     /// Runs up to `until`, with the motor on and no lookahead.
     #[inline]
     pub(super) fn spin(&mut self, until: u64) {
+        if !self.short_cuts.are_on() {
+            return self.spin_by_ticks(until);
+        }
         if self.is_long_wait(until) {
             self.skip_ahead(until);
         }
-        self.spin_plainly(until);
+        self.spin_by_cells(until);
     }
 
-    pub(super) fn spin_plainly(&mut self, until: u64) {
+    pub(super) fn spin_by_cells(&mut self, until: u64) {
         if self.switches.contains(Switches::Q7) {
             return self.write(until);
         }
@@ -52,14 +55,6 @@ impl Engine {
             self.pass(ticks);
         }
         self.lookahead.clear();
-    }
-
-    /// Turns the disk, and leaves the sequencer as it is.
-    pub(super) fn pass(&mut self, ticks: u64) {
-        self.tick += ticks;
-        if let Some(drive) = self.drive_mut() {
-            drive.turn(ticks);
-        }
     }
 
     /// With Q6 high and Q7 low, the sequencer shifts the write-protect switch in.

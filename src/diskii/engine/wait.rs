@@ -31,7 +31,7 @@ impl Engine {
     /// With no pulses to hear, the state repeats after a few ticks.
     fn skip_periods(&mut self, limit: u64) {
         // This also lets a first write go all the way round.
-        self.spin_plainly(self.tick + ENDING);
+        self.spin_by_cells(self.tick + ENDING);
         let tables = self.sequencer.tables();
         let inputs = self.inputs();
         let mut state = self.state;
@@ -46,7 +46,7 @@ impl Engine {
     /// The ticks fall differently on every turn, but the bits are the same. So the state just after
     /// one chosen reversal shows the framing, and once that repeats, so do the turns between.
     fn skip_turns(&mut self, limit: u64) {
-        self.spin_plainly(self.quiet_until.min(self.tick + ENDING));
+        self.spin_by_cells(self.quiet_until.min(self.tick + ENDING));
         let landmark = self.drive().map_or(Angle::default(), first_reversal);
         let mut seen = [State::default(); TURNS];
         for count in 0..TURNS {
@@ -54,7 +54,7 @@ impl Engine {
             if next > limit {
                 return;
             }
-            self.spin_plainly(next);
+            self.spin_by_cells(next);
             let round = match seen[..count].iter().rposition(|&state| state == self.state) {
                 Some(earlier) => count - earlier,
                 // Only fake bits never repeat.

@@ -52,7 +52,7 @@ impl Engine {
 
     /// Turns the disk for `ticks`. `next` gives the reversals of so many more, up to 64 at a time.
     #[inline]
-    fn record(&mut self, ticks: u64, mut next: impl FnMut(u32) -> u64) {
+    pub(super) fn record(&mut self, ticks: u64, mut next: impl FnMut(u32) -> u64) {
         if ticks == 0 {
             return;
         }

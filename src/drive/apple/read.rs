@@ -63,14 +63,36 @@ struct Pass {
 }
 
 impl Drive {
+    /// Whether the next tick would bring a pulse.
+    pub fn gives_pulse(&self) -> bool {
+        let track = self.track();
+        let pass = self.pass(track, 1);
+        (1..=pass.entered()).any(|ahead| {
+            let window = match track {
+                Some(track) if track.is_flux() => pass.amplifier.flux(track, pass.cell + ahead),
+                _ => pass.amplifier.bits(track, pass.cell + ahead),
+            };
+            window.cells().next() == Some(true)
+        })
+    }
+
     /// Tells what the next `ticks` ticks would bring, without turning the disk. The speed
     /// must be [steady](super::Spindle::steady_ticks) for that long, and `ticks` under 2^15.
     #[inline(always)]
     pub fn read(&self, ticks: u32, listener: &mut impl Listener) {
         let track = self.track();
+        let pass = self.pass(track, ticks);
+        match track {
+            Some(track) if track.is_flux() => pass.over_flux(track, listener),
+            _ => pass.over_bits(track, listener),
+        }
+    }
+
+    #[inline(always)]
+    fn pass(&self, track: Option<&Track>, ticks: u32) -> Pass {
         let len = track.map_or(Track::NOMINAL_CELLS, |track| track.cells.len());
         let (cell, into) = self.spindle.angle.place(len);
-        let pass = Pass {
+        Pass {
             amplifier: Amplifier {
                 seed: self.spindle.seed,
                 turn: self.spindle.turns,
@@ -80,10 +102,6 @@ impl Drive {
             left: CELL - 1 - into,
             speed: self.spindle.speed(self.track_ticks()) * u64::from(len),
             ticks,
-        };
-        match track {
-            Some(track) if track.is_flux() => pass.over_flux(track, listener),
-            _ => pass.over_bits(track, listener),
         }
     }
 }

@@ -5,10 +5,10 @@ use core::mem::take;
 
 use super::{FileCopy, color};
 use crate::basic::mend_applesoft_links;
-use crate::fs::attributes::{Attributes, LOCKED, SPARSE};
+use crate::fs::attributes::{Attributes, SPARSE};
 use crate::fs::decb::TOKENISED;
 use crate::fs::kind::FileSystem;
-use crate::fs::kit::{SECTOR, TextCode, is_printable, type_name};
+use crate::fs::kit::{Feature, Kind, SECTOR, Terms, TextCode, is_printable, type_name};
 use crate::fs::prodos;
 use crate::fs::table::profile;
 use crate::fs::text::{PADDING, expand_pascal};
@@ -17,149 +17,8 @@ const HIGH_BIT: u8 = 0x80;
 /// ProDOS loads a system program here, whatever its auxiliary type.
 const SYSTEM_ADDRESS: u16 = 0x2000;
 
-/// A type that several systems have.
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Text,
-    Binary,
-    Applesoft,
-    Integer,
-    Relocatable,
-    /// One of DOS's three types without a meaning, which have user types on ProDOS by custom.
-    Spare(u8),
-}
-
-/// What a system calls the things that others have too.
-#[derive(PartialEq)]
-struct Terms {
-    types: &'static [(Kind, &'static str)],
-    /// The flags that lock a file, each with its state then. The first shows that it is locked.
-    lock: &'static [(&'static str, bool)],
-    /// The types that have a load address.
-    loaded: &'static [Kind],
-    /// Whether a file can have holes.
-    holes: bool,
-}
-
-const NO_TERMS: Terms = Terms {
-    types: &[],
-    lock: &[],
-    loaded: &[],
-    holes: false,
-};
-
-const DOS: Terms = Terms {
-    types: &[
-        (Kind::Text, "T"),
-        (Kind::Binary, "B"),
-        (Kind::Applesoft, "A"),
-        (Kind::Integer, "I"),
-        (Kind::Relocatable, "R"),
-        (Kind::Spare(0), "S"),
-        (Kind::Spare(1), "a"),
-        (Kind::Spare(2), "b"),
-    ],
-    lock: &[(LOCKED, true)],
-    loaded: &[Kind::Binary],
-    holes: true,
-};
-
-const PRODOS: Terms = Terms {
-    types: &[
-        (Kind::Text, "TXT"),
-        (Kind::Binary, "BIN"),
-        (Kind::Applesoft, "BAS"),
-        (Kind::Integer, "INT"),
-        (Kind::Relocatable, "REL"),
-        (Kind::Spare(0), "$F2"),
-        (Kind::Spare(1), "$F3"),
-        (Kind::Spare(2), "$F4"),
-    ],
-    lock: &[("write", false), ("destroy", false), ("rename", false)],
-    loaded: &[Kind::Binary, Kind::Applesoft],
-    holes: true,
-};
-
-const RDOS: Terms = Terms {
-    types: &[
-        (Kind::Text, "T"),
-        (Kind::Binary, "B"),
-        (Kind::Applesoft, "A"),
-    ],
-    lock: &[],
-    loaded: &[Kind::Binary, Kind::Applesoft],
-    holes: false,
-};
-
-const DECB: Terms = Terms {
-    types: &[
-        (Kind::Text, "data"),
-        (Kind::Text, "text"),
-        (Kind::Text, "basic"),
-        (Kind::Binary, "binary"),
-    ],
-    ..NO_TERMS
-};
-
-const OS9: Terms = Terms {
-    lock: &[("w", false)],
-    ..NO_TERMS
-};
-
-const OASIS: Terms = Terms {
-    types: &[(Kind::Text, "sequential"), (Kind::Binary, "absolute")],
-    lock: &[("write-protect", true), ("delete-protect", true)],
-    loaded: &[Kind::Binary],
-    holes: false,
-};
-
-/// A program's type is in its header, which is part of its contents.
-const DRAGONDOS: Terms = Terms {
-    types: &[(Kind::Text, "data")],
-    lock: &[("protected", true)],
-    ..NO_TERMS
-};
-
-/// The directory does not say which files are text.
-const FLEX: Terms = Terms {
-    types: &[(Kind::Binary, "sequential")],
-    ..NO_TERMS
-};
-
-const PASCAL: Terms = Terms {
-    types: &[(Kind::Text, "text"), (Kind::Binary, "data")],
-    ..NO_TERMS
-};
-
 fn terms(system: FileSystem) -> &'static Terms {
-    match system {
-        FileSystem::Dos32 | FileSystem::Dos33 => &DOS,
-        FileSystem::ProDos => &PRODOS,
-        FileSystem::Rdos32 | FileSystem::Rdos3 | FileSystem::Rdos33 => &RDOS,
-        FileSystem::Decb => &DECB,
-        FileSystem::Os9 => &OS9,
-        FileSystem::Oasis => &OASIS,
-        FileSystem::DragonDos => &DRAGONDOS,
-        FileSystem::Flex => &FLEX,
-        FileSystem::Pascal => &PASCAL,
-    }
-}
-
-impl Terms {
-    fn kind(&self, name: &str) -> Option<Kind> {
-        let found = self.types.iter().find(|&&(_, known)| known == name);
-        found.map(|&(kind, _)| kind)
-    }
-
-    fn name(&self, kind: Kind) -> Option<&'static str> {
-        let found = self.types.iter().find(|&&(known, _)| known == kind);
-        found.map(|&(_, name)| name)
-    }
-
-    fn is_locked(&self, attributes: &Attributes) -> bool {
-        let first = self.lock.first();
-        first.is_some_and(|&(flag, state)| attributes.flag(flag) == Some(state))
-    }
+    &profile(system).terms
 }
 
 fn has_high_text(system: FileSystem) -> bool {
@@ -225,7 +84,7 @@ impl FileCopy {
             Some(Ok(program)) => {
                 self.contents = program.contents;
                 new.file_type = Some(program.file_type.into());
-                if to == FileSystem::Decb {
+                if profile(to).has(Feature::AsciiFlag) {
                     new.record_flag("ascii", false);
                 }
                 keeps_type = true;
@@ -286,7 +145,7 @@ impl FileCopy {
         };
         // As text, it would lose its high bits or all that follows a zero.
         let is_no_longer_text = kind == Some(Kind::Text) && !self.contents.iter().all(is_text);
-        let has_header = self.system == FileSystem::DragonDos;
+        let has_header = profile(self.system).has(Feature::Headers);
         if is_no_longer_text || has_header {
             with.file_type = None;
         }
@@ -294,11 +153,31 @@ impl FileCopy {
             with.load_address = None;
             with.aux_type = None;
         }
-        if self.system == FileSystem::Decb && with.file_type.as_deref() == Some("basic") {
+        if profile(self.system).has(Feature::AsciiFlag)
+            && with.file_type.as_deref() == Some("basic")
+        {
             with.set.retain(|flag| flag != "ascii");
             with.clear.retain(|flag| flag != "ascii");
             with.record_flag("ascii", self.contents.first() != Some(&TOKENISED));
         }
+    }
+
+    /// Makes it a tokenised program in its system's [BASIC](crate::basic::Dialect::of_system).
+    pub fn set_program(&mut self, contents: Vec<u8>) {
+        self.contents = contents;
+        let file_type = terms(self.system).name(Kind::Applesoft).unwrap_or("basic");
+        self.attributes.file_type = Some(file_type.into());
+        if profile(self.system).has(Feature::AsciiFlag) {
+            self.attributes.clear.push("ascii".into());
+        }
+    }
+
+    /// Gives it a ProDOS type and auxiliary type. Another Apple system takes them as it would in a
+    /// copy from ProDOS.
+    pub fn set_prodos_types(&mut self, file_type: u8, aux_type: u16) {
+        self.system = FileSystem::ProDos;
+        self.attributes.file_type = Some(alloc::format!("${file_type:02X}"));
+        self.attributes.aux_type = Some(aux_type);
     }
 
     /// A ProDOS type can be given as a number.
@@ -312,11 +191,7 @@ impl FileCopy {
 
     fn kind(&self) -> Option<Kind> {
         let kind = terms(self.system).kind(self.attributes.file_type.as_deref()?)?;
-        // On these, text has the type that any other data has.
-        let is_vague = matches!(
-            self.system,
-            FileSystem::Decb | FileSystem::DragonDos | FileSystem::Oasis
-        );
+        let is_vague = terms(self.system).is_text_vague;
         let is_text = |&byte: &u8| is_printable(byte) || b"\r\t\x0C".contains(&byte);
         if kind == Kind::Text && is_vague && !without_padding(&self.contents).iter().all(is_text) {
             return None;
@@ -326,7 +201,7 @@ impl FileCopy {
 
     /// The zeros between the records of random-access text stay zeros.
     fn convert_text(&mut self, to: FileSystem) {
-        if self.system == FileSystem::Pascal {
+        if matches!(profile(self.system).text, TextCode::Pascal) {
             self.contents = expand_pascal(&self.contents);
         }
         match (has_high_text(self.system), has_high_text(to)) {

@@ -18,7 +18,13 @@ use alloc::vec::Vec;
 
 use super::doubt::{Choice, Doubt};
 use super::kind::FileSystem;
-use super::kit::{Order, Profile, System, TextCode, Writer, boxed};
+use super::kit::{
+    Feature, Kind, Media, NameRules, Order, Padding, Profile, System, Terms, TextCode, Writer,
+    boxed,
+};
+use crate::basic::Dialect;
+use crate::driver::Program;
+use crate::layout::Layout;
 use crate::sector::Geometry;
 pub(super) use division::{Division, SET_TRACKS, division, has_directory, starts_set};
 use joined::Next;
@@ -29,10 +35,28 @@ pub(super) const DECB: Profile = Profile {
     kind: FileSystem::Decb,
     name: "decb",
     title: "Disk BASIC",
-    features: &[],
+    features: &[Feature::AsciiFlag],
+    names: NameRules::exact(Padding::EachPart),
     text: TextCode::Latin1,
+    terms: TERMS,
+    basic: Some(Dialect::Coco),
+    media: Media {
+        program: Program::DiskBasic,
+        ..Media::floppy(|_, _| Layout::DSKINI.into())
+    },
     open: |disk, _, proof| boxed(open::open(disk, proof)),
     format: |disk, _, _| format::format(disk),
+};
+
+const TERMS: Terms = Terms {
+    types: &[
+        (Kind::Text, "data"),
+        (Kind::Text, "text"),
+        (Kind::Text, "basic"),
+        (Kind::Binary, "binary"),
+    ],
+    is_text_vague: true,
+    ..Terms::NONE
 };
 
 impl System for Decb {

@@ -11,16 +11,25 @@ mod space;
 mod structures;
 mod write;
 
+use super::attributes::LOCKED;
 use super::kind::FileSystem;
-use super::kit::{Order, Profile, System, TextCode, Writer, boxed};
+use super::kit::{
+    Feature, Kind, Media, NameRules, Order, Padding, Profile, System, Terms, TextCode, Writer,
+    boxed,
+};
+use crate::basic::Dialect;
 use layout::Dos3;
 
 pub(super) const DOS32: Profile = Profile {
     kind: FileSystem::Dos32,
     name: "dos32",
     title: "DOS 3.2",
-    features: &[],
+    features: &[Feature::AppleSingle],
+    names: NameRules::exact(Padding::AtEnd),
     text: TextCode::HighAscii,
+    terms: TERMS,
+    basic: Some(Dialect::Applesoft),
+    media: Media::APPLE_13,
     open: |disk, kind, proof| boxed(open::open(disk, kind, proof)),
     format: |disk, kind, _| format::format(disk, kind),
 };
@@ -29,7 +38,25 @@ pub(super) const DOS33: Profile = Profile {
     kind: FileSystem::Dos33,
     name: "dos33",
     title: "DOS 3.3",
+    media: Media::APPLE_16,
     ..DOS32
+};
+
+const TERMS: Terms = Terms {
+    types: &[
+        (Kind::Text, "T"),
+        (Kind::Binary, "B"),
+        (Kind::Applesoft, "A"),
+        (Kind::Integer, "I"),
+        (Kind::Relocatable, "R"),
+        (Kind::Spare(0), "S"),
+        (Kind::Spare(1), "a"),
+        (Kind::Spare(2), "b"),
+    ],
+    is_text_vague: false,
+    lock: &[(LOCKED, true)],
+    loaded: &[Kind::Binary],
+    holes: true,
 };
 
 impl System for Dos3 {

@@ -14,7 +14,13 @@ use alloc::vec::Vec;
 
 use super::doubt::Doubt;
 use super::kind::FileSystem;
-use super::kit::{Order, Profile, System, TextCode, Writer, boxed};
+use super::kit::{
+    Feature, Kind, Media, NameRules, Order, Padding, Profile, System, Terms, TextCode, Writer,
+    boxed,
+};
+use crate::basic::Dialect;
+use crate::driver::Program;
+use crate::layout::Layout;
 use crate::sector::Geometry;
 use layout::DragonDos;
 pub(crate) use structures::Header;
@@ -23,10 +29,25 @@ pub(super) const DRAGONDOS: Profile = Profile {
     kind: FileSystem::DragonDos,
     name: "dragondos",
     title: "DragonDOS",
-    features: &[],
+    features: &[Feature::Headers],
+    names: NameRules::exact(Padding::EachPart),
     text: TextCode::Latin1,
+    terms: TERMS,
+    basic: Some(Dialect::Dragon),
+    media: Media {
+        cylinders: 40,
+        program: Program::DragonDos,
+        ..Media::floppy(|_, _| Layout::DSKINIT.into())
+    },
     open: |disk, _, proof| boxed(open::open(disk, proof)),
     format: |disk, _, _| format::format(disk),
+};
+
+const TERMS: Terms = Terms {
+    types: &[(Kind::Text, "data")],
+    lock: &[("protected", true)],
+    is_text_vague: true,
+    ..Terms::NONE
 };
 
 impl System for DragonDos {

@@ -16,10 +16,13 @@
 mod audit;
 mod bitmap;
 mod fields;
+mod media;
+mod names;
 mod order;
 mod plan;
 mod sectors;
 mod system;
+mod terms;
 
 pub(super) use audit::Audit;
 pub(super) use bitmap::Bitmap;
@@ -27,6 +30,8 @@ pub(super) use fields::{
     dotted_name, extents, flag_letters, is_printable, join, pad, padded_name, single, type_name,
     zero_padded_name,
 };
+pub(super) use media::Media;
+pub(super) use names::{NameRules, Padding};
 pub(super) use order::{Order, SECTOR, Tracks};
 pub(super) use plan::{Linked, Plan, strictly};
 pub(super) use sectors::{Data, Sectors};
@@ -34,3 +39,4 @@ pub(super) use system::{
     Checker, Child, Feature, Filling, MAX_DEPTH, MAX_ENTRIES, Profile, Proof, Reader, System,
     TextCode, Writer, boxed,
 };
+pub(super) use terms::{Kind, Terms};

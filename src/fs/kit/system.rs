@@ -6,9 +6,13 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::audit::Audit;
+use super::media::Media;
+use super::names::NameRules;
 use super::order::Order;
 use super::plan::Plan;
 use super::sectors::Sectors;
+use super::terms::Terms;
+use crate::basic::Dialect;
 use crate::fs::attributes::{Attributes, FormatOptions};
 use crate::fs::doubt::{Choice, Doubt};
 use crate::fs::entry::{Metadata, Node, Part, Summary};
@@ -32,7 +36,12 @@ pub(crate) struct Profile {
     /// Its name in a sentence.
     pub title: &'static str,
     pub features: &'static [Feature],
+    pub names: NameRules,
     pub text: TextCode,
+    pub terms: Terms,
+    /// The BASIC that its programs are written in.
+    pub basic: Option<Dialect>,
+    pub media: Media,
     pub open: fn(&mut Sectors<'_>, FileSystem, Proof) -> Readings,
     pub format: fn(&mut Sectors<'_>, FileSystem, &FormatOptions) -> Result<()>,
 }
@@ -57,6 +66,12 @@ pub(crate) enum Feature {
     /// The sizes of a cluster and of a logical sector can be chosen.
     Clusters,
     ResourceForks,
+    /// A file can come to it as AppleSingle.
+    AppleSingle,
+    /// A program's type and address are in a header, which is part of its contents.
+    Headers,
+    /// A flag says whether a BASIC program is tokenised.
+    AsciiFlag,
 }
 
 /// How a system stores characters. All end their lines with CR.

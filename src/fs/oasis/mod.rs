@@ -9,7 +9,12 @@ mod structures;
 mod write;
 
 use super::kind::FileSystem;
-use super::kit::{Feature, Order, Profile, System, TextCode, Writer, boxed};
+use super::kit::{
+    Feature, Kind, Media, NameRules, Order, Padding, Profile, System, Terms, TextCode, Writer,
+    boxed,
+};
+use crate::layout::{DiskLayout, Layout};
+use crate::media::Format;
 use crate::sector::Geometry;
 use layout::Oasis;
 use structures::BLOCK;
@@ -19,10 +24,39 @@ pub(super) const OASIS: Profile = Profile {
     name: "oasis",
     title: "OASIS",
     features: &[Feature::Label],
+    names: NameRules {
+        has_owner: true,
+        ..NameRules::exact(Padding::EachPart)
+    },
     text: TextCode::Latin1,
+    terms: TERMS,
+    basic: None,
+    media: Media {
+        hard_disk: &[Format::Jvc],
+        ..Media::floppy(eight_inch)
+    },
     open: |disk, _, proof| boxed(open::open(disk, proof)),
     format: |disk, _, options| format::format(disk, options),
 };
+
+const TERMS: Terms = Terms {
+    types: &[(Kind::Text, "sequential"), (Kind::Binary, "absolute")],
+    is_text_vague: true,
+    lock: &[("write-protect", true), ("delete-protect", true)],
+    loaded: &[Kind::Binary],
+    holes: false,
+};
+
+/// A disk with two sides is double density, apart from cylinder 0.
+fn eight_inch(_container: Option<Format>, sides: u8) -> DiskLayout {
+    match sides {
+        2 => DiskLayout::Ibm {
+            tracks: Layout::IBM_SYSTEM_34,
+            track0: [Layout::IBM_3740; 2].into(),
+        },
+        _ => Layout::IBM_3740.into(),
+    }
+}
 
 impl System for Oasis {
     fn kind(&self) -> FileSystem {

@@ -9,7 +9,9 @@ mod read;
 mod structures;
 
 use super::kind::FileSystem;
-use super::kit::{Feature, Order, Profile, System, TextCode, boxed};
+use super::kit::{
+    Feature, Kind, Media, NameRules, Order, Padding, Profile, System, Terms, TextCode, boxed,
+};
 use layout::Pascal;
 
 pub(super) const PASCAL: Profile = Profile {
@@ -17,9 +19,18 @@ pub(super) const PASCAL: Profile = Profile {
     name: "pascal",
     title: "Apple Pascal",
     features: &[Feature::Label],
+    names: NameRules::exact(Padding::None),
     text: TextCode::Pascal,
+    terms: TERMS,
+    basic: None,
+    media: Media::APPLE_16,
     open: |disk, _, proof| boxed(open::open(disk, proof)),
     format: |disk, _, options| format::format(disk, options),
+};
+
+const TERMS: Terms = Terms {
+    types: &[(Kind::Text, "text"), (Kind::Binary, "data")],
+    ..Terms::NONE
 };
 
 impl System for Pascal {

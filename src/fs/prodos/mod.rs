@@ -16,7 +16,12 @@ use alloc::string::String;
 use super::entry::Node;
 use super::error::Result;
 use super::kind::FileSystem;
-use super::kit::{Feature, Order, Profile, Sectors, System, TextCode, Writer, boxed};
+use super::kit::{
+    Feature, Kind, Media, NameRules, Order, Padding, Profile, Sectors, System, Terms, TextCode,
+    Writer, boxed,
+};
+use crate::basic::Dialect;
+use crate::media::Format;
 use layout::ProDos;
 pub(super) use structures::{ACCESS, Date, TYPES};
 pub(super) use write::new_file_info;
@@ -25,10 +30,42 @@ pub(super) const PRODOS: Profile = Profile {
     kind: FileSystem::ProDos,
     name: "prodos",
     title: "ProDOS",
-    features: &[Feature::Directories, Feature::Label, Feature::ResourceForks],
+    features: &[
+        Feature::Directories,
+        Feature::Label,
+        Feature::ResourceForks,
+        Feature::AppleSingle,
+    ],
+    names: NameRules {
+        ignores_case: true,
+        ..NameRules::exact(Padding::None)
+    },
     text: TextCode::Ascii,
+    terms: TERMS,
+    basic: Some(Dialect::Applesoft),
+    media: Media {
+        hard_disk: &[Format::Jvc, Format::Po, Format::TwoMg, Format::DiskCopy],
+        ..Media::APPLE_16
+    },
     open: |disk, _, proof| boxed(open::open(disk, proof)),
     format: |disk, _, options| format::format(disk, options),
+};
+
+const TERMS: Terms = Terms {
+    types: &[
+        (Kind::Text, "TXT"),
+        (Kind::Binary, "BIN"),
+        (Kind::Applesoft, "BAS"),
+        (Kind::Integer, "INT"),
+        (Kind::Relocatable, "REL"),
+        (Kind::Spare(0), "$F2"),
+        (Kind::Spare(1), "$F3"),
+        (Kind::Spare(2), "$F4"),
+    ],
+    is_text_vague: false,
+    lock: &[("write", false), ("destroy", false), ("rename", false)],
+    loaded: &[Kind::Binary, Kind::Applesoft],
+    holes: true,
 };
 
 impl System for ProDos {

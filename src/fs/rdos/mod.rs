@@ -10,7 +10,12 @@ mod write;
 
 use super::entry::Node;
 use super::kind::FileSystem;
-use super::kit::{Order, Profile, System, TextCode, Writer, boxed};
+use super::kit::{
+    Kind, Media, NameRules, Order, Padding, Profile, System, Terms, TextCode, Writer, boxed,
+};
+use crate::basic::Dialect;
+use crate::layout::{DiskLayout, NibbleLayout};
+use crate::media::Format;
 use layout::Rdos;
 
 pub(super) const RDOS32: Profile = Profile {
@@ -18,7 +23,11 @@ pub(super) const RDOS32: Profile = Profile {
     name: "rdos32",
     title: "RDOS32",
     features: &[],
+    names: NameRules::exact(Padding::AtEnd),
     text: TextCode::HighAscii,
+    terms: TERMS,
+    basic: Some(Dialect::Applesoft),
+    media: Media::floppy(thirteen_sectors),
     open: |disk, kind, proof| boxed(open::open(disk, kind, proof)),
     format: |disk, kind, _| format::format(disk, kind),
 };
@@ -27,6 +36,7 @@ pub(super) const RDOS3: Profile = Profile {
     kind: FileSystem::Rdos3,
     name: "rdos3",
     title: "RDOS3",
+    media: Media::APPLE_16,
     ..RDOS32
 };
 
@@ -34,8 +44,31 @@ pub(super) const RDOS33: Profile = Profile {
     kind: FileSystem::Rdos33,
     name: "rdos33",
     title: "RDOS33",
+    media: Media::APPLE_16,
     ..RDOS32
 };
+
+const TERMS: Terms = Terms {
+    types: &[
+        (Kind::Text, "T"),
+        (Kind::Binary, "B"),
+        (Kind::Applesoft, "A"),
+    ],
+    is_text_vague: false,
+    lock: &[],
+    loaded: &[Kind::Binary, Kind::Applesoft],
+    holes: false,
+};
+
+/// Only a container of nibbles or cells can keep RDOS's altered marks.
+fn thirteen_sectors(container: Option<Format>, _sides: u8) -> DiskLayout {
+    Media::apple(match container {
+        Some(Format::Woz1 | Format::Woz2 | Format::Nib | Format::Nb2 | Format::TwoMg) => {
+            NibbleLayout::RDOS32
+        }
+        _ => NibbleLayout::DOS32,
+    })
+}
 
 impl System for Rdos {
     fn kind(&self) -> FileSystem {

@@ -10,8 +10,9 @@ use super::index::Names;
 use crate::fs::attributes::Attributes;
 use crate::fs::entry::{Entry, Listing};
 use crate::fs::error::{FsError, Result, damaged};
+use crate::fs::kit::NameRules;
 use crate::fs::kit::{Child, MAX_DEPTH, MAX_ENTRIES, join};
-use crate::fs::name::NameRules;
+use crate::fs::table::profile;
 
 /// Where a new entry would go.
 pub(super) struct Place {
@@ -134,7 +135,7 @@ impl Volume<'_> {
     }
 
     pub(super) fn name_rules(&self) -> NameRules {
-        NameRules::of(self.file_system())
+        profile(self.file_system()).names
     }
 
     /// A name that a user has typed, as it would be listed once stored.

@@ -35,9 +35,6 @@ pub(super) use {
 use super::error::LoadError;
 use super::input::{Contents, Input, Remarks};
 
-/// The largest capture accepted. Five turns of a high-density disk take 150 MB.
-pub(super) const MAX_BYTES: usize = 1 << 30;
-
 pub(super) fn is_scp(bytes: &[u8]) -> bool {
     bytes.starts_with(b"SCP")
 }

@@ -7,9 +7,9 @@ use core::fmt;
 use super::extras::Extras;
 use super::numbering::{self, Entry, Numbering};
 use super::stored::{Solutions, Stored, StoredTake};
-use super::{MAX_BYTES, a2r, apple, ibm, kryoflux, scp, summary};
+use super::{a2r, apple, ibm, kryoflux, scp, summary};
 use crate::flux::{self, Decoded, Kind, Survey, Take};
-use crate::image::error::LoadError;
+use crate::image::error::{LoadError, MAX_CAPTURE_BYTES};
 use crate::image::input::{Contents, Remarks};
 use crate::media::{Disk, Format, Surface};
 use crate::sector::TrackPitch;
@@ -59,7 +59,7 @@ impl<'a> Tracks<'a> {
             })?;
             stored.add(entry, move || kryoflux::take(bytes));
         }
-        if size > MAX_BYTES {
+        if size > MAX_CAPTURE_BYTES {
             return Err(LoadError::TooLarge);
         }
         if size == 0 {
@@ -70,7 +70,7 @@ impl<'a> Tracks<'a> {
     }
 
     pub fn in_container(bytes: &'a [u8], format: Format) -> Result<Self, LoadError> {
-        if bytes.len() > MAX_BYTES {
+        if bytes.len() > MAX_CAPTURE_BYTES {
             return Err(LoadError::TooLarge);
         }
         let mut remarks = Remarks::default();

@@ -3,18 +3,27 @@
 use super::Engine;
 use crate::drive::shugart::DriveSpec;
 use crate::encoding::Cells;
-use crate::encoding::ibm::{Hiss, Lane, Track};
+use crate::encoding::ibm::{Density, Hiss, Lane, Track};
+use crate::sector::{Cylinder, Side};
 use crate::time::{Instant, Span};
 use crate::wd179x::cable::{Cable, Pins};
 use crate::wd179x::command::Kind;
 use crate::wd179x::phase::Phase;
 use crate::wd179x::separator::{Lock, Separator, Turn};
 use crate::wd179x::status::Status;
+use crate::wd179x::timing::Micros;
 
-/// Microseconds for the head to settle.
-const SETTLE: u64 = 30_000;
-/// Microseconds in an MFM cell.
-const MFM_CELL: u64 = 2;
+const MFM_CELL: Micros = Micros(2);
+
+/// All that decides which cell passes the head when, while a disk is turning under it.
+#[derive(PartialEq)]
+struct Contact {
+    drive: usize,
+    track: (Option<Cylinder>, Side),
+    angle: Span,
+    cell_time: Span,
+    density: Density,
+}
 
 impl Engine {
     pub(super) fn raise_hld(&mut self) {
@@ -27,7 +36,7 @@ impl Engine {
     pub(super) fn load_head(&mut self, settle: bool) {
         self.raise_hld();
         if settle && !self.cable.pins.contains(Pins::TEST) {
-            self.wait(Phase::Settle, self.micros(SETTLE));
+            self.wait(Phase::Settle, self.micros(self.timing().settle));
         } else {
             self.await_head();
         }
@@ -131,24 +140,36 @@ impl Engine {
         }
     }
 
+    fn contact(&self) -> Option<Contact> {
+        let drive = self
+            .cable
+            .drive()
+            .filter(|drive| drive.is_ready(self.now))?;
+        Some(Contact {
+            drive: self.cable.selected(),
+            track: (drive.disk_cylinder(), drive.head(self.cable.side_select())),
+            angle: drive.angle(self.now),
+            cell_time: self.micros(MFM_CELL),
+            density: self.cable.density(),
+        })
+    }
+
     /// Changes what is under the head, in the middle of whatever the chip is doing.
     pub fn rewire<T>(&mut self, change: impl FnOnce(&mut Cable) -> T) -> T {
         let remaining = self.separator.awaited() - self.separator.elapsed(self.now);
         self.close_gate();
+        let before = self
+            .contact()
+            .filter(|_| self.separator.lock() != Lock::Free);
         let result = change(&mut self.cable);
 
         if self.is_on_cells() {
-            if self.separator.lock() != Lock::Free {
-                self.describe_lost_disk();
+            if before.is_none() || before != self.contact() {
+                self.lock_on_again(remaining);
+            } else if self.is_writing() {
+                // The same cells go on passing, so the byte only has to be finished.
+                self.wait_cells(self.schedule.phase(), remaining);
             }
-            self.lock_on(self.is_writing());
-            match self.schedule.phase() {
-                Phase::Search | Phase::DataMark(_) => self.search(),
-                phase => self.wait_cells(phase, remaining),
-            }
-        }
-        if self.schedule.phase() == Phase::ReadByte {
-            self.decode_ahead();
         }
         let ready_due = self
             .cable
@@ -158,6 +179,21 @@ impl Engine {
         self.schedule.set_index_due(Instant::NEVER);
         self.sense();
         result
+    }
+
+    /// Goes on with other cells under the head, of which the wait needs `remaining`.
+    fn lock_on_again(&mut self, remaining: u32) {
+        if self.separator.lock() != Lock::Free {
+            self.describe_lost_disk();
+        }
+        self.lock_on(self.is_writing());
+        match self.schedule.phase() {
+            Phase::Search | Phase::DataMark(_) => self.search(),
+            phase => self.wait_cells(phase, remaining),
+        }
+        if self.schedule.phase() == Phase::ReadByte {
+            self.decode_ahead();
+        }
     }
 
     /// Acts on READY and WF.

@@ -13,6 +13,7 @@ mod read_sector;
 mod read_track;
 mod search;
 mod seek;
+mod short_cuts;
 mod write_sector;
 mod write_track;
 
@@ -27,14 +28,13 @@ use super::requests::Requests;
 use super::schedule::{Event, Schedule};
 use super::separator::{Lock, Separator, Turn};
 use super::status::Status;
+use super::timing::{Micros, Timing};
 use super::transfer::Transfer;
 use crate::card::log::{Log, say};
 use crate::time::{Instant, Span};
 
 /// Index pulses after which an idle chip unloads the head.
 const UNLOAD_PULSES: u8 = 15;
-/// Microseconds from writing Force Interrupt until it acts, in MFM.
-const FORCE_INTERRUPT_DELAY: u64 = 16;
 
 /// The chip's parts, and the drives on its cable.
 #[derive(Clone, Debug, PartialEq)]
@@ -112,15 +112,19 @@ impl Engine {
         self.registers.command.contains(flag)
     }
 
-    /// A time that the data sheet gives for a 1 MHz clock.
-    fn micros(&self, micros: u64) -> Span {
+    fn timing(&self) -> &'static Timing {
+        self.chip.variant().timing
+    }
+
+    /// How long that takes with the chip's clock.
+    fn micros(&self, Micros(micros): Micros) -> Span {
         let two_mhz = self.cable.pins.contains(Pins::TWO_MHZ) && self.chip.variant().two_mhz;
         let nanos_each = if two_mhz { 500 } else { 1000 };
         Span(micros * nanos_each)
     }
 
     /// A time that is given for MFM and doubles in FM.
-    fn density_micros(&self, micros: u64) -> Span {
+    fn density_micros(&self, micros: Micros) -> Span {
         self.micros(micros) * self.cable.density().stride().into()
     }
 
@@ -156,7 +160,7 @@ impl Engine {
     }
 
     pub fn write(&mut self, register: Register, value: u8) {
-        let delay = self.density_micros(self.chip.variant().register_delay);
+        let delay = self.density_micros(self.timing().register);
         match register {
             Register::Command => self.write_command(Command::new(value)),
             Register::Track => self.registers.track.write(self.now, delay, value),
@@ -178,9 +182,9 @@ impl Engine {
             );
         }
         let delay = if command.kind() == Kind::ForceInterrupt {
-            Some(FORCE_INTERRUPT_DELAY)
+            Some(self.timing().force_interrupt)
         } else if self.is_idle() {
-            Some(self.chip.variant().command_delay)
+            Some(self.timing().command)
         } else {
             let running = self.registers.command;
             say!(

@@ -4,7 +4,6 @@ use super::Engine;
 use crate::encoding::ibm::code::{self, BYTE};
 use crate::encoding::ibm::crc::Crc;
 use crate::encoding::noise;
-use crate::time::Instant;
 use crate::wd179x::command::Kind;
 use crate::wd179x::phase::Phase;
 use crate::wd179x::status::Status;
@@ -69,24 +68,6 @@ impl Engine {
         };
         let due = self.separator.await_more(u32::from(bytes) * BYTE);
         self.schedule.wait_until(Phase::ReadEnd, due);
-    }
-
-    /// A short cut for [`read_byte`](Self::read_byte), if that is the next event, the host is keeping
-    /// up and more bytes follow. Gives the time of the following byte, if nothing else comes before it.
-    #[inline(always)]
-    pub fn stream(&mut self) -> Option<Instant> {
-        let due = self.schedule.phase_due();
-        let is_next =
-            matches!(self.schedule.phase(), Phase::ReadByte) && due < self.schedule.other_due();
-        if !is_next || self.requests.drq() {
-            return None;
-        }
-        self.registers.data = self.transfer.take_unless_last()?;
-        self.now = due;
-        self.requests.raise_drq();
-        let next = self.separator.await_more(BYTE);
-        self.schedule.extend(next);
-        (next < self.schedule.other_due()).then_some(next)
     }
 
     /// A new byte replaces one that the host has not taken, and the read goes on.

@@ -4,15 +4,7 @@ use super::Engine;
 use crate::wd179x::cable::Pins;
 use crate::wd179x::command::{Command, Kind};
 use crate::wd179x::phase::Phase;
-
-/// Step times in microseconds, by the rate bits.
-const STEP: [u64; 4] = [6000, 12_000, 20_000, 30_000];
-const TEST_STEP: [u64; 4] = [368, 380, 396, 416];
-/// DIRC is valid this long before the first step.
-const DIRECTION_SETUP: u64 = 24;
-/// With the command delay and the above, this makes the 90 µs that a WD1772 was seen to need for
-/// its shortest command.
-const NO_STEP: u64 = 54;
+use crate::wd179x::timing::Micros;
 
 impl Engine {
     pub(super) fn start_type1(&mut self) {
@@ -30,7 +22,10 @@ impl Engine {
             Kind::StepOut => self.inward = false,
             _ => {}
         }
-        self.wait(Phase::Step { stepped: false }, self.micros(DIRECTION_SETUP));
+        self.wait(
+            Phase::Step { stepped: false },
+            self.micros(self.timing().direction_setup),
+        );
     }
 
     /// One pass through the flow chart's loop.
@@ -62,12 +57,12 @@ impl Engine {
         self.wait(Phase::Step { stepped: true }, self.micros(self.step_time()));
     }
 
-    fn step_time(&self) -> u64 {
+    fn step_time(&self) -> Micros {
         let rate = usize::from((self.registers.command & Command::STEP_RATE).bits());
         if self.cable.pins.contains(Pins::TEST) {
-            TEST_STEP[rate]
+            self.timing().test_step[rate]
         } else {
-            STEP[rate]
+            self.timing().step[rate]
         }
     }
 
@@ -75,7 +70,11 @@ impl Engine {
         if self.has_flag(Command::VERIFY) {
             return self.load_head(true);
         }
-        let delay = if stepped { 0 } else { NO_STEP };
+        let delay = if stepped {
+            Micros(0)
+        } else {
+            self.timing().no_step()
+        };
         self.wait(Phase::Finish, self.micros(delay));
     }
 }

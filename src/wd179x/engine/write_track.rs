@@ -9,15 +9,11 @@ use crate::encoding::ibm::crc::Crc;
 use crate::wd179x::phase::{Phase, TrackWrite};
 use crate::wd179x::status::Status;
 
-/// Microseconds allowed for the first byte. The data sheet's three byte times, if MFM, are too few
-/// for NitrOS-9, which takes 180.
-const FIRST_BYTE: u64 = 192;
-
 impl Engine {
     pub(super) fn request_first_track_byte(&mut self) {
         self.transfer.rewind();
         self.requests.raise_drq();
-        self.wait(Phase::WriteDeadline, self.micros(FIRST_BYTE));
+        self.wait(Phase::WriteDeadline, self.micros(self.timing().first_byte));
     }
 
     /// The index has come.

@@ -238,8 +238,8 @@ fn a_bad_line_is_named() {
         Err(TraceError::Syntax { line: 3, .. })
     ));
     assert!(matches!(
-        replay(ron(3, "Later(1)").as_bytes(), &[]),
-        Err(TraceError::Newer(3))
+        replay(ron(99, "Later(1)").as_bytes(), &[]),
+        Err(TraceError::Newer(99))
     ));
     assert!(matches!(
         replay(ron(1, "Repeat(99999999999, [R(0, 2, 1)])").as_bytes(), &[]),

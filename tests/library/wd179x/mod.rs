@@ -4,6 +4,7 @@ mod bugs;
 mod commands;
 mod pitch;
 pub mod properties;
+mod rewiring;
 mod rewriting;
 mod twin;
 mod warnings;

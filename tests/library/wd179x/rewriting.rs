@@ -123,7 +123,7 @@ fn a_version_1_recording_is_paced_only_if_it_writes_a_sector() {
             .stop(cycle)
             .unwrap()
             .to_ron()
-            .replace("version: 2", "version: 1");
+            .replace("version: 3", "version: 1");
         let trace = Trace::open(text.as_bytes()).unwrap();
         let outcome = trace
             .replay(&[patterned()], &ReplayOptions::default())

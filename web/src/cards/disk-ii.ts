@@ -33,7 +33,8 @@ export class DiskII extends Card {
   constructor(options: DiskIIOptions = {}) {
     loader.require();
     const { sectors = 16, clock = Clock.APPLE_NTSC } = check.record("the options", options);
-    super(RawCard.diskII(check.oneOf("sectors", sectors, [13, 16]), ...checkClock(clock)));
+    const board = check.oneOf("sectors", sectors, [13, 16]) === 13 ? "disk-ii-13" : "disk-ii";
+    super(RawCard.create(board, undefined, ...checkClock(clock)));
   }
 
   /** Connects an empty drive or takes one away, unless its disk has unsaved changes. */

@@ -61,10 +61,11 @@ export const Pin = {
   SIDE_FROM_CHIP: 0x1000,
 } as const;
 
-function build(board: "coco" | "dragon" | "bare", options: Wd179xOptions, usual: Required<Wd179xOptions>): RawCard {
+/** @internal */
+export function build(board: string, options: Wd179xOptions, usual: Required<Wd179xOptions>): RawCard {
   loader.require();
   const { chip = usual.chip, clock = usual.clock } = check.record("the options", options);
-  return RawCard[board](check.text("the chip", chip), ...checkClock(clock));
+  return RawCard.create(board, check.text("the chip", chip), ...checkClock(clock));
 }
 
 /** Any card with a WD179x. */
@@ -94,24 +95,6 @@ export abstract class Wd179xCard extends Card {
   /** The chip's outputs, as of the latest cycle given. */
   outputs(): Outputs {
     return this.handle.raw.outputs() as Outputs;
-  }
-}
-
-/** The CoCo cartridge, at `FF40` to `FF5F`. By default it has an FD1793 and an NTSC CoCo's clock. */
-export class CocoCartridge extends Wd179xCard {
-  readonly board = "coco";
-
-  constructor(options: Wd179xOptions = {}) {
-    super(build("coco", options, { chip: "FD1793", clock: Clock.COCO_NTSC }));
-  }
-}
-
-/** The DragonDOS cartridge, at `FF40` to `FF5F`. By default it has a WD2797 and a Dragon's clock. */
-export class DragonCartridge extends Wd179xCard {
-  readonly board = "dragon";
-
-  constructor(options: Wd179xOptions = {}) {
-    super(build("dragon", options, { chip: "WD2797", clock: Clock.DRAGON }));
   }
 }
 

@@ -3,10 +3,10 @@ import { checkLoadOptions, checkSaveOptions } from "../containers.js";
 import type { FloppyMedium, LoadOptions, Note, SaveOptions, Saved } from "../containers.js";
 import { HubringError } from "../error.js";
 import { Handle } from "../handle.js";
-import { RawImage, checkSize } from "../wasm/hubring_images.js";
+import { RawImage, RawTrace, checkSize } from "../wasm/hubring_images.js";
 import type { Layout } from "./layout.js";
 import { loader } from "./module.js";
-import { Trace } from "./trace.js";
+import type { Trace } from "./trace.js";
 import { Volume, type VolumeOptions } from "./volume.js";
 
 /** The shape of a floppy disk, and of most of its tracks. */
@@ -36,6 +36,12 @@ export interface Interleave {
   /** The fastest skip factor. */
   best: number;
   rows: InterleaveRow[];
+}
+
+/** Goes by what it holds, since the class itself needs this file's. */
+function isTrace(value: unknown): value is Trace {
+  const handle = (value as Partial<Trace> | null | undefined)?.handle;
+  return handle instanceof Handle && handle.raw instanceof RawTrace;
 }
 
 type Description = Pick<DiskImage, "container" | "medium" | "writeProtected" | "geometry" | "volumeNames">;
@@ -110,7 +116,7 @@ export class DiskImage {
    */
   interleave(workload: Trace | { delayMs: number }): Interleave {
     const { raw } = this.handle;
-    if (workload instanceof Trace) return raw.timeTrace(workload.handle.raw) as Interleave;
+    if (isTrace(workload)) return raw.timeTrace(workload.handle.raw) as Interleave;
     const delay = check.number("delayMs", check.record("the workload", workload).delayMs, 0, 60_000);
     return raw.timeReads(Math.round(delay * 1000)) as Interleave;
   }

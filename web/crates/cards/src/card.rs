@@ -2,9 +2,8 @@
 
 use std::mem::discriminant;
 
-use hubring::diskii::{self, Sequencer};
-use hubring::wd179x::{self, Chip};
-use hubring::{AnyCard, Card, Clock, LogLevel, coco, dragon, snapshot};
+use hubring::wd179x::Chip;
+use hubring::{AnyCard, Board, Card, Clock, LogLevel, snapshot};
 use hubring_bridge::error::{Code, Result};
 use hubring_bridge::object;
 use hubring_bridge::values::array;
@@ -39,9 +38,9 @@ fn level_name(level: LogLevel) -> Option<&'static str> {
 }
 
 impl RawCard {
-    fn new(card: impl Into<AnyCard>) -> Self {
+    fn new(card: AnyCard) -> Self {
         Self {
-            card: card.into(),
+            card,
             log_level: None,
         }
     }
@@ -49,40 +48,18 @@ impl RawCard {
 
 #[wasm_bindgen]
 impl RawCard {
-    pub fn coco(part: &str, crystal: u32, divider: u32) -> Result<Self> {
-        let card = coco::Cartridge::new(chip(part)?, clock(crystal, divider)?);
-        Ok(Self::new(card))
+    pub fn create(board: &str, part: Option<String>, crystal: u32, divider: u32) -> Result<Self> {
+        let chip = part.as_deref().map(chip).transpose()?;
+        let clock = clock(crystal, divider)?;
+        let card = Board::from_name(board).and_then(|board| board.card(chip, clock));
+        card.map(Self::new)
+            .ok_or_else(|| Code::Argument.error("there is no such card"))
     }
 
-    pub fn dragon(part: &str, crystal: u32, divider: u32) -> Result<Self> {
-        let card = dragon::Cartridge::new(chip(part)?, clock(crystal, divider)?);
-        Ok(Self::new(card))
-    }
-
-    pub fn bare(part: &str, crystal: u32, divider: u32) -> Result<Self> {
-        let card = wd179x::Controller::new(chip(part)?, clock(crystal, divider)?);
-        Ok(Self::new(card))
-    }
-
-    #[wasm_bindgen(js_name = diskII)]
-    pub fn disk_ii(sectors: u8, crystal: u32, divider: u32) -> Result<Self> {
-        let sequencer = match sectors {
-            13 => Sequencer::Thirteen,
-            _ => Sequencer::Sixteen,
-        };
-        let card = diskii::Controller::new(sequencer, clock(crystal, divider)?);
-        Ok(Self::new(card))
-    }
-
+    /// Either Disk II is `disk-ii`, since one class stands for both.
     pub fn board(&self) -> String {
-        let name = match self.card {
-            AnyCard::Coco(_) => "coco",
-            AnyCard::Dragon(_) => "dragon",
-            AnyCard::Bare(_) => "bare",
-            AnyCard::DiskII(_) => "disk-ii",
-            _ => "other",
-        };
-        name.into()
+        let name = self.card.board().name();
+        name.strip_suffix("-13").unwrap_or(name).into()
     }
 
     pub fn read(&mut self, cycle: f64, address: u16) -> u8 {

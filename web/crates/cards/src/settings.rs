@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use hubring::diskii;
 use hubring::wd179x::{self, DriveSpec, Pins};
-use hubring::{AnyCard, diskii};
 use hubring_bridge::error::{Code, Result};
 use hubring_bridge::object;
 use wasm_bindgen::prelude::*;
@@ -17,28 +17,16 @@ fn wrong_board() -> JsValue {
 
 impl RawCard {
     fn as_bare(&mut self) -> Result<&mut wd179x::Controller> {
-        match &mut self.card {
-            AnyCard::Bare(chip) => Ok(chip),
-            _ => Err(wrong_board()),
-        }
+        self.card.bare_mut().ok_or_else(wrong_board)
     }
 
     fn as_disk_ii(&mut self) -> Result<&mut diskii::Controller> {
-        match &mut self.card {
-            AnyCard::DiskII(card) => Ok(card),
-            _ => Err(wrong_board()),
-        }
+        self.card.disk_ii_mut().ok_or_else(wrong_board)
     }
 
     fn replace_drive(&mut self, cycle: f64, drive: usize, spec: Option<DriveSpec>) -> Result<()> {
         self.check_saved(cycle, drive)?;
-        let cycle = cycle as u64;
-        match &mut self.card {
-            AnyCard::Bare(card) => card.set_drive(cycle, drive, spec),
-            AnyCard::Coco(card) => card.set_drive(cycle, drive, spec),
-            AnyCard::Dragon(card) => card.set_drive(cycle, drive, spec),
-            _ => return Err(wrong_board()),
-        };
+        self.card.set_drive(cycle as u64, drive, spec);
         Ok(())
     }
 }
@@ -69,13 +57,11 @@ impl RawCard {
     #[wasm_bindgen(js_name = setDrivePitch)]
     pub fn set_drive_pitch(&mut self, cycle: f64, drive: usize, tpi: Option<u8>) -> Result<()> {
         self.drive(cycle, drive)?;
-        let cycle = cycle as u64;
-        let pitch = disk::pitch(tpi);
-        match &mut self.card {
-            AnyCard::Bare(card) => card.set_drive_pitch(cycle, drive, pitch),
-            AnyCard::Coco(card) => card.set_drive_pitch(cycle, drive, pitch),
-            AnyCard::Dragon(card) => card.set_drive_pitch(cycle, drive, pitch),
-            _ => return Err(wrong_board()),
+        if !self
+            .card
+            .set_drive_pitch(cycle as u64, drive, disk::pitch(tpi))
+        {
+            return Err(wrong_board());
         }
         Ok(())
     }

@@ -1,44 +1,14 @@
-//! An image file's disk, with what reaches its sectors.
+//! An image file, loaded.
 
-use hubring::driver::Driver;
-use hubring::fs::Partition;
 use hubring::image::{self, Capture, Contents, Format, LoadError};
-use hubring::{AnyCard, Direct, Disk, HardDisk, Medium, SectorDevice};
+use hubring::{Disk, Medium};
 use hubring_bridge::containers::{self, LoadOptions};
 use hubring_bridge::error::{Code, Result};
 use hubring_bridge::object;
 use hubring_bridge::values::{Array, array};
 use wasm_bindgen::prelude::*;
 
-use crate::volume::Listed;
-
-pub enum Media {
-    /// The driver has a clone of the disk, and never writes to it.
-    Floppy(Disk, Box<Driver<AnyCard>>),
-    Hard(HardDisk),
-}
-
-impl Media {
-    pub fn device(&mut self) -> &mut dyn SectorDevice {
-        match self {
-            Self::Floppy(_, driver) => driver.as_mut(),
-            Self::Hard(disk) => disk,
-        }
-    }
-
-    /// Gives `work` the image's volumes, which are found without the controller.
-    pub fn partitions<T>(
-        &mut self,
-        work: impl FnOnce(&mut dyn SectorDevice, &[Partition]) -> T,
-    ) -> T {
-        let device: &mut dyn SectorDevice = match self {
-            Self::Floppy(disk, _) => &mut Direct::new(disk.clone()),
-            Self::Hard(disk) => disk,
-        };
-        let partitions = Partition::all(device);
-        work(device, &partitions)
-    }
-}
+use crate::media::{Listed, Media};
 
 #[wasm_bindgen]
 pub struct RawImage {
@@ -49,12 +19,8 @@ pub struct RawImage {
 
 impl RawImage {
     fn new(contents: Contents) -> Self {
-        let media = match contents {
-            Contents::Floppy(disk) => Media::Floppy(disk.clone(), Driver::new(disk).into()),
-            Contents::HardDisk(disk) => Media::Hard(disk),
-        };
         Self {
-            media,
+            media: Media::new(contents),
             volumes: Vec::new(),
         }
     }

@@ -3,5 +3,6 @@
 mod image;
 mod interleave;
 mod layout;
+mod media;
 mod trace;
 mod volume;

@@ -9,16 +9,8 @@ use hubring_bridge::object;
 use hubring_bridge::values::array;
 use wasm_bindgen::prelude::*;
 
-use crate::image::{Media, RawImage};
-
-/// A volume that has been opened. A `Volume` borrows its device, so each call opens it again.
-pub struct Listed {
-    /// The file system that was asked for.
-    system: Option<FileSystem>,
-    partition: Option<Partition>,
-    /// They stay good, since nothing here writes.
-    entries: Vec<Entry>,
-}
+use crate::image::RawImage;
+use crate::media::{Listed, Media};
 
 fn failure(error: FsError) -> JsValue {
     let code = match error {

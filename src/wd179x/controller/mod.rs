@@ -1,5 +1,7 @@
 //! The chip as the host sees it. This turns host cycles into the emulated time of the [`Engine`].
 
+mod short_cuts;
+
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::time::Duration;
@@ -15,6 +17,7 @@ use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, seale
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::sector::TrackPitch;
+use crate::short_cuts::ShortCuts;
 use crate::time::{Clock, Instant, Timebase};
 
 /// The chip's outputs beyond DRQ and INTRQ.
@@ -46,6 +49,7 @@ pub struct Controller {
     engine: Engine,
     /// For the board, if it has an NMI.
     pub(crate) nmi_edge: Edge,
+    pub(crate) short_cuts: ShortCuts,
 }
 
 impl PartialEq for Controller {
@@ -73,6 +77,7 @@ impl Controller {
             timebase,
             engine,
             nmi_edge: Edge::default(),
+            short_cuts: ShortCuts::default(),
         }
     }
 
@@ -220,44 +225,8 @@ impl Controller {
     }
 
     /// Acts on all that is due by `cycle`, and warns if that is before the last.
-    #[inline]
-    pub(crate) fn catch_up(&mut self, cycle: u64) {
-        if !self.lull.contains(cycle) {
-            core::hint::cold_path();
-            self.run(cycle);
-        }
-    }
-
-    /// For a cycle outside the lull, or outside its window.
-    #[inline(never)]
-    fn run(&mut self, cycle: u64) {
-        if !self.advance_quickly(cycle) {
-            self.run_plainly(cycle);
-        }
-    }
-
-    /// Nearly every event is the next byte of a read, which needs none of the general machinery.
-    /// Says whether that was all there was to do.
-    #[inline(always)]
-    fn stream(&mut self, cycle: u64) -> bool {
-        let Some(due) = self.engine.stream() else {
-            return false;
-        };
-        let Some(wake) = self.timebase.quick_cycle(due) else {
-            return false;
-        };
-        let Some(lull) = Lull::short(cycle, wake) else {
-            return false;
-        };
-        self.lull = lull;
-        true
-    }
-
     #[inline(never)]
     fn run_plainly(&mut self, cycle: u64) {
-        if self.lull.contains(cycle) {
-            return self.lull.move_window(cycle);
-        }
         if cycle < self.lull.start() {
             went_back(&mut self.engine.log, self.lull.start(), cycle);
         }
@@ -266,7 +235,29 @@ impl Controller {
             self.engine.fire();
             wake = self.next_due();
         }
-        self.lull = Lull::new(cycle, wake);
+        // A call with nothing due leaves no mark, so that how the host slices time never shows.
+        let start = if self.lull.contains(cycle) {
+            self.lull.start()
+        } else {
+            cycle
+        };
+        self.lull = Lull::new(start, wake);
+    }
+
+    /// The same, by a short cut if there is one.
+    #[inline]
+    pub(crate) fn catch_up(&mut self, cycle: u64) {
+        if !self.is_quiet(cycle) {
+            core::hint::cold_path();
+            self.run(cycle);
+        }
+    }
+
+    #[inline(never)]
+    fn run(&mut self, cycle: u64) {
+        if !self.advance_quickly(cycle) {
+            self.run_plainly(cycle);
+        }
     }
 
     /// Any access to the data register clears DRQ.
@@ -283,22 +274,10 @@ impl Controller {
         self.act(cycle, Engine::serve_late);
     }
 
-    /// A read of the data register, if it needs nothing but DRQ cleared, as nearly all do.
+    /// Whether an address is the chip's, and not that of the pins.
     #[inline(always)]
-    pub(crate) fn take_data(&mut self, cycle: u64) -> Option<u8> {
-        let Engine {
-            requests,
-            transfer,
-            registers,
-            ..
-        } = &mut self.engine;
-        let is_plain =
-            self.lull.is_in_window(cycle) && !requests.intrq() && transfer.overrun.is_none();
-        if !is_plain {
-            return None;
-        }
-        requests.clear_drq();
-        Some(registers.data ^ self.bus_mask)
+    pub(crate) fn is_register(address: u16) -> bool {
+        address & 4 == 0
     }
 
     pub(crate) fn read_register(&mut self, cycle: u64, register: Register) -> u8 {
@@ -349,6 +328,13 @@ impl Controller {
         old
     }
 
+    /// Puts another part in the socket, in the same state.
+    #[cfg(feature = "std")]
+    pub(crate) fn refit(&mut self, chip: Chip) {
+        self.engine.chip = chip;
+        self.bus_mask = chip.bus_mask();
+    }
+
     #[cfg(feature = "std")]
     pub(crate) fn shows_type1_status(&self) -> bool {
         self.engine.registers.type1_status
@@ -358,21 +344,6 @@ impl Controller {
     #[cfg(feature = "std")]
     pub(crate) fn is_busy(&self) -> bool {
         self.engine.is_busy()
-    }
-}
-
-impl Sealed for Controller {
-    #[inline(always)]
-    fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
-        if address & 7 != 3 {
-            return None;
-        }
-        self.take_data(cycle)
-    }
-
-    #[inline(always)]
-    fn advance_quickly(&mut self, cycle: u64) -> bool {
-        cycle >= self.lull.end() && self.stream(cycle)
     }
 }
 
@@ -413,20 +384,21 @@ impl Card for Controller {
 
     #[inline]
     fn drives_bus(&self, address: u16) -> bool {
-        address & 4 == 0
+        Self::is_register(address)
     }
 
     #[inline]
     fn advance(&mut self, cycle: u64) {
-        if !self.lull.is_in_window(cycle) {
-            core::hint::cold_path();
-            self.run(cycle);
-        }
+        self.catch_up(cycle);
     }
 
     #[inline]
     fn next_event(&self) -> Option<u64> {
-        let wake = self.lull.end();
+        let wake = if self.short_cuts.are_on() {
+            self.lull.end()
+        } else {
+            self.next_due()
+        };
         (wake != u64::MAX).then_some(wake)
     }
 

@@ -3,11 +3,9 @@
 use alloc::format;
 use alloc::string::String;
 
-use super::kind::FileSystem;
-
 /// How a name fills its field. Spaces that could be padding are not part of it.
 #[derive(Clone, Copy)]
-enum Padding {
+pub(crate) enum Padding {
     None,
     AtEnd,
     /// The parts before and after the dot have a field each.
@@ -15,8 +13,8 @@ enum Padding {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct NameRules {
-    padding: Padding,
+pub(crate) struct NameRules {
+    pub padding: Padding,
     /// Otherwise `Hello` and `HELLO` are two files.
     pub ignores_case: bool,
     /// Each owner has names of its own.
@@ -24,17 +22,12 @@ pub(super) struct NameRules {
 }
 
 impl NameRules {
-    pub fn of(system: FileSystem) -> Self {
-        use FileSystem::*;
-        let padding = match system {
-            Os9 | ProDos | Pascal => Padding::None,
-            Dos32 | Dos33 | Rdos32 | Rdos3 | Rdos33 => Padding::AtEnd,
-            Decb | DragonDos | Flex | Oasis => Padding::EachPart,
-        };
+    /// Names in which only the padding does not count.
+    pub const fn exact(padding: Padding) -> Self {
         Self {
             padding,
-            ignores_case: matches!(system, Os9 | ProDos),
-            has_owner: system == Oasis,
+            ignores_case: false,
+            has_owner: false,
         }
     }
 

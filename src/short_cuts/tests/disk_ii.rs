@@ -1,0 +1,116 @@
+//! Traffic for a Disk II.
+
+use super::{Pair, random_disk};
+use crate::diskii::{Controller, DriveSpec, Sequencer};
+use crate::encoding::nibble::Track;
+use crate::encoding::{Cells, noise};
+use crate::media::Surface;
+use crate::media::apple::AppleSurface;
+use crate::{Card, Clock, Cylinder, Disk, Medium};
+
+const MOTOR_OFF: u16 = 0x8;
+const MOTOR_ON: u16 = 0x9;
+const DRIVE1: u16 = 0xA;
+const Q6L: u16 = 0xC;
+const Q6H: u16 = 0xD;
+const Q7L: u16 = 0xE;
+const Q7H: u16 = 0xF;
+
+/// Tracks of random cells, which do not fill a turn, at odd bit times.
+fn odd_disk() -> Disk {
+    let mut surface = AppleSurface::default();
+    for (cylinder, timing) in [(0, 31), (1, 28), (2, 36)] {
+        let mut cells = Cells::default();
+        for at in 0..40_000 {
+            cells.push(u64::from(!noise(2, at).is_multiple_of(3)), 1);
+        }
+        surface.set_track(Cylinder(cylinder), Track::new(cells, timing).unwrap());
+    }
+    Disk::new(Surface::Apple(surface), None)
+}
+
+/// Gives the number of polls that found a whole nibble.
+fn poll(pair: &mut Pair) -> u32 {
+    let spacing = pair.dice.pick(&[1, 7, 7, 7, 13, 300]);
+    let polls = pair.dice.below(600);
+    let found = (0..polls).filter(|_| pair.read(spacing, Q6L) >= 0x80);
+    found.count() as u32
+}
+
+/// A write loop, which is sometimes late and sometimes leaves the write current on.
+fn write(pair: &mut Pair) {
+    pair.read(4, Q6H);
+    pair.read(4, Q7L);
+    pair.write(5, Q7H, 0xFF);
+    for _ in 0..pair.dice.below(200) {
+        pair.read(4, Q6L);
+        let wait = pair.dice.pick(&[28, 28, 28, 28, 36, 27, 90]);
+        let nibble = pair.dice.byte() | 0x80;
+        pair.write(wait, Q6H, nibble);
+    }
+    if !pair.dice.one_in(8) {
+        pair.read(30, Q7L);
+    }
+    pair.read(4, Q6L);
+}
+
+fn step(pair: &mut Pair) {
+    let phase = 2 * pair.dice.below(4) as u16;
+    pair.read(10, phase + 1);
+    // The head may move in the middle of these.
+    poll(pair);
+    pair.read(10, phase);
+}
+
+fn act(pair: &mut Pair, disks: &[Disk]) -> u32 {
+    let (address, value) = (pair.dice.below(16) as u16, pair.dice.byte());
+    let short = pair.dice.below(3000);
+    match pair.dice.below(28) {
+        0..8 => return poll(pair),
+        8..11 => write(pair),
+        11..14 => step(pair),
+        14 | 15 => drop(pair.read(short, MOTOR_ON)),
+        16 => drop(pair.read(short, MOTOR_OFF)),
+        17 => drop(pair.read(short, DRIVE1 + address % 2)),
+        18 => drop(pair.read(short, address)),
+        19 => pair.write(short, address, value),
+        20 | 21 => {
+            pair.now += short % 9;
+            pair.call(|card, now| card.peek(now, address));
+        }
+        22 | 23 => pair.advance(short),
+        24 => pair.handle_a_disk(disks),
+        25 => {
+            let mut spec = DriveSpec::default();
+            spec.rpm = 240.0 + f64::from(value % 121);
+            pair.call(|card, now| card.disk_ii_mut().unwrap().set_drive_spec(now, 0, spec));
+        }
+        26 if pair.dice.one_in(4) => pair.call(|card, now| card.reset(now)),
+        // Long enough for the motor to stop, or for turns to be skipped.
+        _ if pair.dice.one_in(6) => pair.now += 1_000_000 + 200 * short,
+        _ => pair.now += 20 * short,
+    }
+    0
+}
+
+#[test]
+fn a_disk_ii_is_the_same_without_its_short_cuts() {
+    let disks = [random_disk(143_360), odd_disk(), Disk::blank(Medium::Apple)];
+    let (mut nibbles, mut written) = (0, 0);
+    for seed in 0..30 {
+        let sequencer = [Sequencer::Sixteen, Sequencer::Thirteen][usize::from(seed % 5 == 4)];
+        let mut card = Controller::new(sequencer, Clock::APPLE_NTSC);
+        card.insert(0, 0, disks[seed as usize % 2].clone()).unwrap();
+        card.read(0, MOTOR_ON);
+        let mut pair = Pair::new(card.into(), seed);
+        for _ in 0..60 {
+            nibbles += act(&mut pair, &disks);
+            pair.assert_same_state();
+        }
+        written += u32::from(pair.has_written());
+    }
+    assert!(
+        nibbles > 10_000 && written > 15,
+        "the traffic did too little: {nibbles} nibbles, {written} disks"
+    );
+}

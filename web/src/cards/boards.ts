@@ -1,0 +1,41 @@
+// The cartridges, and the choice of any board.
+
+import * as check from "../check.js";
+import { RawCard } from "../wasm/hubring_cards.js";
+import { Clock } from "./clock.js";
+import { DiskII } from "./disk-ii.js";
+import { loader } from "./module.js";
+import { Wd179x, Wd179xCard, type Wd179xOptions, build } from "./wd179x.js";
+
+/** The CoCo cartridge, at `FF40` to `FF5F`. By default it has an FD1793 and an NTSC CoCo's clock. */
+export class CocoCartridge extends Wd179xCard {
+  readonly board = "coco";
+
+  constructor(options: Wd179xOptions = {}) {
+    super(build("coco", options, { chip: "FD1793", clock: Clock.COCO_NTSC }));
+  }
+}
+
+/** The DragonDOS cartridge, at `FF40` to `FF5F`. By default it has a WD2797 and a Dragon's clock. */
+export class DragonCartridge extends Wd179xCard {
+  readonly board = "dragon";
+
+  constructor(options: Wd179xOptions = {}) {
+    super(build("dragon", options, { chip: "WD2797", clock: Clock.DRAGON }));
+  }
+}
+
+/** Any of the cards. Its `board` says which. */
+export type AnyCard = CocoCartridge | DragonCartridge | Wd179x | DiskII;
+
+const BOARDS = { coco: CocoCartridge, dragon: DragonCartridge, bare: Wd179x, "disk-ii": DiskII };
+
+/** A new card from a save state, of whichever board was saved. */
+export function cardFromState(state: check.Bytes): AnyCard {
+  loader.require();
+  const restored = RawCard.fromState(check.bytes("the state", state));
+  const card = new BOARDS[restored.board() as AnyCard["board"]]();
+  card.handle.raw.copyFrom(restored);
+  restored.free();
+  return card;
+}
