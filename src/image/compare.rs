@@ -5,6 +5,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use super::apple::framing;
 use super::error::Loss;
 use super::ibm::turn;
 use super::torn;
@@ -50,6 +51,10 @@ pub(super) struct Comparison {
     pub lost_volume: Option<u8>,
     /// Sectors that DOS 3.2 has formatted but not yet written now hold zeros.
     pub filled: bool,
+    /// An Apple track has an unusual epilogue or data field, and the copy does not.
+    pub reframed: bool,
+    /// The guest has written something that is not among the losses, and that the copy lacks.
+    pub needs_rescue: bool,
     pub unprotected: bool,
     pub other_medium: bool,
 }
@@ -115,12 +120,18 @@ impl Comparison {
             if disk.medium() == Medium::Apple {
                 self.restore_volume(&before, &mut after);
                 self.restore_unwritten(&before, &mut after);
+                let is_reframed = framing::is_lost(disk, copy, cylinder);
+                self.reframed |= is_reframed;
+                self.needs_rescue |= is_reframed && is_written;
             }
             self.compare_weak((disk, &before), (copy, &mut after), cylinder, side);
             if is_going_back && is_written {
                 let fates = torn::set_aside(&mut before, &mut after);
-                let placed = |fate| format!("track {cylinder} side {side}: {fate}");
-                self.torn.extend(fates.into_iter().map(placed));
+                for fate in fates {
+                    self.needs_rescue |= !fate.is_kept;
+                    self.torn
+                        .push(format!("track {cylinder} side {side}: {}", fate.text));
+                }
             }
             if is_written && !before.is_empty() && loses_rate(disk, copy, cylinder, side) {
                 let what = "the data rate or speed that it was formatted at";
@@ -214,13 +225,15 @@ fn has_same_cells(disk: &Disk, copy: &Disk, cylinder: Cylinder, side: Side) -> b
     }
 }
 
-/// Whether a track that was formatted with another clock, or in a drive of another speed, has come
-/// back at the usual rate. The guest's data separator would not follow it.
+/// Whether a track has come back at a rate that the guest's data separator would not follow, as
+/// one that was formatted with another clock, or in a drive of another speed, can.
 fn loses_rate(disk: &Disk, copy: &Disk, cylinder: Cylinder, side: Side) -> bool {
     let length = |disk: &Disk| Some(disk.ibm()?.track(cylinder, side)?.len());
-    let is_odd = |length| !turn::is_near(length, nominal_cells(disk.medium()));
-    let lengths = length(disk).filter(|&ours| is_odd(ours)).zip(length(copy));
-    lengths.is_some_and(|(ours, theirs)| !turn::is_near(theirs, ours))
+    let is_usual = |length| turn::is_near(length, nominal_cells(disk.medium()));
+    let lengths = length(disk).zip(length(copy));
+    lengths.is_some_and(|(ours, theirs)| {
+        !(turn::is_near(theirs, ours) || is_usual(ours) && is_usual(theirs))
+    })
 }
 
 /// Which of a track's sectors have weak cells in their data.

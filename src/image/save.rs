@@ -150,7 +150,8 @@ fn attempt_bare(disk: &Disk, format: Format) -> Result<Attempt, SaveError> {
     {
         (table::container(source.format).leave_out)(disk, source, &mut left_out);
     }
-    let is_spoilt = comparison.lost_volume.is_some() || comparison.other_medium;
+    let is_spoilt =
+        comparison.lost_volume.is_some() || comparison.other_medium || comparison.needs_rescue;
     Ok(Attempt {
         is_same: left_out.losses.is_empty() && !is_spoilt,
         saved: Saved::new(bytes, left_out),
@@ -288,6 +289,12 @@ fn note_detail(disk: &Disk, comparison: &Comparison, left_out: &mut LeftOut) {
             &format!(
                 "the volume number, {volume}: a disk that checks it will not boot; WOZ keeps it"
             ),
+        );
+    }
+    if comparison.reframed {
+        left_out.unstored(
+            NoteKind::Recording,
+            "unusual epilogues or data fields: a DOS that wants them will fail; WOZ keeps them",
         );
     }
     if comparison.filled {

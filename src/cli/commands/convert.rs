@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hubring::fs::{FileSystem, Volume};
-use hubring::image::{self, Contents, Format, Loss, SaveError, Saved};
+use hubring::fs::{self, Entry, FileSystem, Volume};
+use hubring::image::{self, Contents, Format, LoadOptions, Loss, SaveError, Saved};
 use hubring::{Direct, Disk, Medium, SectorDevice};
 use serde_json::{Value, json};
 
@@ -12,7 +12,7 @@ use crate::args::{Common, container};
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::image_file::{self, Image};
 use crate::output::{self, Out};
-use crate::{archive, host_file};
+use crate::{archive, host_file, unused};
 
 #[derive(Args)]
 pub struct Convert {
@@ -37,16 +37,7 @@ impl Convert {
         };
         let is_packed = archive::is_packed(&self.input);
         let _lock = host_file::lock_output(&self.output)?;
-        let mut image = Image::load_in_any_shape(&self.input, common)?;
-        // The file has a shape of its own, so the option picks a part of it, as in other containers.
-        if image.overrides_sides && common.container.is_none() {
-            let as_it_is = Common {
-                sides: None,
-                tracks: None,
-                ..common.clone()
-            };
-            image = Image::load_in_any_shape(&self.input, &as_it_is)?;
-        }
+        let image = self.load(common)?;
         for note in &image.notes {
             output::note(note);
         }
@@ -74,6 +65,40 @@ impl Convert {
         Ok(Status::Done)
     }
 
+    /// A plain file is read in the shape that the options give, unless it has a shape of its own.
+    /// Then they pick a part of it, as in other containers.
+    fn load(&self, common: &Common) -> Result<Image> {
+        let image = Image::load_in_any_shape(&self.input, common)?;
+        let Contents::Floppy(disk) = &image.contents else {
+            let shape = [
+                ("--tracks", common.tracks.is_some()),
+                ("--sides", common.sides.is_some()),
+                ("--first-sector", common.first_sector.is_some()),
+            ];
+            unused::note(
+                shape,
+                "this image is one row of sectors, and is converted whole",
+            );
+            return Ok(image);
+        };
+        let may_be_cut = common.tracks.is_some() && image.format() == Some(Format::Jvc);
+        if common.container.is_some() || !(image.overrides_sides || may_be_cut) {
+            return Ok(image);
+        }
+        let as_it_is = Common {
+            sides: None,
+            tracks: None,
+            ..common.clone()
+        };
+        let whole = Image::load_in_any_shape(&self.input, &as_it_is);
+        if image.overrides_sides {
+            return whole;
+        }
+        // What is cut off may look like padding, and yet be in a file.
+        let has_more = |whole: &Image| matches!(&whole.contents, Contents::Floppy(all) if readable_files(all) > readable_files(disk));
+        Ok(whole.ok().filter(has_more).unwrap_or(image))
+    }
+
     /// `--fs` changes no file system, so it can only be true or not.
     fn check_file_system(&self, image: &Image, common: &Common) -> Result<()> {
         let Some(system) = common.fs else {
@@ -95,12 +120,21 @@ impl Convert {
 
     fn save_part(&self, part: Part<'_>, format: Format) -> Result<Saved> {
         let saved = image::save_part(part.disk, format, part.cylinders, part.sides)?;
-        if !self.lossy && !saved.losses.is_empty() {
-            let whole = image::save_lossy(part.disk, format);
-            if whole.is_ok_and(|whole| whole.losses == saved.losses) {
-                // The container is at fault, and that refusal names a better one.
+        if saved.losses.is_empty() {
+            return Ok(saved);
+        }
+        let whole = image::save_lossy(part.disk, format)?;
+        if whole.losses == saved.losses {
+            // The container is at fault, and that refusal names a better one.
+            if !self.lossy {
                 return self.save(Contents::Floppy(part.disk.clone()), format);
             }
+        } else if has_more_than(&saved, format, &part) {
+            return Err(Failure::new(format_args!(
+                "a {format} file cannot have so few --tracks or --sides"
+            )));
+        }
+        if !self.lossy {
             image_file::tell("would lose", &saved.losses);
             return Err(Failure::new(
                 "with these --tracks and --sides, data would be lost; --lossy converts all the same",
@@ -160,6 +194,16 @@ fn file_systems(device: &mut dyn SectorDevice) -> Vec<FileSystem> {
     found
 }
 
+fn readable_files(disk: &Disk) -> usize {
+    let mut device = Direct::new(disk.clone());
+    let Ok(mut volume) = Volume::open(&mut device, None) else {
+        return 0;
+    };
+    let entries = volume.list(&volume.root(), true).entries;
+    let is_readable = |entry: &&Entry| volume.read(entry, fs::Part::Contents).is_ok();
+    entries.iter().filter(is_readable).count()
+}
+
 /// The first cylinders and sides of a disk.
 struct Part<'a> {
     disk: &'a Disk,
@@ -167,13 +211,27 @@ struct Part<'a> {
     sides: u8,
 }
 
-/// What `--tracks` and `--sides` leave of a disk, if either is given. Any other option, and these
+/// Whether a container that has only some sizes has filled out a part with empty sectors.
+fn has_more_than(saved: &Saved, format: Format, part: &Part<'_>) -> bool {
+    let mut options = LoadOptions::default();
+    options.format = Some(format);
+    let loaded = image::load(&saved.bytes, &options).map(|loaded| loaded.contents);
+    let Ok(Contents::Floppy(copy)) = loaded else {
+        return false;
+    };
+    let geometry = copy.geometry();
+    let has_more = geometry.cylinders > part.cylinders || geometry.sides > part.sides;
+    // A plain file that is cut short reads as a whole disk.
+    has_more && geometry.stored_bytes.is_none() && copy.has_sectors()
+}
+
+/// What `--tracks` and `--sides` leave of a disk, if any shape is given. Any other option, and these
 /// if they give more than it has, must be true of it.
 fn part_asked_for<'a>(image: &'a Image, common: &Common) -> Result<Option<Part<'a>>> {
     /// Every Apple container has so many, recorded or not.
     const FEWEST_APPLE_TRACKS: u16 = 35;
     let disk = match &image.contents {
-        Contents::Floppy(disk) if common.tracks.is_some() || common.sides.is_some() => disk,
+        Contents::Floppy(disk) if common.has_shape() => disk,
         _ => return image.check_shape(common).map(|()| None),
     };
     let geometry = disk.geometry();

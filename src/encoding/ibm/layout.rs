@@ -381,6 +381,16 @@ pub(crate) fn nominal_cells(medium: Medium) -> u32 {
 impl Gaps {
     /// Lays sectors out in the order given, on a track of at least `cells` cells.
     pub(crate) fn lay_out(&self, sectors: &[Sector], cells: u32) -> Track {
+        let roomy = self.lay_out_with(sectors, cells, true);
+        // No separator would follow so long a track, so the disk cannot have had that room.
+        if roomy.len() > cells + cells / 10 && sectors.iter().any(|sector| sector.data.is_none()) {
+            return self.lay_out_with(sectors, cells, false);
+        }
+        roomy
+    }
+
+    /// With `leave_room`, an ID that has no data field gets the room that Write Sector will need.
+    fn lay_out_with(&self, sectors: &[Sector], cells: u32, leave_room: bool) -> Track {
         let density = sectors
             .first()
             .map_or(Density::Double, |first| Density::of(first.encoding));
@@ -394,7 +404,7 @@ impl Gaps {
         }
         for sector in sectors {
             if has_room(&writer) {
-                self.lay_sector(sector, &mut writer);
+                self.lay_sector(sector, leave_room, &mut writer);
             }
         }
         let mut cells = writer.fill(self.gap4, cells);
@@ -402,7 +412,7 @@ impl Gaps {
         cells.into()
     }
 
-    fn lay_sector(&self, sector: &Sector, writer: &mut Writer) {
+    fn lay_sector(&self, sector: &Sector, leave_room: bool, writer: &mut Writer) {
         let SectorId {
             track,
             side,
@@ -416,8 +426,7 @@ impl Gaps {
         if let Some(data) = &sector.data {
             writer.run(Run(self.data_sync, 0));
             writer.field(sector.mark, data, sector.data_ok);
-        } else {
-            // Leave the room that Write Sector will need.
+        } else if leave_room {
             let field = (128 << (size_code & 3)) + writer.density.format().mark_bytes() + 2;
             writer.run(Run(self.data_sync.saturating_add(field), self.gap4));
         }

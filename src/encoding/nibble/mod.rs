@@ -8,6 +8,6 @@ mod track;
 
 #[cfg(feature = "flux")]
 pub(crate) use fields::fields_up_to;
-pub(crate) use fields::{Field, fields, frame};
+pub(crate) use fields::{Field, Nibble, fields, frame};
 pub(crate) use skew::Skew;
 pub(crate) use track::{Recording, Track};

@@ -1,6 +1,7 @@
 //! Containers for Disk II disks.
 
 mod evidence;
+pub(super) mod framing;
 mod nib;
 mod overlay;
 pub(super) mod plain;

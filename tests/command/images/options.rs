@@ -183,3 +183,42 @@ fn convert_drops_a_side_that_has_no_sectors_too() {
     desk.ok("convert a.hfe b.hfe --sides 1 --lossy");
     assert_eq!(desk.read("b.hfe")[HFE_SIDES], 1);
 }
+
+#[test]
+fn convert_does_not_take_a_file_of_filler_for_padding() {
+    let desk = Desk::new();
+    desk.ok("format full.dsk --fs os9 --tracks 35 --sides 1");
+    desk.write("zeros", vec![0; 158_464]);
+    desk.ok("put full.dsk zeros --via direct");
+    desk.refuses(
+        "full.dsk",
+        "convert full.dsk cut.dsk --tracks 30",
+        "--lossy",
+    );
+}
+
+#[test]
+fn a_plain_image_keeps_the_shape_that_convert_is_told() {
+    let desk = Desk::new();
+    desk.ok("convert hello.dsk a.dsk --sectors 9 --sector-size 512");
+    assert_eq!(desk.read("a.dsk")[..3], [9, 1, 2]);
+    desk.ok("convert hello.dsk b.dsk --first-sector 0");
+    assert_eq!(desk.read("b.dsk")[..4], [18, 1, 1, 0]);
+}
+
+#[test]
+fn convert_says_when_a_container_has_no_such_part() {
+    let desk = Desk::new();
+    desk.ok(
+        "format a.dc42 --layout ibm-system-34 --sectors 9 --sector-size 512 --tracks 80 --sides 2",
+    );
+    desk.refuses(
+        "a.dc42",
+        "convert a.dc42 b.dc42 --sides 1 --lossy",
+        "so few",
+    );
+
+    desk.ok("format hard.dc42 --fs prodos --hard-disk 3200");
+    let (_, notes) = desk.run(0, "convert hard.dc42 hard.po --tracks 40");
+    assert!(notes.contains("--tracks has no effect"), "{notes}");
+}

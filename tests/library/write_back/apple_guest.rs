@@ -190,7 +190,17 @@ impl AppleGuest {
     }
 
     /// Replaces a sector's data field as RWTS does, if its address field can be found.
-    pub fn write_sector(mut self, marks: Marks, sector: u8, seed: u64, cut: Option<Cut>) -> Disk {
+    pub fn write_sector(self, marks: Marks, sector: u8, seed: u64, cut: Option<Cut>) -> Disk {
+        self.write_field(marks, sector, &marks.data_field(seed), cut)
+    }
+
+    pub fn write_field(
+        mut self,
+        marks: Marks,
+        sector: u8,
+        field: &[Nibble],
+        cut: Option<Cut>,
+    ) -> Disk {
         if !self.find(
             &marks.address_field(self.track, sector),
             self.now + 3 * TURN,
@@ -199,7 +209,7 @@ impl AppleGuest {
         }
         self.now += 2 * 32 + 50;
         let sync = marks.sync(if marks.thirteen { 11 } else { 5 });
-        self.write(&[sync, marks.data_field(seed)].concat(), cut)
+        self.write(&[&sync, field].concat(), cut)
     }
 
     /// Writes a long gap, and a track whose end runs over the start of that.

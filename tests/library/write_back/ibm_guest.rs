@@ -99,6 +99,12 @@ impl IbmGuest {
         self.write_data(sector, &pattern(seed as usize, 1024), cut)
     }
 
+    /// Write Track, with these bytes and then gap.
+    pub fn write_track(mut self, bytes: &[u8]) -> Disk {
+        self.command(0xF0, &[bytes, &[0x4E]].concat(), None);
+        self.disk()
+    }
+
     /// Formats the track with sectors `step` numbers apart, which are filled with its cylinder.
     pub fn format(mut self, shape: TrackShape, step: u16, cut: Option<Cut>) -> Disk {
         let (gap, syncs, zeros, gap2, gap3) = match shape.encoding {

@@ -4,6 +4,7 @@ mod apple_guest;
 mod files;
 mod ibm_guest;
 mod mac_binary;
+mod own_marks;
 mod plain_files;
 mod rescue;
 mod rounds;

@@ -1,5 +1,6 @@
 //! Files with no header, which have to load again as the disk that was saved.
 
+use hubring::fs::{FileSystem, FormatOptions, Volume};
 use hubring::image::{self, Format};
 use hubring::{Direct, Disk, SectorAddress, SectorDevice, TrackShape};
 
@@ -29,6 +30,20 @@ fn with_sector(disk: Disk, at: SectorAddress, start: &[u8]) -> Disk {
 #[test]
 fn a_second_side_brings_a_header() {
     let file = saved(&format(load(&disk_basic(35)), 0..35, 1, TrackShape::COCO));
+    assert_eq!((&file[..2], file.len()), (&[18, 2][..], 2 + 2 * 161_280));
+}
+
+#[test]
+fn a_header_takes_the_place_of_the_volume_that_gave_the_shape() {
+    let blank = [&[18, 2][..], &[0xE5; 2 * 161_280]].concat();
+    let mut direct = Direct::new(load(&blank));
+    Volume::format(&mut direct, FileSystem::Os9, &FormatOptions::default()).unwrap();
+    let os9 = load(&direct.disk().to_bytes().unwrap()[2..]);
+    assert_eq!(os9.geometry().sides, 2);
+
+    let mut direct = Direct::new(format(os9, 0..35, 0, TrackShape::COCO));
+    Volume::format(&mut direct, FileSystem::Decb, &FormatOptions::default()).unwrap();
+    let file = saved(direct.disk());
     assert_eq!((&file[..2], file.len()), (&[18, 2][..], 2 + 2 * 161_280));
 }
 

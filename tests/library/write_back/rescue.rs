@@ -1,9 +1,11 @@
 //! Disks that their own file cannot hold.
 
+use hubring::driver::Driver;
 use hubring::image::{self, Format, WriteBack};
 use hubring::wd179x::{Chip, Controller, DriveSpec, Pins};
 use hubring::{
-    AnyCard, Card, Clock, Cylinder, Disk, Encoding, Medium, Sector, Side, TrackPitch, TrackShape,
+    AnyCard, Card, Clock, Cylinder, Disk, Encoding, Medium, Sector, SectorAddress, SectorDevice,
+    Side, TrackPitch, TrackShape,
 };
 
 use super::Cut;
@@ -12,6 +14,7 @@ use super::files::{File, converted};
 use super::ibm_guest::{IbmGuest, format};
 use crate::common::pattern;
 use crate::image::made::{FM, contains, disk_basic};
+use crate::rig;
 use crate::support::{load, sectors};
 
 const TEN_FM: TrackShape = TrackShape {
@@ -225,5 +228,25 @@ fn a_track_from_another_clock_or_speed_is_rescued_at_its_own_rate() {
                 "{container} {drive}"
             );
         }
+    }
+}
+
+#[test]
+fn an_imd_track_with_bare_ids_can_still_be_read() {
+    let sectors = (1..=18).map(|number| rig::sector([3, 0, number, 1], 0xFB, number));
+    let bare_ids = (19..=22).map(|number| rig::id_field([3, 0, number, 1], &[0xF7]));
+    // The sectors' usual gaps would leave no room for more IDs.
+    let tight = sectors.map(|sector| sector[..sector.len() - 10].to_vec());
+    let track: Vec<u8> = tight.chain(bare_ids).flatten().collect();
+    let old = converted(&disk_basic(35), Format::Imd).load();
+    let disk = IbmGuest::on_track(old, 3, 0).write_track(&[&[0x4E; 32], &track[..]].concat());
+    assert_eq!(disk.sectors(Cylinder(3), Side(0)).len(), 22);
+
+    let mut driver = Driver::new(load(&image::write_back(&disk).image.unwrap()));
+    for number in 1..=18 {
+        assert_eq!(
+            driver.read(SectorAddress::new(3, 0, number)),
+            Ok(vec![number; 256])
+        );
     }
 }

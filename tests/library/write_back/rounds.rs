@@ -177,10 +177,17 @@ impl Rounds {
         self.written.push((cylinder, side));
         self.twin = act.on(self.twin.clone(), self.shape);
 
-        let back = image::write_back(&disk);
+        let mut back = image::write_back(&disk);
         let is_usual_format = act.cut.is_none() && before.len() == usize::from(self.shape.sectors);
         if holds_tracks(format) || act.sector.is_some() || is_usual_format && self.is_uniform() {
-            assert!(back.rescue.is_none(), "{context}: {:?}", back.warnings);
+            // A torn Apple sector could be a whole one in the guest's own code.
+            let may_be_rescued = format.is_apple() && !holds_tracks(format) && act.cut.is_some();
+            let is_rescued = back.rescue.take().is_some();
+            assert!(
+                may_be_rescued || !is_rescued,
+                "{context}: {:?}",
+                back.warnings
+            );
             assert!(disk.to_bytes().ok() == back.image, "{context}");
         }
         self.file = match back.rescue {

@@ -6,7 +6,8 @@ use core::ops::Range;
 use super::load::{Loaded, first_cells, to_cells};
 use super::{GAP2, SYNC};
 use crate::encoding::Cells;
-use crate::encoding::nibble::{self, Track, layout};
+use crate::encoding::nibble::{self, Track};
+use crate::image::apple::framing::Framed;
 use crate::image::apple::overlay::overlay;
 use crate::sector::Sector;
 
@@ -27,7 +28,7 @@ pub(in crate::image::apple) fn store(track: Option<&Track>, record: &mut [u8]) {
         let is_faithful =
             |nibbles: &Vec<u8>| is_rotation(self::sectors(&to_cells(nibbles)), &sectors);
         let only_data_fields = overlay(&old.track, &written);
-        let patched = only_data_fields.and_then(|_| with_data_fields(record, &sectors));
+        let patched = only_data_fields.and_then(|_| with_data_fields(record, &bits));
         patched
             .filter(is_faithful)
             .or_else(|| spliced(record, &old, &written).filter(is_faithful))
@@ -56,22 +57,25 @@ fn gap(nibbles: &[u8]) -> usize {
     backwards.take_while(|&&nibble| nibble == SYNC).count()
 }
 
-/// The `old` record with the data of these sectors, each field in the place of the old one.
-fn with_data_fields(old: &[u8], sectors: &[Sector]) -> Option<Vec<u8>> {
+/// The `old` record with a track's data fields, each in the place of the old one. `None` if a field
+/// is more than that.
+fn with_data_fields(old: &[u8], bits: &Cells) -> Option<Vec<u8>> {
     let cells = to_cells(old);
     let starts = first_cells(old);
     let index_of = |cell: u32| starts.partition_point(|&start| start < cell % cells.len());
+    let (was, is) = (Framed::new(&cells), Framed::new(bits));
     let mut nibbles = old.to_vec();
-    for (before, after) in nibble::fields(&cells).iter().zip(sectors) {
-        if before.sector == *after {
+    for (before, after) in nibble::fields(&cells).iter().zip(nibble::fields(bits)) {
+        let field = after.data.as_ref().map(|field| is.within(field));
+        if field == before.data.as_ref().map(|field| was.within(field)) {
             continue;
         }
+        after.data.filter(|field| is.follows_sync(field.start))?;
         let start = match &before.data {
             Some(field) => index_of(field.start),
             None => index_of(before.address.end) + GAP2,
         };
-        let field = layout::data_field(after.encoding, after.data.as_ref()?);
-        for (offset, nibble) in field.enumerate() {
+        for (offset, nibble) in field?.into_iter().enumerate() {
             nibbles[(start + offset) % old.len()] = nibble;
         }
     }

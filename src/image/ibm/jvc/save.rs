@@ -104,7 +104,16 @@ impl Saver<'_> {
         plan.update(self.disk, &mut bytes);
         let mut unaided = self.unaided(bytes);
         if unaided.losses() == 0 {
-            return unaided;
+            // Other tools may have known the shape only from a volume that the guest has replaced.
+            let has_lost_its_volume = old.data_offset == 0
+                && probe::described(&source.bytes).is_some()
+                && probe::described(&unaided.bytes).is_none();
+            if !has_lost_its_volume || self.is_evident(&unaided.bytes) {
+                return unaided;
+            }
+            let header = Header::shortest(&plan.geometry);
+            let headed = self.unaided([&header[..], &unaided.bytes].concat());
+            return headed.or(|| unaided);
         }
         let by_plan = self.by_plan(unaided.bytes.clone(), plan);
         if by_plan.losses() >= unaided.losses() || self.took_options(source, old) {
@@ -125,16 +134,21 @@ impl Saver<'_> {
         guessed != Some(plan.geometry)
     }
 
+    /// Whether any tool would take these sectors, with no header, for a disk of this shape.
+    fn is_evident(&self, bare: &[u8]) -> bool {
+        let Geometry { sides, track, .. } = self.geometry;
+        sides == 1 && track == TrackShape::COCO
+            || track.encoding == Encoding::Fm
+            || probe::described(bare).is_some_and(Described::wants_no_header)
+    }
+
     /// A new file, with the shortest header that says everything. OS-9 tools want none.
     fn anew(&self) -> Attempt {
         let geometry = self.geometry;
         let mut bare = Vec::new();
         Plan::new(geometry, 0).write(self.disk, &mut bare);
-        let is_evident = geometry.sides == 1 && geometry.track == TrackShape::COCO
-            || geometry.track.encoding == Encoding::Fm
-            || probe::described(&bare).is_some_and(Described::wants_no_header);
         let headed = || self.headed(&Header::shortest(&geometry));
-        if is_evident {
+        if self.is_evident(&bare) {
             self.unaided(bare).or(headed)
         } else {
             headed()
