@@ -1,4 +1,4 @@
-//! Prints `name ratio` for the three speed targets, each against a baseline timed in the same run.
+//! Prints `name ratio` for three workloads, each against a baseline timed in the same run.
 
 #[expect(dead_code, reason = "the baseline takes only the state table")]
 #[path = "../src/diskii/sequencer.rs"]

@@ -9,7 +9,6 @@ const CYCLES_A_POLL = 7;
 const EMULATED_SECONDS = 10;
 const POLLS = Math.round((EMULATED_SECONDS * HERTZ) / CYCLES_A_POLL);
 const ROUNDS = 20;
-const TARGET_PERCENT = 2;
 
 /**
  * Polls the data register, and counts the address prologues that go by.
@@ -60,5 +59,5 @@ console.log(`Node ${process.versions.node}, ${ROUNDS} rounds of ${EMULATED_SECON
 for (const [name, time = NaN] of Object.entries({ best: times[0], median: times[ROUNDS / 2], worst: times.at(-1) })) {
   const nanoseconds = ((time / POLLS) * 1e9).toFixed(1);
   const percent = ((time / EMULATED_SECONDS) * 100).toFixed(2);
-  console.log(`${name.padEnd(7)}${nanoseconds} ns a poll, ${percent}% of a core (target: under ${TARGET_PERCENT}%)`);
+  console.log(`${name.padEnd(7)}${nanoseconds} ns a poll, ${percent}% of a core`);
 }
