@@ -1,4 +1,4 @@
-//! Cycle-exact floppy disk controllers: the WD179x family and the Apple Disk II.
+//! Floppy disk controllers, timed by the host's cycle count: the WD179x family and the Apple Disk II.
 //!
 //! To list a disk's files, read through the controller that suits it:
 //!

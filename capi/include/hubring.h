@@ -1,4 +1,4 @@
-// hubring: cycle-exact WD179x and Disk II floppy controllers. MIT OR Apache-2.0.
+// hubring: cycle-timed WD179x and Disk II floppy controllers. MIT OR Apache-2.0.
 // Made by cbindgen; run `make -C capi header` rather than editing it.
 //
 // A call that returns int32_t gives a negative HUBRING_ERROR_ code on failure, and hubring_error()

@@ -9,8 +9,10 @@ const TEXTS = ["../README.md", "../LICENSE-MIT", "../docs/basic.md"];
 
 /** @param {string[]} args */
 function hubring(...args) {
-  // The tests have most likely built it this way already.
-  run("cargo", "run", "--quiet", "--profile", "test", "--manifest-path", "../Cargo.toml", "--", ...args);
+  // A command that has been built already saves a long wait.
+  const built = process.env.HUBRING;
+  if (built) run(built, ...args);
+  else run("cargo", "run", "--quiet", "--manifest-path", "../Cargo.toml", "--", ...args);
 }
 
 /**

@@ -6,11 +6,12 @@ use core::ops::Range;
 use crate::encoding::Cells;
 
 /// A stated bit timing is believed if it gives a turn within this many hundredths of a true one.
-/// Paul Whitehead Teaches Chess counts sync nibbles, and needs its timing of 31.
+/// Fitted to Paul Whitehead Teaches Chess, which counts sync nibbles, and needs its timing of 31.
 const BELIEVABLE_PERCENT: u32 = 3;
 /// Cells are squeezed or stretched to fill a turn by at most one part in so many, which leaves room
 /// for the drift. Below 7.5 ticks, a nibble can come and go between two polls of a 7-cycle loop;
 /// Softsmith's disks have 63,000 cells. Above 8.5, the sequencer starts to miscount runs of zeros.
+/// The figure is fitted to those disks.
 const STRETCH: u32 = 17;
 
 /// What a track's cells stand for.
