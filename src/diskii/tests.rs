@@ -109,7 +109,7 @@ fn the_reference_vector() {
 }
 
 #[test]
-fn bug_4_a_pulse_of_q6_slips_the_framing() {
+fn a_pulse_of_q6_slips_the_framing() {
     let nibbles: Vec<_> = [(0xD5, 0)].into_iter().chain([(0xE7, 0); 12]).collect();
     let complete: Vec<u8> = changes(&nibbles, 140..152)
         .into_iter()
@@ -352,9 +352,9 @@ proptest! {
 proptest! {
     #![proptest_config(crate::testing::seeded(24))]
 
-    /// Bug 9, and the skipping of whole laps: valid nibbles with no sync never forget their framing.
+    /// Whole turns are skipped, yet valid nibbles with no sync never forget their framing.
     #[test]
-    fn bug_9_long_waits_keep_the_framing(
+    fn long_waits_keep_the_framing(
         nibbles in prop::collection::vec(prop::sample::select(&[0xFF, 0xE7, 0xDB, 0xB6, 0xEE, 0x96, 0xFE][..]), 40..400),
         spare in 0..8usize,
         noisy: bool,

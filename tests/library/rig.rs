@@ -3,6 +3,9 @@
 use hubring::wd179x::{Chip, DriveSpec};
 use hubring::{Card, Clock, Disk, Lines, coco};
 
+use crate::common::pattern;
+use crate::support::patterned;
+
 pub const LATCH: u16 = 0xFF40;
 pub const COMMAND: u16 = 0xFF48;
 pub const TRACK: u16 = 0xFF49;
@@ -207,4 +210,14 @@ pub fn fm_sector(id: [u8; 4], mark: u8, fill: u8) -> Vec<u8> {
         &[0xFF; 10],
     ]
     .concat()
+}
+
+/// A rig for each of the [`HEADLINE`] parts, with a patterned disk.
+pub fn rigs() -> [Rig; HEADLINE.len()] {
+    HEADLINE.map(|chip| Rig::new(chip, Some(patterned())))
+}
+
+/// What sector 1 of that disk's first track holds.
+pub fn first_sector() -> Vec<u8> {
+    pattern(0, 256)
 }

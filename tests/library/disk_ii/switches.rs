@@ -1,5 +1,4 @@
-//! The Disk II's switches, motor and stepper. The numbers are those of faults that users met in other
-//! emulations; 9, and the slip of 4, are with the card's own tests, and 11 and 12 in `apple_images`.
+//! The Disk II's switches, motor and stepper.
 
 use hubring::{Card, Clock, Disk, Medium};
 
@@ -11,7 +10,7 @@ fn varies(values: &[u8]) -> bool {
 }
 
 #[test]
-fn bug_1_the_head_moves_only_while_the_drive_is_enabled() {
+fn the_head_moves_only_while_the_drive_is_enabled() {
     let mut apple = Apple::new(dos());
     apple.sequence(&[3, 2, 5, 4], 20_000);
     assert_eq!(apple.quarter(0), 0);
@@ -20,7 +19,7 @@ fn bug_1_the_head_moves_only_while_the_drive_is_enabled() {
 }
 
 #[test]
-fn bug_2_the_register_freezes_when_the_motor_has_run_down() {
+fn the_register_freezes_when_the_motor_has_run_down() {
     let mut apple = Apple::new(dos());
     apple.sequence(&[9, 8], SECOND / 2);
     assert!(varies(&apple.samples(0xC, 7)) && varies(&apple.samples(0x8, 7)));
@@ -35,7 +34,7 @@ fn bug_2_the_register_freezes_when_the_motor_has_run_down() {
 }
 
 #[test]
-fn bug_3_and_4_protection_is_sensed_from_any_mode() {
+fn protection_is_sensed_from_any_mode() {
     for (protected, sensed) in [(false, 0x00), (true, 0xFF)] {
         let mut disk = dos();
         disk.set_write_protected(protected);
@@ -62,7 +61,7 @@ fn phase_1_senses_as_protected_and_an_empty_drive_as_writable() {
 }
 
 #[test]
-fn bug_5_a_sync_nibble_is_held_longer() {
+fn a_sync_nibble_is_held_longer() {
     for (zeros, expected) in [(0, 20..=20), (1, 20..=20), (2, 36..=40)] {
         let track = cells(
             [(0xFF, 2); 40]
@@ -84,7 +83,7 @@ fn bug_5_a_sync_nibble_is_held_longer() {
 }
 
 #[test]
-fn bug_6_the_angle_survives_tracks_of_different_lengths() {
+fn the_angle_survives_tracks_of_different_lengths() {
     let length = |half_track: usize| {
         if half_track % 2 == 1 {
             51_024
@@ -112,7 +111,7 @@ fn bug_6_the_angle_survives_tracks_of_different_lengths() {
 }
 
 #[test]
-fn bug_7_phases_released_together_leave_the_head_on_its_quarter_track() {
+fn phases_released_together_leave_the_head_on_its_quarter_track() {
     for (between, quarter) in [(6, 1), (25_000, 0)] {
         let mut apple = Apple::new(dos());
         apple.sequence(&[9, 1, 3], 25_000);
@@ -124,7 +123,7 @@ fn bug_7_phases_released_together_leave_the_head_on_its_quarter_track() {
 }
 
 #[test]
-fn bug_8_a_stale_phase_moves_no_head() {
+fn a_stale_phase_moves_no_head() {
     let mut apple = Apple::new(dos());
     apple.sequence(&[0xB, 9, 3, 2, 5, 4, 7, 6, 1, 0, 0xA, 3], 20_000);
     assert_eq!((apple.quarter(0), apple.quarter(1)), (2, 8));
@@ -135,7 +134,7 @@ fn bug_8_a_stale_phase_moves_no_head() {
 }
 
 #[test]
-fn bug_10_an_empty_drive_hisses_and_a_missing_one_does_not() {
+fn an_empty_drive_hisses_and_a_missing_one_does_not() {
     let mut apple = Apple::new(dos());
     apple.sequence(&[0xB, 9], 100);
     assert!(!varies(&apple.samples(0xC, 2)), "it is quiet at first");

@@ -2,7 +2,8 @@
 
 mod apple;
 mod bootable;
-mod bugs;
+mod os9_space;
+mod unusual_disks;
 mod damage;
 mod dragondos;
 mod fields;

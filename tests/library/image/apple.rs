@@ -57,7 +57,7 @@ fn every_container_keeps_the_sectors_and_takes_a_write() {
 }
 
 #[test]
-fn bug_11_woz_files_of_any_size_load() {
+fn woz_files_of_any_size_load() {
     let mut long = track0();
     long.resize(57_348, true);
     for tracks in [
@@ -76,7 +76,7 @@ fn bug_11_woz_files_of_any_size_load() {
 }
 
 #[test]
-fn bug_12_a_write_changes_its_256_bytes_and_no_others() {
+fn a_write_changes_its_256_bytes_and_no_others() {
     for (format, offset) in [(Format::Do, 0x3E00), (Format::Po, 0x3100)] {
         let mut bytes = pattern(0, 143_360);
         let mut driver = driver(load_as(&bytes, format));
@@ -90,7 +90,7 @@ fn bug_12_a_write_changes_its_256_bytes_and_no_others() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn bug_12_a_2mg_header_states_the_order() {
+fn a_2mg_header_states_the_order() {
     let mut file = b"2IMGtest\x40\0\x01\0\x01\0\0\0\0\0\0\0\x18\x01\0\0\x40\0\0\0".to_vec();
     file.resize(64, 0);
     file.extend(read(shared("apple/corpus/dos/system-master-1983.po")));

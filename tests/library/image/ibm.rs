@@ -65,7 +65,7 @@ fn flawed() -> Disk {
 }
 
 #[test]
-fn bug_19_geometry_comes_from_an_os9_volume_and_saving_adds_no_header() {
+fn geometry_comes_from_an_os9_volume_and_saving_adds_no_header() {
     assert_eq!(shape(&os9_image(2880)), (80, 2, 18, 256));
     let mut bytes = os9_image(1440);
     assert_eq!(shape(&bytes), (40, 2, 18, 256));
@@ -82,7 +82,7 @@ fn bug_19_geometry_comes_from_an_os9_volume_and_saving_adds_no_header() {
 }
 
 #[test]
-fn bug_19_twenty_sectors_fit_and_thirty_are_an_error() {
+fn twenty_sectors_fit_and_thirty_are_an_error() {
     let bytes = [&[0x14, 2][..], &pattern(0, 409_600)].concat();
     assert_eq!(shape(&bytes), (40, 2, 20, 256));
     let mut driver = driver(load(&bytes));
@@ -101,7 +101,7 @@ fn bug_19_twenty_sectors_fit_and_thirty_are_an_error() {
 }
 
 #[test]
-fn bug_19_a_header_of_zeros_is_an_error() {
+fn a_header_of_zeros_is_an_error() {
     for (header, cause) in [
         (&[0][..], "0 sectors"),
         (&[0x12, 0], "0 sides"),
@@ -118,7 +118,7 @@ fn bug_19_a_header_of_zeros_is_an_error() {
 }
 
 #[test]
-fn bug_19_a_short_file_keeps_its_last_sectors_and_grows_as_needed() {
+fn a_short_file_keeps_its_last_sectors_and_grows_as_needed() {
     let bytes = pattern(0, 79_104);
     let mut driver = driver(load(&bytes));
     assert_eq!(
@@ -323,7 +323,7 @@ fn dmk_and_sdf_tables_are_as_the_descriptions_work_them_out() {
 }
 
 #[test]
-fn bug_20_dmk_pointers_follow_a_reformat() {
+fn dmk_pointers_follow_a_reformat() {
     let mut dmk = image::save(&patterned(), Format::Dmk).unwrap().bytes;
     for count in [18, 18, 18, 18, 10] {
         let mut rig = Rig::new(Chip::Wd1793, Some(load(&dmk)));
@@ -350,7 +350,7 @@ fn bug_20_dmk_pointers_follow_a_reformat() {
 }
 
 #[test]
-fn bug_20_hfe_v3_keeps_cells_that_look_like_opcodes() {
+fn hfe_v3_keeps_cells_that_look_like_opcodes() {
     let cells: Vec<bool> = pattern(3, 12_500)
         .into_iter()
         .flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1 == 1))

@@ -1,6 +1,9 @@
 //! The WD179x and its boards.
 
-mod bugs;
+mod latches;
+mod transfers;
+mod searching;
+mod whole_tracks;
 mod commands;
 mod pitch;
 pub mod properties;

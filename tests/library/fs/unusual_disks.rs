@@ -1,12 +1,9 @@
-//! Faults that users met in other disk tools. Items 4 and 6 are with `bug_19` in `ibm_images` too.
+//! Disks with two systems, an unusual geometry, or files at the limits.
 
-use hubring::fs::{Attributes, FileSystem, FormatOptions, FsError, Repair, Volume};
-use hubring::image::{self, Format};
-use hubring::layout::Layout;
-use hubring::{Direct, HardDisk, SectorAddress, SectorDevice};
+use hubring::fs::{FileSystem, Repair, Volume};
+use hubring::{Direct, SectorAddress, SectorDevice};
 use sha2::{Digest, Sha256};
 
-use crate::common::pattern;
 use crate::support::*;
 
 fn through_controller<T>(name: &str, look: impl FnOnce(&mut Volume<'_>) -> T) -> T {
@@ -14,7 +11,7 @@ fn through_controller<T>(name: &str, look: impl FnOnce(&mut Volume<'_>) -> T) ->
 }
 
 #[test]
-fn bug_1_both_file_systems_of_a_disk_are_reported() {
+fn both_file_systems_of_a_disk_are_reported() {
     let mut basic = empty_volume(FileSystem::Decb);
     let mut volume = Volume::open(&mut basic, None).unwrap();
     patch(&mut volume, 307, 0, &[0xFC; 34]);
@@ -45,7 +42,7 @@ fn bug_1_both_file_systems_of_a_disk_are_reported() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn bugs_2_and_3_and_the_sizes_that_other_tools_get_wrong() {
+fn a_full_directory_and_files_of_extreme_sizes_are_read_whole() {
     let files = through_controller("decb/68files.dsk", paths);
     assert!(files.len() == 68 && files.contains(&"4.TXT".into()));
     let sizes = [
@@ -66,7 +63,7 @@ fn bugs_2_and_3_and_the_sizes_that_other_tools_get_wrong() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn bugs_4_and_5_a_headerless_os9_disk() {
+fn an_80_track_disk_is_recognised_with_or_without_a_header() {
     let headed = corpus_bytes("os9/nitros9-720k-jvc2.dsk");
     for bytes in [&headed[..], &headed[2..]] {
         let mut driver = driver(load(bytes));
@@ -85,7 +82,7 @@ fn bugs_4_and_5_a_headerless_os9_disk() {
 
 #[test]
 #[ignore = "needs the corpus"]
-fn bug_7_a_short_track_0_in_either_convention() {
+fn a_short_track_0_is_read_packed_or_padded() {
     let disk = load(&corpus_bytes("os9/gen-fm-track0.imd"));
     let mut direct = Direct::new(disk.clone());
     let packed: Vec<u8> = direct
@@ -120,76 +117,6 @@ fn bug_7_a_short_track_0_in_either_convention() {
         );
         assert!(expected.len() == 4 && everything(&mut driver) == expected);
     }
-}
-
-#[test]
-fn bug_8_a_hard_disk_formats() {
-    let mut disk = HardDisk::blank(65_000).unwrap();
-    assert_eq!(
-        Volume::format(&mut disk, FileSystem::Os9, &FormatOptions::default())
-            .unwrap()
-            .check(Repair::None)
-            .unwrap(),
-        []
-    );
-    assert_eq!(
-        disk.as_bytes()[..11],
-        [0, 0xFD, 0xE8, 18, 0x1F, 0xBD, 0, 1, 0, 0, 33]
-    );
-}
-
-#[test]
-fn bug_9_a_new_map_is_one_run() {
-    let mut driver = driver(formatted(Layout::NITROS9, 35, 1));
-    Volume::format(&mut driver, FileSystem::Os9, &FormatOptions::default()).unwrap();
-    let bytes = image::save(&disk_in(&driver), Format::Jvc).unwrap().bytes;
-    assert_eq!(
-        (bytes[0x10], &bytes[4..6], &bytes[10 * 256..11 * 256]),
-        (0x02, &[0, 79][..], &[0xE5; 256][..])
-    );
-    assert_eq!(
-        bytes[256..512],
-        [&[0xFF, 0xC0][..], &[0; 76], &[0x03], &[0xFF; 177]].concat()
-    );
-}
-
-#[test]
-fn a_full_disk_or_a_49th_segment_changes_nothing_and_defrag_helps() {
-    let mut device = empty_volume(FileSystem::Os9);
-    let mut volume = Volume::open(&mut device, None).unwrap();
-    let count = (0..)
-        .take_while(|number| {
-            volume
-                .put(&format!("f{number}"), b"x", &Attributes::default())
-                .is_ok()
-        })
-        .count();
-    for number in (0..count).step_by(2) {
-        remove(&mut volume, &format!("f{number}"));
-    }
-    let before = device.disk().to_bytes().unwrap();
-    let mut volume = Volume::open(&mut device, None).unwrap();
-    assert_eq!(
-        volume.put("big", &pattern(1, 40_000), &Attributes::default()),
-        Err(FsError::TooFragmented(48))
-    );
-    assert_eq!(
-        volume.put("big", &pattern(1, 140_000), &Attributes::default()),
-        Err(FsError::DiskFull)
-    );
-    assert!(device.disk().to_bytes().unwrap() == before);
-
-    let mut volume = Volume::open(&mut device, None).unwrap();
-    volume.defragment().unwrap();
-    put(&mut volume, "big", &pattern(1, 40_000));
-    let entry = volume.find("big").unwrap();
-    assert_eq!(
-        (
-            volume.metadata(&entry).unwrap().extents.len(),
-            volume.check(Repair::None).unwrap()
-        ),
-        (1, vec![])
-    );
 }
 
 #[test]
