@@ -318,19 +318,10 @@ fn accesses() -> impl Strategy<Value = Vec<(u64, u16, Option<u8>, bool)>> {
     )
 }
 
-proptest! {
-    #![proptest_config(crate::testing::seeded(200))]
-
-    #[test]
-    fn catching_up_equals_stepping(
-        (cells, timing) in tracks(),
-        thirteen: bool,
-        accesses in accesses(),
-    ) {
+fn compare_with_twin((cells, timing): (Vec<bool>, u8), thirteen: bool, accesses: Vec<(u64, u16, Option<u8>, bool)>) {
         let (mut card, mut twin) = pair(if thirteen { Sequencer::Thirteen } else { Sequencer::Sixteen }, cells, timing);
         let mut cycle = 0;
         for (wait, switch, written, sliced) in accesses {
-
             if sliced {
                 card.advance(cycle + wait / 3);
                 card.peek(cycle + wait / 2, 0xC);
@@ -340,13 +331,39 @@ proptest! {
             match written {
                 Some(value) => card.write(cycle, switch, value),
                 None if switch & 1 == 1 => drop(card.read(cycle, switch)),
-                None if sliced => prop_assert_eq!((card.peek(cycle, switch), card.read(cycle, switch)), (expected, expected)),
-                None => prop_assert_eq!(card.read(cycle, switch), expected),
+                None if sliced => assert_eq!((card.peek(cycle, switch), card.read(cycle, switch)), (expected, expected)),
+                None => assert_eq!(card.read(cycle, switch), expected),
             }
         }
         let track = card.disk(0).unwrap().apple().unwrap().laid(0).unwrap();
-        prop_assert!(twin.cells.iter().zip(0..).all(|(&cell, at)| track.cells.get(at) == cell));
+        assert!(twin.cells.iter().zip(0..).all(|(&cell, at)| track.cells.get(at) == cell));
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
+
+    #[test]
+    fn catching_up_equals_stepping(
+        (cells, timing) in tracks(),
+        thirteen: bool,
+        accesses in accesses(),
+    ) {
+        compare_with_twin((cells, timing), thirteen, accesses);
     }
+}
+
+fn compare_after_a_wait(nibbles: &[u8], spare: usize, noisy: bool, wait: u64) {
+        let mut cells: Vec<bool> = nibbles.iter().flat_map(|&nibble: &u8| (0..8).map(move |bit| nibble << bit & 0x80 != 0)).collect();
+        cells.extend(core::iter::repeat_n(true, spare).chain(core::iter::repeat_n(false, if noisy { 60 } else { 0 })));
+        let (mut card, mut twin) = pair(Sequencer::Sixteen, cells, 32);
+        for cycle in (wait..wait + 700).step_by(7) {
+            assert_eq!(card.read(cycle, 0xC), twin.access(cycle, 0xC, None));
+        }
+}
+
+/// Valid nibbles, with no zero cells between them.
+fn nibbles_without_sync() -> impl Strategy<Value = Vec<u8>> {
+prop::collection::vec(prop::sample::select(&[0xFF, 0xE7, 0xDB, 0xB6, 0xEE, 0x96, 0xFE][..]), 40..400)
 }
 
 proptest! {
@@ -355,16 +372,11 @@ proptest! {
     /// Whole turns are skipped, yet valid nibbles with no sync never forget their framing.
     #[test]
     fn long_waits_keep_the_framing(
-        nibbles in prop::collection::vec(prop::sample::select(&[0xFF, 0xE7, 0xDB, 0xB6, 0xEE, 0x96, 0xFE][..]), 40..400),
+        nibbles in nibbles_without_sync(),
         spare in 0..8usize,
         noisy: bool,
         wait in 600_000..3_000_000u64,
     ) {
-        let mut cells: Vec<bool> = nibbles.iter().flat_map(|&nibble: &u8| (0..8).map(move |bit| nibble << bit & 0x80 != 0)).collect();
-        cells.extend(core::iter::repeat_n(true, spare).chain(core::iter::repeat_n(false, if noisy { 60 } else { 0 })));
-        let (mut card, mut twin) = pair(Sequencer::Sixteen, cells, 32);
-        for cycle in (wait..wait + 700).step_by(7) {
-            prop_assert_eq!(card.read(cycle, 0xC), twin.access(cycle, 0xC, None));
-        }
+        compare_after_a_wait(&nibbles, spare, noisy, wait);
     }
 }

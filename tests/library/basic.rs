@@ -218,6 +218,15 @@ fn integer_basic_tells_constants_from_names() {
     assert_eq!(listing.unlisted, 4);
 }
 
+fn lists_as_printable_text(bytes: &[u8]) {
+        for dialect in TOKENISED.into_iter().chain([Dialect::Integer]) {
+            let header = TOKENISED.contains(&dialect).then(|| tokenise(dialect, ""));
+            let file = [&header.unwrap_or_default()[..header_length(dialect)], bytes].concat();
+            let text = dialect.list(&file).text;
+            assert!(text.chars().all(|c| matches!(c, ' '..='~' | '\t' | '\n')));
+        }
+}
+
 proptest! {
     #[test]
     fn any_line_tokenises_to_what_it_was(
@@ -234,12 +243,7 @@ proptest! {
 
     #[test]
     fn any_file_lists_as_printable_text(bytes in prop::collection::vec(any::<u8>(), 0..600)) {
-        for dialect in TOKENISED.into_iter().chain([Dialect::Integer]) {
-            let header = TOKENISED.contains(&dialect).then(|| tokenise(dialect, ""));
-            let file = [&header.unwrap_or_default()[..header_length(dialect)], &bytes].concat();
-            let text = dialect.list(&file).text;
-            prop_assert!(text.chars().all(|c| matches!(c, ' '..='~' | '\t' | '\n')));
-        }
+        lists_as_printable_text(&bytes);
     }
 }
 

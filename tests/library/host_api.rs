@@ -8,32 +8,26 @@ use proptest::prelude::*;
 use crate::support::{load, seeded};
 use crate::wd179x::properties::{Op, cards, ops, perform};
 
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn a_rebased_card_goes_on_as_it_would_have(mut card in cards(), before in ops(), after in ops(), to in 0..1u64 << 40) {
+fn compare_with_rebased(mut card: AnyCard, before: &[(u64, Op)], after: &[(u64, Op)], to: u64) {
         let mut now = 0;
-        for (wait, op) in &before {
+        for (wait, op) in before {
             now += wait;
             perform(&mut card, &mut now, op);
         }
-        prop_assert!(card.cycle() <= now);
+        assert!(card.cycle() <= now);
         let mut rebased = snapshot::restore(&snapshot::save(&card)).unwrap();
         rebased.set_log_level(Some(LogLevel::Warning));
         rebased.rebase(now, to);
         let mut new_now = to;
-        for (wait, op) in &after {
+        for (wait, op) in after {
             now += wait;
             new_now += wait;
-            prop_assert_eq!(perform(&mut rebased, &mut new_now, op), perform(&mut card, &mut now, op));
+            assert_eq!(perform(&mut rebased, &mut new_now, op), perform(&mut card, &mut now, op));
         }
-        prop_assert!(rebased.take_messages().iter().all(|message| !message.text.contains("went back")));
-    }
+        assert!(rebased.take_messages().iter().all(|message| !message.text.contains("went back")));
+}
 
-    /// The watcher is the host that has to look at the lines before and after every access.
-    #[test]
-    fn no_edge_of_nmi_is_missed_or_made_up(mut card in cards(), ops in ops()) {
+fn compare_nmi_with_watcher(mut card: AnyCard, ops: &[(u64, Op)]) {
         let mut watched = card.clone();
         let mut now = 0;
         let mut level = false;
@@ -46,12 +40,11 @@ proptest! {
             level = after;
             perform(&mut card, &mut now, op);
             card = snapshot::restore(&snapshot::save(&card)).unwrap();
-            prop_assert_eq!(card.take_nmi(), rose);
+            assert_eq!(card.take_nmi(), rose);
         }
-    }
+}
 
-    #[test]
-    fn a_count_that_goes_back_gets_one_warning(mut card in cards()) {
+fn warns_once_of_going_back(mut card: AnyCard) {
         card.set_log_level(Some(LogLevel::Warning));
         perform(&mut card, &mut 900_000, &Op::Write(1, 0));
         perform(&mut card, &mut 900_000, &Op::Write(9, 0));
@@ -61,11 +54,10 @@ proptest! {
             card.read(7 * cycle, 12);
         }
         let messages = card.take_messages();
-        prop_assert!(messages.len() == 1 && messages[0].text.contains("went back from 900"), "{:?}", messages);
-    }
+        assert!(messages.len() == 1 && messages[0].text.contains("went back from 900"), "{:?}", messages);
+}
 
-    #[test]
-    fn a_halted_host_is_warned_when_its_count_wraps(bits in 16..64u32, early in 0..500u64) {
+fn warns_at_the_wrap(bits: u32, early: u64) {
         let wrap = 1 << bits;
         let mut card = coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC);
         card.set_log_level(Some(LogLevel::Warning));
@@ -73,13 +65,12 @@ proptest! {
         for cycle in wrap - 1000..wrap {
             card.advance(cycle);
         }
-        prop_assert!(card.take_messages().iter().all(|message| !message.text.contains("went back")));
+        assert!(card.take_messages().iter().all(|message| !message.text.contains("went back")));
         card.advance(0);
-        prop_assert!(card.take_messages()[0].text.contains("went back"));
-    }
+        assert!(card.take_messages()[0].text.contains("went back"));
+}
 
-    #[test]
-    fn a_recording_goes_on_through_a_rebase(card in cards(), before in ops(), after in ops()) {
+fn replay_across_rebases(card: AnyCard, before: Vec<(u64, Op)>, after: Vec<(u64, Op)>) {
         let mut recorder = Recorder::new(card);
         recorder.start(0);
         let mut now = 0;
@@ -96,7 +87,41 @@ proptest! {
         let disks: Vec<_> = recording.disks().map(disk).collect();
         let text = recording.to_ron();
         let outcome = Trace::open(text.as_bytes()).unwrap().replay(&disks, &ReplayOptions::default()).unwrap();
-        prop_assert!(outcome.divergences.is_empty(), "{:?}", outcome.divergences);
+        assert!(outcome.divergences.is_empty(), "{:?}", outcome.divergences);
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_rebased_card_goes_on_as_it_would_have(
+        card in cards(),
+        before in ops(),
+        after in ops(),
+        to in 0..1u64 << 40,
+    ) {
+        compare_with_rebased(card, &before, &after, to);
+    }
+
+    /// The watcher is the host that has to look at the lines before and after every access.
+    #[test]
+    fn no_edge_of_nmi_is_missed_or_made_up(card in cards(), ops in ops()) {
+        compare_nmi_with_watcher(card, &ops);
+    }
+
+    #[test]
+    fn a_count_that_goes_back_gets_one_warning(card in cards()) {
+        warns_once_of_going_back(card);
+    }
+
+    #[test]
+    fn a_halted_host_is_warned_when_its_count_wraps(bits in 16..64u32, early in 0..500u64) {
+        warns_at_the_wrap(bits, early);
+    }
+
+    #[test]
+    fn a_recording_goes_on_through_a_rebase(card in cards(), before in ops(), after in ops()) {
+        replay_across_rebases(card, before, after);
     }
 }
 

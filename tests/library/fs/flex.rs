@@ -1,5 +1,7 @@
 //! FLEX, on volumes that are laid out by hand.
 
+use std::collections::HashSet;
+
 use hubring::fs::{Attributes, FileSystem, FsError, Part, Volume};
 use hubring::image::{self, Format};
 use hubring::{AnyCard, Card, Direct, Encoding, SectorAddress, SectorDevice, snapshot};
@@ -216,6 +218,16 @@ fn a_new_volume_is_all_one_free_chain() {
     assert_eq!(findings(&mut volume), "");
 }
 
+fn read_chain(links: HashSet<(u8, u8)>) {
+        let mut links: Vec<[u8; 2]> = links.into_iter().map(Into::into).collect();
+        links.sort_by_key(|&[track, sector]| (sector, !track));
+        let data = pattern(3, 252 * links.len());
+        let mut device = device(&image(20, &links, &data));
+        let mut volume = Volume::open(&mut *device, None).unwrap();
+        assert!(contents(&mut volume, "A.TXT") == data);
+        assert_eq!(findings(&mut volume), "");
+}
+
 proptest! {
     #![proptest_config(seeded(30))]
 
@@ -223,13 +235,7 @@ proptest! {
     fn any_chain_gives_its_sectors_in_order(
         links in prop::collection::hash_set((1..35u8, 1..=20u8), 1..60),
     ) {
-        let mut links: Vec<[u8; 2]> = links.into_iter().map(Into::into).collect();
-        links.sort_by_key(|&[track, sector]| (sector, !track));
-        let data = pattern(3, 252 * links.len());
-        let mut device = device(&image(20, &links, &data));
-        let mut volume = Volume::open(&mut *device, None).unwrap();
-        prop_assert!(contents(&mut volume, "A.TXT") == data);
-        prop_assert_eq!(findings(&mut volume), "");
+        read_chain(links);
     }
 }
 

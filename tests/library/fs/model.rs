@@ -198,68 +198,99 @@ fn run(device: &mut dyn SectorDevice, system: FileSystem, ops: &[Op]) {
     );
 }
 
-proptest! {
-    #![proptest_config(seeded(12))]
-
-    #[test]
-    fn disk_basic(ops in ops()) {
-        run(&mut driver(empty_volume(FileSystem::Decb).disk().clone()), FileSystem::Decb, &ops);
-    }
-
-    #[test]
-    fn rbf(ops in ops(), (cluster, size) in prop::sample::select(&[(1, None), (4, None), (1, Some(512)), (2, Some(1024))][..])) {
+fn run_on_rbf(ops: &[Op], (cluster, size): (u16, Option<u16>)) {
         let mut device = driver(patterned());
         let mut options = FormatOptions::default();
         options.cluster = Some(cluster);
         options.os9_68k_sector_size = size;
         Volume::format(&mut device, FileSystem::Os9, &options).unwrap();
-        run(&mut device, FileSystem::Os9, &ops);
-    }
+        run(&mut device, FileSystem::Os9, ops);
+}
 
-    #[test]
-    fn dos(ops in ops(), system in prop::sample::select(&[FileSystem::Dos32, FileSystem::Dos33][..])) {
-        run(&mut driver(empty_volume(system).disk().clone()), system, &ops);
-    }
-
-    #[test]
-    fn prodos(ops in ops()) {
-        run(&mut driver(empty_volume(FileSystem::ProDos).disk().clone()), FileSystem::ProDos, &ops);
-    }
-
-    #[test]
-    fn prodos_on_a_hard_disk(ops in ops()) {
+fn run_on_a_prodos_hard_disk(ops: &[Op]) {
         let mut device = HardDisk::blank(10_000).unwrap();
         Volume::format(&mut device, FileSystem::ProDos, &FormatOptions::default()).unwrap();
-        run(&mut device, FileSystem::ProDos, &ops);
-    }
+        run(&mut device, FileSystem::ProDos, ops);
+}
 
-    #[test]
-    fn dragon_dos(ops in ops()) {
-        run(&mut driver(empty_volume(FileSystem::DragonDos).disk().clone()), FileSystem::DragonDos, &ops);
-    }
-
-    #[test]
-    fn a_disk_of_a_set(ops in ops()) {
+fn run_on_the_middle_of_a_set(ops: &[Op]) {
         let mut set = device(&[0xFF; 3 * 161_280]);
         let all = Partition::all(&mut *set);
-        run(&mut all[1].on(&mut *set), FileSystem::Decb, &ops);
+        run(&mut all[1].on(&mut *set), FileSystem::Decb, ops);
         for other in [all[0], all[2]] {
-            prop_assert!(Store::of(&mut other.on(&mut *set)).bytes() == [0xFF; 161_280]);
+            assert!(Store::of(&mut other.on(&mut *set)).bytes() == [0xFF; 161_280]);
         }
-    }
+}
 
-    /// A volume that stays open remembers its directories, and one that is opened afresh cannot.
-    #[test]
-    fn what_a_volume_remembers_changes_nothing(ops in ops(), system in prop::sample::select(&[FileSystem::Os9, FileSystem::ProDos][..])) {
+fn compare_kept_with_fresh(ops: &[Op], system: FileSystem) {
         let mut kept = HardDisk::blank(4000).unwrap();
         Volume::format(&mut kept, system, &FormatOptions::default()).unwrap();
         let mut fresh = kept.clone();
         let mut volume = Volume::open(&mut kept, None).unwrap();
-        for op in &ops {
+        for op in ops {
             let expected = op.apply(&mut Volume::open(&mut fresh, None).unwrap());
-            prop_assert_eq!(op.apply(&mut volume), expected);
+            assert_eq!(op.apply(&mut volume), expected);
         }
-        prop_assert!(kept == fresh);
+        assert!(kept == fresh);
+}
+
+fn run_through_controller(system: FileSystem, ops: &[Op]) {
+run(&mut driver(empty_volume(system).disk().clone()), system, ops);
+}
+
+/// Sectors in a cluster, and the sector size of an OS-9/68000 volume.
+const RBF_SHAPES: &[(u16, Option<u16>)] = &[(1, None), (4, None), (1, Some(512)), (2, Some(1024))];
+const DOS: &[FileSystem] = &[FileSystem::Dos32, FileSystem::Dos33];
+const RDOS: &[FileSystem] = &[FileSystem::Rdos32, FileSystem::Rdos3, FileSystem::Rdos33];
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn disk_basic(ops in ops()) {
+        run_through_controller(FileSystem::Decb, &ops);
+    }
+
+    #[test]
+    fn rbf(
+        ops in ops(),
+        (cluster, size) in prop::sample::select(RBF_SHAPES),
+    ) {
+        run_on_rbf(&ops, (cluster, size));
+    }
+
+    #[test]
+    fn dos(ops in ops(), system in prop::sample::select(DOS)) {
+        run_through_controller(system, &ops);
+    }
+
+    #[test]
+    fn prodos(ops in ops()) {
+        run_through_controller(FileSystem::ProDos, &ops);
+    }
+
+    #[test]
+    fn prodos_on_a_hard_disk(ops in ops()) {
+        run_on_a_prodos_hard_disk(&ops);
+    }
+
+    #[test]
+    fn dragon_dos(ops in ops()) {
+        run_through_controller(FileSystem::DragonDos, &ops);
+    }
+
+    #[test]
+    fn a_disk_of_a_set(ops in ops()) {
+        run_on_the_middle_of_a_set(&ops);
+    }
+
+    /// A volume that stays open remembers its directories, and one that is opened afresh cannot.
+    #[test]
+    fn what_a_volume_remembers_changes_nothing(
+        ops in ops(),
+        system in prop::sample::select(&[FileSystem::Os9, FileSystem::ProDos][..]),
+    ) {
+        compare_kept_with_fresh(&ops, system);
     }
 
     #[test]
@@ -268,7 +299,7 @@ proptest! {
     }
 
     #[test]
-    fn rdos(ops in ops(), system in prop::sample::select(&[FileSystem::Rdos32, FileSystem::Rdos3, FileSystem::Rdos33][..])) {
+    fn rdos(ops in ops(), system in prop::sample::select(RDOS)) {
         run(&mut empty_volume(system), system, &ops);
     }
 }

@@ -118,19 +118,25 @@ fn a_new_volume_has_274_blocks_free() {
     assert_eq!(findings(&mut volume), "");
 }
 
+fn read_back_files(shapes: &[(u16, usize)]) {
+        let files: Vec<_> = shapes.iter().map(|&(gap, size)| (gap, pattern(size, size))).collect();
+        let mut device = device(&image(1600, &files));
+        let mut volume = Volume::open(&mut *device, None).unwrap();
+        assert_eq!(paths(&mut volume).len(), files.len());
+        for (number, (_, data)) in files.iter().enumerate() {
+            let name = format!("F{number}");
+            assert!(contents(&mut volume, &name) == *data);
+        }
+        assert_eq!(findings(&mut volume), "");
+}
+
 proptest! {
     #![proptest_config(seeded(20))]
 
     #[test]
-    fn any_files_of_an_800_kb_volume_come_back(shapes in prop::collection::vec((0..4u16, 1..5000usize), 0..=77)) {
-        let files: Vec<_> = shapes.iter().map(|&(gap, size)| (gap, pattern(size, size))).collect();
-        let mut device = device(&image(1600, &files));
-        let mut volume = Volume::open(&mut *device, None).unwrap();
-        prop_assert_eq!(paths(&mut volume).len(), files.len());
-        for (number, (_, data)) in files.iter().enumerate() {
-            let name = format!("F{number}");
-            prop_assert!(contents(&mut volume, &name) == *data);
-        }
-        prop_assert_eq!(findings(&mut volume), "");
+    fn any_files_of_an_800_kb_volume_come_back(
+        shapes in prop::collection::vec((0..4u16, 1..5000usize), 0..=77),
+    ) {
+        read_back_files(&shapes);
     }
 }

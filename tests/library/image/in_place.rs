@@ -261,13 +261,7 @@ fn span(old: &[u8], new: &[u8], format: Format) -> usize {
     whole.min(track - widest_gap + 1)
 }
 
-proptest! {
-    #![proptest_config(seeded(30))]
-
-    #[test]
-    fn a_one_sector_change_alters_nothing_else(
-        seed in 0..60_usize, cylinder in 0..3_u16, sector in 1..=10_u8, directly: bool,
-    ) {
+fn change_one_sector(seed: usize, cylinder: u16, sector: u8, directly: bool) {
         let at = SectorAddress::new(cylinder, 0, sector);
         let data = pattern(seed + 2000, 256);
         for format in containers_of_any_size() {
@@ -277,18 +271,17 @@ proptest! {
                 most = 6656;
             }
             let disk = load_as(&old, format);
-            prop_assert!(disk.to_bytes().unwrap() == old, "{}", format);
+            assert!(disk.to_bytes().unwrap() == old, "{}", format);
             let new = written(disk.clone(), at, &data, directly).to_bytes().unwrap();
-            prop_assert_eq!(new.len(), old.len(), "{}", format);
+            assert_eq!(new.len(), old.len(), "{}", format);
             let span = span(&old, &new, format);
-            prop_assert!(span <= most, "{}: {} bytes", format, span);
+            assert!(span <= most, "{}: {} bytes", format, span);
             let expected = sectors(&written(disk, at, &data, true));
-            prop_assert!(sectors(&load_as(&new, format)) == expected, "{}", format);
+            assert!(sectors(&load_as(&new, format)) == expected, "{}", format);
         }
-    }
+}
 
-    #[test]
-    fn a_hard_disk_keeps_its_header_and_whatever_follows(seed in 0..60_usize, number in 0..3200_usize) {
+fn change_one_hard_disk_sector(seed: usize, number: usize) {
         let mut two_mg = odd_2mg(seed)[..96].to_vec();
         put(&mut two_mg, 20, &1600_u32.to_le_bytes());
         for header in [vec![18], two_mg] {
@@ -298,8 +291,29 @@ proptest! {
             };
             disk.write(SectorAddress::new((number / 256) as u16, 0, number as u8), &[7; 256]).unwrap();
             put(&mut file, header.len() + 256 * number, &[7; 256]);
-            prop_assert!(disk.as_bytes() == file);
+            assert!(disk.as_bytes() == file);
         }
+}
+
+proptest! {
+    #![proptest_config(seeded(30))]
+
+    #[test]
+    fn a_one_sector_change_alters_nothing_else(
+        seed in 0..60_usize,
+        cylinder in 0..3_u16,
+        sector in 1..=10_u8,
+        directly: bool,
+    ) {
+        change_one_sector(seed, cylinder, sector, directly);
+    }
+
+    #[test]
+    fn a_hard_disk_keeps_its_header_and_whatever_follows(
+        seed in 0..60_usize,
+        number in 0..3200_usize,
+    ) {
+        change_one_hard_disk_sector(seed, number);
     }
 }
 

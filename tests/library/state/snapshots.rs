@@ -155,28 +155,23 @@ fn version_1_snapshots_go_on_as_they_did() {
     );
 }
 
-proptest! {
-    #![proptest_config(seeded(120))]
-
-    #[test]
-    fn a_restored_card_goes_on_as_the_original(mut card in cards(), before in ops(), pause in 0..20_000u64, after in ops()) {
+fn compare_with_restored(mut card: AnyCard, before: &[(u64, Op)], pause: u64, after: &[(u64, Op)]) {
         let mut now = 0;
-        for (wait, op) in &before {
+        for (wait, op) in before {
             now += wait;
             perform(&mut card, &mut now, op);
         }
         now += pause;
         card.advance(now);
         let mut restored = snapshot::restore(&snapshot::save(&card)).unwrap();
-        for (wait, op) in [(0, Op::Serve(300, 0))].iter().chain(&after) {
+        for (wait, op) in [(0, Op::Serve(300, 0))].iter().chain(after) {
             now += wait;
-            prop_assert_eq!(perform(&mut restored, &mut now.clone(), op), perform(&mut card, &mut now, op));
+            assert_eq!(perform(&mut restored, &mut now.clone(), op), perform(&mut card, &mut now, op));
         }
-        prop_assert!(restored == card);
-    }
+        assert!(restored == card);
+}
 
-    #[test]
-    fn a_forged_snapshot_never_panics_later(mut card in cards(), before in ops(), changes in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 40), after in ops()) {
+fn run_forgeries(mut card: AnyCard, before: &[(u64, Op)], changes: Vec<(prop::sample::Index, u8)>, after: &[(u64, Op)]) {
         let mut now = 0;
         before.iter().for_each(|(_, op)| drop(perform(&mut card, &mut now, op)));
         (0..4).for_each(|drive| drop(card.insert(now, drive, Disk::blank(Medium::FiveInch))));
@@ -187,10 +182,33 @@ proptest! {
             if let Ok(mut forged) = snapshot::restore(&with_good_crc(good.clone())) {
                 after.iter().take(12).for_each(|(wait, op)| drop(perform(&mut forged, &mut (now + wait), op)));
                 forged.advance(u64::MAX);
-prop_assert_eq!(forged.next_event(), None);
+assert_eq!(forged.next_event(), None);
             }
             good[*index.get(&places)] = old;
         }
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn a_restored_card_goes_on_as_the_original(
+        card in cards(),
+        before in ops(),
+        pause in 0..20_000u64,
+        after in ops(),
+    ) {
+        compare_with_restored(card, &before, pause, &after);
+    }
+
+    #[test]
+    fn a_forged_snapshot_never_panics_later(
+        card in cards(),
+        before in ops(),
+        changes in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 40),
+        after in ops(),
+    ) {
+        run_forgeries(card, &before, changes, &after);
     }
 }
 
@@ -249,7 +267,12 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn a_snapshot_restores_whatever_the_count_has_done(card in cards(), before in ops(), leap in (ends_of_time(), any::<bool>()), after in ops()) {
+    fn a_snapshot_restores_whatever_the_count_has_done(
+        card in cards(),
+        before in ops(),
+        leap in (ends_of_time(), any::<bool>()),
+        after in ops(),
+    ) {
         restores_after_a_leap(card, &before, leap, &after);
     }
 }

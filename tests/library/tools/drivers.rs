@@ -316,24 +316,38 @@ fn a_layout_that_cannot_be_written_is_refused() {
     assert!(!disk_in(&driver).is_modified());
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
-
-    #[test]
-    fn through_the_controller_equals_directly(
-        (header, size) in prop::sample::select(vec![(&[][..], 161_280), (&[18, 2], 368_640), (&[9, 1, 2, 0], 184_320), (&[20, 1], 179_200), (&[], 256_256), (&[], 143_360), (&[], 116_480)]),
-        accesses in prop::collection::vec((any::<prop::sample::Index>(), prop::option::weighted(0.3, 0..1000usize)), 1..40),
-    ) {
+fn compare_with_direct((header, size): (&[u8], usize), accesses: Vec<(prop::sample::Index, Option<usize>)>) {
         let disk = load(&[header, &pattern(size, size)].concat());
         let (mut driver, mut direct) = (driver(disk.clone()), Direct::new(disk));
         let addresses: Vec<_> = direct.geometry().addresses().collect();
         for (index, written) in accesses {
             let at = *index.get(&addresses);
             if let Some(data) = written.map(|seed| pattern(seed, direct.geometry().track.size.into())) {
-                prop_assert_eq!((driver.write(at, &data), direct.write(at, &data)), (Ok(()), Ok(())));
+                assert_eq!((driver.write(at, &data), direct.write(at, &data)), (Ok(()), Ok(())));
             }
-            prop_assert_eq!(driver.read(at).unwrap(), direct.read(at).unwrap());
+            assert_eq!(driver.read(at).unwrap(), direct.read(at).unwrap());
         }
-        prop_assert!(disk_in(&driver).to_bytes().unwrap() == direct.disk().to_bytes().unwrap());
+        assert!(disk_in(&driver).to_bytes().unwrap() == direct.disk().to_bytes().unwrap());
+}
+
+/// A sector image's header, and the size of the rest.
+fn images() -> impl Strategy<Value = (&'static [u8], usize)> {
+prop::sample::select(vec![(&[][..], 161_280), (&[18, 2], 368_640), (&[9, 1, 2, 0], 184_320), (&[20, 1], 179_200), (&[], 256_256), (&[], 143_360), (&[], 116_480)])
+}
+
+/// Sectors to read, some with the seed of a pattern to write first.
+fn accesses() -> impl Strategy<Value = Vec<(prop::sample::Index, Option<usize>)>> {
+prop::collection::vec((any::<prop::sample::Index>(), prop::option::weighted(0.3, 0..1000usize)), 1..40)
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn through_the_controller_equals_directly(
+        (header, size) in images(),
+        accesses in accesses(),
+    ) {
+        compare_with_direct((header, size), accesses);
     }
 }

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use crate::common::{files, read, repo, shared};
 use crate::support::{load, patterned, sectors, seeded};
-use crate::wd179x::properties::{cards, ops, perform};
+use crate::wd179x::properties::{Op, cards, ops, perform};
 
 fn disk(name: &str) -> Disk {
     load(&read(repo(&format!("traces/disks/{name}"))))
@@ -343,13 +343,9 @@ fn a_disk_basic_log_converted_to_ron_replays_the_same() {
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(100))]
-
-    #[test]
-    fn a_recording_begun_at_any_moment_replays_exactly(card in cards(), before in ops(), during in ops()) {
+fn record_and_replay(card: AnyCard, before: &[(u64, Op)], during: &[(u64, Op)]) {
         let (mut card, mut now) = (Recorder::new(card), 0);
-        for (index, (wait, op)) in before.iter().chain(&during).enumerate() {
+        for (index, (wait, op)) in before.iter().chain(during).enumerate() {
             if index == before.len() {
                 card.start(now);
             }
@@ -359,9 +355,21 @@ proptest! {
         let recording = card.stop(now).unwrap();
         let disks: Vec<_> = recording.disks().map(|(named, image)| named.blank.map_or_else(|| load(image), Disk::blank)).collect();
         let mut outcome = Trace::open(recording.to_ron().as_bytes()).unwrap().replay(&disks, &ReplayOptions::default()).unwrap();
-        prop_assert!(outcome.exact && outcome.divergences.is_empty(), "{}", outcome.divergences[0]);
+        assert!(outcome.exact && outcome.divergences.is_empty(), "{}", outcome.divergences[0]);
         let state = |card: &mut AnyCard| (card.drive_state(now + 1, 0).map(|state| state.angle), card.disk(0).map(sectors));
-        prop_assert!(state(&mut outcome.card) == state(card.card_mut().unwrap()));
+        assert!(state(&mut outcome.card) == state(card.card_mut().unwrap()));
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn a_recording_begun_at_any_moment_replays_exactly(
+        card in cards(),
+        before in ops(),
+        during in ops(),
+    ) {
+        record_and_replay(card, &before, &during);
     }
 }
 

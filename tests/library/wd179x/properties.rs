@@ -119,44 +119,65 @@ pub fn perform(card: &mut impl Card, now: &mut u64, op: &Op) -> (Vec<u8>, Lines)
     (seen, card.lines())
 }
 
-proptest! {
-    #![proptest_config(seeded(300))]
-
-    #[test]
-    fn how_time_is_sliced_never_shows(mut whole in cards(), ops in ops(), slice in 1..5000u64) {
+fn compare_with_sliced(mut whole: AnyCard, ops: &[(u64, Op)], slice: u64) {
         let (mut sliced, mut now) = (whole.clone(), 0);
-        for (wait, op) in &ops {
+        for (wait, op) in ops {
             for cycle in (now..now + wait).step_by(slice.max(wait / 300) as usize) {
                 sliced.advance(cycle);
                 sliced.peek(cycle, cycle as u16);
             }
             now += wait;
-            prop_assert_eq!(perform(&mut sliced, &mut now.clone(), op), perform(&mut whole, &mut now, op));
+            assert_eq!(perform(&mut sliced, &mut now.clone(), op), perform(&mut whole, &mut now, op));
         }
-        prop_assert_eq!(sliced.drive_state(now + 1, 0), whole.drive_state(now + 1, 0));
-        prop_assert!(sliced == whole);
-    }
+        assert_eq!(sliced.drive_state(now + 1, 0), whole.drive_state(now + 1, 0));
+        assert!(sliced == whole);
+}
 
-    #[test]
-    fn lines_change_only_at_announced_events(mut card in cards(), ops in ops()) {
+fn watch_lines_between_events(mut card: AnyCard, ops: &[(u64, Op)]) {
         let mut now = 0;
-        for (wait, op) in &ops {
+        for (wait, op) in ops {
             let before = card.lines();
             card.advance(card.next_event().map_or(now + wait, |due| (due.max(1) - 1).min(now + wait)));
-            prop_assert_eq!(card.lines(), before);
+            assert_eq!(card.lines(), before);
             now += wait;
             perform(&mut card, &mut now, op);
         }
-    }
+}
 
-    #[test]
-    fn no_traffic_at_any_time_panics(mut card in cards(), ops in ops(), jumps in prop::collection::vec(prop_oneof![6 => Just(0), 1 => any::<u64>(), 1 => Just(u64::MAX)], 60)) {
+fn run_with_jumps(mut card: AnyCard, ops: &[(u64, Op)], jumps: Vec<u64>) {
         let mut now = 0_u64;
         for ((wait, op), jump) in ops.iter().zip(jumps) {
             now = now.wrapping_add(jump).wrapping_add(*wait).min(u64::MAX - 10_000);
             perform(&mut card, &mut now, op);
         }
         card.advance(u64::MAX);
-        prop_assert_eq!(card.next_event(), None);
+        assert_eq!(card.next_event(), None);
+}
+
+/// How far the count leaps before each operation.
+fn jumps() -> impl Strategy<Value = Vec<u64>> {
+prop::collection::vec(prop_oneof![6 => Just(0), 1 => any::<u64>(), 1 => Just(u64::MAX)], 60)
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn how_time_is_sliced_never_shows(whole in cards(), ops in ops(), slice in 1..5000u64) {
+        compare_with_sliced(whole, &ops, slice);
+    }
+
+    #[test]
+    fn lines_change_only_at_announced_events(card in cards(), ops in ops()) {
+        watch_lines_between_events(card, &ops);
+    }
+
+    #[test]
+    fn no_traffic_at_any_time_panics(
+        card in cards(),
+        ops in ops(),
+        jumps in jumps(),
+    ) {
+        run_with_jumps(card, &ops, jumps);
     }
 }
