@@ -4,6 +4,7 @@ mod containers;
 mod corpus;
 mod drives;
 mod extras;
+mod held_out;
 mod made;
 mod placing;
 mod saving;
