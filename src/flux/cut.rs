@@ -87,6 +87,7 @@ impl Cut {
 
     /// An FM or MFM formatter ends with its longest gap, and starts with a short one.
     fn likely_index(&self, reading: &Reading<'_>) -> u32 {
+        /// Bytes before the first ID. Fitted to formats with 32 of gap and 12 of sync.
         const LEAD_IN: u32 = 44;
         let gaps = reading
             .found

@@ -36,9 +36,14 @@ const fn strict(period: i64, phase: i64) -> Setting {
     }
 }
 
-/// Quick enough to lock on again in the sync after a splice.
+/// Quick enough to lock on again in the sync after a splice. The gains are those of
+/// Greaseweazle's first pass.
 pub(super) const USUAL: Setting = plain(5, 60);
 /// Slow loops ride out noise, and quick ones follow a warped disk.
+///
+/// Fitted: the first five have gains that were tried on one damaged track, `hd-damaged` in the
+/// corpus, so what they recover from it is no evidence for them. `tests/library/flux/held_out.rs`
+/// judges them on other tracks.
 pub(super) const OTHERS: [Setting; 7] = [
     plain(1, 10),
     strict(1, 30),

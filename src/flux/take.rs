@@ -80,7 +80,8 @@ impl Take {
     /// The take without the false reversals that an Apple disk gives in a PC's drive.
     ///
     /// Such a drive expects no interval as long as three Apple cells, and its amplifier can put a
-    /// close pair of pulses in the middle of one (Greaseweazle issue 325).
+    /// close pair of pulses in the middle of one (Greaseweazle issue 325). The limit of 2.5 µs is
+    /// Greaseweazle's. The rest of the rule is fitted to generated tracks.
     pub(super) fn without_false_pairs(&self, cell: Span) -> Self {
         let closest = Span(cell.0 * 5 / 8);
         let longest = Span(cell.0 * 7 / 2);

@@ -43,6 +43,7 @@ pub(super) fn find(
     }
 
     // A splice reads differently too, but only for a few cells. Apple protection uses short runs.
+    // Both lengths are fitted, and are not measured limits of a splice.
     let beyond_a_splice = if circle.code == Code::Apple { 24 } else { 128 };
     for run in disagreements {
         let is_in = |bad: &&Found| !bad.is_good() && (bad.id.end..bad.end()).contains(&run.start);

@@ -7,13 +7,14 @@
 use crate::encoding::nibble::Track;
 use crate::encoding::{noise, ones};
 
-/// A quiet cell gives a pulse on one turn in every three, chosen at random. That is about the 30%
-/// that the WOZ reference suggests, without its long runs of luck: Ultima IV reads one such cell
-/// eight times, and stops if it never changes.
+/// A quiet cell gives a pulse on one turn in every three, chosen at random. Fitted to Ultima IV,
+/// which reads one such cell eight times, and stops if it never changes. The rate is about the 30%
+/// that the WOZ reference suggests, but real noise has runs of luck, and this has none.
 const TURNS_FOR_A_PULSE: u32 = 3;
 
-/// For this many bits after a reversal, no two fake bits are neighbours. Every prologue has two
-/// ones together, so a short gap never imitates one: Math Skills takes the first AD that it sees.
+/// For this many bits after a reversal, no two fake bits are neighbours. Fitted to Math Skills,
+/// which takes the first AD that it sees after a gap of 51 cells: every prologue has two ones
+/// together, so a short gap never imitates one. No drive is known to behave so.
 const SPARSE_BITS: u32 = 64;
 const FLUX_CELLS_IN_BIT: u32 = 8;
 

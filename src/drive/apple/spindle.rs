@@ -2,13 +2,15 @@
 
 use crate::encoding::noise;
 
-/// The speed is steady for a leg of 2^19 ticks, which is a little over a turn.
+/// The speed is steady for a leg of 2^19 ticks, which is a little over a turn. Fitted,
+/// with the drift below.
 const LEG_BITS: u32 = 19;
 const LEG: u64 = 1 << LEG_BITS;
 /// The disk can lead a steady one by up to this many drift units for each tick of a leg.
 const LEADS: u64 = 256;
-/// The most by which a leg's speed is off, in thousandths. With none, a polling loop can meet the
-/// same cell on the same cycle in every turn, and miss it for ever: Mask Parade does not boot.
+/// The most by which a leg's speed is off, in thousandths. Fitted so that Mask Parade boots, and
+/// not measured on a drive. With none, a polling loop can meet the same cell on the same cycle in
+/// every turn, and miss it for ever.
 const DRIFT_PER_MILLE: u64 = 3;
 const MILLI_RPM: core::ops::RangeInclusive<u32> = 240_000..=360_000;
 

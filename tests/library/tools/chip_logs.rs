@@ -1,4 +1,7 @@
 //! MAME's logs of scripted register exercises, with a waiver for each step on which we differ.
+//!
+//! The replay is paced: a time may be off by 2 ms and 2%, and by 32 ms more in a Type I command,
+//! which is over the settling time. So these check bytes and statuses, and no short delay.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -126,7 +129,12 @@ fn every_chip_log_replays_but_for_its_waivers() {
     }
     assert_eq!((logs.len(), used.len()), (77, waivers.len()));
     let counts = format!(
-        "{clean} of the 77 logs need no waiver. The {} waivers cover {waived} steps, out of {commands} commands.",
+        "With times allowed to differ by {} ms and {}%, and by {} ms more in a Type I command, \
+         {clean} of the 77 logs need no waiver. \
+         The {} waivers cover {waived} steps, out of {commands} commands.",
+        options.tolerance.as_millis(),
+        options.relative_tolerance * 100.0,
+        options.seek_tolerance.as_millis(),
         waivers.len()
     );
     let docs = String::from_utf8(read(repo("docs/accuracy.md"))).unwrap();

@@ -88,6 +88,7 @@ fn steps_keep_their_direction_and_update_on_request() {
     }
 }
 
+/// The 90 µs is fitted to a report of a WD1772. This repeats it, and is no evidence for it.
 #[test]
 fn restore_is_quick_at_home_and_gives_up_after_255_steps() {
     let mut rig = rig();
@@ -150,6 +151,7 @@ fn hlt_delays_transfers_but_not_plain_seeks() {
         Pins::empty(),
     );
     fdc.set_head_load_time(Duration::from_millis(50));
+    // The fitted time of the shortest command.
     assert_eq!(times(&mut fdc, 0, 0x08).1, 90);
     assert!(fdc.outputs().head_load && fdc.peek(100, 0) & 0x20 == 0);
     assert_eq!(times(&mut fdc, 200, 0x80).0[0], 200_000 + 32 * (43 + 46));
