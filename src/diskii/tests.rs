@@ -119,7 +119,11 @@ fn a_pulse_of_q6_slips_the_framing() {
     assert_eq!(complete[..5], [0xD5, 0xE7, 0xBF, 0xFC, 0xFC]);
 }
 
-/// The card as the reference describes it: a tick at a time, with nothing cached or skipped.
+/// The card a tick at a time, with nothing cached or skipped.
+///
+/// Only the sequencer follows the published state table. The drift, the fake bits and the way that
+/// a written track becomes flux are copies of our own rules, the first two of them fitted. So the
+/// twin shows that the short cuts change nothing, and not that those rules are true of a drive.
 struct Twin {
     entries: [u8; 256],
     cells: Vec<bool>,
@@ -318,25 +322,46 @@ fn accesses() -> impl Strategy<Value = Vec<(u64, u16, Option<u8>, bool)>> {
     )
 }
 
-fn compare_with_twin((cells, timing): (Vec<bool>, u8), thirteen: bool, accesses: Vec<(u64, u16, Option<u8>, bool)>) {
-        let (mut card, mut twin) = pair(if thirteen { Sequencer::Thirteen } else { Sequencer::Sixteen }, cells, timing);
-        let mut cycle = 0;
-        for (wait, switch, written, sliced) in accesses {
-            if sliced {
-                card.advance(cycle + wait / 3);
-                card.peek(cycle + wait / 2, 0xC);
-            }
-            cycle += wait;
-            let expected = twin.access(cycle, switch, written);
-            match written {
-                Some(value) => card.write(cycle, switch, value),
-                None if switch & 1 == 1 => drop(card.read(cycle, switch)),
-                None if sliced => assert_eq!((card.peek(cycle, switch), card.read(cycle, switch)), (expected, expected)),
-                None => assert_eq!(card.read(cycle, switch), expected),
-            }
+fn compare_with_twin(
+    (cells, timing): (Vec<bool>, u8),
+    thirteen: bool,
+    accesses: Vec<(u64, u16, Option<u8>, bool)>,
+) {
+    let (mut card, mut twin) = pair(
+        if thirteen {
+            Sequencer::Thirteen
+        } else {
+            Sequencer::Sixteen
+        },
+        cells,
+        timing,
+    );
+    let mut cycle = 0;
+    for (wait, switch, written, sliced) in accesses {
+        if sliced {
+            card.advance(cycle + wait / 3);
+            card.peek(cycle + wait / 2, 0xC);
         }
-        let track = card.disk(0).unwrap().apple().unwrap().laid(0).unwrap();
-        assert!(twin.cells.iter().zip(0..).all(|(&cell, at)| track.cells.get(at) == cell));
+        cycle += wait;
+        let expected = twin.access(cycle, switch, written);
+        match written {
+            Some(value) => card.write(cycle, switch, value),
+            None if switch & 1 == 1 => drop(card.read(cycle, switch)),
+            None if sliced => assert_eq!(
+                (card.peek(cycle, switch), card.read(cycle, switch)),
+                (expected, expected)
+            ),
+            None => assert_eq!(card.read(cycle, switch), expected),
+        }
+    }
+    let track = card.disk(0).unwrap().apple().unwrap().laid(0).unwrap();
+    assert_eq!(track.cells.len() as usize, twin.cells.len());
+    assert!(
+        twin.cells
+            .iter()
+            .zip(0..)
+            .all(|(&cell, at)| track.cells.get(at) == cell)
+    );
 }
 
 proptest! {
@@ -353,17 +378,26 @@ proptest! {
 }
 
 fn compare_after_a_wait(nibbles: &[u8], spare: usize, noisy: bool, wait: u64) {
-        let mut cells: Vec<bool> = nibbles.iter().flat_map(|&nibble: &u8| (0..8).map(move |bit| nibble << bit & 0x80 != 0)).collect();
-        cells.extend(core::iter::repeat_n(true, spare).chain(core::iter::repeat_n(false, if noisy { 60 } else { 0 })));
-        let (mut card, mut twin) = pair(Sequencer::Sixteen, cells, 32);
-        for cycle in (wait..wait + 700).step_by(7) {
-            assert_eq!(card.read(cycle, 0xC), twin.access(cycle, 0xC, None));
-        }
+    let mut cells: Vec<bool> = nibbles
+        .iter()
+        .flat_map(|&nibble: &u8| (0..8).map(move |bit| nibble << bit & 0x80 != 0))
+        .collect();
+    cells.extend(
+        core::iter::repeat_n(true, spare)
+            .chain(core::iter::repeat_n(false, if noisy { 60 } else { 0 })),
+    );
+    let (mut card, mut twin) = pair(Sequencer::Sixteen, cells, 32);
+    for cycle in (wait..wait + 700).step_by(7) {
+        assert_eq!(card.read(cycle, 0xC), twin.access(cycle, 0xC, None));
+    }
 }
 
 /// Valid nibbles, with no zero cells between them.
 fn nibbles_without_sync() -> impl Strategy<Value = Vec<u8>> {
-prop::collection::vec(prop::sample::select(&[0xFF, 0xE7, 0xDB, 0xB6, 0xEE, 0x96, 0xFE][..]), 40..400)
+    prop::collection::vec(
+        prop::sample::select(&[0xFF, 0xE7, 0xDB, 0xB6, 0xEE, 0x96, 0xFE][..]),
+        40..400,
+    )
 }
 
 proptest! {

@@ -219,12 +219,12 @@ fn integer_basic_tells_constants_from_names() {
 }
 
 fn lists_as_printable_text(bytes: &[u8]) {
-        for dialect in TOKENISED.into_iter().chain([Dialect::Integer]) {
-            let header = TOKENISED.contains(&dialect).then(|| tokenise(dialect, ""));
-            let file = [&header.unwrap_or_default()[..header_length(dialect)], bytes].concat();
-            let text = dialect.list(&file).text;
-            assert!(text.chars().all(|c| matches!(c, ' '..='~' | '\t' | '\n')));
-        }
+    for dialect in TOKENISED.into_iter().chain([Dialect::Integer]) {
+        let header = TOKENISED.contains(&dialect).then(|| tokenise(dialect, ""));
+        let file = [&header.unwrap_or_default()[..header_length(dialect)], bytes].concat();
+        let text = dialect.list(&file).text;
+        assert!(text.chars().all(|c| matches!(c, ' '..='~' | '\t' | '\n')));
+    }
 }
 
 proptest! {

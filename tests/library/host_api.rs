@@ -9,85 +9,108 @@ use crate::support::{load, seeded};
 use crate::wd179x::properties::{Op, cards, ops, perform};
 
 fn compare_with_rebased(mut card: AnyCard, before: &[(u64, Op)], after: &[(u64, Op)], to: u64) {
-        let mut now = 0;
-        for (wait, op) in before {
-            now += wait;
-            perform(&mut card, &mut now, op);
-        }
-        assert!(card.cycle() <= now);
-        let mut rebased = snapshot::restore(&snapshot::save(&card)).unwrap();
-        rebased.set_log_level(Some(LogLevel::Warning));
-        rebased.rebase(now, to);
-        let mut new_now = to;
-        for (wait, op) in after {
-            now += wait;
-            new_now += wait;
-            assert_eq!(perform(&mut rebased, &mut new_now, op), perform(&mut card, &mut now, op));
-        }
-        assert!(rebased.take_messages().iter().all(|message| !message.text.contains("went back")));
+    let mut now = 0;
+    for (wait, op) in before {
+        now += wait;
+        perform(&mut card, &mut now, op);
+    }
+    assert!(card.cycle() <= now);
+    let mut rebased = snapshot::restore(&snapshot::save(&card)).unwrap();
+    rebased.set_log_level(Some(LogLevel::Warning));
+    rebased.rebase(now, to);
+    let mut new_now = to;
+    for (wait, op) in after {
+        now += wait;
+        new_now += wait;
+        assert_eq!(
+            perform(&mut rebased, &mut new_now, op),
+            perform(&mut card, &mut now, op)
+        );
+    }
+    assert!(
+        rebased
+            .take_messages()
+            .iter()
+            .all(|message| !message.text.contains("went back"))
+    );
 }
 
 fn compare_nmi_with_watcher(mut card: AnyCard, ops: &[(u64, Op)]) {
-        let mut watched = card.clone();
-        let mut now = 0;
-        let mut level = false;
-        for (wait, op) in ops.iter().filter(|(_, op)| !matches!(op, Op::Serve(..))) {
-            now += wait;
-            watched.advance(now);
-            let before = watched.lines().nmi;
-            let after = perform(&mut watched, &mut now, op).1.nmi;
-            let rose = before && !level || after && !before;
-            level = after;
-            perform(&mut card, &mut now, op);
-            card = snapshot::restore(&snapshot::save(&card)).unwrap();
-            assert_eq!(card.take_nmi(), rose);
-        }
+    let mut watched = card.clone();
+    let mut now = 0;
+    let mut level = false;
+    for (wait, op) in ops.iter().filter(|(_, op)| !matches!(op, Op::Serve(..))) {
+        now += wait;
+        watched.advance(now);
+        let before = watched.lines().nmi;
+        let after = perform(&mut watched, &mut now, op).1.nmi;
+        let rose = before && !level || after && !before;
+        level = after;
+        perform(&mut card, &mut now, op);
+        card = snapshot::restore(&snapshot::save(&card)).unwrap();
+        assert_eq!(card.take_nmi(), rose);
+    }
 }
 
 fn warns_once_of_going_back(mut card: AnyCard) {
-        card.set_log_level(Some(LogLevel::Warning));
-        perform(&mut card, &mut 900_000, &Op::Write(1, 0));
-        perform(&mut card, &mut 900_000, &Op::Write(9, 0));
-        perform(&mut card, &mut 900_100, &Op::Read(12));
-        card.take_messages();
-        for cycle in 0..100 {
-            card.read(7 * cycle, 12);
-        }
-        let messages = card.take_messages();
-        assert!(messages.len() == 1 && messages[0].text.contains("went back from 900"), "{:?}", messages);
+    card.set_log_level(Some(LogLevel::Warning));
+    perform(&mut card, &mut 900_000, &Op::Write(1, 0));
+    perform(&mut card, &mut 900_000, &Op::Write(9, 0));
+    perform(&mut card, &mut 900_100, &Op::Read(12));
+    card.take_messages();
+    for cycle in 0..100 {
+        card.read(7 * cycle, 12);
+    }
+    let messages = card.take_messages();
+    assert!(
+        messages.len() == 1 && messages[0].text.contains("went back from 900"),
+        "{:?}",
+        messages
+    );
 }
 
 fn warns_at_the_wrap(bits: u32, early: u64) {
-        let wrap = 1 << bits;
-        let mut card = coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC);
-        card.set_log_level(Some(LogLevel::Warning));
-        card.write(wrap - 1000 - early, 0xFF48, 0x80);
-        for cycle in wrap - 1000..wrap {
-            card.advance(cycle);
-        }
-        assert!(card.take_messages().iter().all(|message| !message.text.contains("went back")));
-        card.advance(0);
-        assert!(card.take_messages()[0].text.contains("went back"));
+    let wrap = 1 << bits;
+    let mut card = coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC);
+    card.set_log_level(Some(LogLevel::Warning));
+    card.write(wrap - 1000 - early, 0xFF48, 0x80);
+    for cycle in wrap - 1000..wrap {
+        card.advance(cycle);
+    }
+    assert!(
+        card.take_messages()
+            .iter()
+            .all(|message| !message.text.contains("went back"))
+    );
+    card.advance(0);
+    assert!(card.take_messages()[0].text.contains("went back"));
 }
 
 fn replay_across_rebases(card: AnyCard, before: Vec<(u64, Op)>, after: Vec<(u64, Op)>) {
-        let mut recorder = Recorder::new(card);
-        recorder.start(0);
-        let mut now = 0;
-        for ops in [before, after] {
-            for (wait, op) in &ops {
-                now += wait;
-                perform(&mut recorder, &mut now, op);
-            }
-            recorder.rebase(now, 5);
-            now = 5;
+    let mut recorder = Recorder::new(card);
+    recorder.start(0);
+    let mut now = 0;
+    for ops in [before, after] {
+        for (wait, op) in &ops {
+            now += wait;
+            perform(&mut recorder, &mut now, op);
         }
-        let recording = recorder.stop(now).unwrap();
-        let disk = |(named, image): (&hubring::trace::DiskRef, &[u8])| named.blank.map_or_else(|| load(image), hubring::Disk::blank);
-        let disks: Vec<_> = recording.disks().map(disk).collect();
-        let text = recording.to_ron();
-        let outcome = Trace::open(text.as_bytes()).unwrap().replay(&disks, &ReplayOptions::default()).unwrap();
-        assert!(outcome.divergences.is_empty(), "{:?}", outcome.divergences);
+        recorder.rebase(now, 5);
+        now = 5;
+    }
+    let recording = recorder.stop(now).unwrap();
+    let disk = |(named, image): (&hubring::trace::DiskRef, &[u8])| {
+        named
+            .blank
+            .map_or_else(|| load(image), hubring::Disk::blank)
+    };
+    let disks: Vec<_> = recording.disks().map(disk).collect();
+    let text = recording.to_ron();
+    let outcome = Trace::open(text.as_bytes())
+        .unwrap()
+        .replay(&disks, &ReplayOptions::default())
+        .unwrap();
+    assert!(outcome.divergences.is_empty(), "{:?}", outcome.divergences);
 }
 
 proptest! {

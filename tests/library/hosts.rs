@@ -166,6 +166,7 @@ fn every_case_passes_with_the_value_in_the_table() {
         found.values().all(|result| result.ends_with(" OK")),
         "{found:#?}"
     );
+    assert_eq!(found.len(), 46);
     assert_eq!(found, stated());
 }
 
@@ -181,7 +182,7 @@ fn sweep_apple(runs: u16) {
             ..RIGHT
         };
         let screen = on_apple("apple-tests.do", Some(setting), 120);
-        let passed = screen.contains("DONE") && !screen.contains(" NO\n");
+        let passed = failures(&screen).is_empty() && results(&screen).len() == 12;
         assert!(passed, "run {run} of {runs}:\n{screen}");
     }
 }
@@ -197,6 +198,96 @@ fn the_apple_cases_pass_in_a_wide_sweep() {
     sweep_apple(200);
 }
 
+/// The cases that say NO on a finished screen, with their values.
+#[track_caller]
+fn failures(screen: &str) -> BTreeMap<String, String> {
+    assert!(screen.contains("DONE"), "{screen}");
+    let failed =
+        |(case, result): (String, String)| Some((case, result.strip_suffix(" NO")?.into()));
+    results(screen).into_iter().filter_map(failed).collect()
+}
+
+/// Wants exactly these cases to fail, each with a decimal value within 2% of the one given.
+#[track_caller]
+fn assert_measured(screen: &str, expected: &[(&str, f64)]) {
+    let failures = failures(screen);
+    assert_eq!(failures.len(), expected.len(), "{failures:?}");
+    for &(case, value) in expected {
+        let found: f64 = failures[case].parse().unwrap();
+        assert!((found / value - 1.0).abs() < 0.02, "{case}: {found}");
+    }
+}
+
+#[test]
+fn a_fast_drive_fails_only_the_cases_that_count_turns() {
+    let screen = on_coco("coco-tests.dsk", Some(Setting { rpm: 360, ..RIGHT }), 60);
+    let turn = 60_000.0 / 360.0;
+    // The searches start 100 ms after an index pulse.
+    let expected = [
+        ("INDEX", 10.0 * turn),
+        ("RNF", 5.0 * turn - 100.0),
+        ("RATURNS", 6.0 * turn - 100.0),
+        ("D4", 6.0),
+    ];
+    assert_measured(&screen, &expected);
+}
+
+#[test]
+fn a_card_that_is_a_tenth_slow_fails_only_the_cases_that_time_it() {
+    let screen = on_coco(
+        "coco-tests.dsk",
+        Some(Setting {
+            percent: 110,
+            ..RIGHT
+        }),
+        60,
+    );
+    // The data sheet's times, in each case's unit. `VERIFY` allows more than a tenth.
+    let expected = [
+        ("STEP6", 1.1 * 600.0),
+        ("STEP30", 1.1 * 3000.0),
+        ("SETTLE", 1.1 * 300.0),
+        ("DRQ", 1.1 * 257.0 * 0.32),
+        ("INDEX", 1.1 * 2000.0),
+        ("RNF", 1.1 * 1000.0 - 100.0),
+        ("RATURNS", 1.1 * 1200.0 - 100.0),
+    ];
+    assert_measured(&screen, &expected);
+}
+
+#[test]
+fn a_wrong_part_notch_or_timer_shows_in_the_cases_for_it() {
+    let on_both = |setting| {
+        let mut failed = failures(&on_coco("coco-tests.dsk", Some(setting), 300));
+        failed.extend(failures(&on_apple("apple-tests.do", Some(setting), 120)));
+        failed
+    };
+    // A WD2797 takes the side flag for a length flag, and so reads 512 bytes.
+    let failed = on_both(Setting {
+        chip: Chip::Wd2797,
+        ..RIGHT
+    });
+    assert_eq!(failed["HALT"], "0200");
+    assert!(failed.contains_key("SIDE") && failed.contains_key("SIDEBIT"));
+
+    // A write ends at once, with status 40.
+    let failed = on_both(Setting {
+        protected: true,
+        ..RIGHT
+    });
+    assert_eq!(failed["LOSTWR"], "0040");
+    assert!(failed["DELETED"].starts_with("40"));
+    assert_eq!(failed["NOTCH"], "00FF");
+
+    let failed = on_both(Setting {
+        percent: 50,
+        ..RIGHT
+    });
+    assert_eq!(failed["RUNDOWN"], "0050");
+}
+
+/// This shows only that no verdict is stuck at OK: some cases fail here just because nothing works.
+/// No setting gives the other side of a disputed behaviour. MAME does for some, in `hw-tests/mame.py`.
 #[test]
 fn every_case_fails_under_some_wrong_setting() {
     let wrong = [
@@ -241,5 +332,6 @@ fn every_case_fails_under_some_wrong_setting() {
         .flat_map(|screen| results(screen))
         .filter(|(_, result)| result.ends_with(" NO"));
     let failed: BTreeSet<_> = failed.map(|(case, _)| case).collect();
+    assert_eq!(failed.len(), 46);
     assert_eq!(failed, stated().into_keys().collect());
 }

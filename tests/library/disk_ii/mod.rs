@@ -1,6 +1,6 @@
 //! The Disk II card and its drives.
 
-mod bench;
+pub mod bench;
 mod spindle;
 mod switches;
 mod warnings;

@@ -1,4 +1,7 @@
 //! The spindle. Where a real title showed a fault, a made-up track has the same cause.
+//!
+//! The rules for drift, fake bits and cell times were fitted to the titles named here. These tests
+//! keep them from changing by accident. They boot no title, and are no evidence about a real drive.
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -241,6 +244,7 @@ fn rwts_writes_every_sector_of_any_disk_and_harms_no_other() {
             .addresses()
             .filter(|at| at.cylinder.0 != 9)
             .collect();
+        assert_eq!(addresses.len(), 34 * 16);
         for (seed, &at) in addresses.iter().enumerate().rev() {
             driver.write(at, &pattern(seed, 256)).unwrap();
             expected.write(at, &pattern(seed, 256)).unwrap();

@@ -61,6 +61,7 @@ fn ordinary_work_and_an_idle_motor_get_no_warning() {
         let mut driver = Driver::new(dos());
         // The worst order: each sector has only just gone by.
         let addresses: Vec<_> = driver.geometry().addresses().take(48).collect();
+        assert_eq!(addresses.len(), 48);
         for &at in addresses.iter().rev() {
             driver.read(at).unwrap();
         }

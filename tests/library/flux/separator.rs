@@ -69,6 +69,7 @@ fn a_sector_that_is_good_on_any_turn_is_good_in_its_place() {
     let file = one_track(turns);
     assert_eq!(good(&load(&file), 0), ALL);
     let report = first_track(&file);
+    assert_eq!(report.sectors.len(), track.data.len());
     for (sector, data) in report.sectors.iter().zip(track.data) {
         let start = sector.data_cells.clone().unwrap().start + 64;
         assert!(start.abs_diff(data as u32) <= 3);
@@ -82,6 +83,7 @@ fn a_sector_that_is_good_on_any_turn_is_good_in_its_place() {
     );
 }
 
+/// Made to need another setting. `held_out` has tracks that were not made to suit.
 #[test]
 fn another_setting_reads_what_the_usual_one_cannot() {
     // Two reversals are each off by most of half a cell, in opposite directions.

@@ -115,7 +115,9 @@ fn copies_of_real_files_take_as_much_space_as_the_originals() {
         let mut old = Volume::open(&mut *source, None).unwrap();
         let mut target = empty_volume(old.file_system());
         let mut new = Volume::open(&mut target, None).unwrap();
-        for entry in old.list(&old.root(), true).entries {
+        let entries = old.list(&old.root(), true).entries;
+        assert!(entries.iter().any(|entry| !entry.is_dir), "{name}");
+        for entry in entries {
             let attributes = old.attributes(&entry).unwrap();
             if entry.is_dir {
                 new.make_directory(&entry.path, &attributes).unwrap();

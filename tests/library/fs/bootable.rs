@@ -142,7 +142,7 @@ fn real_apple_systems_arrive_whole() {
         assert!(
             sectors
                 .into_iter()
-                .all(|number| new.read_sector(number) == old.read_sector(number))
+                .all(|number| new.read_sector(number).unwrap() == old.read_sector(number).unwrap())
         );
         assert_eq!(paths(&mut new), files);
         assert_eq!(findings(&mut new), "");

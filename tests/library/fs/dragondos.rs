@@ -263,6 +263,7 @@ fn a_one_sided_volume_leaves_side_1_alone() {
     let before = store.clone();
     put(&mut open(&mut store), "ALL", &pattern(1, 175_104));
     let mut side1 = store.sectors.iter().filter(|(at, _)| at.side.0 == 1);
+    assert_eq!(side1.clone().count(), 40 * 18);
     assert!(side1.all(|(at, data)| before.sectors[at] == *data));
 }
 

@@ -219,13 +219,13 @@ fn a_new_volume_is_all_one_free_chain() {
 }
 
 fn read_chain(links: HashSet<(u8, u8)>) {
-        let mut links: Vec<[u8; 2]> = links.into_iter().map(Into::into).collect();
-        links.sort_by_key(|&[track, sector]| (sector, !track));
-        let data = pattern(3, 252 * links.len());
-        let mut device = device(&image(20, &links, &data));
-        let mut volume = Volume::open(&mut *device, None).unwrap();
-        assert!(contents(&mut volume, "A.TXT") == data);
-        assert_eq!(findings(&mut volume), "");
+    let mut links: Vec<[u8; 2]> = links.into_iter().map(Into::into).collect();
+    links.sort_by_key(|&[track, sector]| (sector, !track));
+    let data = pattern(3, 252 * links.len());
+    let mut device = device(&image(20, &links, &data));
+    let mut volume = Volume::open(&mut *device, None).unwrap();
+    assert!(contents(&mut volume, "A.TXT") == data);
+    assert_eq!(findings(&mut volume), "");
 }
 
 proptest! {

@@ -2,8 +2,6 @@
 
 mod apple;
 mod bootable;
-mod os9_space;
-mod unusual_disks;
 mod damage;
 mod dragondos;
 mod fields;
@@ -13,10 +11,12 @@ mod gate;
 mod guesses;
 mod model;
 mod oddities;
+mod os9_space;
 mod partitions;
 mod pascal;
 mod repairs;
 mod salvage;
 mod sequences;
+mod unusual_disks;
 mod volumes;
 mod writing;

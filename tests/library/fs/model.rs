@@ -199,43 +199,47 @@ fn run(device: &mut dyn SectorDevice, system: FileSystem, ops: &[Op]) {
 }
 
 fn run_on_rbf(ops: &[Op], (cluster, size): (u16, Option<u16>)) {
-        let mut device = driver(patterned());
-        let mut options = FormatOptions::default();
-        options.cluster = Some(cluster);
-        options.os9_68k_sector_size = size;
-        Volume::format(&mut device, FileSystem::Os9, &options).unwrap();
-        run(&mut device, FileSystem::Os9, ops);
+    let mut device = driver(patterned());
+    let mut options = FormatOptions::default();
+    options.cluster = Some(cluster);
+    options.os9_68k_sector_size = size;
+    Volume::format(&mut device, FileSystem::Os9, &options).unwrap();
+    run(&mut device, FileSystem::Os9, ops);
 }
 
 fn run_on_a_prodos_hard_disk(ops: &[Op]) {
-        let mut device = HardDisk::blank(10_000).unwrap();
-        Volume::format(&mut device, FileSystem::ProDos, &FormatOptions::default()).unwrap();
-        run(&mut device, FileSystem::ProDos, ops);
+    let mut device = HardDisk::blank(10_000).unwrap();
+    Volume::format(&mut device, FileSystem::ProDos, &FormatOptions::default()).unwrap();
+    run(&mut device, FileSystem::ProDos, ops);
 }
 
 fn run_on_the_middle_of_a_set(ops: &[Op]) {
-        let mut set = device(&[0xFF; 3 * 161_280]);
-        let all = Partition::all(&mut *set);
-        run(&mut all[1].on(&mut *set), FileSystem::Decb, ops);
-        for other in [all[0], all[2]] {
-            assert!(Store::of(&mut other.on(&mut *set)).bytes() == [0xFF; 161_280]);
-        }
+    let mut set = device(&[0xFF; 3 * 161_280]);
+    let all = Partition::all(&mut *set);
+    run(&mut all[1].on(&mut *set), FileSystem::Decb, ops);
+    for other in [all[0], all[2]] {
+        assert!(Store::of(&mut other.on(&mut *set)).bytes() == [0xFF; 161_280]);
+    }
 }
 
 fn compare_kept_with_fresh(ops: &[Op], system: FileSystem) {
-        let mut kept = HardDisk::blank(4000).unwrap();
-        Volume::format(&mut kept, system, &FormatOptions::default()).unwrap();
-        let mut fresh = kept.clone();
-        let mut volume = Volume::open(&mut kept, None).unwrap();
-        for op in ops {
-            let expected = op.apply(&mut Volume::open(&mut fresh, None).unwrap());
-            assert_eq!(op.apply(&mut volume), expected);
-        }
-        assert!(kept == fresh);
+    let mut kept = HardDisk::blank(4000).unwrap();
+    Volume::format(&mut kept, system, &FormatOptions::default()).unwrap();
+    let mut fresh = kept.clone();
+    let mut volume = Volume::open(&mut kept, None).unwrap();
+    for op in ops {
+        let expected = op.apply(&mut Volume::open(&mut fresh, None).unwrap());
+        assert_eq!(op.apply(&mut volume), expected);
+    }
+    assert!(kept == fresh);
 }
 
 fn run_through_controller(system: FileSystem, ops: &[Op]) {
-run(&mut driver(empty_volume(system).disk().clone()), system, ops);
+    run(
+        &mut driver(empty_volume(system).disk().clone()),
+        system,
+        ops,
+    );
 }
 
 /// Sectors in a cluster, and the sector size of an OS-9/68000 volume.

@@ -66,14 +66,16 @@ fn one_large_disk_is_not_divided() {
 fn filling_one_volume_touches_no_other() {
     let basic = bytes_of(FileSystem::Decb);
     let after_os9 = [&bytes_of(FileSystem::Os9)[..], &basic, &basic].concat();
-    for image in [
-        basic.repeat(2),
-        basic.repeat(4),
-        after_os9,
-        back_to_back(&basic, &basic),
+    for (image, count) in [
+        (basic.repeat(2), 2),
+        (basic.repeat(4), 4),
+        (after_os9, 2),
+        (back_to_back(&basic, &basic), 2),
     ] {
         let mut whole = device(&image);
-        for partition in Partition::all(&mut *whole) {
+        let partitions = Partition::all(&mut *whole);
+        assert_eq!(partitions.len(), count);
+        for partition in partitions {
             let mut before = Store::of(&mut *whole);
             let mut disk = partition.on(&mut *whole);
             let mut volume = Volume::open(&mut disk, None).unwrap();

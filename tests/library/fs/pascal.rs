@@ -119,15 +119,18 @@ fn a_new_volume_has_274_blocks_free() {
 }
 
 fn read_back_files(shapes: &[(u16, usize)]) {
-        let files: Vec<_> = shapes.iter().map(|&(gap, size)| (gap, pattern(size, size))).collect();
-        let mut device = device(&image(1600, &files));
-        let mut volume = Volume::open(&mut *device, None).unwrap();
-        assert_eq!(paths(&mut volume).len(), files.len());
-        for (number, (_, data)) in files.iter().enumerate() {
-            let name = format!("F{number}");
-            assert!(contents(&mut volume, &name) == *data);
-        }
-        assert_eq!(findings(&mut volume), "");
+    let files: Vec<_> = shapes
+        .iter()
+        .map(|&(gap, size)| (gap, pattern(size, size)))
+        .collect();
+    let mut device = device(&image(1600, &files));
+    let mut volume = Volume::open(&mut *device, None).unwrap();
+    assert_eq!(paths(&mut volume).len(), files.len());
+    for (number, (_, data)) in files.iter().enumerate() {
+        let name = format!("F{number}");
+        assert!(contents(&mut volume, &name) == *data);
+    }
+    assert_eq!(findings(&mut volume), "");
 }
 
 proptest! {

@@ -124,6 +124,7 @@ fn a_short_track_0_is_read_packed_or_padded() {
 fn two_sided_os9_and_interleaved_oasis_disks_match_their_lists() {
     for name in ["os9/gen-2sides.dmk", "oasis/games.imd"] {
         let list = String::from_utf8(corpus_bytes(&format!("{name}.files.tsv"))).unwrap();
+        assert!(list.lines().count() > 0, "{name}");
         through_controller(name, |volume| {
             for row in list.lines().map(|row| row.split('\t').collect::<Vec<_>>()) {
                 assert_eq!(

@@ -18,7 +18,9 @@ fn sectors_through_the_card_match_the_track_lists() {
         let mut driver = driver(load(&read(
             list.to_string_lossy().trim_end_matches(".tracks.tsv"),
         )));
-        for row in String::from_utf8(read(&list)).unwrap().lines() {
+        let rows = String::from_utf8(read(&list)).unwrap();
+        assert!(rows.lines().count() > 0, "{list:?}");
+        for row in rows.lines() {
             let [track, _, good, hash] = row.split('\t').collect::<Vec<_>>()[..] else {
                 panic!("{row}")
             };

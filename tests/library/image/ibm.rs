@@ -430,11 +430,14 @@ fn other_peoples_containers_give_their_hashes() {
 #[test]
 #[ignore = "needs the corpus"]
 fn every_real_floppy_saves_as_it_was_and_survives_a_write_and_a_conversion() {
+    let mut floppies = 0;
+    let mut written = 0;
     for path in corpus() {
         let bytes = read(&path);
         let Ok(mut disk) = Disk::from_bytes(&bytes) else {
             continue;
         };
+        floppies += 1;
         assert!(disk.to_bytes().unwrap() == bytes, "{path:?}");
         let holders = if disk.medium() == Medium::Apple {
             &[Format::Woz2][..]
@@ -458,6 +461,11 @@ fn every_real_floppy_saves_as_it_was_and_survives_a_write_and_a_conversion() {
                 .to_bytes()
                 .unwrap_or_else(|error| panic!("{path:?}: {error}"));
             assert!(sectors(&load(&saved)) == sectors(&disk), "{path:?}");
+            written += 1;
         }
     }
+    assert!(
+        floppies > 60 && 2 * written > floppies,
+        "{written} of {floppies}"
+    );
 }

@@ -262,37 +262,43 @@ fn span(old: &[u8], new: &[u8], format: Format) -> usize {
 }
 
 fn change_one_sector(seed: usize, cylinder: u16, sector: u8, directly: bool) {
-        let at = SectorAddress::new(cylinder, 0, sector);
-        let data = pattern(seed + 2000, 256);
-        for format in containers_of_any_size() {
-            let (old, mut most) = odd_file(format, seed);
-            // The card's bits are not as long as the old ones, so the rest of that track moves along.
-            if !directly && matches!(format, Format::Woz1 | Format::Woz2) {
-                most = 6656;
-            }
-            let disk = load_as(&old, format);
-            assert!(disk.to_bytes().unwrap() == old, "{}", format);
-            let new = written(disk.clone(), at, &data, directly).to_bytes().unwrap();
-            assert_eq!(new.len(), old.len(), "{}", format);
-            let span = span(&old, &new, format);
-            assert!(span <= most, "{}: {} bytes", format, span);
-            let expected = sectors(&written(disk, at, &data, true));
-            assert!(sectors(&load_as(&new, format)) == expected, "{}", format);
+    let at = SectorAddress::new(cylinder, 0, sector);
+    let data = pattern(seed + 2000, 256);
+    for format in containers_of_any_size() {
+        let (old, mut most) = odd_file(format, seed);
+        // The card's bits are not as long as the old ones, so the rest of that track moves along.
+        if !directly && matches!(format, Format::Woz1 | Format::Woz2) {
+            most = 6656;
         }
+        let disk = load_as(&old, format);
+        assert!(disk.to_bytes().unwrap() == old, "{}", format);
+        let new = written(disk.clone(), at, &data, directly)
+            .to_bytes()
+            .unwrap();
+        assert_eq!(new.len(), old.len(), "{}", format);
+        let span = span(&old, &new, format);
+        assert!(span <= most, "{}: {} bytes", format, span);
+        let expected = sectors(&written(disk, at, &data, true));
+        assert!(sectors(&load_as(&new, format)) == expected, "{}", format);
+    }
 }
 
 fn change_one_hard_disk_sector(seed: usize, number: usize) {
-        let mut two_mg = odd_2mg(seed)[..96].to_vec();
-        put(&mut two_mg, 20, &1600_u32.to_le_bytes());
-        for header in [vec![18], two_mg] {
-            let mut file = [&header[..], &pattern(seed, 819_200), &junk(seed, 512)].concat();
-            let Contents::HardDisk(mut disk) = load_with(&file, |_| {}).contents else {
-                panic!("not a hard disk")
-            };
-            disk.write(SectorAddress::new((number / 256) as u16, 0, number as u8), &[7; 256]).unwrap();
-            put(&mut file, header.len() + 256 * number, &[7; 256]);
-            assert!(disk.as_bytes() == file);
-        }
+    let mut two_mg = odd_2mg(seed)[..96].to_vec();
+    put(&mut two_mg, 20, &1600_u32.to_le_bytes());
+    for header in [vec![18], two_mg] {
+        let mut file = [&header[..], &pattern(seed, 819_200), &junk(seed, 512)].concat();
+        let Contents::HardDisk(mut disk) = load_with(&file, |_| {}).contents else {
+            panic!("not a hard disk")
+        };
+        disk.write(
+            SectorAddress::new((number / 256) as u16, 0, number as u8),
+            &[7; 256],
+        )
+        .unwrap();
+        put(&mut file, header.len() + 256 * number, &[7; 256]);
+        assert!(disk.as_bytes() == file);
+    }
 }
 
 proptest! {

@@ -8,6 +8,7 @@ use hubring::{AnyCard, Card, Clock, Disk, Medium, coco, diskii};
 use proptest::prelude::*;
 
 use crate::common::{pattern, read, repo};
+use crate::disk_ii::bench::Apple;
 use crate::support::seeded;
 use crate::wd179x::properties::{Op, cards, ops, perform};
 
@@ -130,6 +131,21 @@ fn any_number_in_the_state_can_be_forged_to_its_extreme() {
     assert!(refused > 100);
 }
 
+const ADDRESS_PROLOGUE: [u8; 3] = [0xD5, 0xAA, 0x96];
+
+/// Reads on from an address prologue, and wants DOS 3.3's nibbles for 256 zeros on track 0 of
+/// volume 254.
+fn expect_blank_sector(apple: &mut Apple, sector: u8) {
+    let take = |apple: &mut Apple, count| Vec::from_iter((0..count).map(|_| apple.nibble(13)));
+    let address = [254, 0, sector, 254 ^ sector].map(|byte| [byte >> 1 | 0xAA, byte | 0xAA]);
+    assert_eq!(
+        take(apple, 10),
+        [address.as_flattened(), &[0xDE, 0xAA]].concat()
+    );
+    apple.find(&[0xD5, 0xAA, 0xAD]);
+    assert_eq!(take(apple, 345), [&[0x96; 343][..], &[0xDE, 0xAA]].concat());
+}
+
 /// The CoCo was saved 100 bytes into reading a sector that it had written, the Disk II as it turned.
 #[test]
 fn version_1_snapshots_go_on_as_they_did() {
@@ -143,49 +159,74 @@ fn version_1_snapshots_go_on_as_they_did() {
         perform(&mut coco, &mut now, &Op::Serve(156, 0)).0,
         pattern(7, 256)[100..]
     );
+    assert_eq!(coco.read(now + 1000, 0xFF48), 0, "the status");
     assert!(coco.disk(0).unwrap().is_modified());
 
-    let mut apple =
-        snapshot::restore(&read(repo("tests/fixtures/snapshot-v1-disk-ii.bin"))).unwrap();
-    let polls = perform(&mut apple, &mut 2_000_000, &Op::Serve(5000, 0)).0;
-    assert!(
-        polls.contains(&0xD5)
-            && polls.contains(&0x96)
-            && apple.drive_state(2_100_000, 0).unwrap().motor
-    );
+    let file = read(repo("tests/fixtures/snapshot-v1-disk-ii.bin"));
+    let AnyCard::DiskII(card) = snapshot::restore(&file).unwrap() else {
+        panic!()
+    };
+    let mut apple = Apple {
+        card,
+        now: 2_000_000,
+    };
+    // The file has a blank DOS 3.3 track of 51,024 cells, at cell 0 on cycle 0, with sector 15's
+    // address field at cell 43,178. A cell takes 4 cycles, and the drift is worth up to 800.
+    apple.find(&ADDRESS_PROLOGUE);
+    let due = 4 * (9 * 51_024 + 43_178 + 24);
+    assert!(apple.now.abs_diff(due) < 800, "{}", apple.now);
+    for sector in [15].into_iter().chain(0..16) {
+        expect_blank_sector(&mut apple, sector);
+        apple.find(&ADDRESS_PROLOGUE);
+    }
 }
 
 fn compare_with_restored(mut card: AnyCard, before: &[(u64, Op)], pause: u64, after: &[(u64, Op)]) {
-        let mut now = 0;
-        for (wait, op) in before {
-            now += wait;
-            perform(&mut card, &mut now, op);
-        }
-        now += pause;
-        card.advance(now);
-        let mut restored = snapshot::restore(&snapshot::save(&card)).unwrap();
-        for (wait, op) in [(0, Op::Serve(300, 0))].iter().chain(after) {
-            now += wait;
-            assert_eq!(perform(&mut restored, &mut now.clone(), op), perform(&mut card, &mut now, op));
-        }
-        assert!(restored == card);
+    let mut now = 0;
+    for (wait, op) in before {
+        now += wait;
+        perform(&mut card, &mut now, op);
+    }
+    now += pause;
+    card.advance(now);
+    let mut restored = snapshot::restore(&snapshot::save(&card)).unwrap();
+    for (wait, op) in [(0, Op::Serve(300, 0))].iter().chain(after) {
+        now += wait;
+        assert_eq!(
+            perform(&mut restored, &mut now.clone(), op),
+            perform(&mut card, &mut now, op)
+        );
+    }
+    assert!(restored == card);
 }
 
-fn run_forgeries(mut card: AnyCard, before: &[(u64, Op)], changes: Vec<(prop::sample::Index, u8)>, after: &[(u64, Op)]) {
-        let mut now = 0;
-        before.iter().for_each(|(_, op)| drop(perform(&mut card, &mut now, op)));
-        (0..4).for_each(|drive| drop(card.insert(now, drive, Disk::blank(Medium::FiveInch))));
-        let mut good = snapshot::save(&card);
-        let places: Vec<usize> = (10..good.len()).filter(|&at| at < 200 || at + 1200 > good.len() && good[at] != 0).collect();
-        for (index, value) in changes {
-            let old = std::mem::replace(&mut good[*index.get(&places)], value);
-            if let Ok(mut forged) = snapshot::restore(&with_good_crc(good.clone())) {
-                after.iter().take(12).for_each(|(wait, op)| drop(perform(&mut forged, &mut (now + wait), op)));
-                forged.advance(u64::MAX);
-assert_eq!(forged.next_event(), None);
-            }
-            good[*index.get(&places)] = old;
+fn run_forgeries(
+    mut card: AnyCard,
+    before: &[(u64, Op)],
+    changes: Vec<(prop::sample::Index, u8)>,
+    after: &[(u64, Op)],
+) {
+    let mut now = 0;
+    before
+        .iter()
+        .for_each(|(_, op)| drop(perform(&mut card, &mut now, op)));
+    (0..4).for_each(|drive| drop(card.insert(now, drive, Disk::blank(Medium::FiveInch))));
+    let mut good = snapshot::save(&card);
+    let places: Vec<usize> = (10..good.len())
+        .filter(|&at| at < 200 || at + 1200 > good.len() && good[at] != 0)
+        .collect();
+    for (index, value) in changes {
+        let old = std::mem::replace(&mut good[*index.get(&places)], value);
+        if let Ok(mut forged) = snapshot::restore(&with_good_crc(good.clone())) {
+            after
+                .iter()
+                .take(12)
+                .for_each(|(wait, op)| drop(perform(&mut forged, &mut (now + wait), op)));
+            forged.advance(u64::MAX);
+            assert_eq!(forged.next_event(), None);
         }
+        good[*index.get(&places)] = old;
+    }
 }
 
 proptest! {

@@ -103,6 +103,7 @@ fn gaps_and_skew_are_measured_and_held_to_a_layout() {
         ),
         (60, 10, 22, 12, 40, 0xFA)
     );
+    assert!(!track.findings.is_empty());
     assert!(
         track
             .findings
@@ -216,6 +217,7 @@ fn loadm_is_as_fast_at_each_skip_as_the_real_rom_was() {
     )
     .unwrap();
     assert_eq!(comparison.best, 4);
+    assert!(comparison.rows.len() >= observed.len());
     for (row, seconds) in comparison.rows.iter().zip(observed) {
         assert!(
             ((row.time - comparison.rows[4].time).as_secs_f64() - (seconds - observed[4])).abs()

@@ -227,10 +227,15 @@ fn an_empty_drive_is_an_error_and_no_hang() {
 
 #[test]
 fn rwts_formats_writes_and_reads_every_layout() {
-    for known in hubring::layout::DiskLayout::known() {
-        let hubring::layout::DiskLayout::Apple(layout) = known else {
-            continue;
-        };
+    let apple = |known| match known {
+        hubring::layout::DiskLayout::Apple(layout) => Some(layout),
+        _ => None,
+    };
+    let layouts: Vec<_> = hubring::layout::DiskLayout::known()
+        .filter_map(apple)
+        .collect();
+    assert!(layouts.len() >= 2);
+    for layout in layouts {
         let mut driver = driver(formatted(layout.clone(), 3, 1));
         let fresh = driver
             .read(SectorAddress::new(1, 0, 5))
@@ -316,28 +321,48 @@ fn a_layout_that_cannot_be_written_is_refused() {
     assert!(!disk_in(&driver).is_modified());
 }
 
-fn compare_with_direct((header, size): (&[u8], usize), accesses: Vec<(prop::sample::Index, Option<usize>)>) {
-        let disk = load(&[header, &pattern(size, size)].concat());
-        let (mut driver, mut direct) = (driver(disk.clone()), Direct::new(disk));
-        let addresses: Vec<_> = direct.geometry().addresses().collect();
-        for (index, written) in accesses {
-            let at = *index.get(&addresses);
-            if let Some(data) = written.map(|seed| pattern(seed, direct.geometry().track.size.into())) {
-                assert_eq!((driver.write(at, &data), direct.write(at, &data)), (Ok(()), Ok(())));
-            }
-            assert_eq!(driver.read(at).unwrap(), direct.read(at).unwrap());
+fn compare_with_direct(
+    (header, size): (&[u8], usize),
+    accesses: Vec<(prop::sample::Index, Option<usize>)>,
+) {
+    let disk = load(&[header, &pattern(size, size)].concat());
+    let (mut driver, mut direct) = (driver(disk.clone()), Direct::new(disk));
+    let addresses: Vec<_> = direct.geometry().addresses().collect();
+    for (index, written) in accesses {
+        let at = *index.get(&addresses);
+        if let Some(data) = written.map(|seed| pattern(seed, direct.geometry().track.size.into())) {
+            assert_eq!(
+                (driver.write(at, &data), direct.write(at, &data)),
+                (Ok(()), Ok(()))
+            );
         }
-        assert!(disk_in(&driver).to_bytes().unwrap() == direct.disk().to_bytes().unwrap());
+        assert_eq!(driver.read(at).unwrap(), direct.read(at).unwrap());
+    }
+    assert!(disk_in(&driver).to_bytes().unwrap() == direct.disk().to_bytes().unwrap());
 }
 
 /// A sector image's header, and the size of the rest.
 fn images() -> impl Strategy<Value = (&'static [u8], usize)> {
-prop::sample::select(vec![(&[][..], 161_280), (&[18, 2], 368_640), (&[9, 1, 2, 0], 184_320), (&[20, 1], 179_200), (&[], 256_256), (&[], 143_360), (&[], 116_480)])
+    prop::sample::select(vec![
+        (&[][..], 161_280),
+        (&[18, 2], 368_640),
+        (&[9, 1, 2, 0], 184_320),
+        (&[20, 1], 179_200),
+        (&[], 256_256),
+        (&[], 143_360),
+        (&[], 116_480),
+    ])
 }
 
 /// Sectors to read, some with the seed of a pattern to write first.
 fn accesses() -> impl Strategy<Value = Vec<(prop::sample::Index, Option<usize>)>> {
-prop::collection::vec((any::<prop::sample::Index>(), prop::option::weighted(0.3, 0..1000usize)), 1..40)
+    prop::collection::vec(
+        (
+            any::<prop::sample::Index>(),
+            prop::option::weighted(0.3, 0..1000usize),
+        ),
+        1..40,
+    )
 }
 
 proptest! {

@@ -57,6 +57,7 @@ fn log(percent: u64) -> String {
 fn every_curated_trace_replays() {
     let mut paths = files(&repo("traces"), ".ron");
     paths.retain(|path| !path.ends_with("waivers.ron"));
+    assert!(!paths.is_empty());
     paths.push(repo("tests/fixtures/trace-v1.ron"));
     for path in paths {
         let text = read(&path);
@@ -336,28 +337,45 @@ fn a_disk_basic_log_converted_to_ron_replays_the_same() {
                 outcome.card.disk(0).map(sectors),
             )
         };
+        let from_log = run(&log);
+        assert!(from_log.1 > 0, "{path:?} has no events");
         assert!(
-            run(&ron) == run(&log) && ron.len() * 10 < log.len(),
+            run(&ron) == from_log && ron.len() * 10 < log.len(),
             "{path:?}"
         );
     }
 }
 
 fn record_and_replay(card: AnyCard, before: &[(u64, Op)], during: &[(u64, Op)]) {
-        let (mut card, mut now) = (Recorder::new(card), 0);
-        for (index, (wait, op)) in before.iter().chain(during).enumerate() {
-            if index == before.len() {
-                card.start(now);
-            }
-            now += wait;
-            perform(&mut card, &mut now, op);
+    let (mut card, mut now) = (Recorder::new(card), 0);
+    for (index, (wait, op)) in before.iter().chain(during).enumerate() {
+        if index == before.len() {
+            card.start(now);
         }
-        let recording = card.stop(now).unwrap();
-        let disks: Vec<_> = recording.disks().map(|(named, image)| named.blank.map_or_else(|| load(image), Disk::blank)).collect();
-        let mut outcome = Trace::open(recording.to_ron().as_bytes()).unwrap().replay(&disks, &ReplayOptions::default()).unwrap();
-        assert!(outcome.exact && outcome.divergences.is_empty(), "{}", outcome.divergences[0]);
-        let state = |card: &mut AnyCard| (card.drive_state(now + 1, 0).map(|state| state.angle), card.disk(0).map(sectors));
-        assert!(state(&mut outcome.card) == state(card.card_mut().unwrap()));
+        now += wait;
+        perform(&mut card, &mut now, op);
+    }
+    let recording = card.stop(now).unwrap();
+    let disks: Vec<_> = recording
+        .disks()
+        .map(|(named, image)| named.blank.map_or_else(|| load(image), Disk::blank))
+        .collect();
+    let mut outcome = Trace::open(recording.to_ron().as_bytes())
+        .unwrap()
+        .replay(&disks, &ReplayOptions::default())
+        .unwrap();
+    assert!(
+        outcome.exact && outcome.divergences.is_empty(),
+        "{}",
+        outcome.divergences[0]
+    );
+    let state = |card: &mut AnyCard| {
+        (
+            card.drive_state(now + 1, 0).map(|state| state.angle),
+            card.disk(0).map(sectors),
+        )
+    };
+    assert!(state(&mut outcome.card) == state(card.card_mut().unwrap()));
 }
 
 proptest! {

@@ -120,43 +120,58 @@ pub fn perform(card: &mut impl Card, now: &mut u64, op: &Op) -> (Vec<u8>, Lines)
 }
 
 fn compare_with_sliced(mut whole: AnyCard, ops: &[(u64, Op)], slice: u64) {
-        let (mut sliced, mut now) = (whole.clone(), 0);
-        for (wait, op) in ops {
-            for cycle in (now..now + wait).step_by(slice.max(wait / 300) as usize) {
-                sliced.advance(cycle);
-                sliced.peek(cycle, cycle as u16);
-            }
-            now += wait;
-            assert_eq!(perform(&mut sliced, &mut now.clone(), op), perform(&mut whole, &mut now, op));
+    let (mut sliced, mut now) = (whole.clone(), 0);
+    for (wait, op) in ops {
+        for cycle in (now..now + wait).step_by(slice.max(wait / 300) as usize) {
+            sliced.advance(cycle);
+            sliced.peek(cycle, cycle as u16);
         }
-        assert_eq!(sliced.drive_state(now + 1, 0), whole.drive_state(now + 1, 0));
-        assert!(sliced == whole);
+        now += wait;
+        assert_eq!(
+            perform(&mut sliced, &mut now.clone(), op),
+            perform(&mut whole, &mut now, op)
+        );
+    }
+    assert_eq!(
+        sliced.drive_state(now + 1, 0),
+        whole.drive_state(now + 1, 0)
+    );
+    assert!(sliced == whole);
 }
 
 fn watch_lines_between_events(mut card: AnyCard, ops: &[(u64, Op)]) {
-        let mut now = 0;
-        for (wait, op) in ops {
-            let before = card.lines();
-            card.advance(card.next_event().map_or(now + wait, |due| (due.max(1) - 1).min(now + wait)));
-            assert_eq!(card.lines(), before);
-            now += wait;
-            perform(&mut card, &mut now, op);
-        }
+    let mut now = 0;
+    for (wait, op) in ops {
+        let before = card.lines();
+        card.advance(
+            card.next_event()
+                .map_or(now + wait, |due| (due.max(1) - 1).min(now + wait)),
+        );
+        assert_eq!(card.lines(), before);
+        now += wait;
+        perform(&mut card, &mut now, op);
+    }
 }
 
 fn run_with_jumps(mut card: AnyCard, ops: &[(u64, Op)], jumps: Vec<u64>) {
-        let mut now = 0_u64;
-        for ((wait, op), jump) in ops.iter().zip(jumps) {
-            now = now.wrapping_add(jump).wrapping_add(*wait).min(u64::MAX - 10_000);
-            perform(&mut card, &mut now, op);
-        }
-        card.advance(u64::MAX);
-        assert_eq!(card.next_event(), None);
+    let mut now = 0_u64;
+    for ((wait, op), jump) in ops.iter().zip(jumps) {
+        now = now
+            .wrapping_add(jump)
+            .wrapping_add(*wait)
+            .min(u64::MAX - 10_000);
+        perform(&mut card, &mut now, op);
+    }
+    card.advance(u64::MAX);
+    assert_eq!(card.next_event(), None);
 }
 
 /// How far the count leaps before each operation.
 fn jumps() -> impl Strategy<Value = Vec<u64>> {
-prop::collection::vec(prop_oneof![6 => Just(0), 1 => any::<u64>(), 1 => Just(u64::MAX)], 60)
+    prop::collection::vec(
+        prop_oneof![6 => Just(0), 1 => any::<u64>(), 1 => Just(u64::MAX)],
+        60,
+    )
 }
 
 proptest! {

@@ -97,6 +97,7 @@ fn a_rewritten_field_starts_and_ends_as_on_real_disks() {
 fn the_tightest_known_format_can_still_be_rewritten() {
     let mut driver = Driver::new(formatted(Layout::NITROS9_20, 1, 1));
     let addresses: Vec<_> = driver.geometry().addresses().collect();
+    assert_eq!(addresses.len(), 20);
     for (seed, &at) in addresses.iter().enumerate() {
         driver.write(at, &pattern(seed, 256)).unwrap();
     }

@@ -172,22 +172,33 @@ prop_compose! {
 }
 
 fn compare_with_twin(track: Track, commands: Vec<(u64, Option<u8>)>) {
-        let (cell, delay) = if track.fm { (4, 24) } else { (2, 12) };
-        let stored: Vec<bool> = track.cells.iter().flat_map(|&cell| [false, cell].into_iter().skip(usize::from(!track.fm))).collect();
-        let mut rig = Rig::new(Chip::Wd1793, Some(load(&hfe(&stored))));
-        rig.write(LATCH, if track.fm { 0x09 } else { 0x29 });
-        for (pause, sector) in commands {
-            rig.wait(pause);
-            let mut twin = Twin { track: &track, at: (rig.now + delay).div_ceil(cell) as usize };
-            let found = if let Some(sector) = sector { rig.read_sector(sector) } else { rig.input(0xC0) };
-            assert_eq!(found, twin.run(sector));
-            assert_eq!(rig.now, twin.at as u64 * cell);
-        }
+    let (cell, delay) = if track.fm { (4, 24) } else { (2, 12) };
+    let stored: Vec<bool> = track
+        .cells
+        .iter()
+        .flat_map(|&cell| [false, cell].into_iter().skip(usize::from(!track.fm)))
+        .collect();
+    let mut rig = Rig::new(Chip::Wd1793, Some(load(&hfe(&stored))));
+    rig.write(LATCH, if track.fm { 0x09 } else { 0x29 });
+    for (pause, sector) in commands {
+        rig.wait(pause);
+        let mut twin = Twin {
+            track: &track,
+            at: (rig.now + delay).div_ceil(cell) as usize,
+        };
+        let found = if let Some(sector) = sector {
+            rig.read_sector(sector)
+        } else {
+            rig.input(0xC0)
+        };
+        assert_eq!(found, twin.run(sector));
+        assert_eq!(rig.now, twin.at as u64 * cell);
+    }
 }
 
 /// Each is a pause, and then Read Sector or else Read Address.
 fn commands() -> impl Strategy<Value = Vec<(u64, Option<u8>)>> {
-prop::collection::vec((0..250_000u64, prop::option::weighted(0.8, 0..5u8)), 1..8)
+    prop::collection::vec((0..250_000u64, prop::option::weighted(0.8, 0..5u8)), 1..8)
 }
 
 proptest! {

@@ -322,7 +322,9 @@ fn written_containers() -> impl Iterator<Item = Format> {
 #[test]
 fn every_container_gives_back_what_a_guest_wrote_formatted_or_tore() {
     for format in written_containers() {
-        for (number, file) in samples(format).iter().enumerate() {
+        let samples = samples(format);
+        assert!(!samples.is_empty(), "{format}");
+        for (number, file) in samples.iter().enumerate() {
             let seed = 100 * format as u64 + number as u64;
             let changes = run(format!("{format} {number}"), file, seed, Habits::ROUGH);
             assert!(changes >= 4, "{format} {number}: the guest did little");
