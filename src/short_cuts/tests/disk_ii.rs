@@ -62,11 +62,27 @@ fn step(pair: &mut Pair) {
     pair.read(10, phase);
 }
 
+/// Leaves the card sensing or writing while time passes.
+fn linger(pair: &mut Pair) {
+    let mode = pair.dice.pick(&[Q6H, Q7H]);
+    let cycles = match pair.dice.one_in(8) {
+        true => 1_100_000,
+        false => pair.dice.below(100),
+    };
+    pair.read(3, mode);
+    pair.advance(cycles);
+    // What has been written is there without any further call.
+    assert!((0..2).all(|drive| pair.quick.disk(drive) == pair.plain.disk(drive)));
+    pair.assert_same_state();
+    pair.read(3, mode - 1);
+}
+
 fn act(pair: &mut Pair, disks: &[Disk]) -> u32 {
     let (address, value) = (pair.dice.below(16) as u16, pair.dice.byte());
     let short = pair.dice.below(3000);
     match pair.dice.below(28) {
-        0..8 => return poll(pair),
+        0..6 => return poll(pair),
+        6 | 7 => linger(pair),
         8..11 => write(pair),
         11..14 => step(pair),
         14 | 15 => drop(pair.read(short, MOTOR_ON)),
@@ -110,7 +126,7 @@ fn a_disk_ii_is_the_same_without_its_short_cuts() {
         written += u32::from(pair.has_written());
     }
     assert!(
-        nibbles > 10_000 && written > 15,
+        nibbles > 5000 && written > 15,
         "the traffic did too little: {nibbles} nibbles, {written} disks"
     );
 }
