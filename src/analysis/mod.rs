@@ -28,7 +28,7 @@ pub use crate::media::{SectorFlux, TrackFlux};
 #[cfg(feature = "std")]
 pub use dumps::fingerprint;
 pub use dumps::{
-    Diff, Difference, Disagreement, FilePath, MergeError, Merged, diff, holders, merge,
+    Diff, Difference, Disagreement, FilePath, MergeError, Merged, diff, holders, lost_contents, merge,
 };
 pub use extent::formatted_geometry;
 pub use report::{Finding, Problem, SectorReport, TrackReport};

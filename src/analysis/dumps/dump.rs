@@ -1,9 +1,10 @@
 //! An image's sectors, with all that depends on its container left out.
 
 use alloc::borrow::Cow;
-use alloc::collections::BTreeMap;
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
+use super::files::lost_contents;
 use crate::image::Contents;
 use crate::sector::{
     Cylinder, Encoding, Geometry, Sector, SectorAddress, SectorDevice, SectorId, Side,
@@ -14,8 +15,9 @@ use crate::{Disk, HardDisk};
 const HARD: usize = 256;
 
 pub(super) enum Dump<'a> {
-    /// Each cylinder is at its own number.
-    Floppy(Cow<'a, Disk>),
+    /// Each cylinder is at its own number. The sectors are those that only seem sound, or only seem
+    /// never to have been written.
+    Floppy(Cow<'a, Disk>, BTreeSet<SectorAddress>),
     Hard(&'a HardDisk),
 }
 
@@ -70,10 +72,25 @@ pub(super) fn filled_readings(sectors: &[Sector]) -> BTreeMap<Name, Reading<'_>>
     readings
 }
 
+/// Makes a lost sector look it. With 13 sectors, a lack of data would pass for never written.
+fn spoil(sector: &mut Sector) {
+    if sector.is_sound() || sector.is_unwritten() {
+        sector.data = (sector.encoding == Encoding::FiveAndThree).then(|| [0; 256].into());
+        sector.data_ok = false;
+    }
+}
+
 impl<'a> Dump<'a> {
     pub fn new(contents: &'a Contents) -> Self {
         match contents {
-            Contents::Floppy(disk) => Self::Floppy(disk.single_stepped()),
+            Contents::Floppy(disk) => {
+                let geometry = disk.geometry();
+                let can_hide_a_loss =
+                    geometry.stored_bytes.is_some() || geometry.track.encoding == Encoding::FiveAndThree;
+                let lost = can_hide_a_loss.then(|| lost_contents(contents, None));
+                let lost = lost.into_iter().flatten().map(|error| error.at);
+                Self::Floppy(disk.single_stepped(), lost.collect())
+            }
             Contents::HardDisk(disk) => Self::Hard(disk),
         }
     }
@@ -81,14 +98,19 @@ impl<'a> Dump<'a> {
     /// Cylinders and sides.
     pub fn extent(&self) -> (u16, u8) {
         match self {
-            Self::Floppy(disk) => disk.extent(),
+            Self::Floppy(disk, _) => disk.extent(),
             Self::Hard(disk) => (disk.data().len().div_ceil(HARD * HARD) as u16, 1),
         }
     }
 
     pub fn sectors(&self, cylinder: Cylinder, side: Side) -> Vec<Sector> {
         let data = match self {
-            Self::Floppy(disk) => return disk.sectors(cylinder, side),
+            Self::Floppy(disk, lost) => {
+                let mut sectors = disk.sectors(cylinder, side);
+                let is_lost = |sector: &&mut Sector| lost.contains(&Name::of(sector).at(cylinder, side));
+                sectors.iter_mut().filter(is_lost).for_each(spoil);
+                return sectors;
+            }
             Self::Hard(disk) if side == Side(0) => disk.data(),
             Self::Hard(_) => &[],
         };
@@ -109,7 +131,7 @@ impl<'a> Dump<'a> {
     /// The shape of an image of plain sectors, which records neither IDs nor faults.
     pub fn declared(&self) -> Option<Geometry> {
         match self {
-            Self::Floppy(disk) => disk.declared.filter(|_| !disk.is_changed()),
+            Self::Floppy(disk, _) => disk.declared.filter(|_| !disk.is_changed()),
             Self::Hard(disk) => Some(disk.geometry()),
         }
     }

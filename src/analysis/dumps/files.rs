@@ -10,7 +10,7 @@ use core::fmt;
 use crate::Direct;
 use crate::fs::{FileSystem, Partition, Volume};
 use crate::image::Contents;
-use crate::sector::{SectorAddress, SectorDevice};
+use crate::sector::{SectorAddress, SectorDevice, SectorError};
 
 /// A file or directory of an image.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -115,4 +115,25 @@ pub fn holders(
         }
     }
     holders
+}
+
+/// The sectors of a floppy that some file's contents are in, and that cannot be read, in order.
+///
+/// Only a file can show that some of these are lost: one that a 13-sector disk never had written, one
+/// past the end of an image file that was cut short, or one that most tracks lack.
+pub fn lost_contents(contents: &Contents, system: Option<FileSystem>) -> Vec<SectorError> {
+    if !matches!(contents, Contents::Floppy(_)) {
+        return Vec::new();
+    }
+    let mut volumes = Volumes::new(contents, system);
+    let mut lost = BTreeMap::new();
+    for place in volumes.places.clone() {
+        let number = place.map(Partition::number);
+        let errors = volumes.open(number, |opened| Some(opened?.lost_contents()));
+        for error in errors.unwrap_or_default() {
+            let at = place.map_or(Some(error.at), |partition| partition.locate(error.at));
+            lost.extend(at.map(|at| (at, SectorError::new(at, error.fault))));
+        }
+    }
+    lost.into_values().collect()
 }

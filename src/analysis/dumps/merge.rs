@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::dump::{Dump, Name, Reading, readings, tracks};
+use super::files::lost_contents;
 use super::rebuild::Rebuilt;
 use crate::Disk;
 use crate::analysis::formatted_geometry;
@@ -60,6 +61,7 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
     for (cylinder, side) in tracks(&dumps) {
         let mut found: Vec<_> = dumps.iter().map(|d| d.sectors(cylinder, side)).collect();
         drop_filler(&mut found, &stored, cylinder, side);
+        drop_missed_steps(&mut found, &dumps, cylinder, side);
         let all: Vec<_> = found.iter().map(|sectors| readings(sectors)).collect();
         let mut winners = BTreeMap::new();
         for name in all.iter().flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
@@ -84,10 +86,15 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
         rebuilt.set_track(cylinder, side, &dumps[base], sectors);
     }
     let contents = rebuilt.finish();
-    let unreadable = match &contents {
+    let mut unreadable = match &contents {
         Contents::Floppy(disk) => unreadable(disk),
         Contents::HardDisk(_) => Vec::new(),
     };
+    let (cylinders, _) = Dump::new(&contents).extent();
+    let lost = lost_contents(&contents, None).into_iter();
+    unreadable.extend(lost.filter(|error| error.at.cylinder.0 < cylinders));
+    unreadable.sort_by_key(|error| error.at);
+    unreadable.dedup_by_key(|error| error.at);
     Ok(Merged {
         contents,
         disagreements,
@@ -136,6 +143,29 @@ fn drop_filler(
             let reaches = |last: &Option<SectorAddress>| last.is_none_or(|last| at <= last);
             reaches(last) || !stored.iter().any(reaches)
         });
+    }
+}
+
+/// A head that fails to step reads another cylinder again. That is no reading of this one, if some
+/// other dump has reached it.
+fn drop_missed_steps(found: &mut [Vec<Sector>], dumps: &[Dump<'_>], cylinder: Cylinder, side: Side) {
+    let is_here = |sector: &Sector| sector.id_ok && u16::from(sector.id.track) == cylinder.0;
+    if !found.iter().flatten().any(is_here) {
+        return;
+    }
+    // A protected disk's IDs can name another track, but then the data is not that track's.
+    let is_elsewhere_too = |sector: &Sector| {
+        let there = |dump: &Dump<'_>| dump.sectors(Cylinder(sector.id.track.into()), side);
+        let mut namesakes = dumps.iter().flat_map(there).filter(|other| {
+            other.is_sound() && Name::of(other) == Name::of(sector)
+        });
+        namesakes.any(|other| other.data == sector.data)
+    };
+    for sectors in found.iter_mut().filter(|sectors| !sectors.iter().any(is_here)) {
+        let sound = || sectors.iter().filter(|sector| sector.is_sound());
+        if 2 * sound().filter(|sector| is_elsewhere_too(sector)).count() > sound().count() {
+            sectors.clear();
+        }
     }
 }
 

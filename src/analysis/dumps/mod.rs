@@ -9,7 +9,7 @@ mod merge;
 mod rebuild;
 
 pub use diff::{Diff, Difference, diff};
-pub use files::{FilePath, holders};
+pub use files::{FilePath, holders, lost_contents};
 #[cfg(feature = "std")]
 pub use fingerprint::fingerprint;
 pub use merge::{Disagreement, MergeError, Merged, merge};

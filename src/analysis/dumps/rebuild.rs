@@ -24,12 +24,12 @@ impl Rebuilt {
     /// disk's. A hard disk starts from the longest.
     pub fn new(dumps: &[Dump<'_>]) -> Option<Self> {
         let merit = |dump: &&Dump<'_>| match dump {
-            Dump::Floppy(_) => usize::from(dump.declared().is_none()),
+            Dump::Floppy(..) => usize::from(dump.declared().is_none()),
             Dump::Hard(disk) => disk.data().len(),
         };
         Some(
             match dumps.iter().min_by_key(|dump| Reverse(merit(dump)))? {
-                Dump::Floppy(disk) => Self::Floppy(Disk::new(disk.surface.clone(), None)),
+                Dump::Floppy(disk, _) => Self::Floppy(Disk::new(disk.surface.clone(), None)),
                 Dump::Hard(disk) => {
                     let mut disk = (*disk).clone();
                     disk.write_protected = false;
@@ -48,7 +48,7 @@ impl Rebuilt {
         sectors: Vec<Sector>,
     ) {
         match (self, base) {
-            (Self::Floppy(disk), Dump::Floppy(base)) => {
+            (Self::Floppy(disk), Dump::Floppy(base, _)) => {
                 copy_track(base, disk, cylinder, side);
                 if !mend(disk, cylinder, side, &sectors) {
                     lay_out(disk, cylinder, side, sectors);

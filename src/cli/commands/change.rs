@@ -48,6 +48,10 @@ fn owner(text: &str) -> std::result::Result<u16, String> {
 }
 
 impl AttributeArgs {
+    pub fn file_type(&self) -> Option<&str> {
+        self.file_type.as_deref()
+    }
+
     /// Sets what the user gave, over whatever a file brings.
     pub fn apply(&self, attributes: &mut Attributes) {
         if self.file_type.is_some() {

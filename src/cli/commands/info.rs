@@ -15,6 +15,7 @@ use super::ls;
 use crate::args::Common;
 use crate::damage;
 use crate::failure::{Failure, Result, Status};
+use crate::file_reader;
 use crate::image_file::Image;
 use crate::output::{self, Out};
 use crate::select;
@@ -35,7 +36,10 @@ impl Info {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
         if let Some(path) = &self.path {
             return Session::read(&self.image, common, |session| {
-                describe_files(&mut select::volume(session, common)?, path, common, out)
+                let is_damaged = Volume::open_damaged(session.device(), common.fs)
+                    .is_ok_and(|(_, believed)| !believed.is_empty());
+                let (mut volume, status) = file_reader::open(session, common, is_damaged)?;
+                Ok(status.max(describe_files(&mut volume, path, common, out)?))
             });
         }
         let image = Image::load(&self.image, common)?;

@@ -208,7 +208,7 @@ impl Putter<'_> {
 
     fn put_file(&mut self, host: &Path, place: Place<'_>) -> Result<()> {
         let mut file = self.read(host, place)?;
-        self.copier.convert(&mut file);
+        self.convert(&mut file);
         let with = &mut file.attributes;
         self.options.attributes.apply(with);
         with.record_length = self.options.record_length.or(with.record_length);
@@ -221,6 +221,24 @@ impl Putter<'_> {
         }
         let put = self.copier.put(&path, &file);
         put.map_err(|error| Failure::from(error).about(host.display()))
+    }
+
+    /// Puts a file in the volume's terms. If the user gives it another type, nothing that follows
+    /// from its own applies.
+    fn convert(&self, file: &mut FileCopy) {
+        let given = self.options.attributes.file_type();
+        let Some(given) = given.filter(|_| file.attributes.file_type.is_some()) else {
+            return self.copier.convert(file);
+        };
+        let contents = file.contents.clone();
+        self.copier.convert(file);
+        let own = file.attributes.file_type.as_deref();
+        if !own.is_some_and(|own| own.eq_ignore_ascii_case(given)) {
+            file.contents = contents;
+            if own.is_some() {
+                file.attributes.load_address = None;
+            }
+        }
     }
 
     /// A host file, with whatever attributes it brings.

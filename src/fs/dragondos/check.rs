@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use zerocopy::IntoBytes;
 
-use super::layout::{DragonDos, File, entries_in, is_filler};
+use super::layout::{DragonDos, File, entries_in, has_other_entry, is_filler};
 use super::structures::{
     BOOT_SECTORS, CONTINUED, ENTRIES, KILLED, MAP_SECTOR_BITS, MAP_SECTORS, MapSector,
     TRACK_SECTORS,
@@ -103,6 +103,7 @@ fn check_directory_track(dos: &DragonDos, disk: &mut Sectors<'_>, audit: &mut Au
             );
         }
         if let Some(copy) = dos.fallback(disk, index)
+            && (index < MAP_SECTORS || !has_other_entry(&disk.read(lsn), &copy))
             && audit.mend(Repair::Safe, "rewritten from the backup")
         {
             disk.write(lsn, &copy)?;

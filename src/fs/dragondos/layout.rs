@@ -57,6 +57,31 @@ pub(super) fn entries_in(sector: &Data) -> &[DirEntry] {
     <[DirEntry]>::ref_from_prefix(sector).map_or(&[], |(entries, _)| entries)
 }
 
+/// Whether an entry in a damaged sector still looks like a file's.
+fn is_legible(entry: &DirEntry) -> bool {
+    let name = entry.name();
+    entry.is_file()
+        && name.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && name.chars().all(|c| c.is_ascii_graphic())
+}
+
+/// Whether one name could be the other with a letter misread.
+fn are_alike(a: &str, b: &str) -> bool {
+    a.len() == b.len() && a.bytes().zip(b.bytes()).filter(|(a, b)| a != b).count() <= 1
+}
+
+/// Whether a sector of the directory fails its CRC, and yet has a file's entry that `copy` does not.
+pub(super) fn has_other_entry(own: &Result<Data>, copy: &Data) -> bool {
+    let Err(FsError::Sector(error)) = own else {
+        return false;
+    };
+    let Some(own) = error.data.as_deref().and_then(|data| <&Data>::try_from(data).ok()) else {
+        return false;
+    };
+    let mut pairs = entries_in(own).iter().zip(entries_in(copy));
+    pairs.any(|(own, old)| is_legible(own) && own.as_bytes() != old.as_bytes())
+}
+
 impl DragonDos {
     pub fn new(shape: Shape) -> Self {
         Self {
@@ -116,6 +141,14 @@ impl DragonDos {
             // A sector with a deleted mark is still legible.
             Err(FsError::Sector(error)) if error.fault == Fault::Deleted => {
                 error.data.is_none_or(|data| data == copy)
+            }
+            // So is most of one that fails its CRC, and the backup may be stale.
+            Err(FsError::Sector(error)) if index >= MAP_SECTORS => {
+                let is_unknown = |(own, old): (&DirEntry, &DirEntry)| {
+                    is_legible(own) && !(old.is_file() && are_alike(&own.name(), &old.name()))
+                };
+                let own = error.data.and_then(|data| Data::try_from(data).ok());
+                own.is_none_or(|own| !entries_in(&own).iter().zip(entries_in(&copy)).any(is_unknown))
             }
             Err(_) => true,
         };
@@ -305,7 +338,7 @@ impl DragonDos {
 }
 
 /// Which of the directory track's sectors holds a slot.
-fn sector_of(slot: usize) -> u32 {
+pub(super) fn sector_of(slot: usize) -> u32 {
     MAP_SECTORS + (slot / SECTOR_ENTRIES) as u32
 }
 

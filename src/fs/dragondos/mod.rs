@@ -13,9 +13,11 @@ mod write;
 use alloc::vec::Vec;
 
 use super::doubt::Doubt;
+use super::entry::Node;
+use super::error::{FsError, damaged};
 use super::kind::FileSystem;
 use super::kit::{
-    Feature, Kind, Media, NameRules, Order, Padding, Profile, System, Terms, TextCode, Writer,
+    Feature, Kind, Media, NameRules, Order, Padding, Profile, Sectors, System, Terms, TextCode, Writer,
     boxed,
 };
 use crate::basic::Dialect;
@@ -67,6 +69,14 @@ impl System for DragonDos {
         let message = "part of the directory is lost, and was read from its backup on track 16";
         let doubt = || Doubt::about_space(message.into(), Vec::new());
         self.leans_on_backup.then(doubt).into_iter().collect()
+    }
+
+    fn doubt_about(&self, disk: &mut Sectors<'_>, node: Node) -> Option<FsError> {
+        let index = layout::sector_of(node.slot);
+        let copy = self.leans_on_backup.then(|| self.fallback(disk, index))??;
+        let own = disk.read(self.directory_track().start + index);
+        let is_borne_out = matches!(own, Err(FsError::Sector(error)) if error.data.as_deref() == Some(&copy));
+        (!is_borne_out).then(|| damaged!("its entry is from the backup, which may be out of date"))
     }
 
     fn writer(&self) -> Option<&dyn Writer> {

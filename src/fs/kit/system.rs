@@ -155,6 +155,11 @@ pub(crate) trait System: Reader + Checker {
         Vec::new()
     }
 
+    /// Why a file that reads without error could still be the wrong one.
+    fn doubt_about(&self, _disk: &mut Sectors<'_>, _node: Node) -> Option<FsError> {
+        None
+    }
+
     /// Takes the caller's word for something.
     fn confirm(&mut self, _choice: Choice) {}
 
@@ -257,6 +262,11 @@ pub(crate) trait Writer: System {
         data: &[u8],
         with: &Attributes,
     ) -> Result<()>;
+
+    /// The flags that new contents keep from the file that they replace, unless they are given.
+    fn lasting_flags(&self) -> &'static [&'static str] {
+        &[]
+    }
 
     fn remove(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()>;
 

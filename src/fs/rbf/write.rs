@@ -146,6 +146,11 @@ impl Writer for Rbf {
         Ok(self.descriptor(disk, node.id)?.head.attributes & OWNER_WRITE == 0)
     }
 
+    /// A program that lost them would no longer run, and could stop the disk from booting.
+    fn lasting_flags(&self) -> &'static [&'static str] {
+        &["e", "pe"]
+    }
+
     fn remove(&self, disk: &mut Sectors<'_>, node: Node) -> Result<()> {
         self.unlink(disk, node)?;
         let Ok(mut file) = self.descriptor(disk, node.id) else {

@@ -117,10 +117,28 @@ impl<'a> Volume<'a> {
                     with.to_mut().mixed_case_name = mixed;
                 }
             }
+            for flag in self.lasting_flags(old)? {
+                if with.flag(flag).is_none() {
+                    with.to_mut().record_flag(flag, true);
+                }
+            }
         }
         self.add_entry(&directory, existing.as_ref(), |writer, disk, filling| {
             writer.create(disk, filling, &name, data, &with)
         })
+    }
+
+    /// Those of a file's flags that outlast its contents.
+    fn lasting_flags(&mut self, file: &Entry) -> Result<Vec<&'static str>> {
+        let (writer, disk) = self.writer()?;
+        let mut flags = writer.lasting_flags().to_vec();
+        let mut old = Attributes::default();
+        if !flags.is_empty() {
+            // A file that is too damaged to have any can still be replaced.
+            let _ = writer.attributes(disk, file.node, &mut old);
+        }
+        flags.retain(|flag| old.flag(flag) == Some(true));
+        Ok(flags)
     }
 
     /// Has `make` add an entry to a directory, in the slot of an `old` one, and keeps the index up.

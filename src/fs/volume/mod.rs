@@ -7,6 +7,7 @@ mod detect;
 mod foreign;
 mod gate;
 mod guard;
+mod holders;
 mod hosted;
 mod index;
 mod lookup;

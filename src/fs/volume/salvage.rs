@@ -1,7 +1,6 @@
 //! Reading all that is left of a damaged volume's files.
 
-use alloc::collections::{BTreeMap, BTreeSet};
-use alloc::string::String;
+use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::mem::{replace, take};
@@ -12,10 +11,7 @@ use crate::fs::entry::{Entry, Metadata, Part};
 use crate::fs::error::{FsError, Result};
 use crate::fs::kind::FileSystem;
 use crate::fs::kit::{Plan, Sectors, extents, single, strictly};
-use crate::sector::{Fault, SectorAddress, SectorDevice, SectorError};
-
-/// The files of a sound volume have far fewer sectors between them. Cross-linked ones have any number.
-const MOST_SECTORS_FOLLOWED: usize = 1 << 22;
+use crate::sector::{Fault, SectorDevice, SectorError};
 
 /// All that could be read of a file.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -128,8 +124,12 @@ impl<'a> Volume<'a> {
             Err(error) if error.is_damage() => Ok(self.piece_together(entry, part, error)),
             Err(error) => Err(error),
         };
+        let doubt = self.system.doubt_about(&mut self.disk, entry.node);
         self.disk.forgiving = forgiving;
-        salvaged
+        let mut salvaged = salvaged?;
+        // A forgiving listing has the directory's own entry, and has said so.
+        salvaged.doubts.extend(doubt.filter(|_| !forgiving));
+        Ok(salvaged)
     }
 
     fn known_metadata(&mut self, entry: &Entry) -> Metadata {
@@ -151,7 +151,7 @@ impl<'a> Volume<'a> {
     }
 
     /// A damaged list or index is believed only if more of the file can be found by it.
-    fn best_plan(&mut self, entry: &Entry, part: Part) -> (Plan, Result<()>) {
+    pub(super) fn best_plan(&mut self, entry: &Entry, part: Part) -> (Plan, Result<()>) {
         let forgiving = replace(&mut self.disk.forgiving, false);
         let mut best = self.plan(entry, part);
         if best.1.is_err() || !best.0.lost.is_empty() {
@@ -218,67 +218,9 @@ impl<'a> Volume<'a> {
         }
         salvaged
     }
-
-    /// The paths of the files and directories to which each of these sectors is allocated. The
-    /// root's, which is empty, also stands for a map or other structure that cannot be read.
-    pub(crate) fn holders(
-        &mut self,
-        sectors: &BTreeSet<SectorAddress>,
-    ) -> BTreeMap<SectorAddress, Vec<String>> {
-        let mut holders: BTreeMap<_, Vec<String>> = BTreeMap::new();
-        let root = self.root();
-        let entries = self.list(&root, true).entries;
-        let mut followed = 0;
-        for file in entries.iter().filter(|entry| !entry.is_dir) {
-            if followed > MOST_SECTORS_FOLLOWED {
-                break;
-            }
-            let numbers = self.sectors_of(file);
-            followed += numbers.len();
-            let own = numbers.into_iter().flat_map(|number| self.locate(number));
-            for at in own.filter(|at| sectors.contains(at)) {
-                let paths = holders.entry(at).or_default();
-                if paths.last() != Some(&file.path) {
-                    paths.push(file.path.clone());
-                }
-            }
-        }
-        // A directory's sectors are those that listing it reads. Listing its parent can read one
-        // of them too, so the deepest go first.
-        let directories = entries.iter().rev().filter(|entry| entry.is_dir);
-        for directory in directories.chain([&root]) {
-            self.disk.faults.clear();
-            self.list(directory, false);
-            if directory.is_root() {
-                let _ = self.disk.read(self.system.header());
-                let _ = self.summary();
-            }
-            for at in self.disk.faults.keys().filter(|at| sectors.contains(at)) {
-                (holders.entry(*at)).or_insert_with(|| vec![directory.path.clone()]);
-            }
-        }
-        holders
-    }
-
-    fn sectors_of(&mut self, file: &Entry) -> Vec<u32> {
-        let metadata = self.metadata(file);
-        let mut parts = vec![Part::Raw];
-        match metadata {
-            Ok(metadata) if metadata.is_art => return Vec::new(),
-            Ok(metadata) if metadata.resource_size.is_none() => {}
-            _ => parts.push(Part::ResourceFork),
-        }
-        let mut numbers = Vec::new();
-        for part in parts {
-            let (plan, _) = self.best_plan(file, part);
-            numbers.extend(plan.structures);
-            numbers.extend(plan.sectors.into_iter().map(|(_, number)| number));
-        }
-        numbers
-    }
 }
 
-fn length_of(plan: &Plan) -> usize {
+pub(super) fn length_of(plan: &Plan) -> usize {
     let found = (plan.end() * plan.payload.len()).saturating_sub(plan.header);
     plan.length.unwrap_or(found)
 }

@@ -185,3 +185,121 @@ fn diff_and_the_fingerprint_tell_disks_apart_but_not_containers() {
     let files = "F.BIN: only in whole.dsk\nG.BIN: only in good.imd\n1 sector and 2 files differ\n";
     assert!(report.ends_with(files), "{report}");
 }
+
+#[test]
+fn info_describes_a_file_whose_directory_fails_its_crc() {
+    let desk = desk();
+    for sector in [1, 2] {
+        dump(&desk, "a.imd", &[(17 * 18 + sector, BAD)]);
+        assert_eq!(json_of(&desk, 1, "info a.imd F.BIN")["size"], LENGTH);
+    }
+}
+
+#[test]
+fn merge_passes_over_a_track_that_was_read_twice() {
+    let desk = desk();
+    let cylinder = holding(&desk, 0) / 18;
+    dump(&desk, "a.imd", &[]);
+    // Each track has a header and a map of its sectors, and then their records.
+    const TRACK: usize = 5 + 18 + 18 * 257;
+    let mut file = desk.read("a.imd");
+    let start = file.len() - (35 - cylinder) * TRACK;
+    let before = file[start - TRACK..start].to_vec();
+    let ids = [cylinder as u8 - 1; 18];
+    let twice = [&[5, cylinder as u8, 0x80, 18, 1], &before[5..23], &ids, &before[23..]].concat();
+    file.splice(start..start + TRACK, twice);
+    desk.write("b.imd", file);
+    desk.run(1, "cat b.imd F.BIN");
+
+    desk.ok("merge b.imd a.imd merged.dsk");
+    assert!(desk.read("merged.dsk") == desk.read("whole.dsk"));
+}
+
+/// `verify` names the file, and `merge` does not make it seem sound.
+fn assert_is_lost(desk: &Desk, image: &str, plain: &str) {
+    desk.run(1, &format!("cat {image} F.BIN"));
+    let (report, _) = desk.run(1, &format!("verify --strict {image}"));
+    assert!(report.contains("in F.BIN"), "{report}");
+    desk.refuses(image, &format!("merge {image} {image} {plain}"), "--lossy");
+    desk.run(1, &format!("merge {image} {image} {plain} --lossy"));
+}
+
+#[test]
+fn filler_past_the_end_of_a_short_image_is_not_a_files_data() {
+    let desk = Desk::new();
+    desk.write("F.BIN", pattern(7, 150_000));
+    desk.ok("format whole.dsk --fs decb");
+    desk.ok("put whole.dsk F.BIN --via direct");
+    desk.write("short.dsk", &desk.read("whole.dsk")[..27 * 4608]);
+    assert_is_lost(&desk, "short.dsk", "merged.dsk");
+    let differences = json_of(&desk, 1, "diff short.dsk whole.dsk");
+    assert_eq!(differences["sectors"][0]["difference"], "damaged_in_a");
+}
+
+#[test]
+fn a_files_lost_data_field_is_not_one_that_was_never_written() {
+    let desk = Desk::new();
+    desk.write("F.BIN", pattern(7, 2000));
+    desk.ok("format a.nib --fs dos32");
+    desk.ok("put a.nib F.BIN --type B --load 0x2000");
+    let sector = desk.json("info a.nib F.BIN")["extents"][0]["first"].take();
+    let track = sector.as_u64().unwrap() as usize / 13;
+    let mut file = desk.read("a.nib");
+    let record = &mut file[track * 6656..][..6656];
+    // The file has 9 of the track's 13 sectors, so some of any 5 are its.
+    for _ in 0..5 {
+        let prologue = record.windows(3).position(|mark| mark == [0xD5, 0xAA, 0xAD]);
+        record[prologue.unwrap()] = 0xFF;
+    }
+    desk.write("b.nib", file);
+    assert_is_lost(&desk, "b.nib", "merged.d13");
+}
+
+#[test]
+fn verify_names_a_files_sector_that_most_tracks_lack() {
+    let desk = desk();
+    let mut file = b"IMD 1.18: 01/01/1990 00:00:00\r\n\x1A".to_vec();
+    for (cylinder, track) in desk.read("whole.dsk").chunks(4608).enumerate() {
+        let count = if cylinder < 25 { 17 } else { 18 };
+        file.extend([5, cylinder as u8, 0, count, 1]);
+        file.extend(1..=count);
+        let sectors = track.chunks(256).take(count.into());
+        file.extend(sectors.flat_map(|data| [&[SOUND], data].concat()));
+    }
+    desk.write("a.imd", file);
+    let (report, _) = desk.run(1, "verify --strict a.imd");
+    assert!(report.contains("sector 18: ") && report.contains("in F.BIN"), "{report}");
+    desk.run(1, "merge a.imd a.imd merged.imd");
+}
+
+/// A DragonDOS dump whose directory has NEW.DAT, and whose backup still has OLD.DAT in its place.
+fn with_stale_backup(record: u8) -> Desk {
+    let desk = Desk::new();
+    desk.write("OLD.DAT", [b'o'; 3000]);
+    desk.write("NEW.DAT", [b'n'; 3000]);
+    desk.ok("format whole.dsk --fs dragondos");
+    desk.ok("put whole.dsk OLD.DAT");
+    let old = desk.read("whole.dsk");
+    desk.ok("rm whole.dsk OLD.DAT");
+    desk.ok("put whole.dsk NEW.DAT");
+    let mut image = desk.read("whole.dsk");
+    image[16 * 4608..][..4608].copy_from_slice(&old[16 * 4608..][..4608]);
+    desk.write("whole.dsk", image);
+    dump(&desk, "a.imd", &[(20 * 18 + 2, record)]);
+    desk
+}
+
+#[test]
+fn a_stale_backup_does_not_beat_a_directory_that_is_still_legible() {
+    let desk = with_stale_backup(BAD);
+    desk.run(1, "check --repair a.imd");
+    desk.run(1, "extract --salvage a.imd out");
+    assert_eq!(desk.read("out/NEW.DAT"), [b'n'; 3000]);
+}
+
+#[test]
+fn a_file_from_the_backup_never_replaces_a_host_file() {
+    let desk = with_stale_backup(ABSENT);
+    desk.run(1, "extract --salvage a.imd .");
+    assert_eq!(desk.read("OLD.DAT"), [b'o'; 3000]);
+}

@@ -162,3 +162,30 @@ fn repair_says_what_it_did() {
     assert!(desk.ok("check os9.dsk --repair").contains("marked"));
     assert!(desk.read("os9.dsk") == good);
 }
+
+#[test]
+fn a_type_that_is_given_overrides_all_that_follows_from_the_name() {
+    let desk = Desk::new();
+    let bytes = Vec::from_iter(0..=u8::MAX);
+    desk.write("A#040000", &bytes);
+    desk.write("B#062000", &bytes);
+    desk.ok("put hello.do A#040000 --type B --load 0x300");
+    assert!(desk.output("cat hello.do A").stdout == bytes);
+    desk.ok("put hello.do B#062000 --type B");
+    assert_eq!(desk.json("info hello.do B")["load_address"], 0x2000);
+    desk.ok("put hello.do B#062000 --type A");
+    assert_eq!(desk.json("info hello.do B")["type"], "A");
+}
+
+#[test]
+fn an_os9_program_that_is_replaced_can_still_be_run() {
+    let desk = Desk::new();
+    desk.ok("format os9.dsk --fs os9");
+    desk.ok("put os9.dsk note.txt shell --set e,pe");
+    let flags = || desk.json("info os9.dsk shell")["flags"].take();
+    let executable = flags();
+    desk.ok("put os9.dsk note.txt shell");
+    assert_eq!(flags(), executable);
+    desk.ok("put os9.dsk note.txt shell --clear e,pe");
+    assert!(!flags().as_str().unwrap().contains('e'));
+}

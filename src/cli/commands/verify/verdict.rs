@@ -1,7 +1,9 @@
 //! What `verify` has found of one image.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
+use hubring::{Fault, Geometry, SectorError};
 use serde_json::{Value, json};
 
 use crate::damage::SectorList;
@@ -27,6 +29,22 @@ impl Verdict {
         self.unreadable.sectors.len() as u64
     }
 
+    /// Adds the sectors that only a file shows to be lost. `tried` is the shape that was read.
+    pub fn add_lost(&mut self, lost: &[SectorError], tried: &Geometry) {
+        let known: BTreeSet<_> = self.unreadable.addresses().collect();
+        for &SectorError { at, fault, .. } in lost.iter().filter(|error| !known.contains(&error.at)) {
+            let is_on_disk = at.cylinder.0 < tried.cylinders && at.side.0 < tried.sides;
+            match fault {
+                Fault::NoData if self.unwritten > 0 => self.unwritten -= 1,
+                Fault::Missing if is_on_disk => {}
+                Fault::NotFound if is_on_disk => self.sectors += 1,
+                _ => continue,
+            }
+            self.unreadable.sectors.push((at, fault.to_string()));
+        }
+        self.unreadable.sectors.sort();
+    }
+
     /// Whether there is any point in naming the sectors that fail.
     pub fn has_readable_sectors(&self) -> bool {
         self.unreadable() < self.sectors
@@ -34,7 +52,8 @@ impl Verdict {
 
     /// The sectors that gave the same data both ways.
     fn agreed(&self) -> u64 {
-        self.sectors - self.unreadable() - self.unwritten - self.differences.len() as u64
+        let others = self.unreadable() + self.unwritten + self.differences.len() as u64;
+        self.sectors.saturating_sub(others)
     }
 
     /// With `strict`, one unreadable sector is a fault. Without, only a disk full of them is.
