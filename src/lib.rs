@@ -38,6 +38,7 @@ mod encoding;
 #[cfg(feature = "flux")]
 mod flux;
 mod media;
+mod ordering;
 mod sector;
 mod short_cuts;
 mod signature;

@@ -8,6 +8,7 @@ use crate::encoding::nibble::Skew;
 use crate::layout::Layout;
 use crate::media::Surface;
 use crate::media::ibm::{IbmSurface, StoredTrack};
+use crate::ordering::sort_by_key;
 use crate::wd179x::DriveSpec;
 use crate::{
     AnyCard, Cylinder, Disk, Geometry, Medium, SectorAddress, SectorDevice, SectorError, Side,
@@ -223,7 +224,9 @@ fn with_skip(disk: &Disk, skip: u8) -> Result<Disk, InterleaveError> {
         let layout = Layout { shape, skip, ..own };
         let order = layout.order(cylinder);
         let mut sectors = disk.sectors(cylinder, side);
-        sectors.sort_by_key(|sector| order.iter().position(|&number| number == sector.id.sector));
+        sort_by_key(&mut sectors, |sector| {
+            order.iter().position(|&number| number == sector.id.sector)
+        });
         if !sectors.is_empty() {
             surface.set_sectors(
                 cylinder,

@@ -28,7 +28,8 @@ pub use crate::media::{SectorFlux, TrackFlux};
 #[cfg(feature = "std")]
 pub use dumps::fingerprint;
 pub use dumps::{
-    Diff, Difference, Disagreement, FilePath, MergeError, Merged, diff, holders, lost_contents, merge,
+    Diff, Difference, Disagreement, FilePath, MergeError, Merged, diff, holders, lost_contents,
+    merge,
 };
 pub use extent::formatted_geometry;
 pub use report::{Finding, Problem, SectorReport, TrackReport};
@@ -37,6 +38,7 @@ pub use svg::svg;
 use crate::Disk;
 use crate::layout::DiskLayout;
 use crate::media::apple::{AppleSurface, quarter_of};
+use crate::ordering::sort_by_key;
 use crate::sector::{Cylinder, Side};
 use findings::Norm;
 
@@ -76,7 +78,9 @@ fn measure_all(disk: &Disk) -> Vec<TrackReport> {
             reports.push(measure::track(disk, cylinder, Side(0), quarter));
         }
     }
-    reports.sort_by_key(|report| (report.cylinder, report.quarter, report.side));
+    sort_by_key(&mut reports, |report| {
+        (report.cylinder, report.quarter, report.side)
+    });
     reports
 }
 

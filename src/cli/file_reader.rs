@@ -124,7 +124,9 @@ impl<'a> Reader<'a> {
             let file = volume.salvage(entry, part)?;
             // An empty file would be taken for the real one.
             return match file.doubts.first() {
-                Some(doubt) if file.bytes.is_empty() && volume.read(entry, part).is_err() => Err(doubt.clone()),
+                Some(doubt) if file.bytes.is_empty() && volume.read(entry, part).is_err() => {
+                    Err(doubt.clone())
+                }
                 _ => Ok(file),
             };
         }

@@ -9,6 +9,7 @@ use super::code::{Code, Found, worth};
 use super::reading::Reading;
 use super::take::{AT_300_RPM, AT_360_RPM, TURN, Take, is_near};
 use crate::encoding::Cells;
+use crate::ordering::sort_by_key;
 use crate::time::{Instant, Span};
 
 /// The cells of a reading that make a circle.
@@ -112,7 +113,7 @@ fn possible_turns(take: &Take) -> Vec<RangeInclusive<Span>> {
     {
         lengths.push(Span(turn - turn / 30)..=Span(turn + turn / 30));
     }
-    lengths.sort_by_key(|lengths| *lengths.start());
+    sort_by_key(&mut lengths, |lengths| *lengths.start());
     lengths
 }
 

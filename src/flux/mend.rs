@@ -7,6 +7,7 @@ use super::circle::{Circle, Sighting};
 use super::code::{Code, Grade};
 use crate::encoding::ibm::code::{self, BYTE};
 use crate::encoding::ibm::{Density, Track};
+use crate::ordering::sort_by_key;
 
 /// A CRC catches any three wrong bits. More, with so few wrong clocks to show for it, is too rare
 /// to matter even over many turns and settings.
@@ -19,7 +20,9 @@ pub(super) fn from_other_turns(circle: &mut Circle, mut sightings: Vec<Sighting<
     // An Apple checksum passes one bad read in 64, so good reads can differ.
     if circle.code == Code::Apple {
         let all = sightings.clone();
-        sightings.sort_by_cached_key(|sighting| Reverse(witnesses(sighting, &all)));
+        sort_by_key(&mut sightings, |sighting| {
+            Reverse(witnesses(sighting, &all))
+        });
         for sighting in sightings.iter().filter(|sighting| sighting.found.is_good()) {
             outvote(circle, sighting, &all);
         }

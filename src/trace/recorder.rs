@@ -176,6 +176,7 @@ impl<C: Card> Recorder<C> {
     }
 
     #[cold]
+    #[inline(never)]
     fn record<T>(&mut self, cycle: u64, act: impl FnOnce(&mut C, u64) -> (T, Option<Action>)) -> T {
         let Some(session) = &mut self.session else {
             return act(&mut self.card, cycle).0;
@@ -191,7 +192,7 @@ impl<C: Card> Recorder<C> {
 impl<C: Card> sealed::Sealed for Recorder<C> {}
 
 impl<C: Card> Card for Recorder<C> {
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
         if self.session.is_none() {
             return self.card.read(cycle, address);

@@ -13,6 +13,7 @@ use super::event::{Action, Events, Timed, timed};
 use super::header::Header;
 use super::nibbles::{Field, Framer};
 use crate::board::Model;
+use crate::ordering::sort_by_key;
 use crate::time::{Instant, Span};
 use crate::wd179x::{Command, Kind, Register};
 
@@ -128,7 +129,7 @@ pub(super) fn collect(header: &Header, events: Events<'_>) -> Result<Vec<Activit
         Ok(())
     })?;
     // A field is known only at its end, and a remark can come before that.
-    activities.sort_by_key(|activity| activity.time);
+    sort_by_key(&mut activities, |activity| activity.time);
     Ok(activities)
 }
 

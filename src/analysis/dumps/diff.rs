@@ -1,6 +1,6 @@
 //! Which sectors and files differ between two images.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -8,6 +8,7 @@ use super::dump::{Dump, Reading, filled_readings, tracks};
 use super::files::{FilePath, Volumes};
 use crate::fs::{Attributes, Entry, FileSystem, Metadata, Part, Partition, Salvaged, Volume};
 use crate::image::Contents;
+use crate::ordering::ToSet;
 use crate::sector::SectorAddress;
 
 /// Sparse files let a small disk hold gigabytes.
@@ -52,7 +53,7 @@ pub fn diff(first: &Contents, second: &Contents, system: Option<FileSystem>) -> 
     for (cylinder, side) in tracks(&dumps) {
         let sectors = dumps.each_ref().map(|dump| dump.sectors(cylinder, side));
         let [a, b] = sectors.each_ref().map(|sectors| filled_readings(sectors));
-        for name in a.keys().chain(b.keys()).collect::<BTreeSet<_>>() {
+        for name in a.keys().chain(b.keys()).into_set() {
             let difference = of_sector(a.get(name), b.get(name));
             (diff.sectors).extend(difference.map(|how| (name.at(cylinder, side), how)));
         }
@@ -62,7 +63,7 @@ pub fn diff(first: &Contents, second: &Contents, system: Option<FileSystem>) -> 
     }
     let [mut first, mut second] = [first, second].map(|image| Volumes::new(image, system));
     let places = first.places.iter().chain(&second.places);
-    let numbers: BTreeSet<_> = places.map(|place| place.map(Partition::number)).collect();
+    let numbers = places.map(|place| place.map(Partition::number)).into_set();
     let mut bytes = 0;
     for volume in numbers {
         let found = first.open(volume, |a| {
@@ -108,7 +109,7 @@ fn of_files(
 ) -> Vec<(String, Difference)> {
     let (a, b) = (by_path(&mut first), by_path(&mut second));
     let mut found = Vec::new();
-    for path in a.keys().chain(b.keys()).collect::<BTreeSet<_>>() {
+    for path in a.keys().chain(b.keys()).into_set() {
         let [a, b] = [&a, &b].map(|entries| entries.get(path).map_or(&[][..], Vec::as_slice));
         for index in 0..a.len().max(b.len()) {
             let a = first.as_deref_mut().zip(a.get(index));

@@ -85,8 +85,8 @@ impl<'a> Dump<'a> {
         match contents {
             Contents::Floppy(disk) => {
                 let geometry = disk.geometry();
-                let can_hide_a_loss =
-                    geometry.stored_bytes.is_some() || geometry.track.encoding == Encoding::FiveAndThree;
+                let can_hide_a_loss = geometry.stored_bytes.is_some()
+                    || geometry.track.encoding == Encoding::FiveAndThree;
                 let lost = can_hide_a_loss.then(|| lost_contents(contents, None));
                 let lost = lost.into_iter().flatten().map(|error| error.at);
                 Self::Floppy(disk.single_stepped(), lost.collect())
@@ -107,7 +107,8 @@ impl<'a> Dump<'a> {
         let data = match self {
             Self::Floppy(disk, lost) => {
                 let mut sectors = disk.sectors(cylinder, side);
-                let is_lost = |sector: &&mut Sector| lost.contains(&Name::of(sector).at(cylinder, side));
+                let is_lost =
+                    |sector: &&mut Sector| lost.contains(&Name::of(sector).at(cylinder, side));
                 sectors.iter_mut().filter(is_lost).for_each(spoil);
                 return sectors;
             }

@@ -10,6 +10,7 @@ use core::fmt;
 use crate::Direct;
 use crate::fs::{FileSystem, Partition, Volume};
 use crate::image::Contents;
+use crate::ordering::ToSet;
 use crate::sector::{SectorAddress, SectorDevice, SectorError};
 
 /// A file or directory of an image.
@@ -90,7 +91,7 @@ pub fn holders(
     system: Option<FileSystem>,
     sectors: impl IntoIterator<Item = SectorAddress>,
 ) -> BTreeMap<SectorAddress, Vec<FilePath>> {
-    let sectors: BTreeSet<_> = sectors.into_iter().collect();
+    let sectors = sectors.into_iter().into_set();
     let mut holders: BTreeMap<_, Vec<_>> = BTreeMap::new();
     if sectors.is_empty() {
         return holders;

@@ -1,6 +1,6 @@
 //! One disk from the best reading of each sector in several dumps.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
@@ -10,6 +10,7 @@ use super::rebuild::Rebuilt;
 use crate::Disk;
 use crate::analysis::formatted_geometry;
 use crate::image::Contents;
+use crate::ordering::{ToSet, sort_by_key};
 use crate::sector::{Cylinder, Fault, Medium, Sector, SectorAddress, SectorError, Side};
 
 /// A disk that was made from several dumps.
@@ -64,7 +65,7 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
         drop_missed_steps(&mut found, &dumps, cylinder, side);
         let all: Vec<_> = found.iter().map(|sectors| readings(sectors)).collect();
         let mut winners = BTreeMap::new();
-        for name in all.iter().flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
+        for name in all.iter().flat_map(BTreeMap::keys).into_set() {
             let (taken, rejected) = vote(&all, name);
             winners.insert(*name, taken.clone());
             if !rejected.is_empty() {
@@ -93,7 +94,7 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
     let (cylinders, _) = Dump::new(&contents).extent();
     let lost = lost_contents(&contents, None).into_iter();
     unreadable.extend(lost.filter(|error| error.at.cylinder.0 < cylinders));
-    unreadable.sort_by_key(|error| error.at);
+    sort_by_key(&mut unreadable, |error| error.at);
     unreadable.dedup_by_key(|error| error.at);
     Ok(Merged {
         contents,
@@ -148,7 +149,12 @@ fn drop_filler(
 
 /// A head that fails to step reads another cylinder again. That is no reading of this one, if some
 /// other dump has reached it.
-fn drop_missed_steps(found: &mut [Vec<Sector>], dumps: &[Dump<'_>], cylinder: Cylinder, side: Side) {
+fn drop_missed_steps(
+    found: &mut [Vec<Sector>],
+    dumps: &[Dump<'_>],
+    cylinder: Cylinder,
+    side: Side,
+) {
     let is_here = |sector: &Sector| sector.id_ok && u16::from(sector.id.track) == cylinder.0;
     if !found.iter().flatten().any(is_here) {
         return;
@@ -156,12 +162,16 @@ fn drop_missed_steps(found: &mut [Vec<Sector>], dumps: &[Dump<'_>], cylinder: Cy
     // A protected disk's IDs can name another track, but then the data is not that track's.
     let is_elsewhere_too = |sector: &Sector| {
         let there = |dump: &Dump<'_>| dump.sectors(Cylinder(sector.id.track.into()), side);
-        let mut namesakes = dumps.iter().flat_map(there).filter(|other| {
-            other.is_sound() && Name::of(other) == Name::of(sector)
-        });
+        let mut namesakes = dumps
+            .iter()
+            .flat_map(there)
+            .filter(|other| other.is_sound() && Name::of(other) == Name::of(sector));
         namesakes.any(|other| other.data == sector.data)
     };
-    for sectors in found.iter_mut().filter(|sectors| !sectors.iter().any(is_here)) {
+    for sectors in found
+        .iter_mut()
+        .filter(|sectors| !sectors.iter().any(is_here))
+    {
         let sound = || sectors.iter().filter(|sector| sector.is_sound());
         if 2 * sound().filter(|sector| is_elsewhere_too(sector)).count() > sound().count() {
             sectors.clear();
@@ -247,7 +257,7 @@ fn unreadable(disk: &Disk) -> Vec<SectorError> {
         let sectors = disk.sectors(cylinder, side);
         let present = sectors.iter().filter(|s| s.id_ok).map(|s| s.id.sector);
         let expected = geometry.shape(cylinder, side).numbers();
-        for number in expected.chain(present).collect::<BTreeSet<_>>() {
+        for number in expected.chain(present).into_set() {
             let fault = match Sector::best(&sectors, |sector| sector.id.sector == number) {
                 None => Fault::NotFound,
                 Some((_, sector)) if sector.is_sound() || sector.is_unwritten() => continue,

@@ -40,6 +40,22 @@ impl Writer {
         self.word(self.density.encode(byte, self.last_bit));
     }
 
+    /// Appends as many at a time as make 64 cells.
+    fn bytes(&mut self, bytes: &[u8]) {
+        let (density, stride) = (self.density, self.density.stride());
+        let mut last_bit = self.last_bit;
+        for group in bytes.chunks((u64::BITS / (BYTE * stride)) as usize) {
+            let mut cells = 0;
+            for &byte in group {
+                let word = density.encode(byte, last_bit);
+                cells = cells << (BYTE * stride) | code::widen(word, stride);
+                last_bit = byte & 1 != 0;
+            }
+            self.cells.push(cells, BYTE * stride * group.len() as u32);
+        }
+        self.last_bit = last_bit;
+    }
+
     /// Four zero bits of FM.
     pub fn half_zero(&mut self) {
         self.cells.push(code::widen(0xAA, 2), BYTE);
@@ -64,9 +80,8 @@ impl Writer {
         self.word(self.density.encode_mark(mark));
         let Crc(crc) = Crc::after_mark(self.density, mark).over(contents);
         let crc = if good { crc } else { !crc };
-        for &byte in contents.iter().chain(&crc.to_be_bytes()) {
-            self.byte(byte);
-        }
+        self.bytes(contents);
+        self.bytes(&crc.to_be_bytes());
     }
 
     /// Fills with `gap` to exactly `len` cells, or leaves a longer track as it is.

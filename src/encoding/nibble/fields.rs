@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::code;
-use super::layout::{DATA_PROLOGUE, DATA_WINDOW, NibbleLayout};
+use super::layout::{DATA_PROLOGUE, DATA_WINDOW, NibbleLayout, PROLOGUE_MIDDLE};
 use crate::encoding::Cells;
 use crate::sector::{Sector, SectorId};
 
@@ -63,14 +63,18 @@ pub(crate) fn fields(cells: &Cells) -> Vec<Field> {
 /// The same, with another limit.
 pub(crate) fn fields_up_to(cells: &Cells, most: usize) -> Vec<Field> {
     let nibbles = frame(cells, 8192);
-    let starts = (0..nibbles.len()).take_while(|&i| nibbles[i].at < cells.len());
-    starts
-        .filter_map(|i| field(&nibbles[i..]))
-        .take(most)
-        .collect()
+    let mut fields = Vec::new();
+    for (start, pair) in nibbles.windows(2).enumerate() {
+        if pair[0].at >= cells.len() || fields.len() == most {
+            break;
+        }
+        if pair[1].value == PROLOGUE_MIDDLE {
+            fields.extend(field(&nibbles[start..]));
+        }
+    }
+    fields
 }
 
-#[inline]
 fn field(nibbles: &[Nibble]) -> Option<Field> {
     let triple = |i: usize| {
         Some(

@@ -10,6 +10,8 @@ use crate::encoding::Cells;
 use crate::sector::{Cylinder, Encoding, Sector, SectorId};
 
 pub(crate) const DATA_PROLOGUE: [u8; 3] = [0xD5, 0xAA, 0xAD];
+/// The second nibble of every prologue that is known.
+pub(super) const PROLOGUE_MIDDLE: u8 = 0xAA;
 pub(crate) const EPILOGUE: [u8; 3] = [0xDE, 0xAA, 0xEB];
 /// Nibbles after an address within which its data prologue must end. DOS allows fewer, but
 /// formatters vary.
@@ -117,7 +119,7 @@ impl NibbleLayout {
     /// The code that an address prologue announces. Any known first nibble goes with any known last.
     #[inline]
     pub(crate) fn announced(prologue: [u8; 3]) -> Option<Encoding> {
-        if prologue[1] != 0xAA
+        if prologue[1] != PROLOGUE_MIDDLE
             || !Self::KNOWN
                 .iter()
                 .flat_map(|k| k.prologues)

@@ -75,7 +75,11 @@ pub(super) fn has_other_entry(own: &Result<Data>, copy: &Data) -> bool {
     let Err(FsError::Sector(error)) = own else {
         return false;
     };
-    let Some(own) = error.data.as_deref().and_then(|data| <&Data>::try_from(data).ok()) else {
+    let Some(own) = error
+        .data
+        .as_deref()
+        .and_then(|data| <&Data>::try_from(data).ok())
+    else {
         return false;
     };
     let mut pairs = entries_in(own).iter().zip(entries_in(copy));
@@ -148,7 +152,12 @@ impl DragonDos {
                     is_legible(own) && !(old.is_file() && are_alike(&own.name(), &old.name()))
                 };
                 let own = error.data.and_then(|data| Data::try_from(data).ok());
-                own.is_none_or(|own| !entries_in(&own).iter().zip(entries_in(&copy)).any(is_unknown))
+                own.is_none_or(|own| {
+                    !entries_in(&own)
+                        .iter()
+                        .zip(entries_in(&copy))
+                        .any(is_unknown)
+                })
             }
             Err(_) => true,
         };

@@ -17,8 +17,8 @@ use super::entry::Node;
 use super::error::{FsError, damaged};
 use super::kind::FileSystem;
 use super::kit::{
-    Feature, Kind, Media, NameRules, Order, Padding, Profile, Sectors, System, Terms, TextCode, Writer,
-    boxed,
+    Feature, Kind, Media, NameRules, Order, Padding, Profile, Sectors, System, Terms, TextCode,
+    Writer, boxed,
 };
 use crate::basic::Dialect;
 use crate::driver::Program;
@@ -75,7 +75,8 @@ impl System for DragonDos {
         let index = layout::sector_of(node.slot);
         let copy = self.leans_on_backup.then(|| self.fallback(disk, index))??;
         let own = disk.read(self.directory_track().start + index);
-        let is_borne_out = matches!(own, Err(FsError::Sector(error)) if error.data.as_deref() == Some(&copy));
+        let is_borne_out =
+            matches!(own, Err(FsError::Sector(error)) if error.data.as_deref() == Some(&copy));
         (!is_borne_out).then(|| damaged!("its entry is from the backup, which may be out of date"))
     }
 

@@ -13,6 +13,7 @@ use super::fields::{extents, single};
 use crate::Severity;
 use crate::fs::error::FsError;
 use crate::fs::finding::{Finding, Repair};
+use crate::ordering::ToSet;
 
 /// A hopeless volume could otherwise yield millions.
 const MOST_FINDINGS: usize = 10_000;
@@ -265,7 +266,7 @@ impl Audit {
 
     /// Files and directories that have claimed their space, and drawn no finding.
     pub fn sound_files(&self) -> usize {
-        let faulty: BTreeSet<_> = self.findings.iter().map(|finding| &finding.path).collect();
+        let faulty = self.findings.iter().map(|finding| &finding.path).into_set();
         let is_sound = |name: &&String| !name.is_empty() && !faulty.contains(name);
         self.names.iter().filter(is_sound).count()
     }

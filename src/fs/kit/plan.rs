@@ -8,6 +8,7 @@ use super::order::SECTOR;
 use super::sectors::Sectors;
 use crate::fs::entry::Metadata;
 use crate::fs::error::{FsError, Result, damaged};
+use crate::ordering::ToSet;
 
 /// A file as a row of sectors. A place in the row that is neither located nor lost is a hole.
 pub(crate) struct Plan {
@@ -161,7 +162,7 @@ impl Linked<'_> {
     /// The file's sectors from the last one back, for as long as just one can come before each.
     /// A deleted file's sectors keep their links, so there may be several.
     fn follow_back(&self, disk: &mut Sectors<'_>, head: &[u32]) -> Vec<u32> {
-        let mut taken: BTreeSet<u32> = head.iter().copied().collect();
+        let mut taken = head.iter().copied().into_set();
         let mut leading_to: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
         for number in self.area.clone() {
             if let Ok(Some(next)) = (self.next)(disk, number) {

@@ -19,6 +19,7 @@ use crate::fs::finding::Repair;
 use crate::fs::kit::{
     Audit, Bitmap, Checker, MAX_DEPTH, MAX_ENTRIES, Order, Sectors, join, single,
 };
+use crate::ordering::sort_by_key;
 use crate::sector::Medium;
 
 /// An entry that is yet to be followed.
@@ -216,7 +217,7 @@ fn clusters_of(rbf: &Rbf, file: &Descriptor) -> Vec<Range<u32>> {
     }
     runs.push(single(file.lsn));
     runs.extend_from_slice(&file.segments);
-    runs.sort_by_key(|run| run.start);
+    sort_by_key(&mut runs, |run| run.start);
     let mut all = Vec::new();
     let mut previous = 0..0;
     for run in runs {

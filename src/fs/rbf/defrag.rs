@@ -12,6 +12,7 @@ use super::layout::Rbf;
 use super::structures::{Descriptor, DirEntry};
 use crate::fs::error::Result;
 use crate::fs::kit::Sectors;
+use crate::ordering::sort_by_key;
 
 /// A file or directory, held in memory while it moves.
 struct Held {
@@ -80,7 +81,7 @@ pub(super) fn defragment(rbf: &Rbf, disk: &mut Sectors<'_>) -> Result<()> {
     rbf.grow(&mut map, &mut root.file, root.data.len() as u64, 0)?;
 
     // The longest go first, while there are long runs to be had.
-    files.sort_by_key(|held| Reverse(held.data.len()));
+    sort_by_key(&mut files, |held| Reverse(held.data.len()));
     let mut new_lsns = BTreeMap::new();
     for Held { file, data, .. } in files.iter_mut().filter(|held| !held.is_fixed) {
         let old = file.lsn;

@@ -9,6 +9,7 @@ use crate::fs::finding::Repair;
 use crate::fs::kind::FileSystem;
 use crate::fs::kit::{Audit, Order, Proof, Sectors, System};
 use crate::fs::table::profile;
+use crate::ordering::sort_by_key;
 
 /// A file system that was found.
 pub(super) struct Found {
@@ -61,7 +62,7 @@ fn open(disk: &mut Sectors<'_>, kind: FileSystem, proof: Proof) -> Option<Found>
         .into_iter()
         .map(|system| (Merit::of(&*system, disk), system))
         .collect();
-    ranked.sort_by_key(|&(merit, _)| core::cmp::Reverse(merit));
+    sort_by_key(&mut ranked, |&(merit, _)| core::cmp::Reverse(merit));
     let (best, system) = ranked.remove(0);
     ranked.retain(|&(merit, _)| !best.rules_out(merit));
     Some(Found {

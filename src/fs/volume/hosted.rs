@@ -1,11 +1,11 @@
 //! Telling a disk's own volume from a file on it that looks like another system's.
 
-use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::fs::kit::{MAX_ENTRIES, Sectors, System};
+use crate::ordering::ToSet;
 
 /// Every system has its header among so many sectors from the start of the disk.
 const HEADERS_END: u32 = 1440;
@@ -30,7 +30,7 @@ fn is_in_a_file(disk: &mut Sectors<'_>, guest: &dyn System, host: &dyn System) -
 fn runs_of_files(disk: &mut Sectors<'_>, system: &dyn System) -> Vec<Range<u32>> {
     let mut runs = Vec::new();
     let mut directories = vec![system.root()];
-    let mut visited = BTreeSet::from([system.root().id]);
+    let mut visited = [system.root().id].into_iter().into_set();
     let mut entries = 0;
     while let Some(directory) = directories.pop()
         && entries < MAX_ENTRIES

@@ -1,6 +1,5 @@
 //! Reading all that is left of a damaged volume's files.
 
-use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::mem::{replace, take};
@@ -11,6 +10,7 @@ use crate::fs::entry::{Entry, Metadata, Part};
 use crate::fs::error::{FsError, Result};
 use crate::fs::kind::FileSystem;
 use crate::fs::kit::{Plan, Sectors, extents, single, strictly};
+use crate::ordering::{ToSet, sort_by_key};
 use crate::sector::{Fault, SectorDevice, SectorError};
 
 /// All that could be read of a file.
@@ -52,7 +52,7 @@ impl Salvaged {
             _ => None,
         };
         gaps.retain(|gap| !gap.bytes.is_empty());
-        gaps.sort_by_key(|gap| gap.bytes.start);
+        sort_by_key(&mut gaps, |gap| gap.bytes.start);
         gaps.dedup_by(|gap, before| {
             let continues = before.bytes.end >= gap.bytes.start
                 && (before.is_filled, fault(before)) == (gap.is_filled, fault(gap));
@@ -81,7 +81,7 @@ impl<'a> Volume<'a> {
         });
         let lists_more = |volume: &mut Volume<'_>| {
             let entries = volume.list(&volume.root(), true).entries;
-            let paths: BTreeSet<_> = entries.iter().map(|entry| &entry.path).collect();
+            let paths = entries.iter().map(|entry| &entry.path).into_set();
             let before = strict.as_ref().map_or(&[][..], |(_, old)| &old.entries);
             entries.len() > before.len() && before.iter().all(|entry| paths.contains(&entry.path))
         };

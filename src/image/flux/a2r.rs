@@ -1,6 +1,5 @@
 //! A2R 2 and 3: the Applesauce's captures.
 
-use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::vec::Vec;
 
@@ -16,6 +15,7 @@ use crate::image::error::LoadError;
 use crate::image::input::Remarks;
 use crate::image::left_out::is_padding;
 use crate::media::Format;
+use crate::ordering::ToSet;
 use crate::time::{Instant, Span};
 
 const HEADER: usize = 8;
@@ -227,12 +227,12 @@ fn leave_unread(bytes: &[u8], chunk: [u8; 4], extras: &mut Extras) {
 /// Leaves the records that have times, from a place that a drive has.
 fn keep_readable(records: &mut Vec<Record<'_>>, extras: &mut Extras) {
     records.retain(|record| !record.data.is_empty());
-    let all: BTreeSet<u16> = records.iter().map(|record| record.location).collect();
+    let all = records.iter().map(|record| record.location).into_set();
     if records.iter().any(|record| record.is_bits) {
         extras.describe("the A2R file's records of packed bits");
     }
     records.retain(|record| record.location < LOCATIONS && !record.is_bits);
-    let read: BTreeSet<u16> = records.iter().map(|record| record.location).collect();
+    let read = records.iter().map(|record| record.location).into_set();
     for &location in all.difference(&read) {
         let why = match location {
             ..LOCATIONS => "has only packed bits",

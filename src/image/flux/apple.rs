@@ -15,6 +15,7 @@ use crate::image::compare::is_recording;
 use crate::image::input::Remarks;
 use crate::media::Measured;
 use crate::media::apple::{AppleSurface, QUARTERS, UNMAPPED};
+use crate::ordering::sort_by_key;
 use crate::sector::{Cylinder, Sector, Side};
 
 /// Positions of a drive to one track of the disk.
@@ -37,7 +38,7 @@ pub(super) fn surface(
     let quarter = |placed: &Placed| usize::from(placed.position) * 4 / usize::from(step);
     let reach = |placed: &Placed| solved.get(&Entry(placed.position)).cloned();
     // A track also shows at the positions beside it, so the best and the whole ones go first.
-    tracks.sort_by_key(|placed| {
+    sort_by_key(&mut tracks, |placed| {
         let track = &placed.track;
         let roundness = quarter(placed).trailing_zeros().min(2);
         let is_solved = reach(placed).is_some();

@@ -15,6 +15,7 @@ use crate::image::ibm::turn::medium_holding;
 use crate::image::input::Remarks;
 use crate::media::Measured;
 use crate::media::ibm::IbmSurface;
+use crate::ordering::sort_by_key;
 use crate::sector::{Cylinder, Medium, Sector, Side};
 use crate::text::ranges;
 
@@ -63,7 +64,7 @@ fn by_cylinder(
 ) -> BTreeMap<(Cylinder, Side), Decoded> {
     let mut readings: BTreeMap<_, Vec<Decoded>> = BTreeMap::new();
     let mut strays = Vec::new();
-    tracks.sort_by_key(|placed| placed.position % step);
+    sort_by_key(&mut tracks, |placed| placed.position % step);
     for Placed {
         position,
         side,
@@ -93,7 +94,7 @@ fn by_cylinder(
     }
     let mut kept = BTreeMap::new();
     for ((cylinder, side), mut others) in readings {
-        others.sort_by_key(|track| Reverse(track.good_sectors()));
+        sort_by_key(&mut others, |track| Reverse(track.good_sectors()));
         let best = others.remove(0);
         if others.iter().any(|other| has_more(other, &best)) {
             let what = "sectors that read differently, or only, half a track away";

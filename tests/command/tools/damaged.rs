@@ -206,7 +206,13 @@ fn merge_passes_over_a_track_that_was_read_twice() {
     let start = file.len() - (35 - cylinder) * TRACK;
     let before = file[start - TRACK..start].to_vec();
     let ids = [cylinder as u8 - 1; 18];
-    let twice = [&[5, cylinder as u8, 0x80, 18, 1], &before[5..23], &ids, &before[23..]].concat();
+    let twice = [
+        &[5, cylinder as u8, 0x80, 18, 1],
+        &before[5..23],
+        &ids,
+        &before[23..],
+    ]
+    .concat();
     file.splice(start..start + TRACK, twice);
     desk.write("b.imd", file);
     desk.run(1, "cat b.imd F.BIN");
@@ -248,7 +254,9 @@ fn a_files_lost_data_field_is_not_one_that_was_never_written() {
     let record = &mut file[track * 6656..][..6656];
     // The file has 9 of the track's 13 sectors, so some of any 5 are its.
     for _ in 0..5 {
-        let prologue = record.windows(3).position(|mark| mark == [0xD5, 0xAA, 0xAD]);
+        let prologue = record
+            .windows(3)
+            .position(|mark| mark == [0xD5, 0xAA, 0xAD]);
         record[prologue.unwrap()] = 0xFF;
     }
     desk.write("b.nib", file);
@@ -268,7 +276,10 @@ fn verify_names_a_files_sector_that_most_tracks_lack() {
     }
     desk.write("a.imd", file);
     let (report, _) = desk.run(1, "verify --strict a.imd");
-    assert!(report.contains("sector 18: ") && report.contains("in F.BIN"), "{report}");
+    assert!(
+        report.contains("sector 18: ") && report.contains("in F.BIN"),
+        "{report}"
+    );
     desk.run(1, "merge a.imd a.imd merged.imd");
 }
 

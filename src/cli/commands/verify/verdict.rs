@@ -32,7 +32,8 @@ impl Verdict {
     /// Adds the sectors that only a file shows to be lost. `tried` is the shape that was read.
     pub fn add_lost(&mut self, lost: &[SectorError], tried: &Geometry) {
         let known: BTreeSet<_> = self.unreadable.addresses().collect();
-        for &SectorError { at, fault, .. } in lost.iter().filter(|error| !known.contains(&error.at)) {
+        for &SectorError { at, fault, .. } in lost.iter().filter(|error| !known.contains(&error.at))
+        {
             let is_on_disk = at.cylinder.0 < tried.cylinders && at.side.0 < tried.sides;
             match fault {
                 Fault::NoData if self.unwritten > 0 => self.unwritten -= 1,

@@ -11,6 +11,7 @@ use crate::fs::entry::{Entry, Metadata, Part};
 use crate::fs::intent::Intent;
 use crate::fs::kit::{Audit, MAX_ENTRIES};
 use crate::fs::volume::Volume;
+use crate::ordering::ToSet;
 
 /// Compares every file. `audit` is of the old volume.
 pub(super) fn compare_all(
@@ -57,8 +58,11 @@ impl Scope {
         if audit.has_errors() || audit.cross_linked || audit.is_full() {
             return None;
         }
-        let units: BTreeSet<_> = written.iter().map(|sector| sector / size).collect();
-        let owners: BTreeSet<_> = units.iter().filter_map(|&unit| audit.owner(unit)).collect();
+        let units = written.iter().map(|sector| sector / size).into_set();
+        let owners = units
+            .iter()
+            .filter_map(|&unit| audit.owner(unit))
+            .into_set();
         let mut reached = BTreeSet::new();
         for path in &owners {
             let ends = path.match_indices('/').map(|(end, _)| end);
@@ -112,7 +116,7 @@ pub(super) fn compare_some(
 /// The entries of the root, and of the directories below it that `enters` picks.
 fn walk(volume: &mut Volume<'_>, mut enters: impl FnMut(&Entry) -> bool) -> Vec<Listed> {
     let root = volume.root();
-    let mut visited = BTreeSet::from([root.node.id]);
+    let mut visited = [root.node.id].into_iter().into_set();
     let mut listed = Vec::new();
     let mut queue = VecDeque::from([(root, None)]);
     while let Some((directory, index)) = queue.pop_front()

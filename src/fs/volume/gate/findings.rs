@@ -1,6 +1,6 @@
 //! That a check finds nothing new.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 
 use super::refusal::Refusal;
 use crate::Severity;
@@ -8,6 +8,7 @@ use crate::fs::finding::Repair;
 use crate::fs::intent::Intent;
 use crate::fs::kit::Audit;
 use crate::fs::volume::Volume;
+use crate::ordering::ToSet;
 
 pub(super) fn audit(volume: &mut Volume<'_>) -> Audit {
     let mut audit = Audit::new(Repair::None);
@@ -28,7 +29,7 @@ pub(super) fn compare(old: &Audit, new: &Audit, intent: &Intent) -> Result<(), R
         *known.entry(cause.rule).or_insert(0) += cause.weight;
     }
     // To remove or mend a faulty file can leave space in no file, or uncover a lesser fault.
-    let faulty: BTreeSet<_> = old.findings.iter().map(|finding| &finding.path).collect();
+    let faulty = old.findings.iter().map(|finding| &finding.path).into_set();
     // A cross-link is reported for only one of its files.
     let removes_fault =
         (intent.gone()).any(|entry| old.cross_linked || faulty.contains(&entry.path));

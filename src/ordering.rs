@@ -1,0 +1,57 @@
+//! Sorting, without a copy of the standard library's sort for each use.
+//!
+//! Each copy adds some 10 KB to an emulator, and a third of a second to a build. Collecting into a
+//! B-tree makes one too.
+
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+use core::cmp::Ordering;
+
+/// A stable sort.
+pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl FnMut(&T) -> K) {
+    let keys: Vec<K> = items.iter().map(key).collect();
+    let mut sources = order(items.len(), &|a, b| keys[a].cmp(&keys[b]));
+    for place in 0..items.len() {
+        // An item from an earlier place has been swapped away since.
+        let mut source = sources[place];
+        while source < place {
+            source = sources[source];
+        }
+        sources[place] = source;
+        items.swap(place, source);
+    }
+}
+
+#[inline(never)]
+fn order(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
+    let mut places: Vec<usize> = (0..count).collect();
+    places.sort_by(|&a, &b| compare(a, b));
+    places
+}
+
+pub(crate) trait ToSet: Iterator<Item: Ord> + Sized {
+    fn into_set(self) -> BTreeSet<Self::Item> {
+        let mut set = BTreeSet::new();
+        set.extend(self);
+        set
+    }
+}
+
+impl<I: Iterator<Item: Ord>> ToSet for I {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encoding::noise;
+
+    #[test]
+    fn it_sorts_as_the_standard_library_does() {
+        for length in 0..200 {
+            let mut ours: Vec<_> = (0..length).map(|at| (noise(length, at) % 9, at)).collect();
+            let mut theirs = ours.clone();
+            sort_by_key(&mut ours, |&(key, _)| key);
+            theirs.sort_by_key(|&(key, _)| key);
+            assert_eq!(ours, theirs);
+        }
+    }
+}
