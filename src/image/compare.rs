@@ -127,11 +127,10 @@ impl Comparison {
             self.compare_weak((disk, &before), (copy, &mut after), cylinder, side);
             if is_going_back && is_written {
                 let fates = torn::set_aside(&mut before, &mut after);
-                for fate in fates {
-                    self.needs_rescue |= !fate.is_kept;
-                    self.torn
-                        .push(format!("track {cylinder} side {side}: {}", fate.text));
-                }
+                // An Apple sector that seems torn may be whole, in a code of the guest's own.
+                self.needs_rescue |= disk.medium() == Medium::Apple && !fates.is_empty();
+                let placed = |fate| format!("track {cylinder} side {side}: {fate}");
+                self.torn.extend(fates.into_iter().map(placed));
             }
             if is_written && !before.is_empty() && loses_rate(disk, copy, cylinder, side) {
                 let what = "the data rate or speed that it was formatted at";

@@ -4,20 +4,13 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::sector::{Encoding, Sector};
-
-/// What has become of a torn sector.
-pub(super) struct Fate {
-    pub text: String,
-    /// The copy has all that was written.
-    pub is_kept: bool,
-}
+use crate::sector::Sector;
 
 /// Takes each torn sector out of a track, and what stands for it out of the track's `copy`, unless
 /// the copy has it exactly. Says of each what has become of it.
 ///
 /// No guest can read such a sector, so it must not keep the rest of the disk from being saved.
-pub(super) fn set_aside(track: &mut Vec<Sector>, copy: &mut Vec<Sector>) -> Vec<Fate> {
+pub(super) fn set_aside(track: &mut Vec<Sector>, copy: &mut Vec<Sector>) -> Vec<String> {
     let whole_track = track.clone();
     let whole_copy = copy.clone();
     let is_torn = |sector: &mut Sector| {
@@ -35,17 +28,12 @@ pub(super) fn set_aside(track: &mut Vec<Sector>, copy: &mut Vec<Sector>) -> Vec<
             .iter()
             .position(stands_for_it)
             .map(|at| copy.remove(at));
-        // An Apple sector that seems torn may be whole, in a code of the guest's own.
-        let is_bytes = matches!(torn.encoding, Encoding::Fm | Encoding::Mfm);
-        fates.push(Fate {
-            text: describe(&torn, stand_in.as_ref()),
-            is_kept: is_bytes && stand_in.is_some_and(|copy| copy.data == torn.data),
-        });
+        fates.push(fate(&torn, stand_in.as_ref()));
     }
     fates
 }
 
-fn describe(torn: &Sector, stand_in: Option<&Sector>) -> String {
+fn fate(torn: &Sector, stand_in: Option<&Sector>) -> String {
     let number = torn.id.sector;
     match stand_in {
         _ if !torn.id_ok => "a sector with a broken ID field is not saved as it is".into(),

@@ -97,8 +97,10 @@ fn act(pair: &mut Pair, disks: &[Disk]) -> u32 {
         22 | 23 => pair.advance(short),
         24 => pair.handle_a_disk(disks),
         25 => {
-            let mut spec = DriveSpec::default();
-            spec.rpm = 240.0 + f64::from(value % 121);
+            let spec = DriveSpec {
+                rpm: 240.0 + f64::from(value % 121),
+                ..DriveSpec::default()
+            };
             pair.call(|card, now| card.disk_ii_mut().unwrap().set_drive_spec(now, 0, spec));
         }
         26 if pair.dice.one_in(4) => pair.call(|card, now| card.reset(now)),
