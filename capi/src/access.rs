@@ -1,9 +1,6 @@
 //! The calls that an emulator makes millions of times a second, compiled for each kind of card.
 
-use std::marker::PhantomData;
-use std::ptr;
-
-use hubring::{Card, Message, Visitor};
+use hubring::{Card, Message, match_card};
 
 use crate::error::{HUBRING_OK, guard};
 use crate::handle::{HubringCard, line, with};
@@ -76,28 +73,13 @@ impl Access for Advance {
 }
 
 #[inline(always)]
-pub(crate) unsafe fn access<A: Access>(card: *mut HubringCard, cycle: u64, access: A) -> i32 {
-    match unsafe { card.as_mut() }.and_then(|card| card.card.card_mut()) {
-        Some(inner) => {
-            let (call, inner) = inner.visit(Choose(PhantomData));
-            unsafe { call(card, cycle, access, inner) }
-        }
-        None => unsafe { null_or_recorded(card, cycle, access) },
-    }
-}
-
-/// Picks the copy of [`quickly`] for a kind of card.
-struct Choose<A>(PhantomData<A>);
-
-impl<A: Access> Visitor for Choose<A> {
-    type Output = (
-        unsafe extern "C" fn(*mut HubringCard, u64, A, *mut ()) -> i32,
-        *mut (),
-    );
-
-    #[inline(always)]
-    fn visit<C: Card>(self, inner: &mut C) -> Self::Output {
-        (quickly::<C, A>, ptr::from_mut(inner).cast())
+pub(crate) unsafe fn access(card: *mut HubringCard, cycle: u64, access: impl Access) -> i32 {
+    unsafe {
+        match_card!(
+            card.as_mut().and_then(|card| card.card.card_mut()),
+            inner => quickly(card, cycle, access, inner),
+            else null_or_recorded(card, cycle, access)
+        )
     }
 }
 
@@ -105,13 +87,12 @@ impl<A: Access> Visitor for Choose<A> {
 // function that is `extern "C"` cannot unwind, so its caller can jump to it.
 
 #[inline(never)]
-unsafe extern "C" fn quickly<C: Card, A: Access>(
+unsafe extern "C" fn quickly<C: Card>(
     card: *mut HubringCard,
     cycle: u64,
-    access: A,
-    inner: *mut (),
+    access: impl Access,
+    inner: *mut C,
 ) -> i32 {
-    let inner = inner.cast::<C>();
     unsafe {
         match access.quickly(&mut *inner, &mut (*card).head, cycle) {
             Some(value) => value,

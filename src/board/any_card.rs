@@ -4,15 +4,6 @@ use super::AnyCard;
 use crate::wd179x::{self, DriveSpec};
 use crate::{Card, Disk, TrackPitch, diskii};
 
-/// Lets the C interface compile a call once for each kind of card. It is no part of the public API.
-pub trait Visitor {
-    /// What it makes of a card.
-    type Output;
-
-    /// Takes the card as its own type.
-    fn visit<C: Card>(self, card: &mut C) -> Self::Output;
-}
-
 /// From a list of cards, makes [`AnyCard`], and `Model`, which is all that it takes to make one.
 macro_rules! cards {
     ($($(#[$doc:meta])* $variant:ident($card:ty),)*) => {
@@ -40,6 +31,19 @@ macro_rules! cards {
             };
         }
 
+        /// Lets the C interface compile a call once for each kind of card, given an optional one. It
+        /// is no part of the public API.
+        #[doc(hidden)]
+        #[macro_export]
+        macro_rules! match_card {
+            ($any:expr, $inner:ident => $call:expr, else $none:expr) => {
+                match $any {
+                    $(Some($crate::AnyCard::$variant($inner)) => $call,)*
+                    _ => $none,
+                }
+            };
+        }
+
         impl $crate::card::sealed::Sealed for AnyCard {}
 
         impl $crate::Card for AnyCard {
@@ -59,12 +63,6 @@ macro_rules! cards {
 
             pub(crate) fn wd179x_mut(&mut self) -> Option<&mut wd179x::Controller> {
                 each!(self, card => card.wd179x_mut())
-            }
-
-            #[doc(hidden)]
-            #[inline(always)]
-            pub fn visit<V: Visitor>(&mut self, visitor: V) -> V::Output {
-                each!(self, card => visitor.visit(card))
             }
 
             pub(crate) fn model(&self) -> Model {

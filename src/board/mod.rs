@@ -9,8 +9,6 @@ mod forward;
 pub mod coco;
 pub mod dragon;
 
-#[doc(hidden)]
-pub use any_card::Visitor;
 pub(crate) use cartridge::{Cartridge as AnyCartridge, Wiring};
 pub use choice::Board;
 

@@ -272,7 +272,9 @@ pub fn container_for(path: &Path, medium: Medium, source: Option<Format>) -> Res
         (Some(Format::Hfe), Some(Format::Hfe3)) => Ok(Format::Hfe3),
         (Some(named), _) => Ok(named),
         (None, _) => {
-            let extensions = Format::all().flat_map(Format::extensions);
+            let extensions = Format::all()
+                .filter(|format| !format.is_capture())
+                .flat_map(Format::extensions);
             let known = BTreeSet::from_iter(extensions.map(|extension| format!(".{extension}")));
             let known = output::one_of(known.iter());
             Err(format!("the extension names no container; try {known}")).in_file(path)

@@ -31,32 +31,37 @@ impl Watch {
     }
 
     /// The guest is polling drive `number`. Each stay on a track gets at most one warning.
+    #[inline(always)]
     pub fn note_poll(&mut self, log: &mut Log, tick: u64, number: usize, drive: Option<&Drive>) {
         let before = self.polled;
         self.polled += tick.saturating_sub(self.last_poll).min(LONGEST_PAUSE);
         self.last_poll = tick;
         let turns = self.polled / u64::from(Track::TURN);
-        if turns == before / u64::from(Track::TURN) {
-            return;
+        if turns != before / u64::from(Track::TURN) {
+            warn_if_too_long(log, turns, tick, number, drive);
         }
-        let has_flux = drive
-            .and_then(Drive::track)
-            .is_some_and(|track| track.cells.has_flux());
-        let patience = if has_flux {
-            TURNS_ON_A_TRACK
-        } else {
-            TURNS_ON_NOTHING
-        };
-        if turns == patience {
-            let time = ticks::instant(tick);
-            say!(
-                log,
-                Warning,
-                "{time}: drive {} has been read for {turns} turns, {}",
-                number + 1,
-                what_is_there(drive)
-            );
-        }
+    }
+}
+
+#[cold]
+fn warn_if_too_long(log: &mut Log, turns: u64, tick: u64, number: usize, drive: Option<&Drive>) {
+    let has_flux = drive
+        .and_then(Drive::track)
+        .is_some_and(|track| track.cells.has_flux());
+    let patience = if has_flux {
+        TURNS_ON_A_TRACK
+    } else {
+        TURNS_ON_NOTHING
+    };
+    if turns == patience {
+        let time = ticks::instant(tick);
+        say!(
+            log,
+            Warning,
+            "{time}: drive {} has been read for {turns} turns, {}",
+            number + 1,
+            what_is_there(drive)
+        );
     }
 }
 

@@ -132,13 +132,13 @@ impl Comparison {
                 let placed = |fate| format!("track {cylinder} side {side}: {fate}");
                 self.torn.extend(fates.into_iter().map(placed));
             }
-            if is_written && !before.is_empty() && loses_rate(disk, copy, cylinder, side) {
-                let what = "the data rate or speed that it was formatted at";
-                self.lose(cylinder, side, what.into());
-            }
             self.reordered |= !is_rotation(&before, &after);
             if let Some(what) = differences(&before, after) {
                 self.lose(cylinder, side, what);
+            }
+            if is_written && !before.is_empty() && loses_rate(disk, copy, cylinder, side) {
+                let what = "the data rate or speed that it was formatted at";
+                self.lose(cylinder, side, what.into());
             }
         }
     }

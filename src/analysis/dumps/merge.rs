@@ -62,11 +62,12 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
     for (cylinder, side) in tracks(&dumps) {
         let mut found: Vec<_> = dumps.iter().map(|d| d.sectors(cylinder, side)).collect();
         drop_filler(&mut found, &stored, cylinder, side);
-        drop_missed_steps(&mut found, &dumps, cylinder, side);
+        let missed = drop_missed_steps(&mut found, &dumps, cylinder, side);
         let all: Vec<_> = found.iter().map(|sectors| readings(sectors)).collect();
         let mut winners = BTreeMap::new();
         for name in all.iter().flat_map(BTreeMap::keys).into_set() {
-            let (taken, rejected) = vote(&all, name);
+            let (taken, mut rejected) = vote(&all, name);
+            rejected.extend(missed.iter().filter(|_| !taken.is_empty()));
             winners.insert(*name, taken.clone());
             if !rejected.is_empty() {
                 disagreements.push(Disagreement {
@@ -147,36 +148,39 @@ fn drop_filler(
     }
 }
 
-/// A head that fails to step reads another cylinder again. That is no reading of this one, if some
-/// other dump has reached it.
+/// A head that fails to step reads another cylinder again. That is no reading of this one, if as many
+/// dumps have reached it. Gives those that did not, since a protected disk can look the same.
 fn drop_missed_steps(
     found: &mut [Vec<Sector>],
     dumps: &[Dump<'_>],
     cylinder: Cylinder,
     side: Side,
-) {
+) -> Vec<usize> {
     let is_here = |sector: &Sector| sector.id_ok && u16::from(sector.id.track) == cylinder.0;
-    if !found.iter().flatten().any(is_here) {
-        return;
-    }
-    // A protected disk's IDs can name another track, but then the data is not that track's.
     let is_elsewhere_too = |sector: &Sector| {
         let there = |dump: &Dump<'_>| dump.sectors(Cylinder(sector.id.track.into()), side);
-        let mut namesakes = dumps
-            .iter()
-            .flat_map(there)
-            .filter(|other| other.is_sound() && Name::of(other) == Name::of(sector));
-        namesakes.any(|other| other.data == sector.data)
+        let mut others = dumps.iter().flat_map(there).filter(Sector::is_sound);
+        others.any(|other| Name::of(&other) == Name::of(sector) && other.data == sector.data)
     };
-    for sectors in found
-        .iter_mut()
-        .filter(|sectors| !sectors.iter().any(is_here))
-    {
-        let sound = || sectors.iter().filter(|sector| sector.is_sound());
-        if 2 * sound().filter(|sector| is_elsewhere_too(sector)).count() > sound().count() {
-            sectors.clear();
-        }
+    let reached = found
+        .iter()
+        .filter(|sectors| sectors.iter().any(is_here))
+        .count();
+    let has_missed = |&index: &usize| {
+        let sound = || found[index].iter().filter(|sector| sector.is_sound());
+        !found[index].iter().any(is_here) && sound().count() > 0 && sound().all(is_elsewhere_too)
+    };
+    let missed: Vec<_> = (0..found.len())
+        .filter(|_| reached > 0)
+        .filter(has_missed)
+        .collect();
+    if missed.len() > reached {
+        return Vec::new();
     }
+    for &index in &missed {
+        found[index].clear();
+    }
+    missed
 }
 
 /// The dumps that have the best sound reading of a sector, and those that have another.

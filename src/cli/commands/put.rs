@@ -226,7 +226,9 @@ impl Putter<'_> {
     /// Puts a file in the volume's terms. If the user gives it another type, nothing that follows
     /// from its own applies.
     fn convert(&self, file: &mut FileCopy) {
-        let given = self.options.attributes.file_type();
+        // A number may be another spelling of the same type.
+        let is_name = |given: &&str| given.starts_with(|c: char| c.is_ascii_alphabetic());
+        let given = self.options.attributes.file_type().filter(is_name);
         let Some(given) = given.filter(|_| file.attributes.file_type.is_some()) else {
             return self.copier.convert(file);
         };

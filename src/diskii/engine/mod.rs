@@ -200,6 +200,7 @@ impl Engine {
     }
 
     /// Counts a poll towards the log's warning, and says whether it is one of a turning disk's data.
+    #[inline(always)]
     fn note_poll(&mut self, tick: u64) -> bool {
         if !self.timers.is_running() || !self.is_reading() || tick < self.tick.saturating_sub(1) {
             return false;

@@ -76,13 +76,9 @@ pub(crate) fn fields_up_to(cells: &Cells, most: usize) -> Vec<Field> {
 }
 
 fn field(nibbles: &[Nibble]) -> Option<Field> {
-    let triple = |i: usize| {
-        Some(
-            nibbles
-                .get(i..i + 3)?
-                .first_chunk::<3>()?
-                .map(|nibble| nibble.value),
-        )
+    let triple = |i: usize| match nibbles.get(i..i + 3)? {
+        [first, second, third] => Some([first.value, second.value, third.value]),
+        _ => None,
     };
     let prologue = triple(0)?;
     let encoding = NibbleLayout::announced(prologue)?;

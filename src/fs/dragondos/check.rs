@@ -102,8 +102,19 @@ fn check_directory_track(dos: &DragonDos, disk: &mut Sectors<'_>, audit: &mut Au
                 format!("sector {number} of the directory track is wiped"),
             );
         }
-        if let Some(copy) = dos.fallback(disk, index)
-            && (index < MAP_SECTORS || !has_other_entry(&disk.read(lsn), &copy))
+        let own = disk.read(lsn);
+        let is_damaged =
+            matches!(&own, Err(FsError::Sector(error)) if error.fault == Fault::BadData);
+        let differing = (dos.backup_of(disk, index))
+            .filter(|copy| index >= MAP_SECTORS && is_damaged && has_other_entry(&own, copy));
+        if let Some(copy) = differing {
+            let message = "its backup differs, and may be out of date; salvage the files, and then \
+                           --reclaim takes the backup";
+            audit.error("", message);
+            if audit.mend(Repair::Reclaim, "rewritten from the backup") {
+                disk.write(lsn, &copy)?;
+            }
+        } else if let Some(copy) = dos.fallback(disk, index)
             && audit.mend(Repair::Safe, "rewritten from the backup")
         {
             disk.write(lsn, &copy)?;

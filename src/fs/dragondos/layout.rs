@@ -65,9 +65,9 @@ fn is_legible(entry: &DirEntry) -> bool {
         && name.chars().all(|c| c.is_ascii_graphic())
 }
 
-/// Whether one name could be the other with a letter misread.
+/// Whether one name could be the other with a letter or two misread.
 fn are_alike(a: &str, b: &str) -> bool {
-    a.len() == b.len() && a.bytes().zip(b.bytes()).filter(|(a, b)| a != b).count() <= 1
+    a.len() == b.len() && a.bytes().zip(b.bytes()).filter(|(a, b)| a != b).count() <= 2
 }
 
 /// Whether a sector of the directory fails its CRC, and yet has a file's entry that `copy` does not.
@@ -121,24 +121,28 @@ impl DragonDos {
         self.side0_of(BACKUP_CYLINDER)
     }
 
-    /// The backup of the directory track's `index`th sector, if that is unreadable or wiped.
+    /// The backup of the directory track's `index`th sector, unless that track has other data.
+    pub fn backup_of(&self, disk: &mut Sectors<'_>, index: u32) -> Option<Data> {
+        let start = self.backup_track().start;
+        let is_other_data = |first: MapSector| first.shape != self.shape;
+        if !self.has_backup || disk.load(start).is_ok_and(is_other_data) {
+            return None;
+        }
+        disk.read(start + index).ok()
+    }
+
+    /// The same, if the sector itself is unreadable or wiped.
     pub fn fallback(&self, disk: &mut Sectors<'_>, index: u32) -> Option<Data> {
         let own = disk.read(self.directory_track().start + index);
         // The second sector of the map can rightly be all zeros.
         let may_be_filler = index == MAP_SECTORS - 1;
-        if !self.has_backup
-            || own
-                .as_ref()
-                .is_ok_and(|own| may_be_filler || !is_filler(own))
+        if own
+            .as_ref()
+            .is_ok_and(|own| may_be_filler || !is_filler(own))
         {
             return None;
         }
-        let start = self.backup_track().start;
-        let copy = disk.read(start + index).ok()?;
-        let is_other_data = |first: MapSector| first.shape != self.shape;
-        if disk.load(start).is_ok_and(is_other_data) {
-            return None;
-        }
+        let copy = self.backup_of(disk, index)?;
         let is_better = match own {
             Ok(_) if index < MAP_SECTORS => true,
             Ok(_) => !is_filler(&copy) && entries_in(&copy).iter().any(DirEntry::is_file),

@@ -196,7 +196,7 @@ fn info_describes_a_file_whose_directory_fails_its_crc() {
 }
 
 #[test]
-fn merge_passes_over_a_track_that_was_read_twice() {
+fn merge_reports_a_track_that_was_read_twice_and_takes_the_other() {
     let desk = desk();
     let cylinder = holding(&desk, 0) / 18;
     dump(&desk, "a.imd", &[]);
@@ -217,8 +217,15 @@ fn merge_passes_over_a_track_that_was_read_twice() {
     desk.write("b.imd", file);
     desk.run(1, "cat b.imd F.BIN");
 
-    desk.ok("merge b.imd a.imd merged.dsk");
+    let report = json_of(&desk, 1, "merge b.imd a.imd merged.dsk");
+    assert_eq!(report["disagreements"][17]["rejected"], json!(["b.imd"]));
     assert!(desk.read("merged.dsk") == desk.read("whole.dsk"));
+
+    // With data of its own, it is a protected track.
+    let mut file = desk.read("b.imd");
+    file[start + 100] ^= 1;
+    desk.write("c.imd", file);
+    desk.refuses("c.imd", "merge c.imd a.imd other.dsk", "--lossy");
 }
 
 /// `verify` names the file, and `merge` does not make it seem sound.
@@ -303,9 +310,12 @@ fn with_stale_backup(record: u8) -> Desk {
 #[test]
 fn a_stale_backup_does_not_beat_a_directory_that_is_still_legible() {
     let desk = with_stale_backup(BAD);
-    desk.run(1, "check --repair a.imd");
+    let (report, _) = desk.run(1, "check --repair a.imd");
+    assert!(report.contains("--reclaim"), "{report}");
     desk.run(1, "extract --salvage a.imd out");
     assert_eq!(desk.read("out/NEW.DAT"), [b'n'; 3000]);
+    desk.ok("check --repair --reclaim a.imd");
+    assert_eq!(desk.paths("a.imd"), ["OLD.DAT"]);
 }
 
 #[test]

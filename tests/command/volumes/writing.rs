@@ -173,6 +173,11 @@ fn a_type_that_is_given_overrides_all_that_follows_from_the_name() {
     assert!(desk.output("cat hello.do A").stdout == bytes);
     desk.ok("put hello.do B#062000 --type B");
     assert_eq!(desk.json("info hello.do B")["load_address"], 0x2000);
+    desk.ok("format p.po --fs prodos");
+    desk.ok("extract hello.do out --preserve");
+    desk.ok("put p.po out/README --type 4");
+    assert!(desk.output("cat p.po README").stdout.is_ascii());
+
     desk.ok("put hello.do B#062000 --type A");
     assert_eq!(desk.json("info hello.do B")["type"], "A");
 }

@@ -19,7 +19,8 @@ fn zero_cells(nibbles: &[u8]) -> Vec<u8> {
     let mut zeros = vec![0; length];
     let mut count = 2;
     for start in 0..length {
-        let prologue = [0, 1, 2].map(|offset| nibbles[(start + offset) % length]);
+        let at = |offset| nibbles[(start + offset) % length];
+        let prologue = [at(0), at(1), at(2)];
         match NibbleLayout::announced(prologue) {
             Some(encoding) => count = layout::sync_zeros(encoding),
             None if prologue == DATA_PROLOGUE => {}
