@@ -2,7 +2,7 @@
 
 use super::AnyCard;
 use crate::wd179x::{self, DriveSpec};
-use crate::{Card, Disk, TrackPitch, diskii};
+use crate::{Disk, TrackPitch, diskii};
 
 /// From a list of cards, makes [`AnyCard`], and `Model`, which is all that it takes to make one.
 macro_rules! cards {

@@ -28,7 +28,9 @@ run("cargo", "run", "--quiet", "--package", "hubring-bindgen", "--", "src/wasm",
 for (const name of MODULES) {
   const module = `src/wasm/hubring_${name}_bg.wasm`;
   // Rebuilding the control flow is slow, and saves 1%. That is worth it only for what emulators load.
-  const passes = name === "cards" ? ["-Oz", "--flatten", "--rereloop", "-Oz", "-Oz"] : ["-Oz"];
+  // The lowest kilobyte is the far end of the stack, and so is never in use.
+  const tighter = ["--flatten", "--rereloop", "-Oz", "-Oz", "--low-memory-unused", "--zero-filled-memory"];
+  const passes = name === "cards" ? ["-Oz", ...tighter] : ["-Oz"];
   run(process.execPath, "node_modules/binaryen/bin/wasm-opt", ...passes, "--strip-producers", module, "-o", module);
 }
 

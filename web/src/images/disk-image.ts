@@ -6,7 +6,7 @@ import { Handle } from "../handle.js";
 import { RawImage, RawTrace, checkSize } from "../wasm/hubring_images.js";
 import type { Layout } from "./layout.js";
 import { loader } from "./module.js";
-import type { Recording } from "./recording.js";
+import type { Trace } from "./trace.js";
 import { Volume, type VolumeOptions } from "./volume.js";
 
 /** The shape of a floppy disk, and of most of its tracks. */
@@ -38,8 +38,9 @@ export interface Interleave {
   rows: InterleaveRow[];
 }
 
-function isTrace(value: unknown): value is Recording {
-  const handle = (value as Partial<Recording> | null | undefined)?.handle;
+/** Goes by what it holds, since the class itself needs this file's. */
+function isTrace(value: unknown): value is Trace {
+  const handle = (value as Partial<Trace> | null | undefined)?.handle;
   return handle instanceof Handle && handle.raw instanceof RawTrace;
 }
 
@@ -113,7 +114,7 @@ export class DiskImage {
    * Times a workload on a floppy's contents at each skip factor. It is a WD179x's trace, or else
    * reading four tracks in order with a delay after each sector.
    */
-  interleave(workload: Recording | { delayMs: number }): Interleave {
+  interleave(workload: Trace | { delayMs: number }): Interleave {
     const { raw } = this.handle;
     if (isTrace(workload)) return raw.timeTrace(workload.handle.raw) as Interleave;
     const delay = check.number("delayMs", check.record("the workload", workload).delayMs, 0, 60_000);

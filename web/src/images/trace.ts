@@ -4,9 +4,23 @@ import { Handle } from "../handle.js";
 import { RawTrace } from "../wasm/hubring_images.js";
 import { DiskImage } from "./disk-image.js";
 import { loader } from "./module.js";
-import type { Origin, Recording, TraceDisk } from "./recording.js";
 
-export type { Origin, TraceDisk };
+/** Who made a recording. */
+export interface Origin {
+  kind: "hubring" | "emulator" | "hardware" | "written" | "other";
+  /** The emulator's name, how the machine was measured, or what the trace was written from. */
+  detail: string;
+}
+
+/** A disk that a trace uses. */
+export interface TraceDisk {
+  /** The image file's name. */
+  name: string;
+  /** The file's SHA-256 in hexadecimal, or empty. */
+  sha256: string;
+  /** It was unformatted, and needs no image. */
+  isBlank: boolean;
+}
 
 /** A command; on a Disk II a field, a head step or a write; or something else that happened. */
 export interface Activity {
@@ -51,7 +65,7 @@ export interface Replay {
 }
 
 /** A recording of what a program did to a controller: a RON trace or a text log. */
-export class Trace implements Recording {
+export class Trace {
   /** @internal */
   readonly handle: Handle<RawTrace>;
   readonly origin: Origin;
