@@ -92,7 +92,24 @@ impl DragonDos {
 fn check_directory_track(dos: &DragonDos, disk: &mut Sectors<'_>, audit: &mut Audit) -> Result<()> {
     let lost = dos.lost_sectors(disk);
     for (index, lsn) in (0..).zip(dos.directory_track()) {
-        if audit.attempt("", disk.read(lsn)).is_some() {
+        let own = disk.read(lsn);
+        if let Err(FsError::Sector(error)) = &own
+            && error.fault == Fault::BadData
+            && index >= MAP_SECTORS
+            && let Some(copy) = dos.backup_of(disk, index)
+            && has_other_entry(&own, &copy)
+        {
+            let message = format!(
+                "{error}; its backup differs, and may be out of date; salvage the files, and then \
+                 --reclaim takes the backup"
+            );
+            audit.error("", message);
+            if audit.mend(Repair::Reclaim, "rewritten from the backup") {
+                disk.write(lsn, &copy)?;
+            }
+            continue;
+        }
+        if audit.attempt("", own).is_some() {
             if !lost.contains(&index) {
                 continue;
             }
@@ -102,19 +119,7 @@ fn check_directory_track(dos: &DragonDos, disk: &mut Sectors<'_>, audit: &mut Au
                 format!("sector {number} of the directory track is wiped"),
             );
         }
-        let own = disk.read(lsn);
-        let is_damaged =
-            matches!(&own, Err(FsError::Sector(error)) if error.fault == Fault::BadData);
-        let differing = (dos.backup_of(disk, index))
-            .filter(|copy| index >= MAP_SECTORS && is_damaged && has_other_entry(&own, copy));
-        if let Some(copy) = differing {
-            let message = "its backup differs, and may be out of date; salvage the files, and then \
-                           --reclaim takes the backup";
-            audit.error("", message);
-            if audit.mend(Repair::Reclaim, "rewritten from the backup") {
-                disk.write(lsn, &copy)?;
-            }
-        } else if let Some(copy) = dos.fallback(disk, index)
+        if let Some(copy) = dos.fallback(disk, index)
             && audit.mend(Repair::Safe, "rewritten from the backup")
         {
             disk.write(lsn, &copy)?;
