@@ -18,7 +18,12 @@ import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-PROGRAMS = {"coco-tests.dsk": "coco", "coco-exercise.dsk": "coco", "apple-tests.do": "apple"}
+PROGRAMS = {
+    "coco-tests.dsk": "coco",
+    "coco-hazards.dsk": "coco",
+    "coco-exercise.dsk": "coco",
+    "apple-tests.do": "apple",
+}
 
 
 def sequencer_rom() -> bytes:

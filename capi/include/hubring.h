@@ -47,6 +47,9 @@ typedef struct HubringCard HubringCard;
 // SSO, on an x795 or x797.
 #define HUBRING_OUTPUT_SIDE_SELECT 16
 
+// STEP. It is high for 4 microseconds in MFM at 1 MHz, and both its edges are events.
+#define HUBRING_OUTPUT_STEP 32
+
 // Selects drive 0. Shift it left for drives 1 to 3.
 #define HUBRING_PIN_DRIVE0 1
 
@@ -146,6 +149,9 @@ typedef struct HubringCard HubringCard;
 // A disk that is in no drive. It is yours until you insert it or destroy it.
 typedef struct HubringDisk HubringDisk;
 
+// A register that will read the same until a cycle. Most of a guest's accesses are such polls.
+typedef struct Poll Poll;
+
 // Bytes that hubring allocated. Give them back with `hubring_free`.
 typedef struct HubringBytes {
   // The first byte.
@@ -240,6 +246,8 @@ typedef struct HubringCardHead {
   int32_t lines;
 } HubringCardHead;
 
+
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -300,10 +308,17 @@ void hubring_destroy(struct HubringCard *card);
 // Returns which `HUBRING_BOARD_` a card is. Restoring or copying into a card can change that.
 int32_t hubring_board(const struct HubringCard *card);
 
-// Seeds the noise that a card reads where nothing is recorded, and the Disk II's drift.
+// Seeds the noise that a card reads where nothing is recorded, and its drives' drift.
 //
 // Cards with the same seed behave alike. A new card always has the same one.
 int32_t hubring_set_noise_seed(struct HubringCard *card, uint64_t seed);
+
+// Makes a WD179x forgive nothing, or go back to forgiving, which is the default.
+//
+// Either way it has the timing of the FD1793's die. Some of what that die does would break guests
+// and hosts that other emulators run: docs/accuracy.md lists these hazards. A Disk II has none.
+// The setting is part of a card's state.
+int32_t hubring_set_strict(struct HubringCard *card, bool strict);
 
 // Pulses the reset line. Heads and disks stay where they are.
 int32_t hubring_reset(struct HubringCard *card, uint64_t cycle);
@@ -454,9 +469,11 @@ int32_t hubring_set_drive(struct HubringCard *card,
                           uint32_t sides,
                           uint32_t rpm);
 
-// Sets the speed of a Disk II drive, from 240 to 360 rpm, and whether it drifts by up to 0.3%.
+// Sets the speed of a drive, and whether it drifts by up to 0.3%. Its disk stays in.
 //
-// A drive starts at 300 rpm, with drift: some programs never load without it.
+// A Disk II's turns at 240 to 360 rpm, and starts with drift: some programs never load without it.
+// A WD179x's turns at 150 to 600, and starts steady. At exactly 300 rpm, an interrupt of 30 or 60 Hz
+// meets the same sector on every turn.
 int32_t hubring_set_spindle(struct HubringCard *card,
                             uint64_t cycle,
                             uint32_t drive,
@@ -488,6 +505,10 @@ const char *hubring_error(void);
 // The callback runs just before the call that caused the message returns. Until there is a
 // message, having one costs nothing.
 int32_t hubring_set_log(struct HubringCard *card, uint32_t level, HubringLog callback, void *user);
+
+// Adds to the log a warning for each hazard that a WD179x forgives: the time, what the guest did,
+// and what a real chip would have done. While it is off, which is the default, it costs nothing.
+int32_t hubring_set_hazard_log(struct HubringCard *card, bool on);
 
 // Gives the card's whole state, disks included.
 int32_t hubring_snapshot(struct HubringCard *card, uint64_t cycle, struct HubringBytes *out);

@@ -4,7 +4,7 @@ use hubring::{Card, Message, match_card};
 
 use crate::error::{HUBRING_OK, guard};
 use crate::handle::{HubringCard, line, with};
-use crate::head::{HubringCardHead, lines_of};
+use crate::head::{HubringCardHead, Poll, bits_of};
 
 /// Added to FF by a read that leaves the data bus floating.
 pub const HUBRING_FLOATING: i32 = 0x100;
@@ -17,7 +17,13 @@ pub(crate) fn on_bus(value: u8, driven: bool) -> i32 {
 pub(crate) trait Access: Copy {
     /// The usual case, with the head kept up to date. It needs no guard and no stack frame.
     #[inline(always)]
-    fn quickly(self, _: &mut impl Card, _: &mut HubringCardHead, _cycle: u64) -> Option<i32> {
+    fn quickly(
+        self,
+        _: &mut impl Card,
+        _: &mut HubringCardHead,
+        _: &mut Poll,
+        _cycle: u64,
+    ) -> Option<i32> {
         None
     }
 
@@ -29,9 +35,23 @@ pub(crate) struct Read(pub u16);
 
 impl Access for Read {
     #[inline(always)]
-    fn quickly(self, card: &mut impl Card, head: &mut HubringCardHead, cycle: u64) -> Option<i32> {
-        let value = card.read_quickly(cycle, self.0)?;
-        head.lines = lines_of(card);
+    fn quickly(
+        self,
+        card: &mut impl Card,
+        head: &mut HubringCardHead,
+        poll: &mut Poll,
+        cycle: u64,
+    ) -> Option<i32> {
+        if let Some(value) = card.read_quickly(cycle, self.0) {
+            head.lines = bits_of(card.lines_with(false));
+            return Some(value.into());
+        }
+        let (value, until) = card.poll(cycle, self.0)?;
+        *poll = Poll {
+            address: self.0.into(),
+            value: value.into(),
+            until,
+        };
         Some(value.into())
     }
 
@@ -46,6 +66,24 @@ pub(crate) struct Write(pub u16, pub u8);
 
 impl Access for Write {
     #[inline(always)]
+    fn quickly(
+        self,
+        card: &mut impl Card,
+        head: &mut HubringCardHead,
+        _: &mut Poll,
+        cycle: u64,
+    ) -> Option<i32> {
+        if !card.write_quickly(cycle, self.0, self.1) {
+            return None;
+        }
+        head.lines = match card.lines().drq {
+            true => bits_of(card.lines_with(true)),
+            false => bits_of(card.lines_with(false)),
+        };
+        Some(HUBRING_OK)
+    }
+
+    #[inline(always)]
     fn in_full(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
         card.write(cycle, self.0, self.1);
         HUBRING_OK
@@ -57,11 +95,20 @@ pub(crate) struct Advance;
 
 impl Access for Advance {
     #[inline(always)]
-    fn quickly(self, card: &mut impl Card, head: &mut HubringCardHead, cycle: u64) -> Option<i32> {
+    fn quickly(
+        self,
+        card: &mut impl Card,
+        head: &mut HubringCardHead,
+        _: &mut Poll,
+        cycle: u64,
+    ) -> Option<i32> {
         if !card.advance_quickly(cycle) {
             return None;
         }
-        *head = HubringCardHead::of(card, cycle);
+        *head = HubringCardHead {
+            lines: bits_of(card.lines_with(true)),
+            ..HubringCardHead::of(card, cycle)
+        };
         Some(HUBRING_OK)
     }
 
@@ -70,6 +117,14 @@ impl Access for Advance {
         card.advance(cycle);
         HUBRING_OK
     }
+}
+
+/// The value of a read that repeats a poll.
+#[inline(always)]
+pub(crate) unsafe fn polled(card: *const HubringCard, cycle: u64, address: u16) -> Option<i32> {
+    let HubringCard { head, poll, .. } = unsafe { card.as_ref() }?;
+    let is_same = poll.address == address.into() && (head.quiet_from..poll.until).contains(&cycle);
+    is_same.then_some(poll.value)
 }
 
 #[inline(always)]
@@ -94,7 +149,7 @@ unsafe extern "C" fn quickly<C: Card>(
     inner: *mut C,
 ) -> i32 {
     unsafe {
-        match access.quickly(&mut *inner, &mut (*card).head, cycle) {
+        match access.quickly(&mut *inner, &mut (*card).head, &mut (*card).poll, cycle) {
             Some(value) => value,
             None => in_full(card, cycle, access, inner),
         }
@@ -112,6 +167,7 @@ unsafe extern "C" fn in_full<C: Card>(
         let inner = unsafe { &mut *inner };
         let value = access.in_full(inner, cycle);
         unsafe { (*card).head = HubringCardHead::of(inner, cycle) };
+        unsafe { (*card).poll.address = Poll::NONE.address };
         let messages = inner.take_messages();
         if !messages.is_empty() {
             unsafe { deliver(card, messages) };

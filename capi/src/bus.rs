@@ -3,7 +3,7 @@
 use hubring::AnyCard;
 use hubring::wd179x::Pins;
 
-use crate::access::{Advance, Read, Write, access, on_bus};
+use crate::access::{Advance, Read, Write, access, on_bus, polled};
 use crate::bytes::place;
 use crate::error::{HUBRING_OK, Result, bad, guard, null};
 use crate::handle::{HubringCard, act, with};
@@ -28,6 +28,8 @@ pub const HUBRING_OUTPUT_WRITE_GATE: i32 = 0x04;
 pub const HUBRING_OUTPUT_TRACK_ABOVE_43: i32 = 0x08;
 /// SSO, on an x795 or x797.
 pub const HUBRING_OUTPUT_SIDE_SELECT: i32 = 0x10;
+/// STEP. It is high for 4 microseconds in MFM at 1 MHz, and both its edges are events.
+pub const HUBRING_OUTPUT_STEP: i32 = 0x20;
 
 /// Selects drive 0. Shift it left for drives 1 to 3.
 pub const HUBRING_PIN_DRIVE0: u32 = 0x0001;
@@ -58,7 +60,7 @@ unsafe fn head<'a>(card: *mut HubringCard) -> Result<&'a HubringCardHead> {
 /// Reads a register, and returns its value. With `HUBRING_FLOATING` set, use your own bus value.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_read(card: *mut HubringCard, cycle: u64, address: u16) -> i32 {
-    unsafe { access(card, cycle, Read(address)) }
+    unsafe { polled(card, cycle, address).unwrap_or_else(|| access(card, cycle, Read(address))) }
 }
 
 /// What `hubring_read` would return, without its side effects.
@@ -150,6 +152,7 @@ pub unsafe extern "C" fn hubring_outputs(card: *mut HubringCard) -> i32 {
             out.write_gate,
             out.track_above_43,
             out.side_select,
+            out.step,
         ]))
     };
     unsafe { with(card, call) }

@@ -77,13 +77,27 @@ pub unsafe extern "C" fn hubring_board(card: *const HubringCard) -> i32 {
     })
 }
 
-/// Seeds the noise that a card reads where nothing is recorded, and the Disk II's drift.
+/// Seeds the noise that a card reads where nothing is recorded, and its drives' drift.
 ///
 /// Cards with the same seed behave alike. A new card always has the same one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_set_noise_seed(card: *mut HubringCard, seed: u64) -> i32 {
     let call = |card: &mut HubringCard| {
         card.unrecorded()?.set_noise_seed(seed);
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}
+
+/// Makes a WD179x forgive nothing, or go back to forgiving, which is the default.
+///
+/// Either way it has the timing of the FD1793's die. Some of what that die does would break guests
+/// and hosts that other emulators run: docs/accuracy.md lists these hazards. A Disk II has none.
+/// The setting is part of a card's state.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_strict(card: *mut HubringCard, strict: bool) -> i32 {
+    let call = |card: &mut HubringCard| {
+        card.unrecorded()?.set_strict(strict);
         Ok(HUBRING_OK)
     };
     unsafe { with(card, call) }

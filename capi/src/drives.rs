@@ -1,7 +1,7 @@
 //! Kinds of drive: size, speed and track pitch.
 
 use hubring::wd179x::DriveSpec;
-use hubring::{Card, TrackPitch, diskii};
+use hubring::{Card, TrackPitch};
 
 use crate::error::{Failure, HUBRING_OK, Result, bad};
 use crate::handle::{HubringCard, with};
@@ -50,9 +50,11 @@ fn spec(cylinders: u32, sides: u32, rpm: u32) -> Result<DriveSpec> {
     Ok(spec)
 }
 
-/// Sets the speed of a Disk II drive, from 240 to 360 rpm, and whether it drifts by up to 0.3%.
+/// Sets the speed of a drive, and whether it drifts by up to 0.3%. Its disk stays in.
 ///
-/// A drive starts at 300 rpm, with drift: some programs never load without it.
+/// A Disk II's turns at 240 to 360 rpm, and starts with drift: some programs never load without it.
+/// A WD179x's turns at 150 to 600, and starts steady. At exactly 300 rpm, an interrupt of 30 or 60 Hz
+/// meets the same sector on every turn.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_set_spindle(
     card: *mut HubringCard,
@@ -62,18 +64,17 @@ pub unsafe extern "C" fn hubring_set_spindle(
     drift: bool,
 ) -> i32 {
     let call = |card: &mut HubringCard| {
-        let Some(card) = card.unrecorded()?.disk_ii_mut() else {
-            return Err(bad("only a Disk II has this setting"));
-        };
-        let mut spec: diskii::DriveSpec = card
-            .drive_spec(drive as usize)
-            .ok_or_else(|| no_drive(drive))?;
-        if !(240.0..=360.0).contains(&rpm) {
-            return Err(bad("a Disk II drive turns at 240 to 360 rpm"));
+        let card = card.unrecorded()?;
+        let speeds = card.spindle_speeds();
+        if !speeds.contains(&rpm) {
+            let (least, most) = (*speeds.start() as u32, *speeds.end() as u32);
+            return Err(bad(format!(
+                "this card's drives turn at {least} to {most} rpm"
+            )));
         }
-        spec.rpm = rpm;
-        spec.drift = drift;
-        card.set_drive_spec(cycle, drive as usize, spec);
+        if !card.set_spindle(cycle, drive as usize, rpm, drift) {
+            return Err(no_drive(drive));
+        }
         Ok(HUBRING_OK)
     };
     unsafe { with(card, call) }

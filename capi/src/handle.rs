@@ -9,7 +9,7 @@ use crate::bytes::{HubringBytes, place};
 use crate::error::{
     HUBRING_ERROR_RECORDING, HUBRING_ERROR_UNSAVED, HUBRING_OK, Result, fail, guard, null,
 };
-use crate::head::HubringCardHead;
+use crate::head::{HubringCardHead, Poll};
 use crate::sink::Sink;
 use crate::slot::Slot;
 
@@ -20,10 +20,12 @@ use crate::slot::Slot;
 pub struct HubringCard {
     /// First, for the header's inline functions. Every call brings it up to date.
     pub(crate) head: HubringCardHead,
+    pub(crate) poll: Poll,
     pub(crate) card: Slot,
     /// The latest finished recording.
     pub(crate) recording: Option<Recording>,
     pub(crate) log: Option<Sink>,
+    pub(crate) logs_hazards: bool,
     /// Lines from the C interface itself, for the log.
     said: Vec<(LogLevel, String)>,
 }
@@ -31,11 +33,14 @@ pub struct HubringCard {
 impl HubringCard {
     pub(crate) fn new(mut card: AnyCard) -> Self {
         card.set_log_level(None);
+        card.set_hazard_log(false);
         Self {
             head: HubringCardHead::of(&card, card.cycle()),
+            poll: Poll::NONE,
             card: Slot::Plain(card),
             recording: None,
             log: None,
+            logs_hazards: false,
             said: Vec::new(),
         }
     }
@@ -83,7 +88,10 @@ pub(crate) unsafe fn with(
 unsafe fn finish(card: *mut HubringCard) {
     let card = unsafe { &mut *card };
     card.head = HubringCardHead::of(&*card.card, card.card.cycle());
+    card.poll = Poll::NONE;
     card.card.set_log_level(card.log.map(|log| log.level));
+    card.card
+        .set_hazard_log(card.logs_hazards && card.log.is_some());
     let mut lines = std::mem::take(&mut card.said);
     lines.extend(card.card.take_messages().into_iter().map(line));
     if let Some(log) = card.log

@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use hubring::Card;
+use hubring::{Card, Lines};
 
 use crate::handle::HubringCard;
 
@@ -33,6 +33,23 @@ const _: () = {
     assert!(size_of::<HubringCardHead>() == 28_usize.next_multiple_of(align_of::<u64>()));
 };
 
+/// A register that will read the same until a cycle. Most of a guest's accesses are such polls.
+#[derive(Clone, Copy)]
+pub(crate) struct Poll {
+    pub address: u32,
+    pub value: i32,
+    pub until: u64,
+}
+
+impl Poll {
+    /// No address is this.
+    pub const NONE: Self = Self {
+        address: u32::MAX,
+        value: 0,
+        until: 0,
+    };
+}
+
 impl HubringCardHead {
     #[inline(always)]
     pub(crate) fn of(card: &(impl Card + ?Sized), cycle: u64) -> Self {
@@ -41,14 +58,13 @@ impl HubringCardHead {
             quiet_from: cycle,
             quiet_cycles: next_event.saturating_sub(cycle),
             next_event,
-            lines: lines_of(card),
+            lines: bits_of(card.lines()),
         }
     }
 }
 
 #[inline(always)]
-pub(crate) fn lines_of(card: &(impl Card + ?Sized)) -> i32 {
-    let lines = card.lines();
+pub(crate) fn bits_of(lines: Lines) -> i32 {
     bits([lines.drq, lines.intrq, lines.halt, lines.nmi])
 }
 

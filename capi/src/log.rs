@@ -39,3 +39,14 @@ pub unsafe extern "C" fn hubring_set_log(
     };
     unsafe { with(card, call) }
 }
+
+/// Adds to the log a warning for each hazard that a WD179x forgives: the time, what the guest did,
+/// and what a real chip would have done. While it is off, which is the default, it costs nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn hubring_set_hazard_log(card: *mut HubringCard, on: bool) -> i32 {
+    let call = |card: &mut HubringCard| {
+        card.logs_hazards = on;
+        Ok(HUBRING_OK)
+    };
+    unsafe { with(card, call) }
+}

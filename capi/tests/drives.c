@@ -24,7 +24,6 @@ static int track_at_6(uint32_t drive_tpi, uint32_t disk_tpi) {
     HubringCard *card;
     uint64_t now = 1000000;
     OK(hubring_create(HUBRING_BOARD_COCO, NULL, 14318180, 16, &card));
-    CHECK(hubring_set_spindle(card, 0, 0, 300, true) < 0);
     CHECK(hubring_set_disk_pitch(card, 0, 0, 48) < 0);
     OK(hubring_insert(card, 0, 0, image, sizeof image, "dsk", false));
     CHECK(hubring_set_disk_pitch(card, 0, 0, 135) < 0 && hubring_set_disk_pitch(NULL, 0, 0, 48) < 0);

@@ -78,6 +78,55 @@ static void whole_disk(void) {
     hubring_free(&image);
 }
 
+static void count_hazard(void *count, uint32_t level, const char *message) {
+    CHECK(level == HUBRING_LOG_WARNING);
+    *(int *)count += strstr(message, "hazard shared-latch") != NULL;
+}
+
+// Two registers are written 2 microseconds apart.
+static void strict_and_forgiving(void) {
+    for (int strict = 0; strict < 2; strict++) {
+        HubringCard *chip;
+        int hazards = 0;
+        OK(hubring_create(HUBRING_BOARD_BARE, NULL, 1000000, 1, &chip));
+        OK(hubring_set_log(chip, HUBRING_LOG_WARNING, count_hazard, &hazards));
+        OK(hubring_set_hazard_log(chip, true));
+        OK(hubring_set_strict(chip, strict));
+        OK(hubring_write(chip, 100, 1, 17));
+        OK(hubring_write(chip, 102, SECTOR, 3));
+        CHECK(hubring_read(chip, 200, 1) == (strict ? 3 : 17));
+        CHECK(hazards == !strict);
+        hubring_destroy(chip);
+    }
+    CHECK(hubring_set_strict(NULL, true) < 0 && hubring_set_hazard_log(NULL, true) < 0);
+}
+
+// A poll is answered from what the last one found, until something changes.
+static void polls_follow_the_drive(void) {
+    HubringCard *chip;
+    int pulses = 0, steps = 0, was_high = 0;
+    OK(hubring_create(HUBRING_BOARD_BARE, NULL, 1000000, 1, &chip));
+    OK(hubring_insert_blank(chip, 0, 0, HUBRING_MEDIUM_FIVE_INCH));
+    OK(hubring_set_spindle(chip, 0, 0, 600, false));
+    CHECK(hubring_set_spindle(chip, 0, 0, 601, false) < 0);
+    OK(hubring_set_pins(chip, 0, HUBRING_PIN_DRIVE0 | HUBRING_PIN_MOTOR));
+    for (uint64_t cycle = 0; cycle < 1000000; cycle += 500) {
+        int status = hubring_read(chip, cycle, COMMAND);
+        pulses += (status & 2) && !was_high;
+        was_high = status & 2;
+    }
+    CHECK(pulses == 8);
+    OK(hubring_set_write_protected(chip, 1000000, 0, true));
+    CHECK(hubring_read(chip, 1000000, COMMAND) & 0x40);
+    OK(hubring_write(chip, 1000000, COMMAND, 0x40));
+    for (uint64_t cycle = 1000000; cycle < 1003000; cycle++) {
+        OK(hubring_advance(chip, cycle));
+        steps += (hubring_outputs(chip) & HUBRING_OUTPUT_STEP) != 0;
+    }
+    CHECK(steps == 4);
+    hubring_destroy(chip);
+}
+
 static void snapshot_in_mid_sector(void) {
     uint8_t bytes[256];
     HubringBytes snapshot;
@@ -118,6 +167,8 @@ static void log_and_recording(void) {
 }
 
 void test_wd179x(void) {
+    strict_and_forgiving();
+    polls_follow_the_drive();
     for (uint32_t board = HUBRING_BOARD_BARE; board <= HUBRING_BOARD_DRAGON; board++) {
         OK(hubring_create(board, NULL, 14318180, 16, &card));
         now = 0;

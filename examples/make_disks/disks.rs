@@ -30,6 +30,10 @@ pub fn all() -> Result<Vec<(&'static str, Vec<u8>)>> {
             coco_disk("TESTS.BIN", program!("coco-tests"))?,
         ),
         (
+            "coco-hazards.dsk",
+            coco_disk("HAZARDS.BIN", program!("coco-hazards"))?,
+        ),
+        (
             "coco-exercise.dsk",
             coco_disk("EXERCISE.BIN", program!("coco-exercise"))?,
         ),

@@ -15,9 +15,9 @@ use serde::Serialize;
 
 /// The jobs and moments that are also stored through serde. A trace starts from each that reads.
 const IN_EVERY_FORM: [(&str, &str); 5] = [
-    ("read-sector-coco", "ReadByte 220 done"),
-    ("write-sector", "WriteByte 220 done"),
-    ("write-sector-dragon", "WriteByte 220 done"),
+    ("read-sector-coco", "220 done"),
+    ("write-sector", "220 done"),
+    ("write-sector-dragon", "220 done"),
     ("disk-ii-read", "nibble 6"),
     ("disk-ii-write-0", "access 300"),
 ];
@@ -57,7 +57,8 @@ fn print_states(job: &dyn Job) {
         let moment = job.moment(&card, progress);
         if seen.insert(moment.clone()) {
             print(job, &moment, "snapshot", progress, &snapshot::save(&card));
-            if IN_EVERY_FORM.contains(&(&job.name(), &moment)) {
+            let is_this = |&(name, end): &(&str, &str)| name == job.name() && moment.ends_with(end);
+            if IN_EVERY_FORM.iter().any(is_this) {
                 for (form, bytes) in through_serde(&card) {
                     print(job, &moment, form, progress, &bytes);
                 }

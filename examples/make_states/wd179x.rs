@@ -38,6 +38,7 @@ enum Data {
 pub struct Command {
     name: &'static str,
     board: Board,
+    strict: bool,
     /// Where the head starts. Cylinder 0 is FM.
     from: u8,
     to: u8,
@@ -79,6 +80,7 @@ pub fn jobs() -> Vec<Command> {
     let command = |name, byte| Command {
         name,
         board: Board::Bare,
+        strict: false,
         from: 1,
         to: 1,
         sector: 2,
@@ -102,6 +104,10 @@ pub fn jobs() -> Vec<Command> {
         ..command(name, byte)
     };
     let on = |board, job| Command { board, ..job };
+    let strictly = |job| Command {
+        strict: true,
+        ..job
+    };
     let in_fm = |job| Command {
         from: 0,
         to: 0,
@@ -130,6 +136,8 @@ pub fn jobs() -> Vec<Command> {
             ..transfer("read-late", 0x84, Data::ReadLate(contents(1, 2)))
         },
         write("write-sector"),
+        strictly(read("read-sector-strict")),
+        strictly(write("write-sector-strict")),
         on(Board::Dragon, write("write-sector-dragon")),
         in_fm(write("write-sector-fm")),
         // The CRC of A1 A1 A1 FE 01 00 01 01 is 8CB8.
@@ -257,6 +265,7 @@ impl Job for Command {
 
     fn start(&self) -> (AnyCard, Progress) {
         let mut card = self.card();
+        card.set_strict(self.strict);
         let disk = Disk::from_bytes(&self.image()).unwrap();
         card.insert(0, 0, disk).unwrap();
         card.write(100, self.address(DATA), self.from);
@@ -312,18 +321,11 @@ impl Job for Command {
             return "late in the track".into();
         }
         let state = serde_json::to_value(card).unwrap();
-        let phase = match find(&state, "phase").unwrap() {
-            Value::Object(variant) if variant.contains_key("ReadTrack") => "ReadTrack".into(),
-            phase => phase.to_string().replace('"', ""),
-        };
-        let count = find(&state, "count").unwrap().as_u64().unwrap();
-        let part = match progress.done {
-            // The zeros, syncs and mark before the data, and the CRC and trailer after it.
-            0 | 1 | 256 if phase == "WriteByte" => format!("byte {count}"),
-            done if done < 3 || done == 220 => format!("{done} done"),
-            _ => "later".into(),
-        };
-        format!("{phase} {part}")
+        let step = find(&state, "step").unwrap();
+        match progress.done {
+            done if done < 3 || done == 220 => format!("step {step}, {done} done"),
+            _ => format!("step {step}, later"),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ DENSITY EQU $0616       ; what the latch holds
 PASS    EQU $0617
 SUM     EQU $0618       ; two bytes
 FILLED  EQU $5B00       ; a sector of E5
-PASSES  EQU 12          ; one at each phase of a 12-cycle poll, so that the counts sum to cycles
+PASSES  EQU 16          ; one at each phase of a 16-cycle poll, so that the counts sum to cycles
 
 ; Write Track's bytes, as pairs of a byte and its count: a spare ID, and then sector 1. The gaps
 ; are 4E in FM too, so that an FF after the field can only be Write Sector's.
@@ -88,13 +88,13 @@ PLACE1: DECB
         LDA DATA
         LDA #$80
         JSR COMMAND
-        LDU #STATUS
         LDX #0
-        LDA #1
-PLACE2: LEAX 1,X        ; 12 cycles, for as long as the status is just Busy
-        CMPA ,U
+        LDA #2
+PLACE2: LEAX 1,X        ; 16 cycles, until DRQ or for 1.2 s
+        BEQ PLACE3
+        BITA STATUS
         BEQ PLACE2
-        PSHS X
+PLACE3: PSHS X
         JSR MOVING
         PULS X,PC
 

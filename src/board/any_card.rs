@@ -1,5 +1,7 @@
 //! A card chosen at run time.
 
+use core::ops::RangeInclusive;
+
 use super::AnyCard;
 use crate::wd179x::{self, DriveSpec};
 use crate::{Disk, TrackPitch, diskii};
@@ -51,7 +53,7 @@ macro_rules! cards {
         }
 
         impl AnyCard {
-            /// Seeds the noise that the card reads where nothing is recorded, and the Disk II's drift.
+            /// Seeds the noise that the card reads where nothing is recorded, and the drives' drift.
             pub fn set_noise_seed(&mut self, seed: u64) {
                 each!(self, card => card.set_noise_seed(seed));
             }
@@ -123,6 +125,34 @@ impl AnyCard {
         };
         controller.set_drive_pitch(cycle, drive, pitch);
         true
+    }
+
+    /// As [`wd179x::Controller::set_strict`]. A Disk II forgives nothing either way.
+    pub fn set_strict(&mut self, strict: bool) {
+        if let Some(controller) = self.wd179x_mut() {
+            controller.set_strict(strict);
+        }
+    }
+
+    /// The speeds in rpm that [`set_spindle`](Self::set_spindle) takes.
+    pub fn spindle_speeds(&self) -> RangeInclusive<f64> {
+        match self {
+            Self::DiskII(_) => 240.0..=360.0,
+            _ => 150.0..=600.0,
+        }
+    }
+
+    /// Sets a drive's speed, and whether it drifts. Its disk stays in. False if there is no such drive.
+    pub fn set_spindle(&mut self, cycle: u64, drive: usize, rpm: f64, drift: bool) -> bool {
+        match self {
+            Self::DiskII(card) => {
+                card.set_drive_spec(cycle, drive, diskii::DriveSpec { rpm, drift });
+                card.drive_spec(drive).is_some()
+            }
+            other => other
+                .wd179x_mut()
+                .is_some_and(|controller| controller.set_spindle(cycle, drive, rpm, drift)),
+        }
     }
 
     /// How many drives can be connected.

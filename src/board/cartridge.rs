@@ -76,6 +76,18 @@ impl<W: Wiring> Cartridge<W> {
         value
     }
 
+    #[inline(never)]
+    fn write_plainly(&mut self, cycle: u64, address: u16, value: u8) {
+        self.catch_up(cycle);
+        if W::is_chip_address(address) {
+            self.controller
+                .write_register(cycle, Register::at(address), value);
+        } else {
+            self.write_latch(cycle, value);
+        }
+        self.note_nmi();
+    }
+
     #[inline]
     fn write_latch(&mut self, cycle: u64, value: u8) {
         if let Some(pins) = self.latch.write(value) {
@@ -88,7 +100,7 @@ impl<W: Wiring> Cartridge<W> {
 impl<W: Wiring> Card for Cartridge<W> {
     #[inline(always)]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        match self.read_quickly(cycle, address) {
+        match self.read_without_ado(cycle, address) {
             Some(value) => value,
             None => self.read_plainly(cycle, address),
         }
@@ -104,14 +116,9 @@ impl<W: Wiring> Card for Cartridge<W> {
 
     #[inline]
     fn write(&mut self, cycle: u64, address: u16, value: u8) {
-        self.catch_up(cycle);
-        if W::is_chip_address(address) {
-            self.controller
-                .write_register(cycle, Register::at(address), value);
-        } else {
-            self.write_latch(cycle, value);
+        if !self.write_quickly(cycle, address, value) {
+            self.write_plainly(cycle, address, value);
         }
-        self.note_nmi();
     }
 
     #[inline]
@@ -197,6 +204,10 @@ impl<W: Wiring> Card for Cartridge<W> {
         self.controller.set_log_level(level);
     }
 
+    fn set_hazard_log(&mut self, on: bool) {
+        self.controller.set_hazard_log(on);
+    }
+
     #[inline]
     fn take_messages(&mut self) -> Vec<Message> {
         self.controller.take_messages()
@@ -205,11 +216,39 @@ impl<W: Wiring> Card for Cartridge<W> {
 
 impl<W: Wiring> Sealed for Cartridge<W> {
     #[inline(always)]
+    fn poll(&self, cycle: u64, address: u16) -> Option<(u8, u64)> {
+        W::is_chip_address(address)
+            .then(|| self.controller.poll_register(cycle, Register::at(address)))?
+    }
+
+    #[inline(always)]
+    fn lines_with(&self, drq: bool) -> Lines {
+        self.latch.lines(self.controller.lines_with(drq))
+    }
+
+    #[inline(always)]
     fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
-        if !(W::is_chip_address(address) & (Register::at(address) == Register::Data)) {
+        if !W::is_chip_address(address) {
             return None;
         }
-        self.controller.take_data(cycle)
+        self.controller
+            .read_register_quickly(cycle, Register::at(address))
+    }
+
+    /// A CoCo's transfer loop writes its latch for every byte, and changes only HALT.
+    #[inline(always)]
+    fn write_quickly(&mut self, cycle: u64, address: u16, value: u8) -> bool {
+        if W::is_chip_address(address) {
+            return self
+                .controller
+                .write_register_quickly(cycle, Register::at(address), value);
+        }
+        let mut latch = self.latch;
+        let is_quick = self.controller.is_calm(cycle) && latch.write(value).is_none();
+        if is_quick {
+            self.latch = latch;
+        }
+        is_quick
     }
 
     #[inline(always)]

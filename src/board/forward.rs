@@ -95,6 +95,10 @@ macro_rules! card_methods {
             $with!(self, card => card.set_log_level(level))
         }
 
+        fn set_hazard_log(&mut self, on: bool) {
+            $with!(self, card => card.set_hazard_log(on))
+        }
+
         #[inline]
         fn take_messages(&mut self) -> alloc::vec::Vec<$crate::Message> {
             $with!(self, card => card.take_messages())
@@ -138,6 +142,16 @@ macro_rules! public_cartridge {
                     self.0.controller.set_drive_pitch(cycle, drive, pitch);
                 }
 
+                /// As [`Controller::set_spindle`](crate::wd179x::Controller::set_spindle).
+                pub fn set_spindle(&mut self, cycle: u64, drive: usize, rpm: f64, drift: bool) -> bool {
+                    self.0.controller.set_spindle(cycle, drive, rpm, drift)
+                }
+
+                /// As [`Controller::set_strict`](crate::wd179x::Controller::set_strict).
+                pub fn set_strict(&mut self, strict: bool) {
+                    self.0.controller.set_strict(strict);
+                }
+
                 /// As [`Controller::set_noise_seed`](crate::wd179x::Controller::set_noise_seed).
                 pub fn set_noise_seed(&mut self, seed: u64) {
                     self.0.controller.set_noise_seed(seed);
@@ -157,8 +171,23 @@ macro_rules! public_cartridge {
 
             impl Sealed for Cartridge {
                 #[inline(always)]
+                fn poll(&self, cycle: u64, address: u16) -> Option<(u8, u64)> {
+                    self.0.poll(cycle, address)
+                }
+
+                #[inline(always)]
+                fn lines_with(&self, drq: bool) -> $crate::Lines {
+                    self.0.lines_with(drq)
+                }
+
+                #[inline(always)]
                 fn read_quickly(&mut self, cycle: u64, address: u16) -> Option<u8> {
                     self.0.read_quickly(cycle, address)
+                }
+
+                #[inline(always)]
+                fn write_quickly(&mut self, cycle: u64, address: u16, value: u8) -> bool {
+                    self.0.write_quickly(cycle, address, value)
                 }
 
                 #[inline(always)]

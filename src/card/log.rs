@@ -29,12 +29,16 @@ pub struct Message {
     pub level: LogLevel,
     /// The emulated time, and what happened.
     pub text: String,
+    /// If it tells of a hazard that a WD179x forgave, that hazard's name.
+    pub hazard: Option<&'static str>,
 }
 
 /// It is no part of a card's state: it is not stored, and never makes two cards differ.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
     pub level: Option<LogLevel>,
+    /// Forgiven hazards are kept too, whatever the level.
+    pub has_hazards: bool,
     messages: Vec<Message>,
 }
 
@@ -45,7 +49,22 @@ impl Log {
     }
 
     pub fn keep(&mut self, level: LogLevel, text: String) {
-        self.messages.push(Message { level, text });
+        self.messages.push(Message {
+            level,
+            text,
+            hazard: None,
+        });
+    }
+
+    pub fn keep_hazard(&mut self, name: &'static str, text: String) {
+        tracing::warn!("{text}");
+        if self.messages.len() < MOST_KEPT {
+            self.messages.push(Message {
+                level: LogLevel::Warning,
+                text,
+                hazard: Some(name),
+            });
+        }
     }
 
     #[inline]

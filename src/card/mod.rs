@@ -69,14 +69,44 @@ pub(crate) mod sealed {
     /// Its methods are short cuts for the C interface, and no part of the public API. They neither
     /// log nor panic. If one declines, the full call does the same job.
     pub trait Sealed {
-        /// A read that changes nothing but the lines.
+        /// A read that changes nothing, and the cycle before which another would give the same, if
+        /// no calls but these are made.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn poll(&self, _cycle: u64, _address: u16) -> Option<(u8, u64)> {
+            None
+        }
+
+        /// The lines while INTRQ is low, as it is after each of these.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn lines_with(&self, _drq: bool) -> super::Lines {
+            super::Lines::default()
+        }
+
+        /// Either kind of quick read.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn read_without_ado(&mut self, cycle: u64, address: u16) -> Option<u8> {
+            let polled = self.poll(cycle, address).map(|(value, _)| value);
+            polled.or_else(|| self.read_quickly(cycle, address))
+        }
+
+        /// A read that changes nothing but the lines, and leaves DRQ low.
         #[doc(hidden)]
         #[inline(always)]
         fn read_quickly(&mut self, _cycle: u64, _address: u16) -> Option<u8> {
             None
         }
 
-        /// An advance to the next byte of a read.
+        /// A write that changes nothing but the lines. Says whether it was made.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn write_quickly(&mut self, _cycle: u64, _address: u16, _value: u8) -> bool {
+            false
+        }
+
+        /// An advance to the next byte of a sector, which leaves DRQ high.
         #[doc(hidden)]
         #[inline(always)]
         fn advance_quickly(&mut self, _cycle: u64) -> bool {
@@ -158,6 +188,10 @@ pub trait Card: sealed::Sealed {
     /// Starts to keep messages up to a level, or with `None` stops. They are `tracing` events either
     /// way. A restored card keeps none until it is told to.
     fn set_log_level(&mut self, level: Option<LogLevel>);
+
+    /// Starts or stops keeping a warning for each hazard that a WD179x forgives: what the guest did,
+    /// and what a real chip would have done. This does not depend on the log's level.
+    fn set_hazard_log(&mut self, on: bool);
 
     /// The messages kept since this was last called, oldest first.
     fn take_messages(&mut self) -> Vec<Message>;

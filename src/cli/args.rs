@@ -39,6 +39,9 @@ pub struct Common {
     /// The WD179x part, such as wd2793 [default: wd2797 for DragonDOS, otherwise fd1793]
     #[arg(long, global = true, value_parser = chip)]
     pub chip: Option<Chip>,
+    /// Make the WD179x forgive nothing that a real one would not
+    #[arg(long, global = true)]
+    pub strict_chip: bool,
     /// The guest program that drives a WD179x [default: the one that suits the disk]
     #[arg(long, global = true)]
     pub driver: Option<Program>,

@@ -171,7 +171,7 @@ fn check_options(command: &Command, common: &Common) -> Result<()> {
         }
         Command::Verify(_) => unused::note([common.via_direct()], "verify reads both ways"),
         Command::Replay(_) => {
-            let [_, driver] = common.for_wd179x();
+            let [_, _, driver] = common.for_wd179x();
             unused::note(
                 [driver, common.via_direct(), fs],
                 "the trace is the program",

@@ -24,8 +24,9 @@ pub struct Session<'a> {
     pub route: String,
 }
 
-/// The setup with the guest program that the user asked for, if any.
+/// The setup with the guest program and the strictness that the user asked for.
 fn with_program(mut setup: Setup, common: &Common) -> Setup {
+    setup.strict = common.strict_chip;
     if let Some(program) = common.driver {
         setup.program = match program {
             args::Program::General => Program::General,

@@ -11,18 +11,19 @@ pub type Given = (&'static str, bool);
 
 impl Common {
     /// Those that choose a WD179x and its program.
-    pub fn for_wd179x(&self) -> [Given; 2] {
+    pub fn for_wd179x(&self) -> [Given; 3] {
         [
             ("--chip", self.chip.is_some()),
+            ("--strict-chip", self.strict_chip),
             ("--driver", self.driver.is_some()),
         ]
     }
 
     /// Those that only a controller can obey.
-    pub fn for_controller(&self) -> [Given; 4] {
-        let [chip, driver] = self.for_wd179x();
+    pub fn for_controller(&self) -> [Given; 5] {
+        let [chip, strict, driver] = self.for_wd179x();
         let via = ("--via controller", self.via == Some(Via::Controller));
-        [chip, driver, via, ("--stats", self.stats)]
+        [chip, strict, driver, via, ("--stats", self.stats)]
     }
 
     pub fn via_direct(&self) -> Given {

@@ -254,6 +254,9 @@ impl Card for Controller {
         self.engine.log.level = level;
     }
 
+    /// The Disk II forgives nothing.
+    fn set_hazard_log(&mut self, _: bool) {}
+
     #[inline]
     fn take_messages(&mut self) -> Vec<Message> {
         self.engine.log.take()

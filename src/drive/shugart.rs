@@ -4,9 +4,16 @@ use core::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::encoding::noise;
 use crate::media::Disk;
 use crate::sector::{Cylinder, Medium, Side, TrackPitch};
 use crate::time::{Instant, Span};
+
+/// A drifting disk keeps one mean speed for so many turns, and each turn differs a little from that.
+/// The shares are in ten-thousandths. All three are assumed: drives are rated to within 1.5%.
+const LEG_TURNS: u64 = 64;
+const LEG_DRIFT: u64 = 25;
+const TURN_DRIFT: u64 = 5;
 
 /// What kind of drive is on a WD179x's cable. Values out of range are brought into it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,10 +26,21 @@ pub struct DriveSpec {
     pub sides: u8,
     /// Turns a minute, 150 to 600.
     pub rpm: u16,
+    /// Thousandths of a turn a minute more than that, up to 999.
+    #[serde(skip_serializing_if = "is_default")]
+    pub rpm_thousandths: u16,
+    /// Whether the speed wanders, by up to 0.3%, as the noise seed says. The default is false. At
+    /// exactly 300 rpm, an interrupt of 30 or 60 Hz meets the same sector on every turn.
+    #[serde(skip_serializing_if = "is_default")]
+    pub drift: bool,
     /// Microseconds from motor on until index pulses and data begin.
     pub spin_up_us: u32,
     /// The width of the index pulse in microseconds.
     pub index_pulse_us: u32,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl DriveSpec {
@@ -45,6 +63,8 @@ impl DriveSpec {
         cylinders: 80,
         sides: 2,
         rpm: 300,
+        rpm_thousandths: 0,
+        drift: false,
         spin_up_us: 250_000,
         index_pulse_us: 3700,
     };
@@ -69,13 +89,14 @@ impl DriveSpec {
         }
     }
 
-    /// The time of one turn.
+    /// The time of one turn, without drift.
     pub fn turn(self) -> Duration {
         Duration::from_nanos(self.period().0)
     }
 
     pub(crate) fn period(self) -> Span {
-        Span(60_000_000_000_u64.div_ceil(self.rpm.clamp(150, 600).into()))
+        let milli_rpm = 1000 * u64::from(self.rpm) + u64::from(self.rpm_thousandths.min(999));
+        Span(60_000_000_000_000_u64.div_ceil(milli_rpm.clamp(150_000, 600_000)))
     }
 }
 
@@ -88,6 +109,9 @@ impl Default for DriveSpec {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Drive {
     spec: DriveSpec,
+    period: Span,
+    /// The card's noise seed, which the drift goes by.
+    pub seed: u64,
     pub pitch: Option<TrackPitch>,
     pub disk: Option<Disk>,
     cylinder: u8,
@@ -101,6 +125,8 @@ impl Drive {
     pub fn new(spec: DriveSpec) -> Self {
         Self {
             spec,
+            period: spec.period(),
+            seed: 0,
             pitch: None,
             disk: None,
             cylinder: 0,
@@ -183,12 +209,62 @@ impl Drive {
 
     /// Time since the leading edge of the index.
     pub fn angle(&self, now: Instant) -> Span {
-        let period = self.spec.period().0;
-        Span((self.start_angle.0 % period + (now - self.at_speed).0 % period) % period)
+        self.place(now).0
     }
 
-    /// Turns the disk by hand, to follow a recording.
-    #[cfg(feature = "std")]
+    /// That angle, and how long the whole of this turn takes.
+    pub fn place(&self, now: Instant) -> (Span, Span) {
+        let period = self.period.0;
+        let run = self
+            .start_angle
+            .0
+            .min(period - 1)
+            .saturating_add((now - self.at_speed).0);
+        if !self.spec.drift {
+            return (Span(run % period), self.period);
+        }
+        let start = |turn: u64| turn.saturating_mul(period).saturating_add(self.lag(turn));
+        let mut turn = run / period;
+        if start(turn) > run {
+            turn -= 1;
+        }
+        let length = period + self.lag(turn + 1) - self.lag(turn);
+        (Span(run - start(turn)), Span(length))
+    }
+
+    /// How far behind a steady disk this one is, so many turns after it came up to speed. It is
+    /// always less than a turn, so a long wait needs no sum over its turns.
+    fn lag(&self, turn: u64) -> u64 {
+        let random = |salt: u64, index: u64, share: u64| match index {
+            0 => 0,
+            _ => {
+                noise(self.seed ^ self.at_speed.0 ^ salt, index) % (self.period.0 * share / 10_000)
+            }
+        };
+        let (leg, into) = (turn / LEG_TURNS, turn % LEG_TURNS);
+        let drift =
+            random(1, leg, LEG_DRIFT) * (LEG_TURNS - into) + random(1, leg + 1, LEG_DRIFT) * into;
+        drift + random(2, turn, TURN_DRIFT)
+    }
+
+    /// When the present turn began and how long it takes, if a disk is turning at full speed.
+    pub fn turn(&self, now: Instant) -> Option<(Instant, Span)> {
+        let (angle, period) = self.is_ready(now).then(|| self.place(now))?;
+        Some((Instant(now.0.saturating_sub(angle.0)), period))
+    }
+
+    /// Changes the speed. The disk stays in, and at its angle.
+    pub fn set_spindle(&mut self, now: Instant, rpm: f64, drift: bool) {
+        let (angle, period) = self.place(now);
+        let milli_rpm = ((rpm * 1000.0 + 0.5) as u32).clamp(150_000, 600_000);
+        self.spec.rpm = (milli_rpm / 1000) as u16;
+        self.spec.rpm_thousandths = (milli_rpm % 1000) as u16;
+        self.spec.drift = drift;
+        self.period = self.spec.period();
+        self.set_angle(now, Span(angle.0 * self.period.0 / period.0));
+    }
+
+    /// Turns the disk by hand.
     pub fn set_angle(&mut self, now: Instant, angle: Span) {
         self.at_speed = self.at_speed.max(now);
         // The turn cannot have started before time did.
@@ -204,6 +280,15 @@ impl Drive {
         if !self.is_ready(now) {
             return Instant::NEVER;
         }
-        now + Span(self.spec.period().0 - self.angle(now).0)
+        let (angle, period) = self.place(now);
+        now + Span(period.0 - angle.0)
+    }
+
+    /// The first edge of either kind.
+    pub fn next_index_change(&self, now: Instant) -> Instant {
+        if !self.index(now) {
+            return self.next_index(now);
+        }
+        now + Span(Span::micros(self.spec.index_pulse_us.into()).0 - self.angle(now).0)
     }
 }

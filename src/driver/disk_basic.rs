@@ -13,7 +13,9 @@ use crate::wd179x::{Chip, Register, Status};
 const ATTEMPTS: u32 = 5;
 const MOTOR_WAIT: Duration = Duration::from_millis(1170);
 const SETTLE_WAIT: Duration = Duration::from_millis(78);
-const DRQ_LIMIT: Duration = Duration::from_millis(1100);
+/// The ROM waits 1.1 s, and so about half the time takes a missing sector for an empty drive. This
+/// outlasts the chip's six index pulses.
+const DRQ_LIMIT: Duration = Duration::from_millis(1250);
 const BUSY_LIMIT: Duration = Duration::from_millis(1320);
 const STEP: Duration = Duration::from_millis(30);
 

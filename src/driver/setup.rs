@@ -65,12 +65,18 @@ pub struct Setup {
     pub program: Program,
     /// What the program takes the disk to be, if not [`Disk::geometry`]. Give it to format a disk.
     pub geometry: Option<Geometry>,
+    /// The WD179x [forgives nothing](crate::wd179x::Controller::set_strict).
+    pub strict: bool,
 }
 
 impl Setup {
     /// How it reaches the sectors of a disk, for a person to read.
     pub fn describe(&self, medium: Medium) -> String {
-        let chip = self.chip;
+        let chip = if self.strict {
+            format!("strict {}", self.chip)
+        } else {
+            format!("{}", self.chip)
+        };
         match self.program {
             _ if medium == Medium::Apple => "Disk II, driven as by RWTS".into(),
             Program::General => format!("{chip}, with the general driver"),
@@ -121,7 +127,8 @@ impl Driver<AnyCard> {
         Ok(Self::build(disk, geometry, setup))
     }
 
-    fn build(mut disk: Disk, geometry: Geometry, Setup { chip, program, .. }: Setup) -> Self {
+    fn build(mut disk: Disk, geometry: Geometry, setup: Setup) -> Self {
+        let Setup { chip, program, .. } = setup;
         let drive = Some(DriveSpec::for_medium(geometry.medium, geometry.cylinders));
         let mut pitch = None;
         if geometry.double_stepped {
@@ -130,6 +137,7 @@ impl Driver<AnyCard> {
         }
         let with_drive = |model: Model, clock| {
             let mut card = model.card(clock);
+            card.set_strict(setup.strict);
             card.set_drive(0, 0, drive);
             card.set_drive_pitch(0, 0, pitch);
             card

@@ -51,6 +51,13 @@ impl Cells {
         Some(cells)
     }
 
+    /// The first `len` cells of some words, or those words and then empty cells.
+    pub fn from_words(words: Vec<u64>, len: u32) -> Self {
+        let mut cells = Self { words, len };
+        cells.resize(len);
+        cells
+    }
+
     /// `len` cells, with a reversal in each of `ones`.
     #[cfg(feature = "flux")]
     pub fn with_ones(len: u32, ones: impl Iterator<Item = u32>) -> Self {
@@ -80,6 +87,11 @@ impl Cells {
     #[inline]
     pub fn len(&self) -> u32 {
         self.len
+    }
+
+    /// The cells, 64 to a word with the earliest on top, and zeros after the last.
+    pub fn words(&self) -> &[u64] {
+        &self.words
     }
 
     pub fn has_flux(&self) -> bool {
@@ -152,13 +164,18 @@ impl Cells {
     /// The 64 cells from `at`, the earliest in the top bit.
     #[inline]
     pub fn window(&self, at: u32) -> u64 {
+        self.inner_window(at)
+            .unwrap_or_else(|| self.wrapping_window(at))
+    }
+
+    /// The same, unless they come near the end.
+    #[inline(always)]
+    pub fn inner_window(&self, at: u32) -> Option<u64> {
         let index = at as usize / 64;
-        match self.words.get(index..index + 2) {
-            Some(&[high, low]) if at + 64 <= self.len => {
-                (((u128::from(high) << 64 | u128::from(low)) << (at % 64)) >> 64) as u64
-            }
-            _ => self.wrapping_window(at),
-        }
+        let &[high, low, _] = self.words.get(index..index + 3)? else {
+            return None;
+        };
+        Some((((u128::from(high) << 64 | u128::from(low)) << (at % 64)) >> 64) as u64)
     }
 
     /// `count` windows end to end, in a form that vectorises. `None` if they pass the index.
@@ -204,6 +221,21 @@ impl Cells {
                 at + taken
             };
         }
+    }
+
+    /// Overwrites 16 cells, unless they are near the end. Says whether it did.
+    #[inline(always)]
+    pub fn put_word(&mut self, at: u32, word: u16) -> bool {
+        let (index, shift) = (at as usize / 64, at % 64);
+        let Some([high, low, _]) = self.words.get_mut(index..index + 3) else {
+            return false;
+        };
+        let (mask, bits) = (0xFFFF << 48, u64::from(word) << 48);
+        *high = *high & !(mask >> shift) | bits >> shift;
+        if shift > 48 {
+            *low = *low & !(mask << (64 - shift)) | bits << (64 - shift);
+        }
+        true
     }
 
     #[inline]

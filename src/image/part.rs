@@ -1,7 +1,6 @@
 //! Saving only a disk's first cylinders, or its first side.
 
 use alloc::format;
-use alloc::vec::Vec;
 
 use super::compare::Comparison;
 use super::error::SaveError;
@@ -66,8 +65,8 @@ fn is_reshaped(disk: &Disk, format: Format) -> bool {
 
 fn ibm_part(surface: &IbmSurface, positions: u16, sides: u8) -> IbmSurface {
     let two_sided = surface.extent().1.min(sides) > 1;
-    let kept = surface.slots().iter().take(positions.into());
-    let mut cylinders: Vec<_> = kept.cloned().collect();
+    let mut cylinders = surface.slots().into_owned();
+    cylinders.truncate(positions.into());
     if !two_sided {
         for [_, side1] in &mut cylinders {
             *side1 = Default::default();

@@ -168,6 +168,7 @@ impl Disk {
         }
     }
 
+    #[inline]
     pub(crate) fn ibm_mut(&mut self) -> Option<&mut IbmSurface> {
         match &mut self.surface {
             Surface::Ibm(surface) => Some(surface),

@@ -31,13 +31,30 @@ pub(crate) struct Slot {
     pub changed: bool,
 }
 
+/// The track that a controller is writing. It is taken out of its slot, so that each byte need not
+/// ask whether a clone shares it.
+#[derive(Clone, Debug)]
+struct OpenTrack {
+    cylinder: Cylinder,
+    side: Side,
+    track: Track,
+}
+
 /// Both sides of a disk.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(crate) struct IbmSurface {
     medium: Medium,
     two_sided: bool,
     /// Shared, so that a clone need not count each of up to 320 references to tracks.
     cylinders: Arc<[[Slot; 2]]>,
+    open: Option<OpenTrack>,
+}
+
+impl PartialEq for IbmSurface {
+    fn eq(&self, other: &Self) -> bool {
+        (self.medium, self.two_sided) == (other.medium, other.two_sided)
+            && self.slots() == other.slots()
+    }
 }
 
 impl IbmSurface {
@@ -48,6 +65,7 @@ impl IbmSurface {
             medium,
             two_sided: false,
             cylinders: Arc::default(),
+            open: None,
         }
     }
 
@@ -59,8 +77,13 @@ impl IbmSurface {
         }
     }
 
-    pub fn slots(&self) -> &[[Slot; 2]] {
-        &self.cylinders
+    pub fn slots(&self) -> Cow<'_, [[Slot; 2]]> {
+        if self.open.is_none() {
+            return Cow::Borrowed(&self.cylinders);
+        }
+        let mut closed = self.clone();
+        closed.close_track();
+        Cow::Owned(closed.cylinders.to_vec())
     }
 
     pub fn medium(&self) -> Medium {
@@ -105,6 +128,7 @@ impl IbmSurface {
     }
 
     fn slot_mut(&mut self, cylinder: Cylinder, side: Side) -> &mut Slot {
+        self.close_track();
         let index = usize::from(cylinder.0.min(MAX_CYLINDERS - 1));
         if index >= self.cylinders.len() {
             let mut cylinders = self.cylinders.to_vec();
@@ -116,8 +140,8 @@ impl IbmSurface {
     }
 
     pub fn even_cylinders(&self) -> Self {
-        let cylinders = self.cylinders.iter().step_by(2).cloned().collect();
-        Self { cylinders, ..*self }
+        let cylinders = self.slots().iter().step_by(2).cloned().collect();
+        Self::with_slots(self.medium, self.two_sided, cylinders)
     }
 
     /// Puts an empty cylinder after each. False if there would be too many.
@@ -125,6 +149,7 @@ impl IbmSurface {
         if 2 * self.cylinders.len() > MAX_CYLINDERS.into() {
             return false;
         }
+        self.close_track();
         let old = core::mem::take(&mut self.cylinders);
         self.cylinders = old
             .iter()
@@ -150,20 +175,20 @@ impl IbmSurface {
                 stored: Some(stored),
                 ..
             }) => stored.sectors.clone(),
-            Some(Slot {
-                cells: Some(track), ..
-            }) => ibm::fields(track)
-                .into_iter()
-                .map(|field| field.sector)
-                .collect(),
-            _ => Vec::new(),
+            _ => {
+                let fields = self
+                    .laid(cylinder, side)
+                    .map(ibm::fields)
+                    .unwrap_or_default();
+                fields.into_iter().map(|field| field.sector).collect()
+            }
         }
     }
 
     /// The track's cells, laid out now if need be. `None` if it has no flux.
     pub fn track(&self, cylinder: Cylinder, side: Side) -> Option<Cow<'_, Track>> {
         let slot = self.slot(cylinder, side)?;
-        slot.cells.as_deref().map(Cow::Borrowed).or_else(|| {
+        self.laid(cylinder, side).map(Cow::Borrowed).or_else(|| {
             let StoredTrack { gaps, sectors } = slot.stored.as_deref()?;
             Some(Cow::Owned(
                 gaps.lay_out(sectors, nominal_cells(self.medium)),
@@ -173,6 +198,7 @@ impl IbmSurface {
 
     /// Lays a track out and keeps it, for [`laid`](Self::laid).
     pub fn lay_out(&mut self, cylinder: Cylinder, side: Side) {
+        self.close_track();
         if let Some(Cow::Owned(track)) = self.track(cylinder, side) {
             self.slot_mut(cylinder, side).cells = Some(Arc::new(track));
         }
@@ -180,19 +206,47 @@ impl IbmSurface {
 
     #[inline]
     pub fn laid(&self, cylinder: Cylinder, side: Side) -> Option<&Track> {
-        self.slot(cylinder, side)?.cells.as_deref()
+        match &self.open {
+            Some(open) if (open.cylinder, open.side) == (cylinder, side) => Some(&open.track),
+            _ => self.slot(cylinder, side)?.cells.as_deref(),
+        }
     }
 
     /// The track's cells, to be written to. A track with no flux gets `len` empty ones.
     pub fn track_mut(&mut self, cylinder: Cylinder, side: Side, len: u32) -> &mut Track {
-        self.lay_out(cylinder, side);
-        let slot = self.slot_mut(cylinder, side);
-        slot.stored = None;
-        slot.changed = true;
-        Arc::make_mut(
-            slot.cells
-                .get_or_insert_with(|| Arc::new(Cells::blank(len).into())),
-        )
+        let open = self
+            .open
+            .take_if(|open| (open.cylinder, open.side) == (cylinder, side));
+        let open = open.unwrap_or_else(|| {
+            self.lay_out(cylinder, side);
+            let slot = self.slot_mut(cylinder, side);
+            slot.stored = None;
+            slot.changed = true;
+            let cells = slot
+                .cells
+                .get_or_insert_with(|| Arc::new(Cells::blank(len).into()));
+            OpenTrack {
+                cylinder,
+                side,
+                track: core::mem::take(Arc::make_mut(cells)),
+            }
+        });
+        &mut self.open.insert(open).track
+    }
+
+    /// The track that [`track_mut`](Self::track_mut) last gave, if nothing else has been done since.
+    #[inline(always)]
+    pub fn open_track(&mut self) -> Option<&mut Track> {
+        Some(&mut self.open.as_mut()?.track)
+    }
+
+    /// Puts that track back in its slot, where clones can share it.
+    pub fn close_track(&mut self) {
+        if let Some(open) = self.open.take()
+            && let Some(cells) = &mut self.slot_mut(open.cylinder, open.side).cells
+        {
+            *Arc::make_mut(cells) = open.track;
+        }
     }
 
     /// Replaces the data field of a track's `index`th sector.

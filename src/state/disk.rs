@@ -183,8 +183,8 @@ fn store_ibm(surface: &IbmSurface, format: Option<Format>, contents: &mut Writer
         changed: slot.changed,
     };
     let (_, sides) = surface.extent();
-    let cylinders = surface
-        .slots()
+    let slots = surface.slots();
+    let cylinders = slots
         .iter()
         .map(|sides| sides.each_ref().map(&mut store_slot));
     v2::Surface::Ibm {

@@ -15,6 +15,7 @@ mod serde_impls;
 pub mod snapshot;
 mod v1;
 mod v2;
+mod v3;
 mod versioned;
 mod wd179x;
 

@@ -14,11 +14,12 @@
 
 use alloc::vec::Vec;
 
-use super::versioned::VERSION;
 use crate::AnyCard;
 use crate::encoding::CRC_32;
 
 const MAGIC: &[u8; 8] = b"HUBRSNAP";
+/// The newest version that any card is stored in.
+const VERSION: u16 = 3;
 
 /// Why a snapshot cannot be restored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,5 +1,4 @@
-//! Version 2, which has the Disk II's spindle, track pitch and weak cells. It is frozen once it is
-//! released.
+//! Version 2, which has the Disk II's spindle, track pitch and weak cells. It is frozen.
 //!
 //! What has not changed keeps its version 1 type.
 

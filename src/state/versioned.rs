@@ -13,65 +13,61 @@ use serde::de::{self, DeserializeSeed, Error, IntoDeserializer, MapAccess, SeqAc
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// The version that is written.
-pub(super) const VERSION: u16 = 2;
+/// A live type, and the versions in which it has been stored.
+pub(super) trait Versioned: Sized {
+    /// The struct's name, and the names of every version's fields together. A positional format reads
+    /// no more than that many.
+    const NAME: &'static str;
+    const FIELDS: &'static [&'static str];
+    /// The version that is written, and the field that holds it.
+    const NEWEST: (u16, &'static str);
 
-pub(super) enum Versioned<V1, V2> {
-    V1(V1),
-    V2(V2),
+    fn store(&self) -> impl Serialize;
+
+    fn restore<'de, D: Deserializer<'de>>(version: u16, stored: D) -> Result<Self, D::Error>;
 }
 
 #[derive(Deserialize)]
-struct Version2<T> {
+pub(super) struct Version2<T> {
     #[serde(rename = "version")]
     _version: u16,
-    v2: T,
+    pub v2: T,
 }
 
-pub(super) fn serialize<S: Serializer>(
+#[derive(Deserialize)]
+pub(super) struct Version3<T> {
+    #[serde(rename = "version")]
+    _version: u16,
+    pub v3: T,
+}
+
+pub(super) fn serialize<T: Versioned, S: Serializer>(
+    live: &T,
     serializer: S,
-    name: &'static str,
-    state: &impl Serialize,
 ) -> Result<S::Ok, S::Error> {
-    let mut fields = serializer.serialize_struct(name, 2)?;
-    fields.serialize_field("version", &VERSION)?;
-    fields.serialize_field("v2", state)?;
+    let (version, field) = T::NEWEST;
+    let mut fields = serializer.serialize_struct(T::NAME, 2)?;
+    fields.serialize_field("version", &version)?;
+    fields.serialize_field(field, &live.store())?;
     fields.end()
 }
 
-/// `fields` are the names of every version together. A positional format reads no more than that many.
-pub(super) fn deserialize<'de, D, V1, V2>(
+pub(super) fn deserialize<'de, T: Versioned, D: Deserializer<'de>>(
     deserializer: D,
-    name: &'static str,
-    fields: &'static [&'static str],
-) -> Result<Versioned<V1, V2>, D::Error>
-where
-    D: Deserializer<'de>,
-    V1: Deserialize<'de>,
-    V2: Deserialize<'de>,
-{
-    deserializer.deserialize_struct(name, fields, AnyVersion(PhantomData))
+) -> Result<T, D::Error> {
+    deserializer.deserialize_struct(T::NAME, T::FIELDS, AnyVersion(PhantomData))
 }
 
-fn of_version<'de, D, V1, V2>(version: u16, deserializer: D) -> Result<Versioned<V1, V2>, D::Error>
-where
-    D: Deserializer<'de>,
-    V1: Deserialize<'de>,
-    V2: Deserialize<'de>,
-{
-    match version {
-        1 => Ok(Versioned::V1(V1::deserialize(deserializer)?)),
-        2 => Ok(Versioned::V2(Version2::deserialize(deserializer)?.v2)),
-        _ => Err(D::Error::custom(format_args!(
-            "state version {version} is not one that this hubring reads"
-        ))),
-    }
+pub(super) fn unknown<E: Error>(version: u16) -> E {
+    E::custom(format_args!(
+        "state version {version} is not one that this hubring reads"
+    ))
 }
 
-struct AnyVersion<V1, V2>(PhantomData<(V1, V2)>);
+struct AnyVersion<T>(PhantomData<T>);
 
-impl<'de, V1: Deserialize<'de>, V2: Deserialize<'de>> Visitor<'de> for AnyVersion<V1, V2> {
-    type Value = Versioned<V1, V2>;
+impl<'de, T: Versioned> Visitor<'de> for AnyVersion<T> {
+    type Value = T;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a hubring card or disk")
@@ -86,7 +82,7 @@ impl<'de, V1: Deserialize<'de>, V2: Deserialize<'de>> Visitor<'de> for AnyVersio
             version: Some(version),
             rest,
         };
-        of_version(version, SeqAccessDeserializer::new(whole))
+        T::restore(version, SeqAccessDeserializer::new(whole))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut rest: A) -> Result<Self::Value, A::Error> {
@@ -106,7 +102,7 @@ impl<'de, V1: Deserialize<'de>, V2: Deserialize<'de>> Visitor<'de> for AnyVersio
             version: stated,
             rest,
         };
-        of_version(
+        T::restore(
             stated.or(implied).unwrap_or(1),
             MapAccessDeserializer::new(whole),
         )

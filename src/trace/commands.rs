@@ -19,10 +19,12 @@ pub(super) struct Step {
     pub repeats: u64,
 }
 
-/// A command write and all up to the next one. The first stretch of a trace has no command.
+/// A command write and all up to the next one. The first stretch of a trace has no write.
 #[derive(Default)]
 pub(super) struct Stretch {
     pub command: Option<Command>,
+    /// That command was already running when the recording began, so no step writes it.
+    pub is_resumed: bool,
     pub steps: Vec<Step>,
     /// The step that first shows the command to be over.
     pub end: Option<usize>,
@@ -114,12 +116,17 @@ impl Stretch {
     }
 }
 
-/// Cuts events at each command write.
+/// Cuts events at each command write. `running` is the command that they begin in, if any.
 pub(super) fn stretches(
     board: Model,
+    running: Option<Command>,
     mut events: impl Iterator<Item = Result<Timed, TraceError>>,
 ) -> impl Iterator<Item = Result<Stretch, TraceError>> {
-    let mut current = Stretch::default();
+    let mut current = Stretch {
+        command: running,
+        is_resumed: running.is_some(),
+        ..Stretch::default()
+    };
     core::iter::from_fn(move || {
         for timed in events.by_ref() {
             let timed = match timed {

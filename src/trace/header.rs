@@ -15,7 +15,7 @@ use crate::sector::TrackPitch;
 use crate::wd179x::{Command, DriveSpec, Pins, Register};
 use crate::{AnyCard, Card, Clock, Cylinder, Disk, Medium, snapshot};
 
-/// Version 2 adds track pitch. Each version also marks a change of timing, which `ron_file` lists.
+/// Version 2 adds track pitch. Version 3 adds the timing's revision, and a drive's drift.
 pub(super) const VERSION: u32 = 3;
 pub(super) const DRIVES: usize = 4;
 
@@ -112,6 +112,15 @@ impl Model {
         }
     }
 
+    /// The revision of its controller's timing. Raise it with any change that moves a value or an
+    /// edge, so that older recordings are paced.
+    ///
+    /// In revision 2 the Disk II got its spindle, and Write Sector began a byte later. In revision 3
+    /// the WD179x got the timing of its die.
+    pub(super) fn timing(self) -> u32 {
+        if self.is_disk_ii() { 2 } else { 3 }
+    }
+
     pub(super) fn is_disk_ii(self) -> bool {
         matches!(self, Self::DiskII(_))
     }
@@ -134,8 +143,9 @@ pub(super) struct DriveSetup {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Header {
     pub version: u32,
-    /// It depends on timing that hubring has since corrected, so it cannot replay exactly.
-    pub is_outdated: bool,
+    /// In one of our own recordings, the revision of the controller's timing. Only today's can be
+    /// replayed exactly.
+    pub timing: u32,
     pub origin: Origin,
     pub board: Model,
     pub clock: Clock,
@@ -153,7 +163,7 @@ impl Header {
     pub fn new(origin: Origin, board: Model, clock: Clock) -> Self {
         Self {
             version: VERSION,
-            is_outdated: false,
+            timing: board.timing(),
             origin,
             board,
             clock,

@@ -50,7 +50,7 @@ use event::Events;
 use header::Header;
 pub use header::{DiskRef, Origin};
 pub use options::ReplayOptions;
-pub use playback::Outcome;
+pub use playback::{Forgiven, Outcome};
 pub use recorder::{Recorder, Recording};
 pub use summary::{Activity, ActivityKind};
 

@@ -22,6 +22,10 @@ pub struct ReplayOptions {
     pub paced: bool,
     /// Use this part instead of the recorded one.
     pub chip: Option<Chip>,
+    /// Make a WD179x [strict](crate::wd179x::Controller::set_strict), if the recorded one was not.
+    pub strict: bool,
+    /// List the hazards that it forgives in [`Outcome::hazards`](super::Outcome::hazards).
+    pub hazards: bool,
     /// The disk's angle follows the recording only when the motor starts, and no duration is compared.
     pub(crate) free_running: bool,
 }
@@ -35,6 +39,8 @@ impl Default for ReplayOptions {
             keep_going: false,
             paced: false,
             chip: None,
+            strict: false,
+            hazards: false,
             free_running: false,
         }
     }

@@ -26,6 +26,8 @@ const MOST_DIVERGENCES: usize = 1000;
 pub struct Outcome {
     /// Empty if the card did all that the recording shows.
     pub divergences: Vec<Divergence>,
+    /// What a WD179x forgave, if the options asked, in the order in which each first came up.
+    pub hazards: Vec<Forgiven>,
     /// Whether every value and edge was compared at its exact cycle.
     pub exact: bool,
     /// Events gone through.
@@ -36,6 +38,20 @@ pub struct Outcome {
     pub(crate) working_time: Duration,
     /// The card at the end, with its disks.
     pub card: AnyCard,
+}
+
+/// Something in a trace that would not have worked on a real chip. `docs/accuracy.md` lists these.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Forgiven {
+    /// The hazard's name, such as `shared-latch`.
+    pub name: &'static str,
+    /// How often it came up.
+    pub times: u64,
+    /// The line of the trace by which it first had.
+    pub line: u64,
+    /// What the guest did that time, and what a real chip would have done.
+    pub text: String,
 }
 
 /// A command, and where the trace has it.
@@ -81,6 +97,7 @@ impl<'a> Playback<'a> {
         });
         let outcome = Outcome {
             divergences: Vec::new(),
+            hazards: Vec::new(),
             exact,
             events: 0,
             commands: 0,
@@ -115,10 +132,30 @@ impl<'a> Playback<'a> {
         self.outcome.divergences.len() >= limit
     }
 
+    fn take_hazards(&mut self, line: u64) {
+        for message in self.card().take_messages() {
+            let (Some(name), hazards) = (message.hazard, &mut self.outcome.hazards) else {
+                continue;
+            };
+            match hazards.iter_mut().find(|hazard| hazard.name == name) {
+                Some(hazard) => hazard.times += 1,
+                None => hazards.push(Forgiven {
+                    name,
+                    times: 1,
+                    line,
+                    text: message.text,
+                }),
+            }
+        }
+    }
+
     /// Notes an event that has been dealt with, and `repeats` more like it.
     pub fn passed(&mut self, timed: &Timed, repeats: u64) {
         self.outcome.events += 1 + repeats;
         let line = timed.event.line;
+        if self.options.hazards {
+            self.take_hazards(line);
+        }
         if let Action::Note(text) = &timed.event.action {
             self.latest_remark = Some((line, text.as_ref().into()));
         }

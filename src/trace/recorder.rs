@@ -304,6 +304,10 @@ impl<C: Card> Card for Recorder<C> {
         self.card.set_log_level(level);
     }
 
+    fn set_hazard_log(&mut self, on: bool) {
+        self.card.set_hazard_log(on);
+    }
+
     #[inline]
     fn take_messages(&mut self) -> Vec<Message> {
         self.card.take_messages()

@@ -6,7 +6,7 @@ use super::header::{DiskRef, DriveSetup, Header, Origin};
 use super::options::ReplayOptions;
 use super::playback::{Outcome, Playback};
 use super::{exact, paced};
-use crate::{Clock, Disk};
+use crate::{Card, Clock, Disk};
 
 pub(super) fn replay(
     mut header: Header,
@@ -20,20 +20,25 @@ pub(super) fn replay(
     if let Some(unnamed) = disks.get(header.disks.len()) {
         put_in_drive_0(&mut header, unnamed);
     }
-    let is_our_model =
-        header.origin == Origin::Hubring && !header.is_outdated && header.board == board;
+    let mut card = header.card(disks, header.clock)?;
+    let becomes_strict = options.strict && card.wd179x().is_some_and(|chip| !chip.is_strict());
+    let is_our_model = header.origin == Origin::Hubring
+        && header.timing == header.board.timing()
+        && header.board == board
+        && !becomes_strict;
     let is_exact = is_our_model && !options.paced;
     let is_disk_ii = header.board.is_disk_ii();
-    let clock = if is_exact || is_disk_ii {
-        header.clock
-    } else {
-        Clock::NANOSECONDS
-    };
-    let mut card = header.card(disks, clock)?;
+    if !is_exact && !is_disk_ii {
+        card = header.card(disks, Clock::NANOSECONDS)?;
+    }
     header.board = board;
     if let (Some(chip), Some(controller)) = (options.chip, card.wd179x_mut()) {
         controller.refit(chip);
     }
+    if becomes_strict {
+        card.set_strict(true);
+    }
+    card.set_hazard_log(options.hazards);
     let events = timed(header.clock, events);
     let mut playback = Playback::new(header, card, disks, options, is_exact);
     if is_exact {

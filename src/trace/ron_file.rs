@@ -14,7 +14,6 @@ use super::header::{DiskRef, DriveSetup, Header, Origin, VERSION};
 use super::series::{Cursor, Series};
 use crate::Clock;
 use crate::board::Model;
-use crate::wd179x::{Chip, Kind};
 
 pub(super) const CLOSING: &str = "    ],\n)\n";
 
@@ -23,6 +22,8 @@ pub(super) const CLOSING: &str = "    ],\n)\n";
 struct File<'a> {
     version: u32,
     origin: Origin,
+    #[serde(default)]
+    timing: u32,
     board: Model,
     clock: Clock,
     #[serde(default)]
@@ -71,6 +72,9 @@ pub(super) fn opening(header: &Header) -> String {
     let mut field = |name: &str, value: &str| text += &format!("    {name}: {value},\n");
     field("version", &header.version.to_string());
     field("origin", &spell(&header.origin));
+    if header.origin == Origin::Hubring && header.version >= 3 {
+        field("timing", &header.timing.to_string());
+    }
     field("board", &spell(&header.board));
     field("clock", &spell(&header.clock));
     if header.two_mhz {
@@ -116,7 +120,11 @@ pub(super) fn open<'a>(text: &str) -> Result<(Header, Events<'a>), TraceError> {
     file.state.retain(|c| c.is_ascii_hexdigit());
     let header = Header {
         version: file.version,
-        is_outdated: is_outdated(text, &file)?,
+        // Before version 3, the two were one number.
+        timing: match file.timing {
+            0 => file.version,
+            stated => stated,
+        },
         origin: file.origin,
         board: file.board,
         clock: file.clock,
@@ -141,28 +149,6 @@ pub(super) fn open<'a>(text: &str) -> Result<(Header, Events<'a>), TraceError> {
         })
     });
     Ok((header, Box::new(events)))
-}
-
-/// Whether one of our own recordings depends on timing that has changed since its version.
-fn is_outdated(text: &str, file: &File<'_>) -> Result<bool, TraceError> {
-    if file.version == VERSION || file.origin != Origin::Hubring {
-        return Ok(false);
-    }
-    let Some(chip) = file.board.chip() else {
-        // The Disk II had no spindle.
-        return Ok(file.version < 2);
-    };
-    let has_changed = |kind: Kind| match kind {
-        // It began a byte earlier.
-        Kind::WriteSector => file.version < 2,
-        // With no step to make, these took 12 µs longer.
-        _ => kind.is_type1() && chip == Chip::Wd1773 && file.version < 3,
-    };
-    let steps = parse_steps(text, &file.steps)?.into_iter().flatten();
-    let mut commands = steps
-        .map_while(Result::ok)
-        .filter_map(|step| file.board.command_written(&step.action));
-    Ok(commands.any(|command| has_changed(command.kind())))
 }
 
 fn parse_file(text: &str) -> Result<File<'_>, TraceError> {

@@ -68,7 +68,7 @@ impl ActivityKind {
         match kind {
             Kind::ForceInterrupt => Self::Control,
             _ if kind.is_type1() => Self::Seek,
-            _ if kind.writes() => Self::Write,
+            Kind::WriteSector | Kind::WriteTrack => Self::Write,
             _ => Self::Read,
         }
     }
@@ -152,7 +152,7 @@ fn visit_wd179x(
     mut found: impl FnMut(Activity) -> io::Result<()>,
 ) -> Result<(), TraceError> {
     let mut registers = Registers::default();
-    for stretch in stretches(board, events) {
+    for stretch in stretches(board, None, events) {
         let stretch = stretch?;
         if let Some(command) = stretch.command {
             registers.follow(command);

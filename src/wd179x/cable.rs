@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::separator::Lock;
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::encoding::ibm::{Density, Lane, Track};
+use crate::encoding::noise;
 use crate::media::Disk;
 use crate::media::ibm::MAX_CYLINDERS;
 use crate::sector::{Cylinder, Side};
@@ -39,7 +40,7 @@ bitflags! {
         const READY_LOW = 0x0200;
         /// The drive signals a write fault. Only the FD179x and MB8877 have the pin.
         const WRITE_FAULT = 0x0400;
-        /// TEST is low: fast steps, and no settling.
+        /// TEST is low: the step timer ticks in every word, so steps and settling take next to no time.
         const TEST = 0x0800;
         /// Side select comes from the SSO pin of an x795 or x797, instead of `SIDE1`.
         const SIDE_FROM_CHIP = 0x1000;
@@ -63,6 +64,14 @@ impl Cable {
             pins: Pins::empty(),
             sso: false,
             drives,
+        }
+    }
+
+    pub fn set_seed(&mut self, seed: u64) {
+        for (drive, number) in self.drives.iter_mut().zip(0..) {
+            if let Some(drive) = drive {
+                drive.seed = noise(seed, number);
+            }
         }
     }
 
@@ -93,6 +102,7 @@ impl Cable {
         self.drives.get(self.selected())?.as_ref()
     }
 
+    #[inline(always)]
     pub fn drive_mut(&mut self) -> Option<&mut Drive> {
         let selected = self.selected();
         self.drives.get_mut(selected)?.as_mut()
@@ -165,6 +175,24 @@ impl Cable {
         let (disk, cylinder, side) = self.under_head()?;
         disk.modified = true;
         Some(disk.ibm_mut()?.track_mut(cylinder, side, len_if_blank))
+    }
+
+    /// The track that was being written can be shared again.
+    pub fn end_write(&mut self) {
+        let disk = self.drive_mut().and_then(|drive| drive.disk.as_mut());
+        if let Some(surface) = disk.and_then(Disk::ibm_mut) {
+            surface.close_track();
+        }
+    }
+
+    /// A short cut for [`track_mut`](Self::track_mut), in a write that has begun.
+    #[inline(always)]
+    pub fn open_track(&mut self) -> Option<&mut Track> {
+        let disk = self.drive_mut()?.disk.as_mut()?;
+        if disk.is_write_protected() || !disk.modified {
+            return None;
+        }
+        disk.ibm_mut()?.open_track()
     }
 
     fn under_head(&mut self) -> Option<(&mut Disk, Cylinder, Side)> {

@@ -83,7 +83,7 @@ static VARIANTS: &[Variant] = &[
     Variant { chip: Chip::Wd2795, name: "WD2795", inverted_bus: true, side_output: true, ..WD279X },
     Variant { chip: Chip::Wd2797, name: "WD2797", side_output: true, ..WD279X },
     Variant { chip: Chip::Wd1773, name: "WD1773", ..WD177X },
-    Variant { chip: Chip::Mb8877, name: "MB8877", ..FD179X },
+    Variant { chip: Chip::Mb8877, name: "MB8877", timing: &timing::MB8877, ..FD179X },
 ];
 
 impl Chip {

@@ -8,11 +8,21 @@ bitflags! {
     /// A command byte, with the data sheet's flags.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct Command: u8 {
-        const STEP_RATE = 0x03;
+        const TRANSFER = 0x80;
+
+        const STEP_IN_OR_OUT = 0x40;
+        const STEP = 0x20;
+        const OUTWARD = 0x20;
+        const SEEK = 0x10;
+        const RATE_0 = 0x01;
+        const RATE_1 = 0x02;
         const VERIFY = 0x04;
         const LOAD_HEAD = 0x08;
         const UPDATE_TRACK = 0x10;
 
+        const TYPE_3 = 0x40;
+        const WRITE_OR_TRACK = 0x20;
+        const WRITE_TRACK = 0x10;
         const DELETED_MARK = 0x01;
         const COMPARE_SIDE = 0x02;
         const SIDE_OUTPUT = 0x02;
@@ -57,10 +67,6 @@ impl Kind {
     pub fn has_type1_status(self) -> bool {
         self.is_type1() || self == Self::ForceInterrupt
     }
-
-    pub fn writes(self) -> bool {
-        matches!(self, Self::WriteSector | Self::WriteTrack)
-    }
 }
 
 impl Command {
@@ -71,7 +77,23 @@ impl Command {
         Self::from_bits_retain(byte)
     }
 
-    /// Bits that the data sheet wants zero are ignored, as in MAME, Clock Signal and openMSX.
+    #[inline]
+    pub fn is_force_interrupt(self) -> bool {
+        self.bits() >> 4 == 0xD
+    }
+
+    #[inline]
+    pub fn writes(self) -> bool {
+        matches!(self.bits() >> 4, 0xA | 0xB | 0xF)
+    }
+
+    /// Whether it is a Force Interrupt with that condition.
+    #[inline]
+    pub fn interrupts(self, condition: Self) -> bool {
+        self.is_force_interrupt() && self.contains(condition)
+    }
+
+    /// The chip never tests the bits that the data sheet wants zero.
     #[inline]
     pub fn kind(self) -> Kind {
         match self.bits() >> 4 {

@@ -28,16 +28,13 @@ impl HeadLoad {
         self.since = None;
     }
 
-    /// How long HLT will stay low.
-    pub fn remaining(&self, now: Instant) -> Span {
-        match self.since {
-            Some(since) => since + self.delay - now,
-            None => Span(0),
-        }
+    /// When HLT rises. A part with no HLD does not wait for it.
+    pub fn hlt_due(&self) -> Instant {
+        self.since.map_or(Instant(0), |since| since + self.delay)
     }
 
     /// HLD and HLT are both high.
     pub fn is_loaded(&self, now: Instant) -> bool {
-        self.hld() && self.remaining(now) == Span(0)
+        self.hld() && self.hlt_due() <= now
     }
 }

@@ -25,33 +25,40 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! The chip follows a model of the FD1793's die. By default it forgives what would break a guest
+//! there: see [`Controller::set_strict`].
+//!
 //! Not modelled: write precompensation, the data separator's pull-in time and the read-gate logic.
-//! Write Sector writes at the rate of the track that it found, not of the chip's clock.
 
+pub(crate) mod agenda;
+pub(crate) mod beat;
 pub(crate) mod cable;
 mod chip;
 mod command;
 mod controller;
 pub(crate) mod edge;
-pub(crate) mod encoder;
 pub(crate) mod engine;
+pub(crate) mod finder;
 pub(crate) mod framer;
+pub(crate) mod gate;
+mod hazard;
 pub(crate) mod head_load;
 mod lull;
-pub(crate) mod phase;
 pub(crate) mod registers;
 pub(crate) mod requests;
 pub(crate) mod schedule;
 pub(crate) mod separator;
+pub(crate) mod serial;
 mod status;
-mod timing;
+pub(crate) mod step;
+pub(crate) mod timing;
 pub(crate) mod transfer;
+mod view;
+pub(crate) mod wait;
 
 pub use cable::Pins;
 pub use chip::Chip;
-pub(crate) use command::Command;
-#[cfg(feature = "std")]
-pub(crate) use command::Kind;
+pub(crate) use command::{Command, Kind};
 pub use controller::{Controller, Outputs};
 pub(crate) use registers::Register;
 pub use status::Status;

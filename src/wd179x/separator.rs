@@ -29,38 +29,21 @@ pub(crate) struct Turn {
     pub cells: u32,
 }
 
-/// A position on a turning track, and the stretch of cells that the chip is waiting to see pass.
+/// Cell boundaries are counted from the start of the turn, so those of the turn before are negative.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Separator {
     lock: Lock,
     turn: Turn,
     /// Nanoseconds a cell in 32.32 fixed point, rounded up so that a turn is exact.
-    cell_time: u64,
-    /// Where the stretch begins, in cells from the turn's start. It can be in the next turn.
-    cell: u32,
-    /// Cells in the stretch.
-    awaited: u32,
+    cell_time: i64,
 }
 
 impl Separator {
-    /// Starts at the first cell boundary from `now`.
-    pub fn new(now: Instant, lock: Lock, turn: Turn) -> Self {
-        let mut separator = Self::at_cell(0, lock, turn);
-        separator.cell = separator.cell_at(now);
-        if separator.time(separator.cell) < now {
-            separator.cell += 1;
-        }
-        separator
-    }
-
-    pub fn at_cell(cell: u32, lock: Lock, turn: Turn) -> Self {
-        let cell_time = (turn.period.0 << 32).div_ceil(turn.cells.into());
+    pub fn new(lock: Lock, turn: Turn) -> Self {
         Self {
             lock,
             turn,
-            cell_time,
-            cell,
-            awaited: 0,
+            cell_time: (turn.period.0 << 32).div_ceil(turn.cells.into()) as i64,
         }
     }
 
@@ -77,72 +60,29 @@ impl Separator {
         self.lock
     }
 
+    #[inline]
     pub fn turn(&self) -> Turn {
         self.turn
     }
 
-    pub fn cell_time(&self) -> u64 {
-        self.cell_time
-    }
-
+    /// When a boundary passes, if it is within five turns.
     #[inline]
-    pub fn cell(&self) -> u32 {
-        self.cell
+    pub fn time(&self, boundary: i32) -> Instant {
+        let nanos = i64::from(boundary).wrapping_mul(self.cell_time) >> 32;
+        Instant(self.turn.start.0.saturating_add_signed(nanos))
     }
 
-    pub fn awaited(&self) -> u32 {
-        self.awaited
+    /// The same for one of this turn or a later.
+    #[inline(always)]
+    pub fn later_time(&self, boundary: u32) -> Instant {
+        self.turn.start + Span(u64::from(boundary).wrapping_mul(self.cell_time as u64) >> 32)
     }
 
-    /// When `cell` starts to pass.
-    #[inline]
-    pub fn time(&self, cell: u32) -> Instant {
-        self.turn.start + Span(u64::from(cell).wrapping_mul(self.cell_time) >> 32)
-    }
-
-    /// The cell that is passing at `now`.
-    fn cell_at(&self, now: Instant) -> u32 {
-        let elapsed = u128::from((now - self.turn.start).0) + 1;
-        let cell = ((elapsed << 32) - 1) / u128::from(self.cell_time);
-        cell.min(u128::from(4 * self.turn.cells)) as u32
-    }
-
-    /// Starts to wait for so many cells, and says when they will have passed.
-    #[inline]
-    pub fn await_cells(&mut self, cells: u32) -> Instant {
-        self.awaited = cells;
-        self.time(self.cell + cells)
-    }
-
-    /// Moves past the stretch and waits for another, within a field. A field never needs more than
-    /// the next turn's cells, so the turn is left as it is.
-    #[inline]
-    pub fn await_more(&mut self, cells: u32) -> Instant {
-        self.cell += self.awaited;
-        self.await_cells(cells)
-    }
-
-    /// How much of the stretch has passed.
-    pub fn elapsed(&self, now: Instant) -> u32 {
-        self.cell_at(now)
-            .saturating_sub(self.cell)
-            .min(self.awaited)
-    }
-
-    /// Moves past the stretch.
-    #[inline]
-    pub fn pass_awaited(&mut self) {
-        self.pass(self.awaited);
-    }
-
-    /// Moves on by `cells` and waits no longer. A new turn starts if the index has passed.
-    #[inline]
-    pub fn pass(&mut self, cells: u32) {
-        self.awaited = 0;
-        self.cell += cells;
-        while self.cell >= self.turn.cells {
-            self.cell -= self.turn.cells;
-            self.turn.start = self.turn.start + self.turn.period;
-        }
+    /// The latest boundary that has passed by `now`, counting no further than four turns.
+    pub fn boundary(&self, now: Instant) -> i32 {
+        let Turn { start, period, .. } = self.turn;
+        let ahead = (now - start).min(period * 4).0 as i64;
+        let behind = (start - now).min(period).0 as i64;
+        (((ahead - behind + 1) << 32) - 1).div_euclid(self.cell_time) as i32
     }
 }

@@ -46,7 +46,7 @@ impl Status {
     pub(crate) fn named(self, command: Command) -> impl fmt::Display {
         let names = match command.kind() {
             kind if kind.has_type1_status() => ["index", "track 0", "seek error", "head loaded"],
-            kind if kind.writes() => ["DRQ", "lost data", "record not found", "write fault"],
+            _ if command.writes() => ["DRQ", "lost data", "record not found", "write fault"],
             _ => ["DRQ", "lost data", "record not found", "deleted mark"],
         };
         let [one, two, four, five] = names;

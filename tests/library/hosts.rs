@@ -18,6 +18,7 @@ static DISKS: LazyLock<BTreeMap<&str, Vec<u8>>> =
 #[derive(Clone, Copy)]
 struct Setting {
     chip: Chip,
+    strict: bool,
     sequencer: Sequencer,
     /// The card is told that the CPU runs at this many hundredths of its real speed.
     percent: u32,
@@ -33,6 +34,7 @@ struct Setting {
 
 const RIGHT: Setting = Setting {
     chip: Chip::Wd1793,
+    strict: true,
     sequencer: Sequencer::Sixteen,
     percent: 100,
     rpm: 300,
@@ -41,6 +43,11 @@ const RIGHT: Setting = Setting {
     spun: 0,
     protected: false,
     connected: true,
+};
+
+const FORGIVING: Setting = Setting {
+    strict: false,
+    ..RIGHT
 };
 
 impl Setting {
@@ -90,6 +97,7 @@ fn on_coco(disk: &str, setting: Option<Setting>, seconds: u32) -> String {
         let mut spec = DriveSpec::TRACKS_40;
         spec.rpm = setting.rpm;
         let mut fdc = coco::Cartridge::new(setting.chip, setting.clock(Clock::COCO_NTSC));
+        fdc.set_strict(setting.strict);
         fdc.set_drive(0, 0, Some(spec).filter(|_| setting.connected));
         drop(fdc.insert(0, 0, setting.scratch(Medium::FiveInch)));
         machine.bus.fdc = fdc;
@@ -158,7 +166,8 @@ fn each_host_boots_and_loads_a_file() {
 fn every_case_passes_with_the_value_in_the_table() {
     let screens = [
         on_coco("coco-tests.dsk", Some(RIGHT), 60),
-        on_coco("coco-exercise.dsk", Some(RIGHT), 900),
+        on_coco("coco-hazards.dsk", Some(RIGHT), 60),
+        on_coco("coco-exercise.dsk", Some(FORGIVING), 900),
         on_apple("apple-tests.do", Some(RIGHT), 120),
     ];
     let found: BTreeMap<_, _> = screens.iter().flat_map(|screen| results(screen)).collect();
@@ -166,7 +175,7 @@ fn every_case_passes_with_the_value_in_the_table() {
         found.values().all(|result| result.ends_with(" OK")),
         "{found:#?}"
     );
-    assert_eq!(found.len(), 46);
+    assert_eq!(found.len(), 52);
     assert_eq!(found, stated());
 }
 
@@ -218,6 +227,24 @@ fn assert_measured(screen: &str, expected: &[(&str, f64)]) {
     }
 }
 
+/// So these cases can tell a chip with each hazard from one without.
+#[test]
+fn a_card_that_forgives_fails_just_the_cases_of_hazards() {
+    let failed = |disk| failures(&on_coco(disk, Some(FORGIVING), 60));
+    let expected = [("D8", "0002"), ("LOSTWR", "0004"), ("SIDEBIT", "0000")];
+    let owned = |(case, value): (&str, &str)| (case.into(), value.into());
+    assert_eq!(failed("coco-tests.dsk"), expected.map(owned).into());
+    let expected = [
+        ("ATINDEX", "0100"),
+        ("BLIND", "0000"),
+        ("BUSYCMD", "0010"),
+        ("FOURA1", "0000"),
+        ("LATCH", "1126"),
+        ("LATESYN", "0000"),
+    ];
+    assert_eq!(failed("coco-hazards.dsk"), expected.map(owned).into());
+}
+
 #[test]
 fn a_fast_drive_fails_only_the_cases_that_count_turns() {
     let screen = on_coco("coco-tests.dsk", Some(Setting { rpm: 360, ..RIGHT }), 60);
@@ -225,7 +252,7 @@ fn a_fast_drive_fails_only_the_cases_that_count_turns() {
     // The searches start 100 ms after an index pulse.
     let expected = [
         ("INDEX", 10.0 * turn),
-        ("RNF", 5.0 * turn - 100.0),
+        ("RNF", 6.0 * turn - 100.0),
         ("RATURNS", 6.0 * turn - 100.0),
         ("D4", 6.0),
     ];
@@ -242,14 +269,13 @@ fn a_card_that_is_a_tenth_slow_fails_only_the_cases_that_time_it() {
         }),
         60,
     );
-    // The data sheet's times, in each case's unit. `VERIFY` allows more than a tenth.
+    // The data sheet's times, in each case's unit. `SETTLE` and `VERIFY` allow a tenth.
     let expected = [
         ("STEP6", 1.1 * 600.0),
         ("STEP30", 1.1 * 3000.0),
-        ("SETTLE", 1.1 * 300.0),
         ("DRQ", 1.1 * 257.0 * 0.32),
         ("INDEX", 1.1 * 2000.0),
-        ("RNF", 1.1 * 1000.0 - 100.0),
+        ("RNF", 1.1 * 1200.0 - 100.0),
         ("RATURNS", 1.1 * 1200.0 - 100.0),
     ];
     assert_measured(&screen, &expected);
@@ -287,7 +313,6 @@ fn a_wrong_part_notch_or_timer_shows_in_the_cases_for_it() {
 }
 
 /// This shows only that no verdict is stuck at OK: some cases fail here just because nothing works.
-/// No setting gives the other side of a disputed behaviour. MAME does for some, in `hw-tests/mame.py`.
 #[test]
 fn every_case_fails_under_some_wrong_setting() {
     let wrong = [
@@ -325,6 +350,14 @@ fn every_case_fails_under_some_wrong_setting() {
     )];
     for setting in wrong {
         screens.push(on_coco("coco-tests.dsk", Some(setting), 300));
+        screens.push(on_coco(
+            "coco-hazards.dsk",
+            Some(Setting {
+                strict: false,
+                ..setting
+            }),
+            300,
+        ));
         screens.push(on_apple("apple-tests.do", Some(setting), 120));
     }
     let failed = screens
@@ -332,6 +365,6 @@ fn every_case_fails_under_some_wrong_setting() {
         .flat_map(|screen| results(screen))
         .filter(|(_, result)| result.ends_with(" NO"));
     let failed: BTreeSet<_> = failed.map(|(case, _)| case).collect();
-    assert_eq!(failed.len(), 46);
+    assert_eq!(failed.len(), 52);
     assert_eq!(failed, stated().into_keys().collect());
 }

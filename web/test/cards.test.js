@@ -180,6 +180,27 @@ test("a Disk II turns at its drive's speed, by its host's clock", () => {
   assert.ok(Math.abs(Math.abs(turned) - 0.5) < 0.02, String(turned));
 });
 
+test("a WD179x forgives and names a hazard, unless it is strict", () => {
+  for (const strict of [false, true]) {
+    const card = new Wd179x();
+    card.setStrict(strict);
+    card.setHazardLog(true);
+    card.write(100, 1, 17);
+    card.write(102, 2, 3);
+    assert.equal(card.read(200, 1), strict ? 3 : 17);
+    const hazards = card.takeMessages().filter(({ text }) => text.includes("hazard shared-latch"));
+    assert.equal(hazards.length, strict ? 0 : 1);
+    assert.equal(card.outputs().step, false);
+  }
+});
+
+test("a WD179x's drive turns at the speed that it is given", () => {
+  const card = new Wd179x();
+  card.setSpindle(0, 0, { rpm: 240 });
+  card.setPins(0, Pin.MOTOR);
+  assert.equal(card.driveState(375_000, 0).angle, 0.5);
+});
+
 test("the log tells of commands", () => {
   const guest = coco();
   guest.card.setLogLevel("command");

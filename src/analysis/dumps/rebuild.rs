@@ -80,7 +80,8 @@ impl Rebuilt {
 fn copy_track(from: &Disk, to: &mut Disk, cylinder: Cylinder, side: Side) {
     match (&from.surface, &mut to.surface) {
         (Surface::Ibm(from), Surface::Ibm(to)) if from.medium() == to.medium() => {
-            let sides = from.slots().get(usize::from(cylinder.0));
+            let slots = from.slots();
+            let sides = slots.get(usize::from(cylinder.0));
             let Some(slot) = sides.and_then(|sides| sides.get(usize::from(side.0))) else {
                 return;
             };

@@ -74,6 +74,7 @@ impl Interleave {
             return Ok(());
         }
         let is_usual = common.chip.is_none_or(|chip| chip == Chip::default())
+            && !common.strict_chip
             && matches!(common.driver, None | Some(Program::General));
         if is_usual {
             return Ok(());
@@ -82,11 +83,11 @@ impl Interleave {
         let times = format!("the times are those of the {chip} and the general driver");
         if common.record.is_none() && !common.stats {
             return Err(Failure::new(format_args!(
-                "{times}; for another --chip or --driver, give a --trace of it"
+                "{times}; for another --chip or --driver, or --strict-chip, give a --trace of it"
             )));
         }
         output::note(format_args!(
-            "{times}; --chip and --driver are for --record and --stats"
+            "{times}; --chip, --strict-chip and --driver are for --record and --stats"
         ));
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use hubring::trace::{DiskRef, Divergence, Outcome, ReplayOptions, Trace};
+use hubring::trace::{DiskRef, Divergence, Forgiven, Outcome, ReplayOptions, Trace};
 use hubring::{Card, Disk};
 use serde_json::{Value, json};
 
@@ -42,6 +42,9 @@ pub struct Replay {
     /// Pace even one of hubring's own recordings, as is needed on another image of its disk
     #[arg(long)]
     paced: bool,
+    /// List what the WD179x forgave, and a real one would not have
+    #[arg(long, conflicts_with = "strict_chip")]
+    hazards: bool,
     /// Instead of replaying, print one line for each command
     #[arg(long, conflicts_with_all = ["save", "vcd", "convert"])]
     summary: bool,
@@ -168,9 +171,11 @@ impl Replay {
         Ok(Status::Done)
     }
 
-    fn for_replaying(&self, common: &Common) -> [unused::Given; 9] {
+    fn for_replaying(&self, common: &Common) -> [unused::Given; 11] {
         [
             ("--chip", common.chip.is_some()),
+            ("--strict-chip", common.strict_chip),
+            ("--hazards", self.hazards),
             ("--json", common.json),
             ("--stats", common.stats),
             ("--disk", !self.disk.is_empty()),
@@ -192,6 +197,8 @@ impl Replay {
         options.keep_going = self.keep_going;
         options.paced = self.paced;
         options.chip = common.chip;
+        options.strict = common.strict_chip;
+        options.hazards = self.hazards;
         options
     }
 
@@ -208,25 +215,34 @@ impl Replay {
             .replay(&disks, &self.options(common))
             .in_file(&self.trace)?;
         if outcome.card.wd179x().is_none() {
-            unused::note(
-                [("--chip", common.chip.is_some())],
-                "the trace is of a Disk II",
-            );
+            let options = [
+                ("--chip", common.chip.is_some()),
+                ("--strict-chip", common.strict_chip),
+                ("--hazards", self.hazards),
+            ];
+            unused::note(options, "the trace is of a Disk II");
         }
         // An exact replay vouches only for the very disks that were recorded.
         let agrees = outcome.divergences.is_empty() && (same_disks || !outcome.exact);
         if common.json {
             let divergences: Value = outcome.divergences.iter().map(to_json).collect();
-            out.json(&json!({
+            let mut report = json!({
                 "agrees": agrees,
                 "exact": outcome.exact,
                 "same_disks": same_disks,
                 "events": outcome.events,
                 "commands": outcome.commands,
                 "divergences": divergences,
-            }))?;
+            });
+            if self.hazards {
+                report["hazards"] = outcome.hazards.iter().map(hazard_to_json).collect();
+            }
+            out.json(&report)?;
         } else {
             print(&outcome, agrees, out)?;
+            if self.hazards {
+                print_hazards(&outcome.hazards, out)?;
+            }
         }
         if common.stats {
             output::note(format_args!(
@@ -271,6 +287,30 @@ fn print(outcome: &Outcome, agrees: bool, out: &mut Out) -> io::Result<()> {
     out.line(format_args!(
         "{events}, {commands} replayed {how}: no divergence{but}"
     ))
+}
+
+fn print_hazards(hazards: &[Forgiven], out: &mut Out) -> io::Result<()> {
+    if hazards.is_empty() {
+        return out.line("no hazard was forgiven");
+    }
+    for hazard in hazards {
+        let times = count(hazard.times, "time");
+        out.line(format_args!(
+            "{}, {times}, first at line {}",
+            hazard.name, hazard.line
+        ))?;
+        out.line(format_args!("  {}", hazard.text))?;
+    }
+    Ok(())
+}
+
+fn hazard_to_json(hazard: &Forgiven) -> Value {
+    json!({
+        "name": hazard.name,
+        "times": hazard.times,
+        "line": hazard.line,
+        "text": hazard.text,
+    })
 }
 
 fn to_json(divergence: &Divergence) -> Value {

@@ -4,6 +4,7 @@
 pub(crate) const BYTE: u32 = 16;
 /// A1 with a missing clock.
 pub(crate) const SYNC_A1: u16 = 0x4489;
+pub(crate) const THREE_SYNCS: u64 = 0x4489_4489_4489;
 /// C2 with a missing clock.
 pub(crate) const SYNC_C2: u16 = 0x5224;
 pub(crate) const ID_MARK: u8 = 0xFE;
@@ -34,6 +35,19 @@ pub(super) const fn spread(byte: u8) -> u16 {
     bits = (bits | bits << 4) & 0x0F0F;
     bits = (bits | bits << 2) & 0x3333;
     (bits | bits << 1) & 0x5555
+}
+
+/// The MFM cells of four bytes, after a byte whose last data bit was `previous`.
+#[inline(always)]
+pub(crate) fn mfm_of(bytes: [u8; 4], previous: bool) -> u64 {
+    let mut data = u64::from(u32::from_be_bytes(bytes));
+    data = (data | data << 16) & 0x0000_FFFF_0000_FFFF;
+    data = (data | data << 8) & 0x00FF_00FF_00FF_00FF;
+    data = (data | data << 4) & 0x0F0F_0F0F_0F0F_0F0F;
+    data = (data | data << 2) & 0x3333_3333_3333_3333;
+    data = (data | data << 1) & 0x5555_5555_5555_5555;
+    let beside_a_one = data << 1 | data >> 1 | u64::from(previous) << 63;
+    data | 0xAAAA_AAAA_AAAA_AAAA & !beside_a_one
 }
 
 /// Gives each of the low 16 cells `stride` cells, with its reversal in the last of them.
@@ -82,8 +96,13 @@ pub(crate) fn matches(window: u64, pattern: u16) -> u64 {
 /// The same where the reversals of `pattern` are, whatever lies between them. It takes fewer steps.
 #[inline(always)]
 pub(crate) fn has_reversals(window: u64, pattern: u16) -> u64 {
-    let reversals = (0..BYTE).filter(|i| pattern << i & 0x8000 != 0);
-    reversals.fold(u64::MAX << 15, |found, i| found & window << i)
+    // Written out, since a build for size would keep a loop.
+    macro_rules! all {
+        ($($i:literal)*) => {
+            u64::MAX << 15 $(& if pattern << $i & 0x8000 != 0 { window << $i } else { u64::MAX })*
+        };
+    }
+    all!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
 }
 
 #[cfg(test)]

@@ -14,6 +14,9 @@ pub(crate) struct Crc(pub u16);
 
 impl Crc {
     pub const START: Self = Self(0xFFFF);
+    /// The register after two A1 bytes, and after five ones, with which every FM mark starts.
+    pub const AFTER_TWO_SYNCS: Self = Self(0x968B);
+    pub const AFTER_FIVE_ONES: Self = Self(0xFFE0);
     /// The register after three A1 bytes.
     pub const AFTER_SYNC: Self = Self(0xCDB4);
 
@@ -29,6 +32,13 @@ impl Crc {
     #[inline]
     pub fn with(self, byte: u8) -> Self {
         Self(self.0 << 8 ^ ALGORITHM.table()[0][usize::from((self.0 >> 8) as u8 ^ byte)])
+    }
+
+    /// Takes in the low `count` bits of `bits`, which has no others; `count` is 1 to 8.
+    #[inline]
+    pub fn with_bits(self, bits: u8, count: u32) -> Self {
+        let top = (self.0 >> (16 - count)) as u8;
+        Self(self.0 << count ^ ALGORITHM.table()[0][usize::from(top ^ bits)])
     }
 
     pub fn over(self, bytes: &[u8]) -> Self {

@@ -4,23 +4,20 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::code::{self, BYTE, FM_MARK_CLOCK, ID_MARK, SYNC_A1};
+use super::code::{self, BYTE, FM_MARK_CLOCK, ID_MARK, SYNC_A1, THREE_SYNCS};
 use super::density::Density;
+use super::hints::{BLOCK, Hints, Indexed};
 use super::hiss::Hiss;
 use crate::encoding::{Cells, ones};
 
-/// Cells examined at a time in a search.
-const BLOCK: u32 = 32;
-const THREE_SYNCS: u64 = 0x4489_4489_4489;
 /// Four zero bits, then the half that all FM marks share. A WD1772 was seen to need the zeros.
 const FM_LEAD: u16 = 0xAAF5;
 
-/// Cells, with an index of where MFM marks may be so that searches skip everything else.
-#[derive(Clone, Debug)]
+/// Cells, with an index for searches.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Track {
     cells: Cells,
-    /// A bit for each block, lowest first, set if three syncs may start in it.
-    hints: Vec<u64>,
+    hints: Hints,
     /// A 1 for each cell that reads differently on each turn. `cells` has one such reading.
     weak: Option<Cells>,
 }
@@ -95,64 +92,33 @@ impl Track {
         if let Some(weak) = &mut self.weak {
             weak.put(at * stride, 0, fits * stride);
         }
-        self.hint_around(at * stride, fits * stride);
+        self.hints.look_around(&self.cells, at * stride);
         if fits < count {
             self.write(stride, 0, word << fits, count - fits);
         }
     }
 
-    fn hint_around(&mut self, at: u32, count: u32) {
-        let len = self.len();
-        let back = |cells: u32| {
-            if at >= cells {
-                at - cells
-            } else {
-                (at + len * cells - cells) % len
-            }
-        };
-        let makes_sync = count > BYTE || code::matches(self.cells.window(back(15)), SYNC_A1) != 0;
-        if makes_sync {
-            for offset in 0..47 + count {
-                self.hint((back(47) + offset) % len);
-            }
+    /// A short cut for a byte of MFM that follows another, and that more will follow. It has no
+    /// missing clock, so it changes the index only if its cells alternate. False if it declines.
+    #[inline(always)]
+    pub fn write_plain_byte(&mut self, at: u32, word: u16) -> bool {
+        if self.weak.is_some() || !self.cells.put_word(at, word) {
+            return false;
         }
-    }
-
-    fn hint(&mut self, at: u32) {
-        let block = at / BLOCK;
-        self.hints[block as usize / 64] |= 1 << (block % 64);
-    }
-
-    /// The first cell from `at` on that lies in a hinted block, or the end of the track.
-    #[inline]
-    fn next_hinted(&self, at: u32) -> u32 {
-        let block = at / BLOCK;
-        let mut mask = u64::MAX << (block % 64);
-        for (index, hints) in self.hints.iter().enumerate().skip(block as usize / 64) {
-            if hints & mask != 0 {
-                return at.max((index as u32 * 64 + (hints & mask).trailing_zeros()) * BLOCK);
-            }
-            mask = u64::MAX;
+        if matches!(word & 0x7FFF, 0x5555 | 0x2AAA) {
+            self.hints.look_around(&self.cells, at);
         }
-        self.len()
+        true
     }
 }
 
 impl From<Cells> for Track {
     fn from(cells: Cells) -> Self {
-        let mut track = Self {
-            hints: vec![0; cells.len().div_ceil(BLOCK * 64) as usize],
+        Self {
+            hints: Hints::of(&cells),
             cells,
             weak: None,
-        };
-        for start in (0..track.len()).step_by(48) {
-            for at in ones(code::matches(track.cells.window(start), SYNC_A1), start) {
-                if at < track.len() && track.cells.window(at) >> BYTE == THREE_SYNCS {
-                    track.hint(at);
-                }
-            }
         }
-        track
     }
 }
 
@@ -186,7 +152,13 @@ pub(crate) struct Lane<'a> {
     hiss: Option<Hiss>,
 }
 
-impl Lane<'_> {
+impl<'a> Lane<'a> {
+    #[inline(always)]
+    pub fn indexed(self) -> Option<Indexed<'a>> {
+        let Track { cells, hints, .. } = self.track;
+        (self.stride == 1 && self.hiss.is_none()).then_some(Indexed { cells, hints })
+    }
+
     /// The lane as a turning disk gives it, with noise in its weak cells.
     #[inline]
     pub fn hissing(self, hiss: impl FnOnce() -> Hiss) -> Self {
@@ -202,8 +174,14 @@ impl Lane<'_> {
     }
 
     /// The 64 cells from `at`, the earliest in the top bit.
-    #[inline]
-    pub fn window(self, at: u32) -> u64 {
+    #[inline(always)]
+    pub fn window(&self, at: u32) -> u64 {
+        let usual = self.indexed().and_then(|track| track.window(at));
+        usual.unwrap_or_else(|| self.any_window(at))
+    }
+
+    #[inline(never)]
+    fn any_window(&self, at: u32) -> u64 {
         let window = self.window_of(&self.track.cells, at);
         match self.hiss {
             None => window,
@@ -288,12 +266,17 @@ impl Lane<'_> {
     ) -> Option<Mark> {
         let len = self.len();
         let last = until.checked_sub(Mark::span(density))?;
-        let hinted = density == Density::Double && self.stride == 1 && self.hiss.is_none();
+        let hinted = density == Density::Double && self.indexed().is_some();
         let mut at = from.checked_rem(len)?;
         let mut turn = from - at;
         while turn + at <= last {
             if hinted {
-                at = self.track.next_hinted(at);
+                at = self
+                    .track
+                    .hints
+                    .syncs
+                    .next(at / BLOCK)
+                    .map_or(len, |block| block.max(at));
             }
             if at >= len {
                 turn += len;

@@ -40,20 +40,18 @@ impl Writer {
         self.word(self.density.encode(byte, self.last_bit));
     }
 
-    /// Appends as many at a time as make 64 cells.
+    /// MFM is appended four bytes at a time.
     fn bytes(&mut self, bytes: &[u8]) {
-        let (density, stride) = (self.density, self.density.stride());
-        let mut last_bit = self.last_bit;
-        for group in bytes.chunks((u64::BITS / (BYTE * stride)) as usize) {
-            let mut cells = 0;
-            for &byte in group {
-                let word = density.encode(byte, last_bit);
-                cells = cells << (BYTE * stride) | code::widen(word, stride);
-                last_bit = byte & 1 != 0;
-            }
-            self.cells.push(cells, BYTE * stride * group.len() as u32);
+        let (quads, rest) = match self.density {
+            Density::Single => (&[][..], bytes),
+            Density::Double => bytes.as_chunks(),
+        };
+        for &quad in quads {
+            self.cells
+                .push(code::mfm_of(quad, self.last_bit), u64::BITS);
+            self.last_bit = quad[3] & 1 != 0;
         }
-        self.last_bit = last_bit;
+        rest.iter().for_each(|&byte| self.byte(byte));
     }
 
     /// Four zero bits of FM.

@@ -29,8 +29,8 @@ pub(super) struct Rebuilt {
     pub mended: usize,
 }
 
-/// For each byte that has a missing clock, its cells.
-type Marks = Vec<Option<u16>>;
+/// The place and the cells of each byte that has a missing clock. Of two in one place, the later counts.
+type Marks = Vec<(usize, u16)>;
 
 struct DataMark {
     at: usize,
@@ -44,11 +44,16 @@ impl TrackBytes<'_> {
     }
 
     fn at(&self, at: usize) -> u8 {
-        self.bytes[at % self.bytes.len()]
+        match self.bytes.get(at) {
+            Some(&byte) => byte,
+            None => self.bytes[at % self.bytes.len()],
+        }
     }
 
     fn back(&self, at: usize, count: usize) -> usize {
-        (at + self.bytes.len() * count - count) % self.bytes.len()
+        let len = self.bytes.len();
+        let near = at.checked_sub(count).filter(|&back| back < len);
+        near.unwrap_or_else(|| (at + len * count - count) % len)
     }
 
     /// Puts the clocks back. `pointers` must be ascending and lie within the bytes.
@@ -59,7 +64,7 @@ impl TrackBytes<'_> {
                 mended: 0,
             };
         }
-        let mut marks: Marks = vec![None; self.bytes.len()];
+        let mut marks: Marks = Vec::with_capacity(6 * pointers.len() + 3);
         let mut mended = 0;
         for &Pointer { at, density } in pointers {
             self.set_mark(at, density, &mut marks);
@@ -73,10 +78,13 @@ impl TrackBytes<'_> {
             density: default,
         });
         self.set_index_mark(first, &mut marks);
-        Rebuilt {
-            cells: self.encode(pointers, first.density, &marks),
-            mended,
-        }
+        let is_mfm = |pointer: &Pointer| pointer.density == Density::Double;
+        let cells = if is_mfm(&first) && pointers.iter().all(is_mfm) {
+            self.encode_mfm(&marks)
+        } else {
+            self.encode_mixed(pointers, first.density, &marks)
+        };
+        Rebuilt { cells, mended }
     }
 
     /// Writers fill the record of an unformatted track with one byte, but not with MFM's gap byte.
@@ -85,7 +93,30 @@ impl TrackBytes<'_> {
         filler != 0x4E && self.bytes.iter().all(|&byte| byte == filler)
     }
 
-    fn encode(&self, pointers: &[Pointer], density: Density, marks: &Marks) -> Cells {
+    /// A sync is always followed by another or by a mark, whose first clock cannot depend on it.
+    fn encode_mfm(&self, marks: &Marks) -> Cells {
+        let (quads, rest) = self.bytes.as_chunks::<4>();
+        let mut last = [0; 4];
+        last[..rest.len()].copy_from_slice(rest);
+        let mut words = vec![0; quads.len() + 1];
+        let mut previous = false;
+        for (word, &quad) in words.iter_mut().zip(quads) {
+            *word = code::mfm_of(quad, previous);
+            previous = quad[3] & 1 != 0;
+        }
+        words[quads.len()] = code::mfm_of(last, previous);
+        let mut cells = Cells::from_words(words, self.bytes.len() as u32 * BYTE);
+        for &(at, word) in marks {
+            cells.put(at as u32 * BYTE, word.into(), BYTE);
+        }
+        cells
+    }
+
+    fn encode_mixed(&self, pointers: &[Pointer], density: Density, listed: &Marks) -> Cells {
+        let mut marks = vec![None; self.bytes.len()];
+        for &(at, word) in listed {
+            marks[at] = Some(word);
+        }
         let mut writer = Writer::new(density, self.bytes.len() as u32 * BYTE);
         let mut switches = pointers
             .iter()
@@ -128,12 +159,12 @@ impl TrackBytes<'_> {
         match density {
             Density::Single => {
                 let word = code::with_clock(self.at(at), code::FM_MARK_CLOCK);
-                marks[at % self.bytes.len()] = Some(word);
+                marks.push((at % self.bytes.len(), word));
             }
             // Read Track mangles the first sync byte, so all three are rebuilt.
             Density::Double => {
                 for count in 1..=3 {
-                    marks[self.back(at, count)] = Some(SYNC_A1);
+                    marks.push((self.back(at, count), SYNC_A1));
                 }
             }
         }
@@ -176,13 +207,13 @@ impl TrackBytes<'_> {
         let lead_in = &self.bytes[..first.at];
         if first.density == Density::Single {
             if let Some(at) = lead_in.windows(2).position(|pair| pair == [0, INDEX_MARK]) {
-                marks[at + 1] = Some(code::with_clock(INDEX_MARK, code::FM_INDEX_CLOCK));
+                marks.push((at + 1, code::with_clock(INDEX_MARK, code::FM_INDEX_CLOCK)));
             }
         } else if let Some(at) = lead_in
             .windows(4)
             .position(|run| run == [0xC2, 0xC2, 0xC2, INDEX_MARK])
         {
-            marks[at..at + 3].fill(Some(SYNC_C2));
+            marks.extend((at..at + 3).map(|at| (at, SYNC_C2)));
         }
     }
 }

@@ -59,7 +59,7 @@ impl Pair {
     fn new(quick: AnyCard, seed: u64) -> Self {
         let mut plain = quick.clone();
         if let Some(controller) = plain.wd179x_mut() {
-            controller.short_cuts = ShortCuts::OFF;
+            controller.turn_short_cuts_off();
         } else {
             plain.disk_ii_mut().unwrap().engine.short_cuts = ShortCuts::OFF;
         }

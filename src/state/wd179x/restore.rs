@@ -1,265 +1,246 @@
 //! From the stored form to a live chip, if it is a possible one.
 
-use crate::card::log::Log;
-use crate::drive::shugart::{Drive, DriveSpec};
-use crate::encoding::ibm::code::BYTE;
+use alloc::boxed::Box;
+
+use super::bounds::{self, IMPOSSIBLE};
+use super::parts;
+use crate::encoding::ibm::Density;
 use crate::encoding::ibm::crc::Crc;
-use crate::sector::Cylinder;
-use crate::state::v1::wd179x as stored;
-use crate::state::{Impossible, disk, require, v2};
-use crate::time::{Anchor, Instant, Span};
-use crate::wd179x::cable::Cable;
+use crate::state::{Impossible, v3};
+use crate::time::{Instant, Span};
+use crate::wd179x::agenda::{ALARMS, Agenda};
+use crate::wd179x::beat::{Beat, StepTimer};
 use crate::wd179x::edge::Edge;
-use crate::wd179x::encoder::Encoder;
-use crate::wd179x::engine::Engine;
+use crate::wd179x::engine::{Engine, Sensed};
+use crate::wd179x::finder::{Field, Finder, Heard, Stage};
 use crate::wd179x::framer::Framer;
-use crate::wd179x::head_load::HeadLoad;
-use crate::wd179x::phase::{Phase, TrackWrite};
-use crate::wd179x::registers::{Registers, SlowRegister};
+use crate::wd179x::gate::Gate;
+use crate::wd179x::registers::{InputLatch, Registers};
 use crate::wd179x::requests::Requests;
-use crate::wd179x::schedule::Schedule;
-use crate::wd179x::separator::{Lock, STRIDES, Separator, Turn};
-use crate::wd179x::transfer::{Buffer, MAX_LENGTH, Overrun, Transfer};
-use crate::wd179x::{Command, Controller};
+use crate::wd179x::separator::Turn;
+use crate::wd179x::serial::{Operation, Serial};
+use crate::wd179x::step::Step;
+use crate::wd179x::timing::{Ticks, WordNumber};
+use crate::wd179x::transfer::{Buffer, Transfer};
+use crate::wd179x::wait::{Until, Wait, Work};
+use crate::wd179x::{Command, Controller, Register, Status};
 
-type Fdc = stored::Fdc<v2::ShugartDrive>;
-
-const IMPOSSIBLE: Impossible = "the chip is in an impossible state";
-/// The turns of the fastest drive and of the slowest.
-const SHORTEST_TURN: Span = Span::millis(100);
-const LONGEST_TURN: Span = Span::millis(400);
-
-pub fn restore(stored: v2::Wd179x) -> Result<Controller, Impossible> {
-    let anchor = Anchor {
-        clock: stored.timebase.clock,
-        cycle: stored.timebase.cycle,
-        time: Instant(stored.timebase.time.0),
-        fraction: stored.timebase.fraction,
+pub fn restore(stored: v3::Wd179x) -> Result<Controller, Impossible> {
+    let mut engine = Engine::new(stored.chip);
+    engine.is_strict = stored.strict;
+    engine.noise_seed = stored.noise_seed;
+    engine.now = Instant(stored.now.0);
+    cable(&mut engine, stored.cable)?;
+    outputs(&mut engine, &stored.outputs);
+    program(&mut engine, &stored.program)?;
+    engine.registers = registers(&stored.registers);
+    engine.latch = latch(&stored.registers);
+    engine.serial = serial(&stored.serial);
+    let turn = Turn {
+        start: Instant(stored.separator.turn_start.0),
+        period: Span(stored.separator.period.0),
+        cells: stored.separator.cells,
     };
-    let engine = engine(stored.fdc)?;
-    require(is_on_schedule(&engine) && is_in_step(&engine), IMPOSSIBLE)?;
-    let mut controller = Controller::resume(anchor.into(), engine);
+    engine.separator = parts::separator(&stored.separator.lock, turn)?;
+    engine.finder = finder(&stored.finder)?;
+    engine.framer = framer(&stored.framer);
+    engine.transfer = transfer(&stored.transfer)?;
+    engine.gate = gate(&stored.gate);
+    bounds::resume(&mut engine)?;
+
+    let mut controller = Controller::resume(parts::timebase(&stored.timebase), engine);
     controller.nmi_edge = Edge {
-        level: stored.nmi_level,
-        risen: stored.nmi_risen,
+        level: stored.outputs.nmi_level,
+        risen: stored.outputs.nmi_risen,
     };
     Ok(controller)
 }
 
-fn engine(fdc: Fdc) -> Result<Engine, Impossible> {
-    let schedule = schedule(&fdc);
-    Ok(Engine {
-        chip: fdc.chip,
-        now: Instant(fdc.now.0),
-        registers: Registers {
-            command: command(&fdc.command),
-            track: slow_register(&fdc.track),
-            sector: slow_register(&fdc.sector),
-            data: fdc.data,
-            status: fdc.latched,
-            type1_status: fdc.type1_status,
+fn cable(engine: &mut Engine, stored: v3::Cable) -> Result<(), Impossible> {
+    engine.cable.pins = stored.pins;
+    let drive =
+        |stored: v3::Drive| parts::drive(stored.drive, stored.rpm_thousandths, stored.drift);
+    for (place, stored) in engine.cable.drives.iter_mut().zip(stored.drives) {
+        *place = stored.map(drive).transpose()?;
+    }
+    engine.head_load.delay = Span(stored.head_load_time.0);
+    engine.sensed = Sensed {
+        ready: stored.ready,
+        track0: stored.track0,
+        fault: stored.fault,
+        density: if stored.fm {
+            Density::Single
+        } else {
+            Density::Double
         },
-        requests: requests(&fdc),
-        head_load: head_load(&fdc),
-        separator: separator(&fdc.separator, fdc.span, schedule.phase())?,
-        encoder: Encoder::resume(fdc.word, fdc.last_bit),
-        transfer: transfer(&fdc, schedule.phase())?,
-        schedule,
-        inward: fdc.inward,
-        tg43: fdc.tg43,
-        index_count: fdc.index_count,
-        noise_seed: fdc.noise_seed,
-        log: Log::default(),
-        cable: cable(fdc.cable)?,
+    };
+    Ok(())
+}
+
+fn outputs(engine: &mut Engine, stored: &v3::Outputs) {
+    engine.requests.set(Requests::DRQ, stored.drq);
+    engine.requests.set(Requests::INTRQ, stored.intrq);
+    if let Some(since) = &stored.head_loaded {
+        engine.head_load.load(Instant(since.0));
+    }
+    engine.inward = stored.inward;
+    engine.tg43 = stored.tg43;
+    engine.cable.sso = stored.sso;
+}
+
+fn program(engine: &mut Engine, stored: &v3::Program) -> Result<(), Impossible> {
+    let beat = Beat {
+        word: WordNumber(stored.word),
+        bit_count: stored.bit_count,
+        ..Beat::POWER_ON
+    };
+    engine.beat = match stored.next_from {
+        v3::Origin::Clock { ref time, parity } => Beat {
+            origin: Instant(time.0),
+            parity,
+            ..beat
+        },
+        v3::Origin::Disk { cell } => Beat {
+            is_on_disk: true,
+            cell,
+            ..beat
+        },
+    };
+    engine.timer = StepTimer {
+        offset: stored.timer_offset,
+    };
+    engine.index_count = stored.index_count;
+    engine.target = stored.target;
+    engine.wait = wait(stored)?;
+    let alarms = <[u64; ALARMS]>::try_from(&stored.alarms[..]).map_err(|_| IMPOSSIBLE)?;
+    engine.agenda = Agenda::resume(alarms.map(WordNumber));
+    Ok(())
+}
+
+fn wait(stored: &v3::Program) -> Result<Wait, Impossible> {
+    let step = |place: u8| Step::ALL.get(usize::from(place)).copied().ok_or(IMPOSSIBLE);
+    Ok(Wait {
+        work: match stored.work {
+            v3::Work::Plain => Work::Plain,
+            v3::Work::Reading => Work::Reading,
+            v3::Work::Writing => Work::Writing,
+        },
+        closed: stored.closed,
+        open: match stored.open {
+            v3::Until::Words(words) => Until::Words(words),
+            v3::Until::Ticks(ticks) => Until::Ticks(Ticks(ticks)),
+            v3::Until::Mark => Until::Mark,
+            v3::Until::Byte => Until::Byte,
+            v3::Until::Index => Until::Index,
+            v3::Until::Host => Until::Host,
+            v3::Until::Command => Until::Command,
+        },
+        closed_again: stored.closed_again,
+        at_index: stored.at_index.map(step).transpose()?,
+        step: step(stored.step)?,
     })
 }
 
-/// Nothing is overdue, and every wait ends when it could.
-fn is_on_schedule(engine: &Engine) -> bool {
-    let Engine { schedule, now, .. } = engine;
-    let longest_wait = match schedule.phase() {
-        // These can wait for the host or for the index.
-        Phase::Idle
-        | Phase::Search
-        | Phase::Index
-        | Phase::ReadTrack(..)
-        | Phase::WriteTrack(_) => Span(u64::MAX),
-        // The host can set any delay, and may have shortened it since the wait began.
-        Phase::HeadLoad => Span(u64::MAX),
-        _ => LONGEST_TURN * 2,
-    };
-    let index_due = schedule.index_due();
-    schedule.next_due() >= *now
-        && schedule.phase_due() - *now <= longest_wait
-        && (index_due == Instant::NEVER || index_due - *now <= LONGEST_TURN)
-}
-
-/// A wait that is counted in cells ends when they have passed, on a disk that turns.
-fn is_in_step(engine: &Engine) -> bool {
-    if !engine.is_on_cells() {
-        return true;
-    }
-    let separator = &engine.separator;
-    let turning = engine
-        .cable
-        .drive()
-        .is_some_and(|drive| drive.is_turning(engine.now));
-    let end = separator.time(separator.cell() + separator.awaited());
-    let due = engine.schedule.phase_due();
-    (turning || separator.lock() == Lock::Free) && (due == end || due == Instant::NEVER)
-}
-
-fn command(stored: &stored::Command) -> Command {
-    Command::new(stored.bits())
-}
-
-fn slow_register(stored: &stored::Slow) -> SlowRegister {
-    SlowRegister {
-        value: stored.value,
-        stale: stored.stale,
-        until: Instant(stored.until.0),
+fn registers(stored: &v3::Registers) -> Registers {
+    Registers {
+        command: Command::new(stored.command),
+        earlier_command: Command::new(stored.earlier_command),
+        command_loaded: WordNumber(stored.command_loaded),
+        track: stored.track,
+        sector: stored.sector,
+        data: stored.data,
+        is_written: stored.is_written,
+        served: WordNumber(stored.served),
+        status: Status::from_bits_retain(stored.status),
+        crc_flash: stored.crc_flash,
+        type1_status: stored.type1_status,
     }
 }
 
-fn schedule(fdc: &Fdc) -> Schedule {
-    let mut schedule = Schedule::IDLE;
-    schedule.wait_until(phase(&fdc.phase), Instant(fdc.due.0));
-    if let Some((pending, start)) = &fdc.pending {
-        schedule.set_pending(Some((command(pending), Instant(start.0))));
+fn latch(stored: &v3::Registers) -> InputLatch {
+    InputLatch {
+        value: stored.latch,
+        command: stored.latched_command,
+        command_written: WordNumber(stored.command_written),
+        loads: stored.loads.map(WordNumber),
     }
-    schedule.set_index_due(Instant(fdc.index_due.0));
-    schedule.set_ready_due(Instant(fdc.ready_due.0));
-    schedule
 }
 
-fn requests(fdc: &Fdc) -> Requests {
-    let mut requests = Requests::new(fdc.was_ready);
-    requests.set_conditions(command(&fdc.armed));
-    if fdc.requests.contains(stored::Requests::DRQ) {
-        requests.raise_drq();
+fn serial(stored: &v3::Serial) -> Serial {
+    Serial {
+        register: Register::at(stored.address.into()),
+        operation: match stored.operation {
+            v3::Operation::Compare => Operation::Compare,
+            v3::Operation::Fill(byte) => Operation::Fill(byte),
+            v3::Operation::Add => Operation::Add,
+            v3::Operation::Subtract => Operation::Subtract,
+        },
+        start: WordNumber(stored.start),
+        done: stored.done,
+        carry: stored.carry,
+        passed: stored.passed,
     }
-    if fdc.requests.contains(stored::Requests::INTRQ) {
-        requests.raise_intrq();
+}
+
+fn finder(stored: &v3::Finder) -> Result<Finder, Impossible> {
+    Ok(Finder {
+        field: if stored.is_for_data {
+            Field::Data
+        } else {
+            Field::Id
+        },
+        stage: *Stage::ALL
+            .get(usize::from(stored.stage))
+            .ok_or(IMPOSSIBLE)?,
+        pause: stored.pause,
+        left: stored.left,
+        hunt_left: stored.hunt_left,
+        syncs: stored.syncs,
+        is_listening: stored.is_listening,
+        heard: stored
+            .heard
+            .map(|(end, sets_parity)| Heard { end, sets_parity }),
+        crc: stored.crc.map(Crc),
+        watershed: stored.watershed,
+        wants_data: stored.wants_data,
+        was_blind: stored.was_blind,
+        was_late: stored.was_late,
+    })
+}
+
+fn framer(stored: &v3::Framer) -> Framer {
+    Framer {
+        bits: stored.bits,
+        deaf: stored.deaf,
+        is_listening: stored.is_listening,
+        heard: stored.heard,
+        is_hasty: stored.is_hasty,
     }
-    requests
 }
 
-fn head_load(fdc: &Fdc) -> HeadLoad {
-    let mut head_load = HeadLoad::default();
-    head_load.delay = Span(fdc.head_load_time.0);
-    let since = Instant(fdc.head_loaded.0);
-    if since != Instant::NEVER {
-        head_load.load(since.min(Instant(fdc.now.0)));
-    }
-    head_load
+fn transfer(stored: &v3::Transfer) -> Result<Transfer, Impossible> {
+    let buffer = Buffer::try_from(&stored.buffer[..]).map_err(|_| IMPOSSIBLE)?;
+    Ok(Transfer {
+        buffer: Box::new(buffer),
+        base: stored.base,
+        framed: WordNumber(stored.framed),
+        length: stored.length,
+        count: stored.count,
+        crc: Crc(stored.crc),
+        overrun: stored.overrun.as_ref().map(parts::overrun),
+    })
 }
 
-fn separator(
-    stored: &stored::Separator,
-    awaited: u32,
-    phase: Phase,
-) -> Result<Separator, Impossible> {
-    let turn = Turn {
-        start: Instant(stored.turn_start.0),
-        period: Span(stored.period.0),
-        cells: stored.len,
-    };
-    require((10_000..=1 << 20).contains(&turn.cells), IMPOSSIBLE)?;
-    require(
-        (SHORTEST_TURN..=LONGEST_TURN).contains(&turn.period),
-        IMPOSSIBLE,
-    )?;
-    let longest_wait = if phase.is_writing() {
-        BYTE
-    } else {
-        2 * turn.cells
-    };
-    require(
-        stored.cell <= 2 * turn.cells && awaited <= longest_wait,
-        IMPOSSIBLE,
-    )?;
-    let lock = match stored.lock {
-        stored::Lock::Free => Lock::Free,
-        stored::Lock::Noise => Lock::Noise,
-        stored::Lock::Track { stride } if STRIDES.contains(&stride) => Lock::Track { stride },
-        stored::Lock::Track { .. } => return Err(IMPOSSIBLE),
-    };
-    let mut separator = Separator::at_cell(stored.cell, lock, turn);
-    separator.await_cells(awaited);
-    Ok(separator)
-}
-
-fn transfer(fdc: &Fdc, phase: Phase) -> Result<Transfer, Impossible> {
-    let buffer = Buffer::try_from(&fdc.field[..]).map_err(|_| IMPOSSIBLE)?;
-    require(fdc.length <= MAX_LENGTH, IMPOSSIBLE)?;
-    require(
-        phase != Phase::ReadByte || fdc.count < fdc.length,
-        IMPOSSIBLE,
-    )?;
-    let mut transfer = Transfer::resume(buffer, fdc.length, fdc.count);
-    transfer.crc = Crc(fdc.crc.0);
-    transfer.overrun = fdc.overrun.as_ref().map(|overrun| Overrun {
-        index: overrun.index,
-        deadline: Instant(overrun.deadline.0),
-    });
-    Ok(transfer)
-}
-
-fn cable(stored: stored::Cable<v2::ShugartDrive>) -> Result<Cable, Impossible> {
-    let mut cable = Cable::new();
-    cable.pins = stored.pins;
-    cable.sso = stored.sso;
-    for (place, stored) in cable.drives.iter_mut().zip(stored.drives) {
-        *place = stored.map(drive).transpose()?;
-    }
-    Ok(cable)
-}
-
-fn drive(stored: v2::ShugartDrive) -> Result<Drive, Impossible> {
-    let mut drive = Drive::new(DriveSpec {
-        cylinders: stored.spec.cylinders,
-        sides: stored.spec.sides,
-        rpm: stored.spec.rpm,
-        spin_up_us: stored.spec.spin_up_us,
-        index_pulse_us: stored.spec.index_pulse_us,
-    });
-    drive.pitch = stored.pitch.map(disk::restore_pitch);
-    drive.disk = stored.disk.map(disk::restore).transpose()?;
-    drive.set_cylinder(Cylinder(stored.cylinder.into()));
-    drive.at_speed = Instant(stored.at_speed.0);
-    drive.start_angle = Span(stored.angle.0);
-    Ok(drive)
-}
-
-fn phase(phase: &stored::Phase) -> Phase {
-    match *phase {
-        stored::Phase::Idle => Phase::Idle,
-        stored::Phase::Finish => Phase::Finish,
-        stored::Phase::Settle => Phase::Settle,
-        stored::Phase::HeadLoad => Phase::HeadLoad,
-        stored::Phase::Search => Phase::Search,
-        stored::Phase::ReadByte => Phase::ReadByte,
-        stored::Phase::ReadEnd => Phase::ReadEnd,
-        stored::Phase::WriteRequest => Phase::WriteRequest,
-        stored::Phase::WriteDeadline => Phase::WriteDeadline,
-        stored::Phase::WriteGap => Phase::WriteGap,
-        stored::Phase::WriteByte => Phase::WriteByte,
-        stored::Phase::Index => Phase::Index,
-        stored::Phase::Step { stepped } => Phase::Step { stepped },
-        stored::Phase::DataMark(mark) => Phase::DataMark(mark),
-        stored::Phase::ReadTrack(ref framer, byte) => {
-            let framer = Framer {
-                cells: framer.cells,
-                bits: framer.bits,
-                count: framer.count,
-                since_sync: framer.since_sync,
-            };
-            Phase::ReadTrack(framer, byte)
-        }
-        stored::Phase::WriteTrack(ref sent) => Phase::WriteTrack(match sent {
-            stored::TrackWrite::Byte => TrackWrite::Byte,
-            stored::TrackWrite::CrcHigh => TrackWrite::CrcHigh,
-            stored::TrackWrite::CrcLow => TrackWrite::CrcLow,
-        }),
+fn gate(stored: &v3::Gate) -> Gate {
+    Gate {
+        is_open: stored.is_open,
+        cells: stored.cells,
+        count: stored.count,
+        zeros: stored.zeros,
+        since: WordNumber(stored.since),
+        place: stored.place,
+        room: stored.room,
+        last_bit: stored.last_bit,
+        last_clock: stored.last_clock,
     }
 }

@@ -6,19 +6,22 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::time::Duration;
 
+use super::agenda::Alarm;
 use super::cable::{Cable, Pins};
 use super::chip::Chip;
 use super::edge::Edge;
 use super::engine::Engine;
 use super::lull::Lull;
 use super::registers::Register;
+use super::requests::Requests;
+use super::wait::Work;
 use crate::card::log::went_back;
 use crate::card::{Card, DriveState, Lines, LogLevel, Message, NoSuchDrive, sealed::Sealed};
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::sector::TrackPitch;
-use crate::short_cuts::ShortCuts;
 use crate::time::{Clock, Instant, Timebase};
+use short_cuts::Known;
 
 /// The chip's outputs beyond DRQ and INTRQ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,7 +33,9 @@ pub struct Outputs {
     pub inward: bool,
     /// WG.
     pub write_gate: bool,
-    /// TG43: the track register was above 43 at the last Type II or III command.
+    /// STEP, which is high for one word of the chip's: 4 µs in MFM at 1 MHz.
+    pub step: bool,
+    /// TG43: the track register was above 43 at the last verify, or Type II or III command.
     pub track_above_43: bool,
     /// SSO, on an x795 or x797.
     pub side_select: bool,
@@ -43,13 +48,13 @@ pub struct Outputs {
 #[derive(Clone, Debug)]
 pub struct Controller {
     lull: Lull,
+    known: Known,
     /// The chip's, kept at hand.
     bus_mask: u8,
     timebase: Timebase,
     engine: Engine,
     /// For the board, if it has an NMI.
     pub(crate) nmi_edge: Edge,
-    pub(crate) short_cuts: ShortCuts,
 }
 
 impl PartialEq for Controller {
@@ -73,16 +78,21 @@ impl Controller {
         let reached = timebase.cycle(engine.now);
         Self {
             lull: Lull::new(reached, wake),
+            known: Known::of(&engine),
             bus_mask: engine.chip.bus_mask(),
             timebase,
             engine,
             nmi_edge: Edge::default(),
-            short_cuts: ShortCuts::default(),
         }
     }
 
     pub(crate) fn timebase(&self) -> &Timebase {
         &self.timebase
+    }
+
+    #[cfg(test)]
+    pub(crate) fn turn_short_cuts_off(&mut self) {
+        self.adjust(|engine| engine.short_cuts = crate::short_cuts::ShortCuts::OFF);
     }
 
     pub(crate) fn engine(&self) -> &Engine {
@@ -124,7 +134,8 @@ impl Controller {
         Outputs {
             head_load: self.engine.head_load.hld(),
             inward: self.engine.inward,
-            write_gate: self.engine.is_writing(),
+            write_gate: self.engine.gate.is_open,
+            step: self.engine.agenda.is_set(Alarm::EndPulse),
             track_above_43: self.engine.tg43,
             side_select: self.engine.cable.sso,
         }
@@ -132,7 +143,39 @@ impl Controller {
 
     /// Sets how long HLT stays low after HLD rises. The default, zero, is HLT tied high.
     pub fn set_head_load_time(&mut self, time: Duration) {
-        self.engine.head_load.delay = time.into();
+        self.adjust(|engine| engine.head_load.delay = time.into());
+    }
+
+    /// Makes the chip forgive nothing, or go back to forgiving, which is the default.
+    ///
+    /// Either way it has the timing of the FD1793's die. Some of what that die does would break
+    /// guests and hosts that other emulators run, such as giving two registers the same value if
+    /// they are written within 8 µs. `docs/accuracy.md` lists these hazards, and
+    /// [`set_hazard_log`](Card::set_hazard_log) tells of each that is forgiven.
+    pub fn set_strict(&mut self, strict: bool) {
+        self.adjust(|engine| engine.is_strict = strict);
+    }
+
+    /// Whether the chip forgives nothing.
+    pub fn is_strict(&self) -> bool {
+        self.engine.is_strict
+    }
+
+    /// Changes a setting, which takes no cycle.
+    fn adjust(&mut self, change: impl FnOnce(&mut Engine)) {
+        change(&mut self.engine);
+        self.engine.plan();
+        self.settle(self.lull.start());
+    }
+
+    /// Sets a drive's speed, from 150 to 600 rpm, and whether it [drifts](DriveSpec::drift). Its
+    /// disk stays in. False if there is no such drive.
+    pub fn set_spindle(&mut self, cycle: u64, drive: usize, rpm: f64, drift: bool) -> bool {
+        let rpm = if rpm.is_nan() { 300.0 } else { rpm };
+        self.with_drive(cycle, drive, |drive, now| {
+            drive.set_spindle(now, rpm, drift)
+        })
+        .is_some()
     }
 
     /// The kind of drive at a position on the cable, if there is one.
@@ -143,8 +186,10 @@ impl Controller {
     /// Replaces drive 0 to 3 with an empty one of another kind, or with none. Returns the disk
     /// that the old one held.
     pub fn set_drive(&mut self, cycle: u64, drive: usize, spec: Option<DriveSpec>) -> Option<Disk> {
+        let seed = self.engine.noise_seed;
         self.with_cable(cycle, drive, |cable, now| {
             let old = core::mem::replace(cable.drives.get_mut(drive)?, spec.map(Drive::new));
+            cable.set_seed(seed);
             cable.set_pins(now, cable.pins);
             old?.disk
         })
@@ -162,9 +207,9 @@ impl Controller {
         self.with_drive(cycle, drive, |drive, _| drive.pitch = pitch);
     }
 
-    /// Seeds the noise that weak cells and unformatted tracks read as.
+    /// Seeds the noise that weak cells and unformatted tracks read as, and the drives' drift.
     pub fn set_noise_seed(&mut self, seed: u64) {
-        self.engine.noise_seed = seed;
+        self.adjust(|engine| engine.set_noise_seed(seed));
     }
 
     fn drive(&self, drive: usize) -> Option<&Drive> {
@@ -203,9 +248,17 @@ impl Controller {
     fn act<T>(&mut self, cycle: u64, action: impl FnOnce(&mut Engine) -> T) -> T {
         self.engine.now = self.now(cycle);
         let result = action(&mut self.engine);
-        self.lull = Lull::new(cycle, self.next_due());
+        self.engine.plan();
+        self.settle(cycle);
         self.catch_up(cycle);
         result
+    }
+
+    /// Notes that the engine has changed, and has nothing to do from `cycle` until its next event.
+    #[inline]
+    fn settle(&mut self, cycle: u64) {
+        self.lull = Lull::new(cycle, self.next_due());
+        self.known = Known::of(&self.engine);
     }
 
     /// Catches up, and gives the time.
@@ -242,6 +295,7 @@ impl Controller {
             cycle
         };
         self.lull = Lull::new(start, wake);
+        self.known = Known::of(&self.engine);
     }
 
     /// The same, by a short cut if there is one.
@@ -255,23 +309,9 @@ impl Controller {
 
     #[inline(never)]
     fn run(&mut self, cycle: u64) {
-        if !self.advance_quickly(cycle) {
+        if !self.advance_quickly(cycle) && !self.take_one_step(cycle) {
             self.run_plainly(cycle);
         }
-    }
-
-    /// Any access to the data register clears DRQ.
-    #[inline]
-    fn serve_drq(&mut self, cycle: u64) {
-        self.engine.requests.clear_drq();
-        if self.engine.transfer.overrun.is_some() {
-            self.serve_late(cycle);
-        }
-    }
-
-    #[cold]
-    fn serve_late(&mut self, cycle: u64) {
-        self.act(cycle, Engine::serve_late);
     }
 
     /// Whether an address is the chip's, and not that of the pins.
@@ -281,37 +321,36 @@ impl Controller {
     }
 
     pub(crate) fn read_register(&mut self, cycle: u64, register: Register) -> u8 {
-        let value = self.peek_register(cycle, register);
-        match register {
-            Register::Data => self.serve_drq(cycle),
-            Register::Command if self.engine.requests.intrq() => {
-                self.act(cycle, Engine::acknowledge)
-            }
-            _ => {}
+        let now = self.now(cycle);
+        let value = self.engine.peek(now, register);
+        if self.engine.log.has_hazards {
+            self.engine.describe_read(now, register);
         }
-        value
-    }
-
-    #[inline]
-    pub(crate) fn peek_register(&mut self, cycle: u64, register: Register) -> u8 {
-        self.catch_up(cycle);
-        let value = match register {
-            Register::Data => self.engine.registers.data,
-            _ => {
-                let now = self.now(cycle);
-                self.engine.peek(now, register)
-            }
-        };
+        if !self.engine.is_harmless_to_read(register) {
+            self.act(cycle, |engine| engine.finish_read(register));
+        } else if register == Register::Data {
+            self.engine.requests.remove(Requests::DRQ);
+        } else if register == Register::Command {
+            self.remember_status(now, value);
+        }
         value ^ self.bus_mask
     }
 
-    #[inline]
+    pub(crate) fn peek_register(&mut self, cycle: u64, register: Register) -> u8 {
+        let now = self.now(cycle);
+        self.engine.peek(now, register) ^ self.bus_mask
+    }
+
     pub(crate) fn write_register(&mut self, cycle: u64, register: Register, value: u8) {
         let value = value ^ self.bus_mask;
-        if register == Register::Data {
-            self.catch_up(cycle);
-            self.engine.registers.data = value;
-            self.serve_drq(cycle);
+        self.catch_up(cycle);
+        let is_data = register == Register::Data;
+        if is_data && self.engine.log.has_hazards && self.engine.requests.drq() {
+            let now = self.now(cycle);
+            self.engine.describe_service(now, true);
+        }
+        if is_data && self.engine.takes_data_at_once() {
+            self.engine.give_data(value);
         } else {
             self.act(cycle, |engine| engine.write(register, value));
         }
@@ -325,19 +364,34 @@ impl Controller {
             disk,
         );
         self.engine.cable.lay_out();
+        self.adjust(Engine::resume);
         old
     }
 
     /// Puts another part in the socket, in the same state.
     #[cfg(feature = "std")]
     pub(crate) fn refit(&mut self, chip: Chip) {
-        self.engine.chip = chip;
+        self.adjust(|engine| engine.refit(chip));
         self.bus_mask = chip.bus_mask();
+    }
+
+    /// Says what a read would be forgiven, without making it.
+    #[cfg(feature = "std")]
+    pub(crate) fn describe_read(&mut self, cycle: u64, register: Register) {
+        let now = self.now(cycle);
+        self.engine.describe_read(now, register);
     }
 
     #[cfg(feature = "std")]
     pub(crate) fn shows_type1_status(&self) -> bool {
         self.engine.registers.type1_status
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn running_command(&self) -> Option<super::Command> {
+        let command = self.engine.starting_command();
+        let command = command.unwrap_or(self.engine.registers.command);
+        (self.is_busy() && !command.is_force_interrupt()).then_some(command)
     }
 
     /// A command is running or about to.
@@ -350,7 +404,7 @@ impl Controller {
 impl Card for Controller {
     #[inline]
     fn read(&mut self, cycle: u64, address: u16) -> u8 {
-        if let Some(value) = self.read_quickly(cycle, address) {
+        if let Some(value) = self.read_without_ado(cycle, address) {
             return value;
         }
         self.catch_up(cycle);
@@ -372,6 +426,9 @@ impl Card for Controller {
 
     #[inline]
     fn write(&mut self, cycle: u64, address: u16, value: u8) {
+        if self.write_quickly(cycle, address, value) {
+            return;
+        }
         let [high, low] = self.pins().bits().to_be_bytes();
         let pins = match address & 7 {
             0..=3 => return self.write_register(cycle, Register::at(address), value),
@@ -394,7 +451,7 @@ impl Card for Controller {
 
     #[inline]
     fn next_event(&self) -> Option<u64> {
-        let wake = if self.short_cuts.are_on() {
+        let wake = if self.engine.short_cuts.are_on() {
             self.lull.end()
         } else {
             self.next_due()
@@ -459,7 +516,7 @@ impl Card for Controller {
     fn rebase(&mut self, from: u64, to: u64) {
         self.catch_up(from);
         self.timebase.rebase(from, to);
-        self.lull = Lull::new(to, self.next_due());
+        self.settle(to);
     }
 
     /// Only a board has an NMI.
@@ -477,11 +534,18 @@ impl Card for Controller {
             return false;
         };
         disk.set_write_protected(protected);
+        self.known = Known::of(&self.engine);
         true
     }
 
     fn set_log_level(&mut self, level: Option<LogLevel>) {
         self.engine.log.level = level;
+    }
+
+    fn set_hazard_log(&mut self, on: bool) {
+        if core::mem::replace(&mut self.engine.log.has_hazards, on) != on {
+            self.known = Known::of(&self.engine);
+        }
     }
 
     #[inline]
@@ -501,15 +565,16 @@ impl Card for Controller {
         let now = self.now(cycle);
         let drive = self.drive(number)?;
         let selected = self.engine.cable.selected() == number;
+        let (angle, period) = drive.place(now);
         Some(DriveState {
             selected,
             motor: drive.motor(),
             active: selected && self.engine.is_busy(),
-            writing: selected && self.engine.is_writing(),
+            writing: selected && self.engine.wait.work == Work::Writing,
             cylinder: drive.cylinder(),
             quarter: 0,
             side: drive.head(self.engine.cable.side_select()),
-            angle: drive.angle(now).0 as f64 / drive.spec().period().0 as f64,
+            angle: angle.0 as f64 / period.0 as f64,
             loaded: drive.disk.is_some(),
             modified: drive.disk.as_ref().is_some_and(Disk::is_modified),
         })

@@ -3,26 +3,77 @@
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::fmt;
 
 use super::Engine;
-use crate::card::log::say;
+use crate::card::log::{LogLevel, say};
 use crate::drive::shugart::Drive;
 use crate::encoding::ibm;
 use crate::sector::Sector;
 use crate::text::ranges;
 use crate::time::Instant;
+use crate::wd179x::beat::Limit;
 use crate::wd179x::command::{Command, Kind};
+use crate::wd179x::hazard::Hazard;
 use crate::wd179x::status::Status;
 use crate::wd179x::transfer::Overrun;
 
 impl Engine {
+    /// Whether the chip is to behave as if there were no such hazard.
+    #[inline]
+    pub(super) fn is_lenient(&self, hazard: Hazard) -> bool {
+        !self.is_strict || self.timing().spared.contains(&hazard)
+    }
+
+    /// The same, for one that has come up. `deed` is what led to it.
+    pub(super) fn forgives(&mut self, hazard: Hazard, deed: fmt::Arguments<'_>) -> bool {
+        self.say_forgiven(self.now, hazard, deed);
+        self.is_lenient(hazard)
+    }
+
+    pub(super) fn say_forgiven(&mut self, now: Instant, hazard: Hazard, deed: fmt::Arguments<'_>) {
+        if self.log.has_hazards && !self.is_strict && !self.timing().spared.contains(&hazard) {
+            let (name, result) = (hazard.name(), hazard.result());
+            let text = format!("{now}: hazard {name}: {deed}; a real chip {result}");
+            self.log.keep_hazard(name, text);
+        }
+    }
+
+    #[inline]
+    pub(super) fn describe_id(&mut self, boundary: i32, [track, side, sector, _]: [u8; 4]) {
+        say!(
+            self.log,
+            Detail,
+            "{}: ID field: track {track}, side {side}, sector {sector}",
+            self.separator.time(boundary)
+        );
+    }
+
+    /// Tells of the IDs that the search passes on its way to `limit`.
+    #[inline]
+    pub(super) fn describe_passed_ids(&mut self, limit: Limit) {
+        if self.log.keeps(LogLevel::Detail) || tracing::enabled!(tracing::Level::TRACE) {
+            let (mut finder, mut beat, mut passed) = (self.finder, self.beat, Vec::new());
+            finder.run(&mut beat, &self.scene(), limit, Some(&mut passed));
+            for (boundary, id) in passed {
+                self.describe_id(boundary, id);
+            }
+        }
+    }
+
+    pub(super) fn describe_blind_spot(&mut self, field: &str) {
+        if self.finder.was_blind {
+            let deed = format_args!("the {field} that was wanted has an unusual preamble");
+            self.forgives(Hazard::BlindSpot, deed);
+        }
+    }
+
     /// The host served DRQ at `served`, or with `None` never did.
-    #[cold]
     pub(super) fn describe_overrun(&mut self, served: Option<Instant>) {
         let Some(Overrun { index, deadline }) = self.transfer.overrun.take() else {
             return;
         };
-        let verb = if self.kind().writes() {
+        let verb = if self.registers.command.writes() {
             "supplied"
         } else {
             "taken"
@@ -32,8 +83,7 @@ impl Engine {
             Warning,
             "{deadline}: lost data: byte {index} of {} was {}",
             match self.kind() {
-                Kind::ReadSector | Kind::WriteSector =>
-                    format!("sector {}", self.registers.sector.value),
+                Kind::ReadSector | Kind::WriteSector => format!("sector {}", self.registers.sector),
                 Kind::ReadAddress => "the ID field".into(),
                 _ => "the track".into(),
             },
@@ -44,10 +94,10 @@ impl Engine {
         );
     }
 
-    pub(super) fn describe_start(&mut self, command: Command) {
-        let now = self.now;
-        let track = self.registers.track.value;
-        let sector = self.registers.sector.value;
+    pub(super) fn describe_start(&mut self) {
+        let (now, command) = (self.now, self.registers.command);
+        let track = self.registers.track;
+        let sector = self.registers.sector;
         match command.kind() {
             Kind::Seek => say!(
                 self.log,
@@ -101,11 +151,14 @@ impl Engine {
     pub(super) fn describe_end(&mut self) {
         self.describe_overrun(None);
         let now = self.now;
+        if self.registers.command.is_force_interrupt() {
+            return;
+        }
         say!(
             self.log,
             Command,
             "{now}: done, status {}",
-            self.status(now).named(self.registers.command)
+            self.shown_status(now).0.named(self.registers.command)
         );
     }
 
@@ -122,8 +175,8 @@ impl Engine {
     /// Says why a search has failed.
     pub(super) fn describe_search(&mut self) {
         let now = self.now;
-        let track = self.registers.track.value;
-        let sector = self.registers.sector.value;
+        let track = self.registers.track;
+        let sector = self.registers.sector;
         say!(
             self.log,
             Warning,
@@ -153,15 +206,15 @@ impl Engine {
                 "this track is not formatted".into()
             };
         };
-        if self.lane().is_none() {
+        if self.view().lane.is_none() {
             return "this track is at another data rate".into();
         }
-        let encoding = self.cable.density().encoding();
+        let encoding = self.density().encoding();
         sectors.retain(|sector| sector.encoding == encoding);
         if sectors.is_empty() {
             return format!("this track is {found} and the chip is set to {encoding}");
         }
-        let track = self.registers.track.value;
+        let track = self.registers.track;
         if sectors.iter().all(|sector| sector.id.track != track) {
             let tracks = ranges(sectors.iter().map(|sector| sector.id.track));
             return format!("the track register says {track} and the ID fields say {tracks}");
@@ -170,7 +223,7 @@ impl Engine {
             return "its ID field has a bad CRC".into();
         }
         sectors.retain(|sector| sector.id.track == track);
-        let wanted = self.registers.sector.value;
+        let wanted = self.registers.sector;
         match sectors.iter().find(|sector| sector.id.sector == wanted) {
             Some(sector) if sector.data.is_none() => "it has no data field".into(),
             Some(sector) => format!("its ID field says side {}", sector.id.side),

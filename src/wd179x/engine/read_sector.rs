@@ -1,99 +1,72 @@
-//! Read Sector once its ID field has passed, and Read Address once an ID mark has.
+//! Read Sector, from the end of its data mark.
 
 use super::Engine;
-use crate::encoding::ibm::code::{self, BYTE};
-use crate::encoding::ibm::crc::Crc;
-use crate::encoding::noise;
-use crate::wd179x::command::Kind;
-use crate::wd179x::phase::Phase;
+use crate::wd179x::hazard::Hazard;
 use crate::wd179x::status::Status;
-use crate::wd179x::transfer::CRC_BYTES;
+use crate::wd179x::step::Step;
+use crate::wd179x::timing::Words;
+use crate::wd179x::transfer::BLOCK;
+use crate::wd179x::wait::{Wait, words};
 
 impl Engine {
-    pub(super) fn await_data_mark(&mut self) {
-        let density = self.cable.density();
-        let from = self.separator.cell();
-        let window = density.format().data_window * BYTE;
-        let found = self
-            .lane()
-            .and_then(|lane| lane.find(density, from, from + window, code::is_data_mark));
-        match found {
-            Some(mark) => self.wait_cells(Phase::DataMark(Some(mark.byte)), mark.end - from),
-            None => self.wait_cells(Phase::DataMark(None), window),
-        }
-    }
-
-    pub(super) fn data_mark(&mut self, mark: Option<u8>) {
-        self.separator.pass_awaited();
-        let Some(mark) = mark else {
-            return self.search();
-        };
-        // The bit stays for the rest of a multi-sector read, as beebjit saw on a WD1772.
-        if mark & 0x02 == 0 {
+    pub(super) fn read_sector(&mut self) -> Wait {
+        self.describe_blind_spot("data mark");
+        // F8 and F9 are deleted. The flag stays for the rest of a multiple read.
+        if self.view().byte_at(self.beat.cell) & 0x02 == 0 {
             self.registers.status |= Status::DELETED;
         }
-        self.read_field(mark);
+        self.frame_field(self.transfer.length);
+        // The chip takes a word for each doubling of the length.
+        Self::await_byte(2 + self.transfer.length_code())
     }
 
-    /// Starts to hand over the bytes after a mark.
-    pub(super) fn read_field(&mut self, mark: u8) {
-        self.transfer.rewind();
-        self.transfer.crc = Crc::after_mark(self.cable.density(), mark);
-        self.decode_ahead();
-        self.wait_cells(Phase::ReadByte, BYTE);
+    #[inline(always)]
+    pub(super) fn await_byte(closed: u32) -> Wait {
+        let byte = words(closed).and_open(Words(8 - closed));
+        byte.reading().then(Step::ReadByte)
     }
 
-    /// Decodes the rest of the field, from the separator's position on.
-    pub(super) fn decode_ahead(&mut self) {
-        let hiss = self.hiss();
-        let rest = self.transfer.rest_mut();
-        if let Some(lane) = self.cable.lane(self.separator.lock()) {
-            return lane.hissing(|| hiss).read(self.separator.cell(), rest);
-        }
-        for (byte, index) in rest.iter_mut().zip(0..) {
-            *byte = noise(self.noise_seed, self.now.0.wrapping_add(index)) as u8;
-        }
-    }
-
-    pub(super) fn read_byte(&mut self) {
+    pub(super) fn read_byte(&mut self) -> Wait {
         self.deliver(self.transfer.next_byte());
-        if !self.transfer.is_complete() {
-            return self.schedule.extend(self.separator.await_more(BYTE));
+        if self.transfer.is_complete() {
+            return words(16).reading().then(Step::EndRead);
         }
-        // Read Address lingers for a byte, so that the host can take the last one first.
-        let bytes = if self.kind() == Kind::ReadAddress {
-            1
-        } else {
-            CRC_BYTES
-        };
-        let due = self.separator.await_more(u32::from(bytes) * BYTE);
-        self.schedule.wait_until(Phase::ReadEnd, due);
+        if self.transfer.make_room() {
+            self.decode_ahead();
+        }
+        let count = self.transfer.count;
+        Self::await_byte((count == 1 || count.is_multiple_of(BLOCK)).into())
     }
 
-    /// A new byte replaces one that the host has not taken, and the read goes on.
-    #[inline]
-    pub(super) fn deliver(&mut self, byte: u8) {
-        if self.requests.drq() {
-            self.lose_data();
+    /// The index count also counts the blocks that follow the present one. So a pulse takes one
+    /// off, or in the last block adds 255.
+    pub(super) fn miscount_blocks(&mut self) {
+        let (length, count) = (self.transfer.length, self.transfer.count);
+        let is_loaded =
+            self.beat.word.since(self.transfer.framed) > (2 + self.transfer.length_code()).into();
+        let deed = format_args!("the index came within a data field");
+        if !is_loaded || self.forgives(Hazard::IndexInField, deed) {
+            return;
         }
-        self.registers.data = byte;
-        self.requests.raise_drq();
-        self.transfer.count_byte();
+        if length.saturating_sub(count) > BLOCK {
+            self.transfer.length -= BLOCK;
+        } else {
+            self.transfer.length = length.saturating_add(255 * BLOCK);
+            self.decode_ahead();
+        }
     }
 
-    pub(super) fn read_end(&mut self) {
-        self.separator.pass_awaited();
-        let mut with_crc = self.transfer.length();
-        if self.kind() == Kind::ReadAddress {
-            // The ID's track goes to the sector register.
-            self.registers.sector.value = self.transfer.buffer()[0];
-        } else {
-            with_crc += CRC_BYTES;
+    pub(super) fn end_read(&mut self) -> Wait {
+        words(1).then(Step::CheckData)
+    }
+
+    /// A bad CRC ends even a multiple read.
+    pub(super) fn check_data(&mut self) -> Wait {
+        if !self.has_good_crc() {
+            self.registers.status |= Status::CRC_ERROR;
+            return words(2).then(Step::Finish);
         }
-        if self.transfer.has_good_crc(with_crc) {
-            self.next_sector();
-        } else {
-            self.finish(Status::CRC_ERROR);
-        }
+        self.registers.crc_flash = true;
+        words(2).then(Step::TestMultiple)
     }
 }

@@ -1,80 +1,173 @@
 //! Type I: Restore, Seek and the three Step commands.
 
 use super::Engine;
-use crate::wd179x::cable::Pins;
-use crate::wd179x::command::{Command, Kind};
-use crate::wd179x::phase::Phase;
-use crate::wd179x::timing::Micros;
+use crate::wd179x::agenda::Alarm;
+use crate::wd179x::command::Command;
+use crate::wd179x::registers::Register;
+use crate::wd179x::serial::Operation;
+use crate::wd179x::step::Step;
+use crate::wd179x::timing::Words;
+use crate::wd179x::wait::{Wait, open_words, words};
 
 impl Engine {
-    pub(super) fn start_type1(&mut self) {
-        if self.has_flag(Command::LOAD_HEAD) {
+    pub(super) const START_TYPE1: Wait = words(1).and_open(Words(1)).then(Step::SetHeadLoad);
+
+    pub(super) fn set_head_load(&mut self) -> Wait {
+        if self.had_flag(Command::LOAD_HEAD) {
             self.raise_hld();
         } else {
             self.head_load.unload();
         }
-        match self.kind() {
-            Kind::Restore => {
-                self.registers.track.value = 0xFF;
-                self.registers.data = 0;
-            }
-            Kind::StepIn => self.inward = true,
-            Kind::StepOut => self.inward = false,
-            _ => {}
-        }
-        self.wait(
-            Phase::Step { stepped: false },
-            self.micros(self.timing().direction_setup),
-        );
+        words(1).then(Step::TestStepInOrOut)
     }
 
-    /// One pass through the flow chart's loop.
-    pub(super) fn step(&mut self, stepped: bool) {
-        let seeking = matches!(self.kind(), Kind::Restore | Kind::Seek);
-        let track = self.registers.track.value;
-        let arrived = if seeking {
-            track == self.registers.data
+    pub(super) fn test_step_in_or_out(&mut self) -> Wait {
+        if self.has_flag(Command::STEP_IN_OR_OUT) {
+            return open_words(2).then(Step::SetDirection);
+        }
+        words(1).then(Step::TestStep)
+    }
+
+    pub(super) fn set_direction(&mut self) -> Wait {
+        self.inward = !self.had_flag(Command::OUTWARD);
+        words(1).then(Step::TestUpdate)
+    }
+
+    pub(super) fn test_step(&mut self) -> Wait {
+        if self.has_flag(Command::STEP) {
+            return words(1).then(Step::TestUpdate);
+        }
+        words(1).then(Step::TestRestore)
+    }
+
+    /// Restore is a Seek from track 255 to track 0.
+    pub(super) fn test_restore(&mut self) -> Wait {
+        if self.has_flag(Command::SEEK) {
+            return words(2).then(Step::TakeTarget);
+        }
+        self.rotate(Register::Track, Operation::Fill(0xFF), 0);
+        words(9).then(Step::ClearTarget)
+    }
+
+    pub(super) fn clear_target(&mut self) -> Wait {
+        self.rotated();
+        self.registers.data = 0;
+        words(2).then(Step::TakeTarget)
+    }
+
+    /// The top of a Seek's loop, so the host can change either register on the way.
+    pub(super) fn take_target(&mut self) -> Wait {
+        self.target = self.registers.data;
+        self.beat.frame();
+        self.rotate(Register::Track, Operation::Compare, 0);
+        words(10).then(Step::CompareTarget)
+    }
+
+    pub(super) fn compare_target(&mut self) -> Wait {
+        let track = self.rotated();
+        if track == self.target {
+            return words(1).then(Step::TestVerify);
+        }
+        self.inward = self.target > track;
+        self.update()
+    }
+
+    pub(super) fn test_update(&mut self) -> Wait {
+        if self.has_flag(Command::UPDATE_TRACK) {
+            return self.update();
+        }
+        words(1).then(Step::TestTrack0)
+    }
+
+    fn update(&mut self) -> Wait {
+        let change = if self.inward {
+            Operation::Add
         } else {
-            stepped
+            Operation::Subtract
         };
-        if arrived {
-            return self.arrive(stepped);
+        self.rotate(Register::Track, change, 1);
+        words(65).then(Step::Updated)
+    }
+
+    pub(super) fn updated(&mut self) -> Wait {
+        self.rotated();
+        self.beat.frame();
+        words(1).then(Step::TestTrack0)
+    }
+
+    pub(super) fn test_track0(&mut self) -> Wait {
+        if !self.inward && self.sensed.track0 {
+            return words(1).then(Step::ClearTrack);
         }
-        if seeking {
-            self.inward = self.registers.data > track;
-        }
-        if seeking || self.has_flag(Command::UPDATE_TRACK) {
-            let change = if self.inward { 1 } else { -1 };
-            self.registers.track.value = track.wrapping_add_signed(change);
-        }
-        if !self.inward && self.cable.track0() {
-            self.registers.track.value = 0;
-            return self.arrive(stepped);
-        }
+        let tick = words(1).and_ticks(self.timing().before_pulse);
+        tick.and_words(1).then(Step::Pulse)
+    }
+
+    pub(super) fn clear_track(&mut self) -> Wait {
+        self.beat.frame();
+        self.rotate(Register::Track, Operation::Fill(0), 0);
+        words(10).then(Step::TestVerify)
+    }
+
+    /// STEP is high for one word.
+    pub(super) fn pulse(&mut self) -> Wait {
+        self.agenda.set(Alarm::EndPulse, self.beat.word + Words(1));
         if let Some(drive) = self.cable.drive_mut() {
             drive.step(self.inward);
         }
-        self.wait(Phase::Step { stepped: true }, self.micros(self.step_time()));
+        self.sensed.track0 = self.cable.track0();
+        let ticks = words(0).and_ticks(self.timing().after_pulse);
+        ticks.and_words(1).then(Step::TestRate1)
     }
 
-    fn step_time(&self) -> Micros {
-        let rate = usize::from((self.registers.command & Command::STEP_RATE).bits());
-        if self.cable.pins.contains(Pins::TEST) {
-            self.timing().test_step[rate]
-        } else {
-            self.timing().step[rate]
+    pub(super) fn test_rate1(&mut self) -> Wait {
+        if !self.has_flag(Command::RATE_1) {
+            return words(1).then(Step::TestFastRate0);
         }
+        let ticks = words(1).and_ticks(self.timing().rate_1);
+        ticks.and_words(1).then(Step::TestSlowRate0)
     }
 
-    fn arrive(&mut self, stepped: bool) {
-        if self.has_flag(Command::VERIFY) {
-            return self.load_head(true);
+    pub(super) fn test_fast_rate0(&mut self) -> Wait {
+        if !self.has_flag(Command::RATE_0) {
+            return words(1).then(Step::TestSteppedInOrOut);
         }
-        let delay = if stepped {
-            Micros(0)
-        } else {
-            self.timing().no_step()
-        };
-        self.wait(Phase::Finish, self.micros(delay));
+        let ticks = words(1).and_ticks(self.timing().rate_0);
+        ticks.and_words(2).then(Step::TestSteppedInOrOut)
+    }
+
+    pub(super) fn test_slow_rate0(&mut self) -> Wait {
+        if !self.has_flag(Command::RATE_0) {
+            return words(1).then(Step::TestSteppedInOrOut);
+        }
+        let ticks = words(1).and_ticks(self.timing().both_rates);
+        ticks.and_words(1).then(Step::TestSteppedInOrOut)
+    }
+
+    pub(super) fn test_stepped_in_or_out(&mut self) -> Wait {
+        if self.has_flag(Command::STEP_IN_OR_OUT) {
+            return words(1).then(Step::TestVerify);
+        }
+        words(1).then(Step::TestStepped)
+    }
+
+    pub(super) fn test_stepped(&mut self) -> Wait {
+        if self.has_flag(Command::STEP) {
+            return words(2).then(Step::TestVerify);
+        }
+        words(1).then(Step::TakeTarget)
+    }
+
+    pub(super) fn test_verify(&mut self) -> Wait {
+        self.rotated();
+        if !self.has_flag(Command::VERIFY) {
+            return Wait::FINISH;
+        }
+        words(1).then(Step::LoadHeadToVerify)
+    }
+
+    pub(super) fn load_head_to_verify(&mut self) -> Wait {
+        self.raise_hld();
+        self.settle()
     }
 }

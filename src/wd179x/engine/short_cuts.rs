@@ -1,36 +1,141 @@
 //! The engine's side of the controller's short cuts.
 
 use super::Engine;
+use crate::encoding::ibm::Density;
 use crate::encoding::ibm::code::BYTE;
 use crate::time::Instant;
-use crate::wd179x::phase::Phase;
+use crate::wd179x::requests::Requests;
+use crate::wd179x::separator::Lock;
+use crate::wd179x::step::Step;
+use crate::wd179x::timing::Words;
+use crate::wd179x::transfer::{BLOCK, MAX_LENGTH};
+use crate::wd179x::wait::Wait;
+
+/// What the next events are, if they are the plain bytes of a sector and nothing else is going on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stream {
+    None,
+    Read,
+    Write,
+}
 
 impl Engine {
-    /// A short cut for [`read_byte`](Self::read_byte), if that is the next event, the host is keeping
-    /// up and more bytes follow. Gives the time of the following byte, if nothing else comes before it.
+    /// It holds until the engine does anything but stream, or have its data register used.
     #[inline(always)]
-    pub fn stream(&mut self) -> Option<Instant> {
-        let due = self.schedule.phase_due();
-        let is_next =
-            matches!(self.schedule.phase(), Phase::ReadByte) && due < self.schedule.other_due();
-        if !is_next || self.requests.drq() {
-            return None;
+    pub fn stream(&self) -> Stream {
+        match self.wait.step {
+            Step::ReadByte if self.can_stream_read() => Stream::Read,
+            Step::WriteByte if self.can_stream_write() => Stream::Write,
+            _ => Stream::None,
         }
-        self.registers.data = self.transfer.take_unless_last()?;
-        self.now = due;
-        self.requests.raise_drq();
-        let next = self.separator.await_more(BYTE);
-        self.schedule.extend(next);
-        (next < self.schedule.other_due()).then_some(next)
     }
 
-    /// A read of the data register, if nothing but DRQ depends on it.
+    #[inline(never)]
+    fn can_stream_read(&self) -> bool {
+        self.is_streaming(Self::await_byte(self.wait.closed.min(1)))
+            && self.beat.is_on_disk
+            && self.beat.cell >= 0
+            && self.transfer.base == 0
+    }
+
+    #[inline(never)]
+    fn can_stream_write(&self) -> bool {
+        self.is_streaming(Self::await_written_byte(self.wait.closed.min(1)))
+            && !self.beat.is_on_disk
+            && self.separator.lock() == Lock::Track { stride: 1 }
+            && self.density() == Density::Double
+            && u32::from(self.gate.count) == BYTE
+            && self.gate.zeros == 0
+            && self.gate.room.is_none()
+            && self.gate.last_clock.is_some()
+    }
+
+    fn is_streaming(&self, usual: Wait) -> bool {
+        self.wait == usual
+            && self.plan.word == self.beat.word + Words(8)
+            && self.agenda.is_empty()
+            && !self.registers.command.is_force_interrupt()
+            && !self.registers.type1_status
+            && !self.requests.intrq()
+            && !self.is_strict
+            && !self.sensed.fault
+            && (1..=MAX_LENGTH).contains(&self.transfer.count)
+            && self.transfer.length <= MAX_LENGTH
+    }
+
+    /// Whether the next event is the stream's next byte, the host is keeping up, and more bytes follow.
     #[inline(always)]
-    pub fn take_data(&mut self) -> Option<u8> {
-        if self.requests.intrq() || self.transfer.overrun.is_some() {
+    fn has_next_of_stream(&self) -> bool {
+        self.schedule.word_due < self.schedule.drive_due()
+            && !self.requests.drq()
+            && usize::from(self.transfer.count) + 1 < self.transfer.length.into()
+    }
+
+    /// What every byte of a stream does. Gives the time of the next, if that is the next event.
+    #[inline(always)]
+    fn count_streamed_byte(&mut self, next: Instant) -> Option<Instant> {
+        self.now = core::mem::replace(&mut self.schedule.word_due, next);
+        self.transfer.count += 1;
+        self.requests = Requests::DRQ;
+        self.beat.word.0 += 8;
+        self.plan.word.0 += 8;
+        let starts_block = self.transfer.count.is_multiple_of(BLOCK);
+        self.wait.set_closed_part_of_byte(starts_block.into());
+        (next < self.schedule.drive_due()).then_some(next)
+    }
+
+    /// A short cut for [`read_byte`](Self::read_byte).
+    #[inline(always)]
+    pub fn stream_read(&mut self) -> Option<Instant> {
+        if !self.has_next_of_stream() {
             return None;
         }
-        self.requests.clear_drq();
-        Some(self.registers.data)
+        self.registers.data = self.transfer.buffer[usize::from(self.transfer.count % MAX_LENGTH)];
+        self.beat.cell += BYTE as i32;
+        self.count_streamed_byte(self.separator.later_time(self.beat.cell as u32 + BYTE))
+    }
+
+    /// The same for [`write_byte`](Self::write_byte).
+    #[inline(always)]
+    pub fn stream_write(&mut self) -> Option<Instant> {
+        let place = self.gate.place.filter(|_| self.has_next_of_stream())?;
+        if !self
+            .cable
+            .open_track()?
+            .write_plain_byte(place, self.gate.cells)
+        {
+            return None;
+        }
+        let byte = self.registers.data;
+        self.registers.is_written = false;
+        self.transfer.crc = self.transfer.crc.with(byte);
+        self.gate.place = Some(place + BYTE);
+        self.gate.last_clock = Some(self.gate.cells & 2 != 0);
+        let cells = self.gate.encode(Density::Double, byte);
+        self.gate.load(self.beat.word + Words(8), cells);
+        let due = self.schedule.word_due;
+        let byte_time = due - core::mem::replace(&mut self.beat.origin, due);
+        self.count_streamed_byte(due + byte_time)
+    }
+
+    /// The time until which a status read gives the same bits but for DRQ, unless an event comes first.
+    pub fn status_holds_until(&self, now: Instant) -> Instant {
+        if self.requests.intrq() || self.registers.command.is_force_interrupt() && !self.is_idle() {
+            return now;
+        }
+        if self.shows_drq() {
+            return Instant::NEVER;
+        }
+        let index = self
+            .cable
+            .drive()
+            .map_or(Instant::NEVER, |drive| drive.next_index_change(now));
+        let hlt = Some(self.head_load.hlt_due()).filter(|&due| due > now);
+        index.min(hlt.unwrap_or(Instant::NEVER))
+    }
+
+    /// Whether bit 1 of the status is DRQ, and no other bit follows a pin that changes by itself.
+    pub fn shows_drq(&self) -> bool {
+        !self.registers.type1_status && (self.is_strict || self.starting_command().is_none())
     }
 }

@@ -32,7 +32,7 @@ fn damage_and_newer_versions_are_errors() {
     );
     assert_eq!(
         snapshot::restore(&changed(8)),
-        Err(SnapshotError::Newer(0x42))
+        Err(SnapshotError::Newer(0x43))
     );
     assert_eq!(snapshot::restore(&changed(40)), Err(SnapshotError::Damaged));
     assert_eq!(
@@ -54,8 +54,8 @@ fn any_serde_format_carries_the_state_and_its_version() {
     );
     assert!(
         serde_json::from_str::<coco::Cartridge>(&json.replacen(
-            "\"version\":2",
             "\"version\":3",
+            "\"version\":4",
             1
         ))
         .is_err()
@@ -63,11 +63,17 @@ fn any_serde_format_carries_the_state_and_its_version() {
 }
 
 #[test]
-fn a_wait_that_would_never_end_is_refused() {
+fn a_wait_that_the_chip_cannot_be_in_is_refused() {
     let card = coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC);
     let idle = serde_json::to_string(&card).unwrap();
-    let settling = idle.replace("\"Idle\"", "\"Settle\"");
-    assert!(serde_json::from_str::<coco::Cartridge>(&settling).is_err());
+    // A search that is not reading, and a step that does not exist.
+    for (old, new) in [
+        (r#""Command""#, r#""Mark""#),
+        (r#""step":0"#, r#""step":250"#),
+    ] {
+        assert!(idle.contains(old));
+        assert!(serde_json::from_str::<coco::Cartridge>(&idle.replace(old, new)).is_err());
+    }
 }
 
 #[test]

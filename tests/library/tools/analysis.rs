@@ -218,10 +218,11 @@ fn loadm_is_as_fast_at_each_skip_as_the_real_rom_was() {
     .unwrap();
     assert_eq!(comparison.best, 4);
     assert!(comparison.rows.len() >= observed.len());
+    // The times are from MAME, whose chip needs no preamble. That is worth up to two turns in 40.
     for (row, seconds) in comparison.rows.iter().zip(observed) {
         assert!(
             ((row.time - comparison.rows[4].time).as_secs_f64() - (seconds - observed[4])).abs()
-                < 0.3,
+                < 0.45,
             "{row:?}"
         );
     }

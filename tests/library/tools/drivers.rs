@@ -201,7 +201,7 @@ fn without_retries_a_missing_sector_is_looked_for_once() {
         let error = driver.read(SectorAddress::new(3, 0, 40)).unwrap_err();
         assert_eq!(error.fault, Fault::NotFound);
         assert_eq!(driver.stats().commands, before.commands + 1);
-        assert!(driver.stats().turns - before.turns < 5.1);
+        assert!(driver.stats().turns - before.turns < 6.1);
     }
 }
 

@@ -19,18 +19,48 @@ fn a_version_3_recording_replays_exactly() {
 }
 
 #[test]
-fn a_version_2_recording_of_a_wd1773s_slower_seek_is_paced() {
-    let old = SEEK_ON_A_WD1773.replace("version: 3", "version: 2");
-    let outcome = replay(
-        &old.replace("Line(90", "Line(102"),
-        &ReplayOptions::default(),
-    );
-    assert!(!outcome.exact);
-    assert_eq!((outcome.commands, outcome.divergences), (1, vec![]));
+fn a_recording_with_another_timing_is_paced() {
+    let slower = SEEK_ON_A_WD1773.replace("Line(96", "Line(102");
+    let version_2 = slower
+        .replace("version: 3", "version: 2")
+        .replace("timing: 3,", "");
+    for text in [version_2, slower.replace("timing: 3", "timing: 4")] {
+        let outcome = replay(&text, &ReplayOptions::default());
+        assert!(!outcome.exact);
+        assert_eq!((outcome.commands, outcome.divergences), (1, vec![]));
+    }
+}
 
-    let outcome = replay(&old.replace("Wd1773", "Wd1793"), &ReplayOptions::default());
-    assert!(outcome.exact);
-    assert_eq!((outcome.commands, outcome.divergences), (1, vec![]));
+/// Disk BASIC's Seek at 1.79 MHz, whose command comes 6 µs after its target.
+fn hasty_seek() -> String {
+    let mut recorder = Recorder::new(Controller::new(Chip::Wd1793, Clock::MICROSECONDS));
+    recorder.start(0);
+    recorder.write(0, 4, 0x21);
+    for (now, target) in [(1001, 3), (201_001, 5)] {
+        recorder.write(now, 3, target);
+        recorder.write(now + 6, 0, 0x10);
+        recorder.read(now + 190_000, 0);
+        assert_eq!(recorder.read(now + 190_100, 1), target);
+    }
+    recorder.stop(400_000).unwrap().to_ron()
+}
+
+#[test]
+fn a_replay_lists_its_hazards_and_a_strict_one_meets_them() {
+    let mut options = ReplayOptions::default();
+    for paced in [false, true] {
+        options.hazards = true;
+        options.paced = paced;
+        let outcome = replay(&hasty_seek(), &options);
+        assert_eq!(outcome.divergences, []);
+        let listed = outcome
+            .hazards
+            .iter()
+            .map(|hazard| (hazard.name, hazard.times));
+        assert_eq!(listed.collect::<Vec<_>>(), [("shared-latch", 2)]);
+    }
+    options.strict = true;
+    assert!(!replay(&hasty_seek(), &options).divergences.is_empty());
 }
 
 #[test]

@@ -81,13 +81,13 @@ fn every_curated_trace_replays() {
 
 /// It steps twice to reach cylinder 1, writes a sector, and reads it back.
 #[test]
-fn a_version_2_recording_replays_exactly_with_its_track_pitches() {
+fn a_version_2_recording_is_paced_with_its_track_pitches() {
     let text = String::from_utf8(read(repo("tests/fixtures/trace-v2.ron"))).unwrap();
     let outcome = Trace::open(text.as_bytes())
         .unwrap()
         .replay(&[disk("chip.dmk")], &ReplayOptions::default())
         .unwrap();
-    assert!(outcome.exact);
+    assert!(!outcome.exact);
     assert_eq!((outcome.commands, outcome.divergences), (4, vec![]));
 
     let single_stepping = text.replace("Tpi96", "Tpi48");

@@ -1,4 +1,4 @@
-//! The commands, flags, pins and boards, against the data sheet's figures.
+//! The commands, flags, pins and boards, against the figures of the data sheet and the die.
 
 use std::time::Duration;
 
@@ -50,17 +50,21 @@ fn step_rates_follow_the_clock_and_the_test_pin() {
     let rates = [
         (Pins::empty(), [6000, 12_000, 20_000, 30_000]),
         (Pins::TWO_MHZ, [3000, 6000, 10_000, 15_000]),
-        (Pins::TWO_MHZ | Pins::TEST, [184, 190, 198, 208]),
+        (Pins::TWO_MHZ | Pins::TEST, [176, 188, 194, 208]),
     ];
     for (pins, steps) in rates {
         for (rate, step) in (0..).zip(steps) {
             let mut fdc = bare(Chip::Wd1793, DriveSpec::default(), patterned(), pins);
             fdc.write(0, 3, 10);
-            let (_, end) = times(&mut fdc, 0, 0x10 | rate);
-            assert!(
-                (10 * step..10 * step + 40).contains(&end),
-                "{pins:?} {rate}: {end}"
-            );
+            fdc.write(20, 0, 0x10 | rate);
+            let mut pulses = Vec::new();
+            while !fdc.lines().intrq {
+                let now = fdc.next_event().unwrap();
+                fdc.advance(now);
+                pulses.extend(fdc.outputs().step.then_some(now));
+            }
+            let gaps: Vec<_> = pulses.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            assert_eq!(gaps, [step; 9], "{pins:?} {rate}");
         }
     }
 }
@@ -76,7 +80,7 @@ fn steps_keep_their_direction_and_update_on_request() {
         (0x70, 1, 3),
         (0x30, 0, 2),
         (0x60, 0, 1),
-        (0x30, 0xFF, 0),
+        (0x30, 0xFE, 0),
         (0x60, 0, 0),
     ] {
         rig.run(command);
@@ -88,12 +92,11 @@ fn steps_keep_their_direction_and_update_on_request() {
     }
 }
 
-/// The 90 µs is fitted to a report of a WD1772. This repeats it, and is no evidence for it.
 #[test]
-fn restore_is_quick_at_home_and_gives_up_after_255_steps() {
+fn restore_takes_109_words_at_home_and_gives_up_after_255_steps() {
     let mut rig = rig();
     rig.wait(10_000);
-    assert_eq!(rig.run(0x03), (0x04, 90));
+    assert_eq!(rig.run(0x03), (0x04, 4 * 109));
     rig.write(LATCH, 0x28);
     rig.card.reset(rig.now);
     let began = rig.now;
@@ -121,11 +124,11 @@ fn the_head_stops_at_the_end_of_its_travel() {
 fn verify_settles_and_then_wants_its_track() {
     let mut rig = rig();
     rig.write(DATA, 1);
-    // A step and the settling time pass the IDs at bytes 43 + 338n up to n = 3.
-    assert_eq!(rig.run(0x14), (0x20, 32 * (43 + 4 * 338 + 7)));
+    // A step and the settling time pass the IDs at bytes 43 + 338n up to n = 3. INTRQ is 27 cells later.
+    assert_eq!(rig.run(0x14), (0x20, 32 * (43 + 4 * 338 + 7) + 54));
     rig.write(TRACK, 7);
     rig.write(DATA, 7);
-    assert_eq!((rig.run(0x14).0 & !0x02, rig.now), (0x30, 1_000_000));
+    assert_eq!((rig.run(0x14).0 & !0x02, rig.now), (0x30, 1_200_028));
     rig.format(0x4E, &id_field([7, 0, 1, 1], &[0, 0]));
     rig.write(DATA, 7);
     assert_eq!(rig.run(0x14).0 & !0x02, 0x38);
@@ -151,10 +154,12 @@ fn hlt_delays_transfers_but_not_plain_seeks() {
         Pins::empty(),
     );
     fdc.set_head_load_time(Duration::from_millis(50));
-    // The fitted time of the shortest command.
-    assert_eq!(times(&mut fdc, 0, 0x08).1, 90);
-    assert!(fdc.outputs().head_load && fdc.peek(100, 0) & 0x20 == 0);
-    assert_eq!(times(&mut fdc, 200, 0x80).0[0], 200_000 + 32 * (43 + 46));
+    assert_eq!(times(&mut fdc, 0, 0x08).1, 4 * 109);
+    assert!(fdc.outputs().head_load && fdc.peek(500, 0) & 0x20 == 0);
+    assert_eq!(
+        times(&mut fdc, 600, 0x80).0[0],
+        200_000 + 32 * (43 + 46) + 10
+    );
 }
 
 #[test]
@@ -175,16 +180,17 @@ fn bytes_come_at_the_rate_of_the_clock_and_density() {
         );
         let (drqs, end) = times(&mut fdc, 0, 0x80);
         assert_eq!(drqs.len() as u64, size);
-        assert!((end - drqs[0]).abs_diff((size + 1) * byte) <= 1);
-        // From the first request, 2 bytes after the ID, to the end of the trailer.
+        // A byte comes 5 cells after its end, and INTRQ 15 to 17 after the CRC's.
+        let cell = byte / 16;
+        assert!((end - drqs[0]).abs_diff((size + 1) * byte + 11 * cell) <= cell + 1);
+        // DRQ is 37 cells after the ID, the gate opens at 364 or 188, and INTRQ is 4 after it closes.
         let (drqs, end) = times(&mut fdc, end + 100, 0xA0);
-        let bytes = size
-            + if pins.contains(Pins::SINGLE_DENSITY) {
-                20
-            } else {
-                40
-            };
-        assert!((end - drqs[0]).abs_diff(bytes * byte) <= 1);
+        let cells = if pins.contains(Pins::SINGLE_DENSITY) {
+            188 + 16 * (7 + size + 3)
+        } else {
+            364 + 16 * (16 + size + 3)
+        };
+        assert!((end - drqs[0]).abs_diff((cells + 4 - 37) * cell) <= cell + 1);
     }
 }
 
@@ -199,10 +205,8 @@ fn a_track_at_another_rate_cannot_be_read() {
     ] {
         let mut fdc = bare(Chip::Wd1793, spec, patterned(), pins);
         let (drqs, end) = times(&mut fdc, 0, 0x80);
-        assert_eq!(
-            (drqs.len(), fdc.read(end, 0), end),
-            (0, 0x10, (5 * spec.turn().as_nanos()).div_ceil(1000) as u64)
-        );
+        assert_eq!((drqs.len(), fdc.read(end, 0)), (0, 0x10));
+        assert_eq!(u128::from(end) / spec.turn().as_micros(), 6);
     }
 }
 
@@ -247,8 +251,8 @@ fn marks_sizes_and_faults_show_in_the_status() {
 }
 
 #[test]
-fn the_data_mark_must_come_within_43_bytes() {
-    for (extra, status) in [(5, 0x00), (6, 0x10)] {
+fn the_data_mark_must_come_within_48_bytes() {
+    for (extra, status) in [(10, 0x00), (11, 0x10)] {
         let mut rig = rig();
         rig.format(
             0x4E,
@@ -294,14 +298,17 @@ fn writes_take_the_mark_the_trailer_and_the_multiple_flag() {
 #[test]
 fn a_write_that_cannot_start_leaves_the_disk_alone() {
     let mut rig = rig();
-    assert_eq!(rig.run(0xA0), (0x04, 32 * (43 + 7 + 10)));
+    // DRQ is 37 cells after the ID, and the command ends 67 words later.
+    let (status, time) = rig.run(0xA0);
+    assert!(status == 0x04 && time.abs_diff(32 * (43 + 7) + 74 + 4 * 67) < 4);
     let mut disk = rig.card.eject(rig.now, 0).unwrap();
     disk.set_write_protected(true);
     rig.card.insert(rig.now, 0, disk).unwrap();
     assert_eq!(
-        [0xA0, 0xA4, 0xF0].map(|command| rig.run(command)),
-        [(0x40, 12), (0x40, 30_012), (0x40, 12)]
+        [0xA0, 0xF0].map(|command| rig.run(command)),
+        [(0x40, 4 * 26); 2]
     );
+    assert!(matches!(rig.run(0xA4), (0x40, 28_000..30_200)));
     assert!(rig.drqs.is_empty() && !rig.disk().is_modified());
 }
 
@@ -327,7 +334,7 @@ fn write_track_with_dskinis_bytes_leaves_the_cells_of_the_sector_store() {
 #[test]
 fn an_unformatted_track_reads_as_noise_and_has_no_address() {
     let mut rig = Rig::new(Chip::Wd2793, Some(Disk::blank(Medium::FiveInch)));
-    assert_eq!(rig.run(0xC0), (0x10, 1_200_000));
+    assert_eq!(rig.run(0xC0), (0x10, 1_200_028));
     let ((first, status), (second, _)) = (rig.input(0xE0), rig.input(0xE0));
     assert!(status & !0x02 == 0 && first.len().abs_diff(6250) < 20 && first != second);
 }
@@ -338,7 +345,7 @@ fn force_interrupt_conditions() {
     rig.start(0xD4);
     for turn in 1..=3 {
         rig.status();
-        assert_eq!(rig.now, turn * 200_000);
+        assert_eq!(rig.now, turn * 200_000 + 4);
     }
     rig.start(0xD8);
     rig.read(COMMAND);
@@ -356,23 +363,31 @@ fn force_interrupt_conditions() {
     );
     fdc.write(0, 0, 0xD2);
     let disk = fdc.eject(100, 0).unwrap();
+    fdc.advance(104);
     assert_eq!((fdc.lines().intrq, fdc.read(200, 0) & 0x80), (true, 0x80));
     assert_eq!(
         (times(&mut fdc, 300, 0x80).1, fdc.read(400, 0)),
-        (312, 0x80)
+        (300 + 4 * 8, 0x80)
     );
     fdc.write(500, 0, 0xD1);
     fdc.advance(600);
     assert!(!fdc.lines().intrq);
     fdc.insert(600, 0, disk).unwrap();
+    fdc.advance(604);
     assert!(fdc.lines().intrq);
 }
 
 #[test]
 fn commands_and_registers_take_time_to_land() {
+    for (chip, delay) in [(Chip::Wd2793, 8), (Chip::Wd1773, 16)] {
+        let mut rig = Rig::new(chip, None);
+        rig.card.set_strict(true);
+        rig.card.write(100, SECTOR, 9);
+        let values = [99, 100].map(|micros| rig.card.peek(micros + delay, SECTOR));
+        assert_eq!(values, [1, 9]);
+    }
     let mut rig = Rig::new(Chip::Wd2793, Some(patterned()));
     rig.write(SECTOR, 9);
-    assert_eq!([15, 16].map(|micros| rig.card.peek(micros, SECTOR)), [1, 9]);
     rig.wait(100);
     // A command replaces one that has not started, and is ignored once one has.
     rig.write(COMMAND, 0x50);
@@ -514,6 +529,6 @@ fn the_cpu_can_change_speed_in_mid_command() {
         now = card.next_event().unwrap();
         card.advance(now);
     }
-    // 100 ms at 894,886 Hz, and 200.036 ms at twice that.
-    assert!(now.abs_diff(89_489 + 358_018) <= 2, "{now}");
+    // 100 ms at 894,886 Hz, and 200 ms at twice that. The command ends within 25 words of a tick.
+    assert!((0..180).contains(&(now - 89_489 - 357_954)), "{now}");
 }

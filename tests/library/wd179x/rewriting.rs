@@ -107,29 +107,23 @@ fn the_tightest_known_format_can_still_be_rewritten() {
 }
 
 #[test]
-fn a_version_1_recording_is_paced_only_if_it_writes_a_sector() {
-    for writes in [false, true] {
-        let mut driver = Driver::new(patterned()).map_card(|card| {
-            let mut recorder = Recorder::new(card);
-            recorder.start(0);
-            recorder
-        });
-        let at = SectorAddress::new(1, 0, 1);
-        let data = driver.read(at).unwrap();
-        if writes {
-            driver.write(at, &data).unwrap();
-        }
-        let (mut recorder, cycle) = driver.into_card();
-        let text = recorder
-            .stop(cycle)
-            .unwrap()
-            .to_ron()
-            .replace("version: 3", "version: 1");
-        let trace = Trace::open(text.as_bytes()).unwrap();
-        let outcome = trace
-            .replay(&[patterned()], &ReplayOptions::default())
-            .unwrap();
-        assert!(outcome.divergences.is_empty());
-        assert_eq!(outcome.exact, !writes);
-    }
+fn a_version_1_recording_of_a_write_is_paced() {
+    let mut driver = Driver::new(patterned()).map_card(|card| {
+        let mut recorder = Recorder::new(card);
+        recorder.start(0);
+        recorder
+    });
+    let at = SectorAddress::new(1, 0, 1);
+    let data = driver.read(at).unwrap();
+    driver.write(at, &data).unwrap();
+    let (mut recorder, cycle) = driver.into_card();
+    let text = recorder.stop(cycle).unwrap().to_ron();
+    let text = text
+        .replace("version: 3", "version: 1")
+        .replace("timing: 3,", "");
+    let trace = Trace::open(text.as_bytes()).unwrap();
+    let outcome = trace
+        .replay(&[patterned()], &ReplayOptions::default())
+        .unwrap();
+    assert!(outcome.divergences.is_empty() && !outcome.exact);
 }

@@ -51,7 +51,7 @@ fn read_address_shows_any_id() {
 }
 
 #[test]
-fn a_search_counts_index_pulses() {
+fn a_search_ends_seven_words_after_the_sixth_index_pulse() {
     for chip in HEADLINE {
         let mut rig = Rig::new(chip, None);
         rig.start(0x80);
@@ -64,7 +64,7 @@ fn a_search_counts_index_pulses() {
             let mut rig = Rig::new(chip, Some(disk));
             rig.wait(70_000);
             rig.write(SECTOR, 19);
-            assert_eq!(rig.run(0x80), (0x10, 930_000));
+            assert_eq!(rig.run(0x80), (0x10, 1_130_028));
         }
     }
 }

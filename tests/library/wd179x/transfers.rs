@@ -60,13 +60,13 @@ fn a_write_asks_for_exactly_its_bytes() {
 }
 
 #[test]
-fn the_second_write_request_is_37_bytes_after_the_first() {
+fn the_second_write_request_is_36_bytes_after_the_first() {
     for mut rig in rigs() {
         rig.start(0xA0);
         rig.give([0x55]);
         rig.wait(800);
         rig.give([0x55; 255]);
-        assert_eq!((rig.status(), rig.drqs[1] - rig.drqs[0]), (0, 1184));
+        assert_eq!((rig.status(), rig.drqs[1] - rig.drqs[0]), (0, 1154));
     }
 }
 

@@ -67,7 +67,13 @@ fn only_the_weak_bytes_differ_from_turn_to_turn() {
 fn read_track_sees_them_too() {
     let twice = |disk| {
         let mut rig = rig(disk, false);
-        rig.input(0xE0) == rig.input(0xE0)
+        // What comes before the first sync depends on the parity.
+        let mut from_a_mark = || {
+            let (bytes, _) = rig.input(0xE0);
+            let mark = bytes.windows(2).position(|pair| pair == [0xA1, 0xFE]);
+            bytes[mark.unwrap()..][..2000].to_vec()
+        };
+        from_a_mark() == from_a_mark()
     };
     assert!(twice(load(&firm_file(false))));
     assert!(!twice(weak_disk(false)));

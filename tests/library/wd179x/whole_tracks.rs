@@ -38,7 +38,7 @@ fn read_track_ends_by_itself() {
     for mut rig in rigs() {
         rig.start(0xE0);
         rig.take(100);
-        assert_eq!((rig.status() & !0x02, rig.intrqs[0]), (0x04, 400_000));
+        assert_eq!((rig.status() & !0x02, rig.intrqs[0]), (0x04, 400_016));
     }
 }
 

@@ -34,6 +34,8 @@ export interface Outputs {
   trackAbove43: boolean;
   /** SSO, on an x795 or x797. */
   sideSelect: boolean;
+  /** STEP, which is high for 4 µs in MFM at 1 MHz. `outputs` always gives it. */
+  step?: boolean;
 }
 
 /** The bits of `Wd179x.setPins`. */
@@ -92,9 +94,36 @@ export abstract class Wd179xCard extends Card {
     this.handle.raw.setDrivePitch(check.cycle(cycle), checkDrive(drive), checkPitch(pitch));
   }
 
+  /**
+   * Sets a drive's speed, from 150 to 600 rpm, and whether it wanders by up to 0.3%. Its disk stays in.
+   * A drive starts steady, so that an interrupt of 30 or 60 Hz meets the same sector on every turn.
+   */
+  setSpindle(cycle: number, drive: number, spindle: { rpm?: number; drift?: boolean }): void {
+    const { rpm = 300, drift = false } = check.record("the spindle", spindle);
+    this.handle.raw.setSpindle(
+      check.cycle(cycle),
+      checkDrive(drive),
+      check.number("rpm", rpm, 150, 600),
+      check.flag("drift", drift),
+    );
+  }
+
+  /**
+   * Makes the chip forgive nothing, or go back to forgiving, which is the default. Either way it has the
+   * timing of the FD1793's die. The setting is part of the card's state.
+   */
+  setStrict(strict: boolean): void {
+    this.handle.raw.setStrict(check.flag("strict", strict));
+  }
+
+  /** Keeps a warning for each hazard that the chip forgives, whatever the log's level. */
+  setHazardLog(on: boolean): void {
+    this.handle.raw.setHazardLog(check.flag("on", on));
+  }
+
   /** The chip's outputs, as of the latest cycle given. */
-  outputs(): Outputs {
-    return this.handle.raw.outputs() as Outputs;
+  outputs(): Required<Outputs> {
+    return this.handle.raw.outputs() as Required<Outputs>;
   }
 }
 

@@ -47,7 +47,8 @@ pub(in crate::trace) fn run(
     if is_restored && let Some(Ok(first)) = events.peek() {
         pacer.runner.count_nanoseconds_from(first);
     }
-    for stretch in stretches(board, events) {
+    let running = pacer.runner.with_chip(|chip, _| chip.running_command());
+    for stretch in stretches(board, running, events) {
         pacer.stretch(&stretch?)?;
         if pacer.runner.playback.is_over() {
             break;
@@ -60,7 +61,10 @@ impl Pacer<'_, '_> {
     fn stretch(&mut self, stretch: &Stretch) -> Result<(), TraceError> {
         let mut steps = stretch.steps.iter().enumerate();
         let mut running = None;
-        if let Some(command) = stretch.command
+        if let (Some(command), true) = (stretch.command, stretch.is_resumed) {
+            let start = self.runner.now();
+            running = Some(Running::new(stretch, command.kind(), start, true, self.drq));
+        } else if let Some(command) = stretch.command
             && let Some((_, write)) = steps.next()
         {
             running = self.start(stretch, command.kind(), &write.timed)?;
@@ -170,10 +174,24 @@ impl Pacer<'_, '_> {
                 self.perform(action)?;
             }
             // These reads are polls of the status, or of a register that the chip is changing.
-            Action::Read(..) => {}
+            Action::Read(..) => self.look_for_hazard(running, timed),
             Action::Line(..) | Action::Clock(_) | Action::Note(_) | Action::End => {}
         }
         Ok(())
+    }
+
+    /// A poll is not repeated, as our command may have ended. But one that comes just after the
+    /// command was written does not depend on the disk, and may be too soon for a real chip.
+    fn look_for_hazard(&mut self, running: &Running<'_>, timed: &Timed) {
+        let is_early = timed.at - running.stretch.written() <= REACTION * 2;
+        if let Some(register) = self.register(&timed.event.action)
+            && self.runner.playback.options.hazards
+            && (is_early || register != Register::Command && running.kind.is_type1())
+        {
+            running.await_other(&mut self.runner, timed);
+            self.runner
+                .with_chip(|chip, now| chip.describe_read(now, register));
+        }
     }
 
     /// An event while the recording's chip is idle.

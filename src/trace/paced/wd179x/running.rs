@@ -10,7 +10,7 @@ use crate::wd179x::{Kind, Status};
 /// From DRQ to the access, where the recording does not show it.
 const LATENCY: Span = Span::micros(4);
 /// A command has taken effect by then in either density.
-pub const REACTION: Span = Span::micros(33);
+pub const REACTION: Span = Span::micros(41);
 
 /// The recording's DRQ line.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,7 +59,9 @@ impl<'s> Running<'s> {
             Drq::Unknown | Drq::Low => return runner.run_to(timed.at),
         };
         // The command takes a moment to start, and until then DRQ is the last one's.
-        runner.run_until(self.start + REACTION * 2, |lines, _| !lines.drq);
+        if !self.stretch.is_resumed {
+            runner.run_until(self.start + REACTION * 2, |lines, _| !lines.drq);
+        }
         runner.wait_for(|lines, busy| lines.drq || !busy);
         if let Some(rose) = runner.drq_since() {
             runner.run_until(later(rose, latency), |_, _| false);

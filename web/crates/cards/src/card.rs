@@ -20,6 +20,7 @@ pub struct RawCard {
     pub(crate) card: AnyCard,
     /// It outlasts a change of the card's state.
     log_level: Option<LogLevel>,
+    logs_hazards: bool,
 }
 
 fn clock(crystal: u32, divider: u32) -> Result<Clock> {
@@ -42,6 +43,7 @@ impl RawCard {
         Self {
             card,
             log_level: None,
+            logs_hazards: false,
         }
     }
 }
@@ -128,6 +130,12 @@ impl RawCard {
         self.card.set_noise_seed(seed as u64);
     }
 
+    #[wasm_bindgen(js_name = setHazardLog)]
+    pub fn set_hazard_log(&mut self, on: bool) {
+        self.logs_hazards = on;
+        self.card.set_hazard_log(on);
+    }
+
     /// Any other name turns the log off.
     #[wasm_bindgen(js_name = setLogLevel)]
     pub fn set_log_level(&mut self, name: &str) {
@@ -166,6 +174,7 @@ impl RawCard {
             )));
         }
         self.card = other.card.clone();
+        self.card.set_hazard_log(self.logs_hazards);
         self.card.set_log_level(self.log_level);
         // Those are the other card's.
         self.card.take_messages();

@@ -74,6 +74,7 @@ impl RawCard {
             "writeGate": outputs.write_gate,
             "trackAbove43": outputs.track_above_43,
             "sideSelect": outputs.side_select,
+            "step": outputs.step,
         })
     }
 
@@ -104,10 +105,12 @@ impl RawCard {
     #[wasm_bindgen(js_name = setSpindle)]
     pub fn set_spindle(&mut self, cycle: f64, drive: usize, rpm: f64, drift: bool) -> Result<()> {
         self.drive(cycle, drive)?;
-        let mut spec = diskii::DriveSpec::default();
-        spec.rpm = rpm;
-        spec.drift = drift;
-        self.as_disk_ii()?.set_drive_spec(cycle as u64, drive, spec);
+        self.card.set_spindle(cycle as u64, drive, rpm, drift);
         Ok(())
+    }
+
+    #[wasm_bindgen(js_name = setStrict)]
+    pub fn set_strict(&mut self, strict: bool) {
+        self.card.set_strict(strict);
     }
 }

@@ -1,0 +1,201 @@
+//! Version 3, in which the WD179x runs a word at a time. It is frozen once it is released.
+//!
+//! Disks and the Disk II are still version 2. Words are counted from power-on, and `u64::MAX` is never.
+
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::v1::wd179x::{Anchor, Instant, Lock, Overrun, Span};
+use super::v2::ShugartDrive;
+use crate::wd179x::{Chip, Pins};
+
+#[derive(Serialize, Deserialize)]
+pub struct Wd179x {
+    pub timebase: Anchor,
+    pub chip: Chip,
+    pub strict: bool,
+    pub noise_seed: u64,
+    pub now: Instant,
+    pub cable: Cable,
+    pub outputs: Outputs,
+    pub program: Program,
+    pub registers: Registers,
+    pub serial: Serial,
+    pub separator: Separator,
+    pub finder: Finder,
+    pub framer: Framer,
+    pub transfer: Transfer,
+    pub gate: Gate,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Cable {
+    pub pins: Pins,
+    pub drives: [Option<Drive>; 4],
+    pub head_load_time: Span,
+    /// The pins as they were last sampled.
+    pub ready: bool,
+    pub track0: bool,
+    pub fault: bool,
+    pub fm: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Drive {
+    pub drive: ShugartDrive,
+    pub rpm_thousandths: u16,
+    pub drift: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Outputs {
+    pub drq: bool,
+    pub intrq: bool,
+    pub head_loaded: Option<Instant>,
+    pub inward: bool,
+    pub tg43: bool,
+    pub sso: bool,
+    pub nmi_level: bool,
+    pub nmi_risen: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Program {
+    pub word: u64,
+    pub bit_count: u8,
+    pub next_from: Origin,
+    pub timer_offset: u16,
+    pub index_count: u8,
+    pub target: u8,
+    pub work: Work,
+    pub closed: u32,
+    pub open: Until,
+    pub closed_again: u32,
+    /// Steps are places in the list in `wd179x/step.rs`.
+    pub at_index: Option<u8>,
+    pub step: u8,
+    /// The word of each alarm, in the order of `wd179x/agenda.rs`.
+    pub alarms: Vec<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Origin {
+    Clock { time: Instant, parity: bool },
+    Disk { cell: i32 },
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Work {
+    Plain,
+    Reading,
+    Writing,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Until {
+    Words(u32),
+    Ticks(u8),
+    Mark,
+    Byte,
+    Index,
+    Host,
+    Command,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Registers {
+    pub command: u8,
+    pub earlier_command: u8,
+    pub command_loaded: u64,
+    pub track: u8,
+    pub sector: u8,
+    pub data: u8,
+    pub is_written: bool,
+    pub served: u64,
+    pub status: u8,
+    pub crc_flash: bool,
+    pub type1_status: bool,
+    pub latch: u8,
+    pub latched_command: u8,
+    pub command_written: u64,
+    pub loads: [u64; 4],
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Serial {
+    pub address: u8,
+    pub operation: Operation,
+    pub start: u64,
+    pub done: u8,
+    pub carry: bool,
+    pub passed: u8,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Operation {
+    Compare,
+    Fill(u8),
+    Add,
+    Subtract,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Separator {
+    pub lock: Lock,
+    pub turn_start: Instant,
+    pub period: Span,
+    pub cells: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Finder {
+    pub is_for_data: bool,
+    /// A place in the list in `wd179x/finder/mod.rs`.
+    pub stage: u8,
+    pub pause: u8,
+    pub left: u8,
+    pub hunt_left: u8,
+    pub syncs: u8,
+    pub is_listening: bool,
+    /// Where the pattern ends, and whether it sets the parity.
+    pub heard: Option<(i32, bool)>,
+    pub crc: Option<u16>,
+    pub watershed: i32,
+    pub wants_data: bool,
+    pub was_blind: bool,
+    pub was_late: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Framer {
+    pub bits: u8,
+    pub deaf: u8,
+    pub is_listening: bool,
+    pub heard: Option<i32>,
+    pub is_hasty: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Transfer {
+    pub buffer: Vec<u8>,
+    pub base: u16,
+    pub framed: u64,
+    pub length: u16,
+    pub count: u16,
+    pub crc: u16,
+    pub overrun: Option<Overrun>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Gate {
+    pub is_open: bool,
+    pub cells: u16,
+    pub count: u8,
+    pub zeros: u8,
+    pub since: u64,
+    pub place: Option<u32>,
+    pub room: Option<u32>,
+    pub last_bit: bool,
+    pub last_clock: Option<bool>,
+}
