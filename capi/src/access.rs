@@ -14,17 +14,20 @@ pub(crate) fn on_bus(value: u8, driven: bool) -> i32 {
     i32::from(value) | if driven { 0 } else { HUBRING_FLOATING }
 }
 
+/// What a quick access has to keep up to date.
+pub(crate) struct Front<'a> {
+    head: &'a mut HubringCardHead,
+    poll: &'a mut Poll,
+}
+
 pub(crate) trait Access: Copy {
-    /// The usual case, with the head kept up to date. It needs no guard and no stack frame.
+    /// The usual case. It needs no guard and no stack frame.
+    fn quickly(self, card: &mut impl Card, front: Front<'_>, cycle: u64) -> Option<i32>;
+
+    /// What is tried next.
     #[inline(always)]
-    fn quickly(
-        self,
-        _: &mut impl Card,
-        _: &mut HubringCardHead,
-        _: &mut Poll,
-        _cycle: u64,
-    ) -> Option<i32> {
-        None
+    unsafe fn otherwise<C: Card>(self, card: *mut HubringCard, cycle: u64, inner: *mut C) -> i32 {
+        unsafe { in_full(card, cycle, self, inner) }
     }
 
     fn in_full(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32;
@@ -35,19 +38,13 @@ pub(crate) struct Read(pub u16);
 
 impl Access for Read {
     #[inline(always)]
-    fn quickly(
-        self,
-        card: &mut impl Card,
-        head: &mut HubringCardHead,
-        poll: &mut Poll,
-        cycle: u64,
-    ) -> Option<i32> {
+    fn quickly(self, card: &mut impl Card, front: Front<'_>, cycle: u64) -> Option<i32> {
         if let Some(value) = card.read_quickly(cycle, self.0) {
-            head.lines = bits_of(card.lines_with(false));
+            front.head.lines = bits_of(card.lines_with(false));
             return Some(value.into());
         }
         let (value, until) = card.poll(cycle, self.0)?;
-        *poll = Poll {
+        *front.poll = Poll {
             address: self.0.into(),
             value: value.into(),
             until,
@@ -66,17 +63,11 @@ pub(crate) struct Write(pub u16, pub u8);
 
 impl Access for Write {
     #[inline(always)]
-    fn quickly(
-        self,
-        card: &mut impl Card,
-        head: &mut HubringCardHead,
-        _: &mut Poll,
-        cycle: u64,
-    ) -> Option<i32> {
+    fn quickly(self, card: &mut impl Card, front: Front<'_>, cycle: u64) -> Option<i32> {
         if !card.write_quickly(cycle, self.0, self.1) {
             return None;
         }
-        head.lines = match card.lines().drq {
+        front.head.lines = match card.lines().drq {
             true => bits_of(card.lines_with(true)),
             false => bits_of(card.lines_with(false)),
         };
@@ -90,26 +81,36 @@ impl Access for Write {
     }
 }
 
+/// Reading and writing are tried one after the other, so that a read does not pay for the registers
+/// that a write needs.
 #[derive(Clone, Copy)]
-pub(crate) struct Advance;
+pub(crate) struct Advance<const IS_WRITING: bool>;
 
-impl Access for Advance {
+impl<const IS_WRITING: bool> Access for Advance<IS_WRITING> {
     #[inline(always)]
-    fn quickly(
-        self,
-        card: &mut impl Card,
-        head: &mut HubringCardHead,
-        _: &mut Poll,
-        cycle: u64,
-    ) -> Option<i32> {
-        if !card.advance_quickly(cycle) {
+    fn quickly(self, card: &mut impl Card, front: Front<'_>, cycle: u64) -> Option<i32> {
+        let has_advanced = if IS_WRITING {
+            card.advance_writing(cycle)
+        } else {
+            card.advance_reading(cycle)
+        };
+        if !has_advanced {
             return None;
         }
-        *head = HubringCardHead {
+        *front.head = HubringCardHead {
             lines: bits_of(card.lines_with(true)),
             ..HubringCardHead::of(card, cycle)
         };
         Some(HUBRING_OK)
+    }
+
+    #[inline(always)]
+    unsafe fn otherwise<C: Card>(self, card: *mut HubringCard, cycle: u64, inner: *mut C) -> i32 {
+        if IS_WRITING {
+            unsafe { in_full(card, cycle, self, inner) }
+        } else {
+            unsafe { quickly(card, cycle, Advance::<true>, inner) }
+        }
     }
 
     #[inline(always)]
@@ -149,9 +150,13 @@ unsafe extern "C" fn quickly<C: Card>(
     inner: *mut C,
 ) -> i32 {
     unsafe {
-        match access.quickly(&mut *inner, &mut (*card).head, &mut (*card).poll, cycle) {
+        let front = Front {
+            head: &mut (*card).head,
+            poll: &mut (*card).poll,
+        };
+        match access.quickly(&mut *inner, front, cycle) {
             Some(value) => value,
-            None => in_full(card, cycle, access, inner),
+            None => access.otherwise(card, cycle, inner),
         }
     }
 }

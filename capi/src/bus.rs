@@ -87,7 +87,7 @@ pub unsafe extern "C" fn hubring_write(
 /// Lets time pass.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_advance(card: *mut HubringCard, cycle: u64) -> i32 {
-    unsafe { access(card, cycle, Advance) }
+    unsafe { access(card, cycle, Advance::<false>) }
 }
 
 /// Gives the next cycle at which the lines could change by themselves, or `HUBRING_NEVER`.

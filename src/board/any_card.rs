@@ -14,6 +14,8 @@ macro_rules! cards {
         /// Any of the cards. Snapshots and traces are of this.
         #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
+        // A plain tag is quicker to tell apart than one that is hidden in a field.
+        #[repr(u8)]
         #[allow(clippy::large_enum_variant, reason = "callers match on the cards by value")]
         pub enum AnyCard {
             $($(#[$doc])* $variant($card),)*

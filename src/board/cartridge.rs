@@ -252,7 +252,12 @@ impl<W: Wiring> Sealed for Cartridge<W> {
     }
 
     #[inline(always)]
-    fn advance_quickly(&mut self, cycle: u64) -> bool {
-        self.controller.advance_quickly(cycle)
+    fn advance_reading(&mut self, cycle: u64) -> bool {
+        self.controller.advance_reading(cycle)
+    }
+
+    #[inline(always)]
+    fn advance_writing(&mut self, cycle: u64) -> bool {
+        self.controller.advance_writing(cycle)
     }
 }

@@ -191,8 +191,13 @@ macro_rules! public_cartridge {
                 }
 
                 #[inline(always)]
-                fn advance_quickly(&mut self, cycle: u64) -> bool {
-                    self.0.advance_quickly(cycle)
+                fn advance_reading(&mut self, cycle: u64) -> bool {
+                    self.0.advance_reading(cycle)
+                }
+
+                #[inline(always)]
+                fn advance_writing(&mut self, cycle: u64) -> bool {
+                    self.0.advance_writing(cycle)
                 }
             }
 

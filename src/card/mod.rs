@@ -106,10 +106,17 @@ pub(crate) mod sealed {
             false
         }
 
-        /// An advance to the next byte of a sector, which leaves DRQ high.
+        /// An advance to the next byte of a sector that is being read, which leaves DRQ high.
         #[doc(hidden)]
         #[inline(always)]
-        fn advance_quickly(&mut self, _cycle: u64) -> bool {
+        fn advance_reading(&mut self, _cycle: u64) -> bool {
+            false
+        }
+
+        /// The same for one that is being written.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn advance_writing(&mut self, _cycle: u64) -> bool {
             false
         }
     }

@@ -126,11 +126,4 @@ impl Wait {
     pub fn reads(&self) -> bool {
         self.work == Work::Reading
     }
-
-    /// Makes it the eight words of a byte, of which the first `closed` are closed.
-    #[inline(always)]
-    pub fn set_closed_part_of_byte(&mut self, closed: u32) {
-        self.closed = closed;
-        self.open = Until::Words(8 - closed);
-    }
 }

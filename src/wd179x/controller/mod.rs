@@ -309,7 +309,9 @@ impl Controller {
 
     #[inline(never)]
     fn run(&mut self, cycle: u64) {
-        if !self.advance_quickly(cycle) && !self.take_one_step(cycle) {
+        let is_done =
+            self.advance_reading(cycle) || self.advance_writing(cycle) || self.take_one_step(cycle);
+        if !is_done {
             self.run_plainly(cycle);
         }
     }

@@ -173,18 +173,20 @@ impl Sealed for Controller {
 
     /// Nearly every event is the next byte of a sector, which needs none of the general machinery.
     #[inline(always)]
-    fn advance_quickly(&mut self, cycle: u64) -> bool {
-        match self.known.stream {
-            _ if cycle < self.lull.end() => false,
-            Stream::Read => {
-                let due = self.engine.stream_read();
-                self.has_streamed(cycle, due)
-            }
-            Stream::Write => {
-                let due = self.engine.stream_write();
-                self.has_streamed(cycle, due)
-            }
-            Stream::None => false,
+    fn advance_reading(&mut self, cycle: u64) -> bool {
+        if self.known.stream != Stream::Read || cycle < self.lull.end() {
+            return false;
         }
+        let due = self.engine.stream_read();
+        self.has_streamed(cycle, due)
+    }
+
+    #[inline(always)]
+    fn advance_writing(&mut self, cycle: u64) -> bool {
+        if self.known.stream != Stream::Write || cycle < self.lull.end() {
+            return false;
+        }
+        let due = self.engine.stream_write();
+        self.has_streamed(cycle, due)
     }
 }

@@ -5,6 +5,7 @@ use crate::encoding::ibm::crc::Crc;
 use crate::time::Instant;
 use crate::wd179x::beat::LAG;
 use crate::wd179x::hazard::Hazard;
+use crate::wd179x::registers::Register;
 use crate::wd179x::requests::Requests;
 use crate::wd179x::separator::Lock;
 use crate::wd179x::status::Status;
@@ -67,6 +68,13 @@ impl Engine {
         self.registers.data = byte;
         self.raise_drq();
         self.transfer.count_byte();
+    }
+
+    /// How many words of a byte to close, if the chip closes its first. A Force Interrupt that has
+    /// not been written yet cannot act so soon anyway, and bytes that are all alike are quicker.
+    pub(super) fn first_word_closed(&self, is_closed: bool) -> u32 {
+        let is_loading = self.latch.loads[Register::Command as usize] >= self.beat.word;
+        (is_closed && (is_loading || self.registers.command.is_force_interrupt())).into()
     }
 
     /// Whether the host has supplied a byte. To the chip, a read of the register supplies nothing.

@@ -35,7 +35,7 @@ impl Engine {
             self.decode_ahead();
         }
         let count = self.transfer.count;
-        Self::await_byte((count == 1 || count.is_multiple_of(BLOCK)).into())
+        Self::await_byte(self.first_word_closed(count == 1 || count.is_multiple_of(BLOCK)))
     }
 
     /// The index count also counts the blocks that follow the present one. So a pulse takes one

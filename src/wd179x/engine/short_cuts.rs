@@ -8,7 +8,7 @@ use crate::wd179x::requests::Requests;
 use crate::wd179x::separator::Lock;
 use crate::wd179x::step::Step;
 use crate::wd179x::timing::Words;
-use crate::wd179x::transfer::{BLOCK, MAX_LENGTH};
+use crate::wd179x::transfer::MAX_LENGTH;
 use crate::wd179x::wait::Wait;
 
 /// What the next events are, if they are the plain bytes of a sector and nothing else is going on.
@@ -32,7 +32,7 @@ impl Engine {
 
     #[inline(never)]
     fn can_stream_read(&self) -> bool {
-        self.is_streaming(Self::await_byte(self.wait.closed.min(1)))
+        self.is_streaming(Self::await_byte(0))
             && self.beat.is_on_disk
             && self.beat.cell >= 0
             && self.transfer.base == 0
@@ -40,7 +40,7 @@ impl Engine {
 
     #[inline(never)]
     fn can_stream_write(&self) -> bool {
-        self.is_streaming(Self::await_written_byte(self.wait.closed.min(1)))
+        self.is_streaming(Self::await_written_byte(0))
             && !self.beat.is_on_disk
             && self.separator.lock() == Lock::Track { stride: 1 }
             && self.density() == Density::Double
@@ -54,7 +54,7 @@ impl Engine {
         self.wait == usual
             && self.plan.word == self.beat.word + Words(8)
             && self.agenda.is_empty()
-            && !self.registers.command.is_force_interrupt()
+            && self.first_word_closed(true) == 0
             && !self.registers.type1_status
             && !self.requests.intrq()
             && !self.is_strict
@@ -79,8 +79,6 @@ impl Engine {
         self.requests = Requests::DRQ;
         self.beat.word.0 += 8;
         self.plan.word.0 += 8;
-        let starts_block = self.transfer.count.is_multiple_of(BLOCK);
-        self.wait.set_closed_part_of_byte(starts_block.into());
         (next < self.schedule.drive_due()).then_some(next)
     }
 

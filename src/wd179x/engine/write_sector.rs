@@ -109,7 +109,7 @@ impl Engine {
         Self::await_written_byte(match number {
             1 => 2 + self.transfer.length_code(),
             _ if is_last => 8,
-            _ => number.is_multiple_of(BLOCK).into(),
+            _ => self.first_word_closed(number.is_multiple_of(BLOCK)),
         })
     }
 
