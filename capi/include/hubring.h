@@ -149,9 +149,6 @@ typedef struct HubringCard HubringCard;
 // A disk that is in no drive. It is yours until you insert it or destroy it.
 typedef struct HubringDisk HubringDisk;
 
-// A register that will read the same until a cycle. Most of a guest's accesses are such polls.
-typedef struct Poll Poll;
-
 // Bytes that hubring allocated. Give them back with `hubring_free`.
 typedef struct HubringBytes {
   // The first byte.
@@ -245,8 +242,6 @@ typedef struct HubringCardHead {
   // As `hubring_lines` gives them.
   int32_t lines;
 } HubringCardHead;
-
-
 
 #ifdef __cplusplus
 extern "C" {

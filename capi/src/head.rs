@@ -41,6 +41,7 @@ pub(crate) struct Poll {
     pub until: u64,
 }
 
+/// cbindgen:ignore
 impl Poll {
     /// No address is this.
     pub const NONE: Self = Self {

@@ -31,7 +31,7 @@ macro_rules! steps {
             SetHeadLoad set_head_load,
             TestStepInOrOut test_step_in_or_out,
             SetDirection set_direction,
-            TestStep test_step,
+            TestStepCommand test_step_command,
             TestRestore test_restore,
             ClearTarget clear_target,
             TakeTarget take_target,

@@ -14,6 +14,7 @@ use crate::{Disk, HardDisk};
 /// Bytes in a hard disk's sector, and sectors in its cylinder.
 const HARD: usize = 256;
 
+#[allow(clippy::large_enum_variant, reason = "there are only a few")]
 pub(super) enum Dump<'a> {
     /// Each cylinder is at its own number. The sectors are those that only seem sound, or only seem
     /// never to have been written.

@@ -68,7 +68,7 @@ impl Hints {
 
     /// Looks again at the 64 cells from `at`, and at the 32 before.
     pub fn look_around(&mut self, cells: &Cells, at: u32) {
-        for index in at.saturating_sub(BLOCK) / 64..=(at + 63) / 64 {
+        for index in at.saturating_sub(BLOCK) / 64..=at.div_ceil(64) {
             if let Some(&word) = cells.words().get(index as usize) {
                 self.look_at(cells, index, word);
             }

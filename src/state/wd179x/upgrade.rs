@@ -3,8 +3,6 @@
 //! Each of its phases has a like place in the program, and its wait ends there at about the same
 //! time. The command then goes on with the die's timing, and forgives.
 
-use alloc::boxed::Box;
-
 use super::bounds::{self, IMPOSSIBLE};
 use super::parts;
 use crate::encoding::ibm::code::BYTE;
@@ -117,7 +115,7 @@ fn data_path(engine: &mut Engine, old: &Fdc) -> Result<(), Impossible> {
     require(old.length <= MAX_LENGTH, IMPOSSIBLE)?;
     let buffer = Buffer::try_from(&old.field[..]).map_err(|_| IMPOSSIBLE)?;
     let transfer = &mut engine.transfer;
-    transfer.buffer = Box::new(buffer);
+    *transfer.buffer = buffer;
     transfer.length = old.length;
     transfer.count = old.count;
     transfer.crc = Crc(old.crc.0);

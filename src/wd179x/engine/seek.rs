@@ -25,7 +25,7 @@ impl Engine {
         if self.has_flag(Command::STEP_IN_OR_OUT) {
             return open_words(2).then(Step::SetDirection);
         }
-        words(1).then(Step::TestStep)
+        words(1).then(Step::TestStepCommand)
     }
 
     pub(super) fn set_direction(&mut self) -> Wait {
@@ -33,7 +33,7 @@ impl Engine {
         words(1).then(Step::TestUpdate)
     }
 
-    pub(super) fn test_step(&mut self) -> Wait {
+    pub(super) fn test_step_command(&mut self) -> Wait {
         if self.has_flag(Command::STEP) {
             return words(1).then(Step::TestUpdate);
         }

@@ -100,14 +100,14 @@ impl<'a> Search<'a> {
             let from = u32::try_from(cell - LOOK_BACK).ok()?;
             let run = track.next_long_run(from)?;
             let (start, end) = (run.start as i32, run.end as i32);
-            let mut framed = cell + 2 + ((start - from as i32).max(0) + 1 & !1);
+            let mut framed = cell + 2 + (((start - from as i32).max(0) + 1) & !1);
             if end >= framed + LAST_SYNC {
                 let tries = (end - framed - LAST_SYNC) / (HUNTING_AGAIN + 2);
                 cell = framed + tries * (HUNTING_AGAIN + 2) + HUNTING_AGAIN;
                 continue;
             }
             if end < framed + HELD {
-                framed += end - framed & !1;
+                framed += (end - framed) & !1;
                 cell = framed + PREAMBLE - 1;
                 continue;
             }

@@ -17,6 +17,7 @@ pub(super) fn shape_of(contents: &Contents) -> (Option<Format>, Geometry) {
     }
 }
 
+#[allow(clippy::large_enum_variant, reason = "a change has one")]
 pub(super) enum Old {
     Floppy(Disk),
     /// The disk itself keeps the sectors that are overwritten.
