@@ -15,6 +15,7 @@ pub struct Wd179x {
     pub timebase: Anchor,
     pub chip: Chip,
     pub strict: bool,
+    pub wants_strict: bool,
     pub noise_seed: u64,
     pub now: Instant,
     pub cable: Cable,

@@ -34,6 +34,8 @@ hazards! {
     LateBusy "late-busy" "does not show the new command until its fifth word",
     SlowInterrupt "slow-interrupt" "is still busy, and would not start a command",
     BusyCommand "busy-command" "goes on with the running command, but by the new one's bits",
+    BrokenStep "broken-step" "gives no pulse, though its track register may count one",
+    SlowRestore "slow-restore" "is still changing its track and data registers",
     ServiceTime "service-time" "needs DRQ to be served sooner",
     LeftoverDrq "leftover-drq" "leaves DRQ high until the next command",
     RepeatedInterrupt "repeated-interrupt" "drops INTRQ and raises it again",

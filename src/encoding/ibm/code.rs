@@ -37,6 +37,18 @@ pub(super) const fn spread(byte: u8) -> u16 {
     (bits | bits << 1) & 0x5555
 }
 
+/// The MFM cells of each byte, after a zero bit. A clock is written only between two zeros.
+pub(super) static MFM: [u16; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 0;
+    while byte < table.len() {
+        let data = spread(byte as u8);
+        table[byte] = data | 0xAAAA & !(data << 1 | data >> 1);
+        byte += 1;
+    }
+    table
+};
+
 /// The MFM cells of four bytes, after a byte whose last data bit was `previous`.
 #[inline(always)]
 pub(crate) fn mfm_of(bytes: [u8; 4], previous: bool) -> u64 {

@@ -100,15 +100,9 @@ impl Density {
     /// The cells of `byte`, after a byte whose last data bit was `previous`.
     #[inline]
     pub fn encode(self, byte: u8, previous: bool) -> u16 {
-        const CLOCKS: u16 = 0xAAAA;
-        let data = code::spread(byte);
         match self {
-            Self::Single => data | CLOCKS,
-            Self::Double => {
-                // A clock is written only between two zeros.
-                let beside_a_one = data << 1 | data >> 1 | u16::from(previous) << 15;
-                data | CLOCKS & !beside_a_one
-            }
+            Self::Single => code::with_clock(byte, 0xFF),
+            Self::Double => code::MFM[usize::from(byte)] & !(u16::from(previous) << 15),
         }
     }
 

@@ -75,6 +75,12 @@ impl Hints {
         }
     }
 
+    /// The byte at `at` alternates. Its block may come to as well, once the next byte is written.
+    #[inline(always)]
+    pub fn suspect_run(&mut self, at: u32) {
+        self.runs.set(at / BLOCK);
+    }
+
     /// Wherever three syncs are, the first or the last of them lies within one word of 64 cells.
     #[inline(always)]
     fn look_at(&mut self, cells: &Cells, index: u32, word: u64) {

@@ -106,7 +106,7 @@ impl Track {
             return false;
         }
         if matches!(word & 0x7FFF, 0x5555 | 0x2AAA) {
-            self.hints.look_around(&self.cells, at);
+            self.hints.suspect_run(at);
         }
         true
     }

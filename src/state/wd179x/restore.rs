@@ -28,6 +28,7 @@ use crate::wd179x::{Command, Controller, Register, Status};
 pub fn restore(stored: v3::Wd179x) -> Result<Controller, Impossible> {
     let mut engine = Engine::new(stored.chip);
     engine.is_strict = stored.strict;
+    engine.wants_strict = stored.wants_strict;
     engine.noise_seed = stored.noise_seed;
     engine.now = Instant(stored.now.0);
     cable(&mut engine, stored.cable)?;

@@ -27,6 +27,7 @@ pub fn store(controller: &Controller) -> v3::Wd179x {
         },
         chip: engine.chip,
         strict: engine.is_strict,
+        wants_strict: engine.wants_strict,
         noise_seed: engine.noise_seed,
         now: instant(engine.now),
         cable: cable(engine),

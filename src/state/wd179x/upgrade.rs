@@ -207,12 +207,14 @@ impl<'a> Upgrade<'a> {
         engine.beat.cell - cell
     }
 
-    /// An ID field that is half past the head is found on the next turn.
+    /// An ID whose mark is passing is taken only if the old search was about to end with it.
     fn search(&mut self, id_end: Option<i32>) -> Wait {
         let shift = self.read_from(self.engine.separator.boundary(self.engine.now));
+        let is_ending = self.old.due.0 != u64::MAX && self.left <= 12 * 8;
         let engine = &mut *self.engine;
         engine.finder = match id_end {
-            None => Finder::for_id(engine.beat.cell - 4 * BYTE as i32),
+            None if is_ending => Finder::for_id(engine.beat.cell - 4 * BYTE as i32),
+            None => Finder::for_id(engine.beat.cell + BYTE as i32),
             Some(id_end) => Finder {
                 stage: Stage::Hunt,
                 pause: 0,

@@ -153,15 +153,16 @@ impl Controller {
     /// they are written within 8 µs. `docs/accuracy.md` lists these hazards, and
     /// [`set_hazard_log`](Card::set_hazard_log) tells of each that is forgiven.
     pub fn set_strict(&mut self, strict: bool) {
-        self.adjust(|engine| engine.is_strict = strict);
+        self.adjust(|engine| engine.set_strict(strict));
     }
 
     /// Whether the chip forgives nothing.
     pub fn is_strict(&self) -> bool {
-        self.engine.is_strict
+        self.engine.wants_strict
     }
 
-    /// Changes a setting, which takes no cycle.
+    /// Changes a setting, which takes no cycle. The engine's time is that of its last event and the
+    /// host's may be later, so the change must not bring the next event forward.
     fn adjust(&mut self, change: impl FnOnce(&mut Engine)) {
         change(&mut self.engine);
         self.engine.plan();
@@ -361,11 +362,15 @@ impl Controller {
     /// Exchanges a drive's disk behind the chip's back, to take it out of a snapshot or put it back.
     #[cfg(feature = "std")]
     pub(crate) fn swap_unnoticed(&mut self, drive: usize, disk: Option<Disk>) -> Option<Disk> {
+        let is_under_head = disk.is_some() && drive == self.engine.cable.selected();
         let old = core::mem::replace(
             &mut self.engine.cable.drives.get_mut(drive)?.as_mut()?.disk,
             disk,
         );
         self.engine.cable.lay_out();
+        if is_under_head {
+            self.engine.find_disk();
+        }
         self.adjust(Engine::resume);
         old
     }

@@ -27,6 +27,8 @@ const LOADS: [Alarm; 4] = [
 /// A Type I command can take this much longer than the data sheet's figures add up to. A card that
 /// forgives holds a command for so long, in case the running one is about to end.
 const TYPE1_EXTRA: u64 = 128;
+/// The same for the other commands, which have a CRC to test and a few flags.
+const TRANSFER_EXTRA: u64 = 16;
 
 impl Engine {
     /// A command is running or about to.
@@ -118,10 +120,18 @@ impl Engine {
     /// Force Interrupt has had its four words, and the chip has not stopped. A write is left to show
     /// Busy, or the guest might cut it short.
     fn has_overdue_interrupt(&self, now: Instant) -> bool {
+        self.is_held_off(self.word_at(now)) && !self.registers.earlier_command.writes()
+    }
+
+    fn is_held_off(&self, word: WordNumber) -> bool {
         let registers = &self.registers;
-        registers.command.is_force_interrupt()
-            && !registers.earlier_command.writes()
-            && self.word_at(now) > registers.command_loaded + Words(2)
+        registers.command.is_force_interrupt() && word > registers.command_loaded + Words(2)
+    }
+
+    /// Whether a step must leave the registers alone, as the guest has been shown that the chip stopped.
+    pub(super) fn gives_way(&mut self) -> bool {
+        let deed = format_args!("Force Interrupt was written as a field was passing");
+        self.is_held_off(self.beat.word) && self.forgives(Hazard::SlowInterrupt, deed)
     }
 
     fn status(&self, now: Instant, flags: Status, is_type1: bool) -> Status {
@@ -215,6 +225,9 @@ impl Engine {
 
     pub fn write(&mut self, register: Register, value: u8) {
         self.catch_up();
+        if register != Register::Sector {
+            self.hurry_restore(register);
+        }
         self.latch_byte(register, value);
         match register {
             Register::Command => self.write_command(value),
@@ -386,15 +399,23 @@ impl Engine {
         let waited = self.beat.word.since(self.latch.command_written);
         self.registers.command.is_force_interrupt()
             || self.is_idle()
-            || self.kind().is_type1() && waited < TYPE1_EXTRA
+            || waited < self.longest_hold()
+    }
+
+    fn longest_hold(&self) -> u64 {
+        if self.kind().is_type1() {
+            TYPE1_EXTRA
+        } else {
+            TRANSFER_EXTRA
+        }
     }
 
     /// A command has been kept out, and will start once this one has ended.
     pub(super) fn is_holding_command(&self) -> bool {
         let is_waiting = self.latch.command_written > self.registers.command_loaded
-            && self.beat.word.since(self.latch.command_written) < TYPE1_EXTRA;
+            && self.beat.word.since(self.latch.command_written) < self.longest_hold();
         let command = Command::new(self.latch.command);
-        is_waiting && !self.is_strict && self.kind().is_type1() && !command.is_force_interrupt()
+        is_waiting && !self.is_strict && !command.is_force_interrupt()
     }
 
     /// MR rises: a Restore runs, whatever READY says. The word in which it does counts as word 3.

@@ -61,6 +61,9 @@ impl Engine {
     /// A new byte replaces one that the host has not taken, and the read goes on. The chip goes by
     /// DRQ as it was a word ago.
     pub(super) fn deliver(&mut self, byte: u8) {
+        if self.gives_way() {
+            return self.transfer.count_byte();
+        }
         let was_late = self.is_strict && self.registers.served == self.beat.word;
         if self.requests.drq() || was_late {
             self.lose_byte(self.transfer.count.saturating_sub(1));
@@ -88,8 +91,10 @@ impl Engine {
             self.lose_byte(self.transfer.count);
             return 0;
         }
-        self.registers.is_written = false;
-        if requests_another {
+        // No log shows what the last fetch leaves behind. The data sheet has a multiple write go on,
+        // so the next sector's first fetch must find a byte.
+        if requests_another && !self.gives_way() {
+            self.registers.is_written = false;
             self.raise_drq();
         }
         self.registers.data

@@ -40,6 +40,10 @@ impl Engine {
     /// work, and the status and DRQ stay as they are.
     pub(super) fn interrupt(&mut self, overheard: Option<Heard>) -> Wait {
         self.serial = Serial::NONE;
+        let deed = format_args!("Force Interrupt came just before a step pulse");
+        if self.wait.step == Step::Pulse && self.forgives(Hazard::BrokenStep, deed) {
+            self.step_head();
+        }
         if let Some(heard) = overheard {
             self.overhear(heard);
         }

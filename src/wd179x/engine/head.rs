@@ -283,6 +283,23 @@ impl Engine {
         self.watch_drive();
     }
 
+    /// A stored state may have been locked on to a disk that it does not hold, or the reverse.
+    pub(super) fn check_lock(&mut self) {
+        let has_disk = self.contact().is_some();
+        if self.is_engaged() && has_disk == (self.separator.lock() == Lock::Free) {
+            self.lock_on();
+        }
+    }
+
+    /// Takes the selected drive's disk to have been there all along.
+    #[cfg(feature = "std")]
+    pub fn find_disk(&mut self) {
+        self.check_lock();
+        if !self.agenda.is_set(Alarm::Sample) {
+            self.sensed = Sensed::of(&self.cable, self.chip, self.now);
+        }
+    }
+
     /// Forgets the next index pulse, and looks for the moment when the drive reaches full speed.
     fn watch_drive(&mut self) {
         let drive = self.cable.drive();

@@ -61,6 +61,8 @@ pub(crate) struct Engine {
     pub chip: Chip,
     /// It forgives no hazard.
     pub is_strict: bool,
+    /// What that will be after the next event.
+    pub wants_strict: bool,
     pub cable: Cable,
     pub sensed: Sensed,
     pub noise_seed: u64,
@@ -111,6 +113,7 @@ impl Engine {
         Self {
             chip,
             is_strict: false,
+            wants_strict: false,
             sensed: Sensed::of(&cable, chip, Instant(0)),
             cable,
             noise_seed: NOISE_SEED,
@@ -143,6 +146,15 @@ impl Engine {
     #[inline]
     pub fn is_idle(&self) -> bool {
         matches!(self.wait.open, Until::Command)
+    }
+
+    /// A search has been worked out up to its next event, and the host may be anywhere before that.
+    /// By other rules it could end in the host's past, so it keeps its own until then.
+    pub fn set_strict(&mut self, strict: bool) {
+        self.wants_strict = strict;
+        if self.wait.open != Until::Mark {
+            self.is_strict = strict;
+        }
     }
 
     /// The kind of the command in the register.

@@ -12,6 +12,9 @@ use crate::wd179x::wait::{Wait, words};
 impl Engine {
     /// The ID's track goes to the sector register as well.
     pub(super) fn read_address(&mut self) -> Wait {
+        if self.gives_way() {
+            return Wait::FINISH;
+        }
         self.describe_blind_spot("ID");
         let [track, ..] = *self.transfer.buffer;
         self.rotate(Register::Sector, Operation::Fill(track), 0);
@@ -20,6 +23,9 @@ impl Engine {
 
     pub(super) fn address_byte(&mut self) -> Wait {
         self.rotated();
+        if self.gives_way() {
+            return Wait::FINISH;
+        }
         self.deliver(self.transfer.next_byte());
         if self.transfer.count < self.transfer.length.saturating_add(CRC_BYTES) {
             return words(8).reading().then(Step::AddressByte);

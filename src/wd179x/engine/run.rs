@@ -76,6 +76,10 @@ impl Engine {
             Event::WordEnd if self.ends_plainly() => self.end_plainly(),
             Event::WordEnd => self.end_word(),
         }
+        self.is_strict = self.wants_strict;
+        if self.schedule.index_due() == Instant::NEVER {
+            self.check_lock();
+        }
         self.plan();
     }
 

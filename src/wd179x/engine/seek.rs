@@ -2,9 +2,10 @@
 
 use super::Engine;
 use crate::wd179x::agenda::Alarm;
-use crate::wd179x::command::Command;
+use crate::wd179x::command::{Command, Kind};
+use crate::wd179x::hazard::Hazard;
 use crate::wd179x::registers::Register;
-use crate::wd179x::serial::Operation;
+use crate::wd179x::serial::{Operation, Serial};
 use crate::wd179x::step::Step;
 use crate::wd179x::timing::Words;
 use crate::wd179x::wait::{Wait, open_words, words};
@@ -109,15 +110,44 @@ impl Engine {
         words(10).then(Step::TestVerify)
     }
 
-    /// STEP is high for one word.
+    /// By the data sheet, a Restore that finds the head on track 0 has nothing to do. The die takes
+    /// some 100 words over it, and would spoil what a guest writes in that time.
+    pub(super) fn hurry_restore(&mut self, written: Register) {
+        let is_before_pulse = Step::SetHeadLoad as u8..=Step::ClearTrack as u8;
+        let is_rotating = self
+            .serial
+            .shifts(Register::Track, self.beat.word + Words(1));
+        let has_work = is_before_pulse.contains(&(self.wait.step as u8))
+            || self.wait.step == Step::TestVerify && is_rotating;
+        if !has_work || self.kind() != Kind::Restore || !self.sensed.track0 {
+            return;
+        }
+        let name = written.name();
+        let deed = format_args!("the {name} register was written during a Restore on track 0");
+        if self.forgives(Hazard::SlowRestore, deed) {
+            if self.wait.step == Step::SetHeadLoad {
+                self.set_head_load();
+            }
+            self.serial = Serial::NONE;
+            self.inward = false;
+            (self.registers.track, self.registers.data) = (0, 0);
+            self.follow(words(1).then(Step::TestVerify));
+        }
+    }
+
     pub(super) fn pulse(&mut self) -> Wait {
+        self.step_head();
+        let ticks = words(0).and_ticks(self.timing().after_pulse);
+        ticks.and_words(1).then(Step::TestRate1)
+    }
+
+    /// STEP is high for one word.
+    pub(super) fn step_head(&mut self) {
         self.agenda.set(Alarm::EndPulse, self.beat.word + Words(1));
         if let Some(drive) = self.cable.drive_mut() {
             drive.step(self.inward);
         }
         self.sensed.track0 = self.cable.track0();
-        let ticks = words(0).and_ticks(self.timing().after_pulse);
-        ticks.and_words(1).then(Step::TestRate1)
     }
 
     pub(super) fn test_rate1(&mut self) -> Wait {

@@ -9,7 +9,8 @@ use proptest::prelude::*;
 
 use crate::common::{pattern, read, repo};
 use crate::disk_ii::bench::Apple;
-use crate::support::seeded;
+use crate::rig::Rig;
+use crate::support::{patterned, seeded};
 use crate::wd179x::properties::{Op, cards, ops, perform};
 
 fn with_good_crc(mut bytes: Vec<u8>) -> Vec<u8> {
@@ -153,6 +154,47 @@ fn expect_blank_sector(apple: &mut Apple, sector: u8) {
 }
 
 /// The CoCo was saved 100 bytes into reading a sector that it had written, the Disk II as it turned.
+/// Read Sector began just too late for its ID, and the snapshot was taken 5 ms later.
+#[test]
+fn an_old_search_does_not_go_back_for_the_id_that_it_missed() {
+    let file = read(repo("tests/fixtures/snapshot-v2-searching.bin"));
+    let mut card = snapshot::restore(&file).unwrap();
+    let (mut now, mut bytes) = (3_067_316, 0);
+    while !card.lines().intrq {
+        let next = card.next_event().unwrap();
+        assert!(next > now);
+        now = next;
+        card.advance(now);
+        if card.lines().drq {
+            card.read(now, 3);
+            bytes += 1;
+        }
+    }
+    assert_eq!((bytes, card.read(now, 0)), (256, 0));
+}
+
+#[test]
+fn a_state_whose_disk_has_been_taken_from_under_the_head_does_not_hang() {
+    fn take_disks(state: &mut serde_json::Value) {
+        match state {
+            serde_json::Value::Array(items) => items.iter_mut().for_each(take_disks),
+            serde_json::Value::Object(fields) => {
+                fields.get_mut("disk").map(serde_json::Value::take);
+                fields.values_mut().for_each(take_disks);
+            }
+            _ => {}
+        }
+    }
+    let mut rig = Rig::new(Chip::Wd1793, Some(patterned()));
+    rig.start(0xE0);
+    rig.take(100);
+    let mut state = serde_json::to_value(&rig.card).unwrap();
+    take_disks(&mut state);
+    let mut card: coco::Cartridge = serde_json::from_value(state).unwrap();
+    assert!(card.disk(0).is_none());
+    assert_eq!(card.read(rig.now + 10_000_000, 0xFF48) & 0x05, 0x05);
+}
+
 #[test]
 fn version_1_snapshots_go_on_as_they_did() {
     let AnyCard::Coco(mut coco) =

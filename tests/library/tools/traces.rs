@@ -95,6 +95,13 @@ fn a_version_2_recording_is_paced_with_its_track_pitches() {
     assert!(!divergences.is_empty());
 }
 
+/// Its state is stored without the disk, which is what READY and the search depend on.
+#[test]
+fn a_version_2_recording_may_begin_in_a_search() {
+    let text = read(repo("tests/fixtures/trace-v2-searching.ron"));
+    assert_eq!(replay(&text, &[disk("chip.dmk")]).unwrap(), []);
+}
+
 #[test]
 fn replay_fails_at_the_right_place() {
     assert_eq!(

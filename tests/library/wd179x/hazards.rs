@@ -120,6 +120,87 @@ fn a_command_runs_even_if_force_interrupt_was_held_off() {
 }
 
 #[test]
+fn an_interrupted_read_address_leaves_the_registers_alone() {
+    let registers = |rig: &mut Rig| {
+        rig.start(0xC0);
+        rig.take(1);
+        rig.write(COMMAND, 0xD0);
+        rig.wait(40);
+        rig.write(DATA, 0x77);
+        rig.wait(400);
+        (rig.card.lines().drq, rig.read(DATA) == 0x77)
+    };
+    check("slow-interrupt", (false, true), (true, false), registers);
+}
+
+#[test]
+fn the_head_is_where_the_track_register_says_after_an_interrupted_step() {
+    let place = |rig: &mut Rig| {
+        rig.write(COMMAND, 0x50);
+        rig.wait(500);
+        rig.write(COMMAND, 0xD0);
+        rig.wait(5000);
+        let drive = rig.card.drive_state(rig.now, 0).unwrap();
+        (rig.read(TRACK), drive.cylinder.0)
+    };
+    check("broken-step", (1, 1), (1, 0), place);
+}
+
+#[test]
+fn a_restore_on_track_0_does_not_spoil_what_is_written_after_it() {
+    for (register, delays) in [(TRACK, 24..300), (DATA, 24..48)] {
+        for delay in delays.step_by(4) {
+            check("slow-restore", 0x55, 0, |rig| {
+                rig.write(COMMAND, 0x00);
+                rig.wait(delay);
+                rig.write(register, 0x55);
+                rig.wait(1000);
+                rig.read(register)
+            });
+        }
+    }
+}
+
+#[test]
+fn a_command_waits_for_a_read_that_is_about_to_end() {
+    // The data sheet's read ends with the CRC, two bytes after the last DRQ.
+    let bytes_read = |rig: &mut Rig| {
+        rig.start(0x80);
+        rig.take(256);
+        rig.wait(64);
+        rig.input(0x80).0.len()
+    };
+    check("busy-command", 256, 0, bytes_read);
+}
+
+#[test]
+fn a_multiple_write_goes_on_to_the_next_sector_even_when_strict() {
+    let mut rig = rig(Chip::Wd1793, true);
+    let data = pattern(3, 512);
+    rig.write(SECTOR, 17);
+    rig.wait(20);
+    assert_eq!(rig.output(0xB0, data.clone()), 0x10);
+    rig.card.set_strict(false);
+    assert_eq!(
+        [rig.read_sector(17).0, rig.read_sector(18).0].concat(),
+        data
+    );
+}
+
+#[test]
+fn a_search_that_starts_to_forgive_does_not_go_back_in_time() {
+    let mut rig = rig(Chip::Wd1793, true);
+    let track = [&[0; 21], &sector([0, 0, 1, 1], 0xFB, 7)[8..]].concat();
+    rig.format(0x4E, &track);
+    rig.wait(100);
+    rig.start(0x80);
+    rig.wait(50_000);
+    rig.card.set_strict(false);
+    assert!(!rig.card.controller().is_strict() && rig.card.next_event().unwrap() > rig.now);
+    assert_eq!((rig.take(usize::MAX), rig.status()), (vec![7; 256], 0));
+}
+
+#[test]
 fn a_write_that_is_given_during_a_read_is_ignored() {
     let has_written = |rig: &mut Rig| {
         rig.start(0x80);

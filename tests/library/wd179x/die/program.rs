@@ -612,7 +612,8 @@ impl Model {
             self.flags |= if self.type1 { 0 } else { LOST };
             return 0;
         }
-        self.written = false;
+        // A write that lands in this very word is for the next fetch.
+        self.written = !requests || self.loaded[DATA];
         if requests && !self.type1 {
             self.set(Signal::Drq, true);
         }
