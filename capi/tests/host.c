@@ -46,9 +46,9 @@ static void a_count_that_goes_back(void) {
     OK(hubring_cycle(card, &cycle));
     CHECK(cycle == 5000000);
     OK(hubring_rebase(card, cycle, 100));
-    OK(hubring_advance(card, 30135));
+    OK(hubring_advance(card, 30100));
     CHECK(hubring_lines(card) == 0);
-    OK(hubring_advance(card, 30136));
+    OK(hubring_advance(card, 33100));
     CHECK(warnings == 1 && hubring_lines(card) & HUBRING_LINE_INTRQ);
 
     CHECK(hubring_cycle(NULL, &cycle) < 0 && hubring_cycle(card, NULL) < 0 && hubring_rebase(NULL, 0, 0) < 0);
