@@ -1,8 +1,9 @@
 //! What a card allocates.
 
 use allocation_counter::measure;
+use hubring::fs::{Attributes, FileSystem, FormatOptions, Volume};
 use hubring::wd179x::Chip;
-use hubring::{Card, Clock, SectorDevice, coco, diskii};
+use hubring::{Card, Clock, HardDisk, SectorDevice, coco, diskii};
 
 use crate::common::pattern;
 use crate::support::{driver, load};
@@ -80,4 +81,25 @@ fn a_720_kb_disk_takes_under_4_mb_and_its_clone_almost_nothing() {
         "{}",
         used.bytes_max
     );
+}
+
+/// Listing a directory allocates for each entry, so this counts the work without timing it.
+#[test]
+fn replacing_ten_times_the_files_of_a_directory_is_ten_times_the_work() {
+    let allocations = |files: usize| {
+        let mut disk = HardDisk::blank(8000).unwrap();
+        let options = FormatOptions::default();
+        let mut volume = Volume::format(&mut disk, FileSystem::ProDos, &options).unwrap();
+        volume.make_directory("D", &Attributes::default()).unwrap();
+        let mut put_all = || {
+            for file in 0..files {
+                let path = format!("D/F{file}");
+                volume.put(&path, b"x", &Attributes::default()).unwrap();
+            }
+        };
+        put_all();
+        measure(put_all).count_total
+    };
+    let (few, many) = (allocations(50), allocations(500));
+    assert!(many < 15 * few, "{few}, then {many}");
 }

@@ -130,7 +130,8 @@ impl<'a> Volume<'a> {
 
     /// Those of a file's flags that outlast its contents.
     fn lasting_flags(&mut self, file: &Entry) -> Result<Vec<&'static str>> {
-        let (writer, disk) = self.writer()?;
+        // It only reads, so the index can stay.
+        let (writer, disk) = (writer_of(&*self.system)?, &mut self.disk);
         let mut flags = writer.lasting_flags().to_vec();
         let mut old = Attributes::default();
         if !flags.is_empty() {
