@@ -157,6 +157,7 @@ impl Controller {
     }
 
     /// Whether the chip forgives nothing.
+    #[allow(clippy::misnamed_getters, reason = "the host is told what it has set")]
     pub fn is_strict(&self) -> bool {
         self.engine.wants_strict
     }

@@ -20,6 +20,7 @@ mod write_track;
 
 // What it runs on.
 mod bus;
+mod busy;
 mod data;
 mod diagnostics;
 mod head;
