@@ -37,13 +37,12 @@ pub(super) const fn spread(byte: u8) -> u16 {
     (bits | bits << 1) & 0x5555
 }
 
-/// The MFM cells of each byte, after a zero bit. A clock is written only between two zeros.
+/// The MFM cells of each byte, after a zero bit.
 pub(super) static MFM: [u16; 256] = {
     let mut table = [0; 256];
     let mut byte = 0;
     while byte < table.len() {
-        let data = spread(byte as u8);
-        table[byte] = data | 0xAAAA & !(data << 1 | data >> 1);
+        table[byte] = (mfm_of([byte as u8, 0, 0, 0], false) >> 48) as u16;
         byte += 1;
     }
     table
@@ -51,14 +50,15 @@ pub(super) static MFM: [u16; 256] = {
 
 /// The MFM cells of four bytes, after a byte whose last data bit was `previous`.
 #[inline(always)]
-pub(crate) fn mfm_of(bytes: [u8; 4], previous: bool) -> u64 {
-    let mut data = u64::from(u32::from_be_bytes(bytes));
+pub(crate) const fn mfm_of(bytes: [u8; 4], previous: bool) -> u64 {
+    let mut data = u32::from_be_bytes(bytes) as u64;
     data = (data | data << 16) & 0x0000_FFFF_0000_FFFF;
     data = (data | data << 8) & 0x00FF_00FF_00FF_00FF;
     data = (data | data << 4) & 0x0F0F_0F0F_0F0F_0F0F;
     data = (data | data << 2) & 0x3333_3333_3333_3333;
     data = (data | data << 1) & 0x5555_5555_5555_5555;
-    let beside_a_one = data << 1 | data >> 1 | u64::from(previous) << 63;
+    // A clock is written only between two zeros.
+    let beside_a_one = data << 1 | data >> 1 | (previous as u64) << 63;
     data | 0xAAAA_AAAA_AAAA_AAAA & !beside_a_one
 }
 
