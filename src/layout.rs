@@ -165,10 +165,8 @@ impl DiskLayout {
             geometry.medium = Medium::HighDensity;
         }
         geometry.cylinders = match geometry.medium {
-            Medium::EightInch => 77,
-            Medium::HighDensity | Medium::Apple35 => 80,
-            _ if self.name() == Layout::DSKINIT.name => 40,
-            _ => 35,
+            Medium::FiveInch if self.name() == Layout::DSKINIT.name => 40,
+            medium => medium.facts().usual_cylinders,
         };
         geometry
     }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use hubring::image::{self, Capture, Contents, Format, LoadError, LoadOptions, Loaded};
+use hubring::image::{self, Capture, Contents, Format, LoadError, LoadOptions, Loaded, ThreeInch};
 use hubring::{Disk, LogLevel};
 
 use crate::bytes::{borrow, fixed_text, place, text};
@@ -69,17 +69,11 @@ pub(crate) unsafe fn load(
 ) -> Result<(Disk, Lines)> {
     let mut options = LoadOptions::default();
     options.extension = unsafe { text(extension) }.map(|text| text.trim_start_matches('.').into());
-    // Whatever its name, a file of this size with no header can only be blocks.
-    if three_inch && [409_600, 819_200].contains(&length) {
-        options.extension = Some("po".into());
+    if three_inch {
+        options.three_inch = ThreeInch::BySize;
     }
-    let mut loaded = image::load(unsafe { borrow(data, length) }?, &options)
+    let loaded = image::load(unsafe { borrow(data, length) }?, &options)
         .map_err(|error| fail(HUBRING_ERROR_LOAD, error))?;
-    if let (true, Contents::HardDisk(blocks)) = (three_inch, &loaded.contents)
-        && let Some(disk) = blocks.to_floppy()
-    {
-        loaded.contents = Contents::Floppy(disk);
-    }
     floppy(loaded)
 }
 

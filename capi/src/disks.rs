@@ -62,7 +62,7 @@ fn no_disk(drive: u32) -> Failure {
 
 fn insert(card: &mut HubringCard, cycle: u64, drive: u32, disk: Disk) -> Result {
     state(card, cycle, drive)?;
-    if (disk.medium() == Medium::Apple35) != card.card.card().is_three_inch(drive as usize) {
+    if !card.card.card().fits(drive as usize, disk.medium()) {
         let cause = format!("drive {drive} does not take this {} disk", disk.medium());
         return Err(fail(HUBRING_ERROR_LOAD, cause));
     }
@@ -87,7 +87,7 @@ pub unsafe extern "C" fn hubring_insert(
     write_protect: bool,
 ) -> i32 {
     let call = |card: &mut HubringCard| {
-        let three_inch = card.card.card().is_three_inch(drive as usize);
+        let three_inch = card.card.card().fits(drive as usize, Medium::Apple35);
         let (mut disk, lines) = unsafe { containers::load(data, length, extension, three_inch) }?;
         for (level, text) in lines {
             card.say(level, text);

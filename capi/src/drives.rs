@@ -73,7 +73,7 @@ pub unsafe extern "C" fn hubring_set_spindle(
             )));
         }
         if !card.set_spindle(cycle, drive as usize, rpm, drift) {
-            return Err(match card.is_three_inch(drive as usize) {
+            return Err(match card.fits(drive as usize, hubring::Medium::Apple35) {
                 true => bad("a 3.5-inch drive sets its own speed"),
                 false => no_drive(drive),
             });

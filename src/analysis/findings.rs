@@ -44,11 +44,8 @@ impl Norm {
     }
 
     fn is_unwritten(&self, sector: &Sector) -> bool {
-        let may_be = match sector.encoding {
-            Encoding::FiveAndThree => true,
-            Encoding::SixAndTwo => self.leaves_data_out,
-            Encoding::Fm | Encoding::Mfm | Encoding::Apple35 => false,
-        };
+        let may_be = sector.encoding == Encoding::FiveAndThree
+            || sector.encoding == Encoding::SixAndTwo && self.leaves_data_out;
         may_be && sector.data.is_none()
     }
 }
@@ -145,8 +142,7 @@ fn track_and_side(track: &mut TrackReport) {
     let what = format!("the ID says track {said}");
     track.add_for(&slots, Error, Problem::Misnumbered, &what);
 
-    // A Disk II disk has its volume number in that byte.
-    if !track.is_apple() || track.encoding == Some(Encoding::Apple35) {
+    if !track.encoding.is_some_and(|code| code.facts().has_volume) {
         let side = track.side.0;
         let slots = track.slots(|s| s.sector.id_ok && s.sector.id.side != side);
         let said = ranges(slots.iter().map(|&n| track.sectors[n].sector.id.side));

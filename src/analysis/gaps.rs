@@ -8,7 +8,6 @@ use crate::Disk;
 use crate::Severity::{Error, Warning};
 use crate::encoding::ibm::Density;
 use crate::encoding::ibm::layout::nominal_cells;
-use crate::encoding::nibble::{Track, zoned};
 use crate::media::Format;
 use crate::sector::Encoding;
 
@@ -66,7 +65,7 @@ pub(super) fn examine(track: &mut TrackReport, disk: &Disk) {
         // A nibble image gives every track one length, whatever the disk had.
         let format = disk.format();
         if !matches!(format, Some(Format::Nib | Format::Nb2 | Format::TwoMg)) {
-            apple_length(track);
+            apple_length(track, disk);
         }
         return;
     }
@@ -177,11 +176,12 @@ fn apple_gaps(track: &mut TrackReport) {
 }
 
 /// Some duplicators wrote short cells, and drives read them, so this is no error.
-fn apple_length(track: &mut TrackReport) {
-    let nominal = match track.encoding {
-        Some(Encoding::Apple35) => zoned::rate(track.cylinder).bits(),
-        _ => Track::NOMINAL_CELLS,
+fn apple_length(track: &mut TrackReport, disk: &Disk) {
+    let Some(surface) = disk.apple() else {
+        return;
     };
+    let position = surface.position(track.cylinder, track.side);
+    let nominal = surface.rate(position).bits();
     if track.cells > with_spread(nominal) {
         let message = format!(
             "{} cells are more than the {nominal} that a drive writes in one turn",

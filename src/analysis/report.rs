@@ -57,10 +57,7 @@ impl TrackReport {
     }
 
     pub(super) fn is_apple(&self) -> bool {
-        matches!(
-            self.encoding,
-            Some(Encoding::FiveAndThree | Encoding::SixAndTwo | Encoding::Apple35)
-        )
+        self.encoding.is_some_and(|code| code.facts().is_nibbles)
     }
 
     /// The sectors whose ID fields are sound.

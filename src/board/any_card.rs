@@ -5,6 +5,7 @@ use core::ops::RangeInclusive;
 use super::AnyCard;
 use crate::disk_port::Chip;
 use crate::disk_port::engine::FIRST_THREE_INCH;
+use crate::sector::Medium;
 use crate::wd179x::{self, DriveSpec};
 use crate::{Disk, TrackPitch, diskii, iwm};
 
@@ -176,9 +177,12 @@ impl AnyCard {
         }
     }
 
-    /// Whether the drive in that place is an Apple 3.5 Drive.
-    pub fn is_three_inch(&self, drive: usize) -> bool {
-        self.model().has_disk_port() && (FIRST_THREE_INCH..self.drive_places()).contains(&drive)
+    /// Whether such a disk goes in the drive in that place. An Apple 3.5 Drive takes only its own
+    /// disks, and no other drive takes those.
+    pub fn fits(&self, drive: usize, medium: Medium) -> bool {
+        let places = FIRST_THREE_INCH..self.drive_places();
+        let is_three_inch = self.model().has_disk_port() && places.contains(&drive);
+        is_three_inch == medium.facts().is_three_inch
     }
 
     /// Whether it is a WD179x with no board, whose pins are the host's to drive.

@@ -135,6 +135,15 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+impl Command {
+    fn uses_a_controller(&self) -> bool {
+        !matches!(
+            self,
+            Self::Convert(_) | Self::Merge(_) | Self::Diff(_) | Self::Tracks(_)
+        )
+    }
+}
+
 /// Refuses, or points out, the common options that a command never has a use for.
 fn check_options(command: &Command, common: &Common) -> Result<()> {
     let is_for_whole_image = matches!(
@@ -160,7 +169,7 @@ fn check_options(command: &Command, common: &Common) -> Result<()> {
     }
     let fs = ("--fs", common.fs.is_some());
     match command {
-        Command::Convert(_) | Command::Merge(_) | Command::Diff(_) | Command::Tracks(_) => {
+        _ if !command.uses_a_controller() => {
             let why = "this command uses no controller";
             if common.record.is_some() {
                 return Err(Failure::new(format_args!(
@@ -185,6 +194,11 @@ fn check_options(command: &Command, common: &Common) -> Result<()> {
 
 pub fn run(command: &Command, common: &Common) -> Result {
     check_options(command, common)?;
+    // It would still change how a 3.5-inch disk's blocks are loaded.
+    let common = &Common {
+        via: common.via.filter(|_| command.uses_a_controller()),
+        ..common.clone()
+    };
     let out = &mut Out::new();
     let result = match command {
         Command::Info(args) => args.run(common, out),

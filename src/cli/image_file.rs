@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use hubring::image::{
     self, Capture, Contents, Doubt, Format, LoadError, LoadOptions, Loaded, Loss, Remark,
-    SaveError, Saved, Setting,
+    SaveError, Saved, Setting, ThreeInch,
 };
 use hubring::intake::File;
 use hubring::{Disk, HardDisk, Medium};
@@ -61,6 +61,10 @@ impl Image {
         let mut options = common.shape();
         options.extension = extension(path);
         options.unwrap = common.unwrap;
+        // Unless a controller is asked for, a 400K or 800K disk's blocks are reached directly.
+        if matches!(common.via, Some(Via::Controller | Via::Iwm)) {
+            options.three_inch = ThreeInch::IfBlocks;
+        }
         if let Some(name) = &common.container {
             options.format = container_to_read(name, &bytes, &options);
         }
@@ -75,13 +79,6 @@ impl Image {
         if let Err(contradiction) = options.check(&loaded.contents) {
             let text = contradiction.to_string();
             loaded.remarks.retain(|remark| remark.text != text);
-        }
-        // Unless a controller is asked for, a 400K or 800K disk's blocks are reached directly.
-        if matches!(common.via, Some(Via::Controller | Via::Iwm))
-            && let Contents::HardDisk(blocks) = &loaded.contents
-            && let Some(floppy) = blocks.to_floppy()
-        {
-            loaded.contents = Contents::Floppy(floppy);
         }
         if common.volume.is_some() {
             accept_joined(&mut loaded);
@@ -164,25 +161,9 @@ impl Image {
         }
     }
 
-    /// Takes blocks as the 3.5-inch disk that they are, if `other` is one, so that the two have the same sectors.
-    pub fn match_medium(&mut self, other: &Contents) {
-        if let (Contents::HardDisk(blocks), Contents::Floppy(other)) = (&self.contents, other)
-            && let Some(floppy) = blocks
-                .to_floppy()
-                .filter(|disk| disk.medium() == other.medium())
-        {
-            self.contents = Contents::Floppy(floppy);
-        }
-    }
-
     pub fn floppy(self) -> Result<Disk> {
-        match self.contents {
-            Contents::Floppy(disk) => Ok(disk),
-            Contents::HardDisk(blocks) => blocks
-                .to_floppy()
-                .ok_or(LoadError::NotAFloppy)
-                .in_file(&self.path),
-        }
+        let floppy = self.contents.into_floppy();
+        floppy.ok_or(LoadError::NotAFloppy).in_file(&self.path)
     }
 }
 
@@ -201,7 +182,7 @@ pub fn unmet_option(contents: &Contents, common: &Common) -> Option<String> {
     Some(format!("--{name} {given}, as it is {found}"))
 }
 
-fn usual_format(contents: &Contents) -> Format {
+pub fn usual_format(contents: &Contents) -> Format {
     match contents {
         Contents::Floppy(disk) => disk.usual_format(),
         Contents::HardDisk(disk) => disk.format(),
@@ -287,10 +268,7 @@ pub fn extension(path: &Path) -> Option<String> {
 /// The container for a new file. One of the same family as the source keeps its version.
 pub fn container_for(path: &Path, medium: Medium, source: Option<Format>) -> Result<Format> {
     let extension = extension(path).unwrap_or_default();
-    let named = match medium {
-        Medium::Apple35 => Disk::blank(medium).format_named(&extension),
-        _ => Format::from_extension(&extension, medium == Medium::Apple),
-    };
+    let named = Disk::blank(medium).format_named(&extension);
     match (named, source) {
         (Some(Format::Woz2), Some(Format::Woz1)) => Ok(Format::Woz1),
         (Some(Format::Hfe), Some(Format::Hfe3)) => Ok(Format::Hfe3),

@@ -13,9 +13,7 @@ use crate::encoding::ibm::layout::nominal_cells;
 use crate::encoding::nibble::zoned::code::TWO_SIDES;
 use crate::encoding::{Cells, ibm};
 use crate::media::{Disk, Format, Surface};
-use crate::sector::{
-    Cylinder, Encoding, Geometry, Medium, Sector, SectorId, Side, TrackShape, sort_few,
-};
+use crate::sector::{Cylinder, Geometry, Medium, Sector, SectorId, Side, TrackShape, sort_few};
 
 /// The loss of an unformatted track that has come back with sectors.
 pub(super) const NO_SECTORS: &str = "the absence of any sector";
@@ -394,21 +392,16 @@ fn describe(sector: &Sector, track: &[Sector], spare: &[Sector]) -> String {
 }
 
 fn describe_id(sector: &Sector) -> String {
-    let second_byte = match sector.encoding {
-        Encoding::Fm | Encoding::Mfm => "side",
-        Encoding::Apple35 => {
-            let SectorId {
-                track,
-                side,
-                size_code,
-                ..
-            } = sector.id;
-            return format!("the address (track {track}, side {side}, format {size_code:02X})");
-        }
-        _ => "volume",
-    };
-    format!(
-        "the ID (track {}, {second_byte} {})",
-        sector.id.track, sector.id.side
-    )
+    let SectorId {
+        track,
+        side,
+        size_code,
+        ..
+    } = sector.id;
+    let facts = sector.encoding.facts();
+    if facts.fixed_size.is_some() {
+        return format!("the address (track {track}, side {side}, format {size_code:02X})");
+    }
+    let second_byte = if facts.has_volume { "volume" } else { "side" };
+    format!("the ID (track {track}, {second_byte} {side})")
 }

@@ -4,9 +4,10 @@ use alloc::format;
 
 use super::error::LoadError;
 use super::ibm::{claims, imd, probe};
-use super::input::{LoadOptions, Remarks, Setting};
+use super::input::{LoadOptions, Remarks, Setting, ThreeInch};
 use super::{apple, foreign, table};
 use crate::media::Format;
+use crate::signature::mac;
 
 /// A plain image begins with some file's contents, which can look like any header.
 pub(super) fn is_plain(bytes: &[u8]) -> bool {
@@ -30,6 +31,10 @@ pub(super) fn format(
     }
     if let Some(refusal) = foreign::refusal(bytes, options) {
         return Err(refusal);
+    }
+    let is_for_drive = options.three_inch == ThreeInch::BySize;
+    if apple::blocks::sides(bytes).is_some() && (is_for_drive || mac::has_volume(bytes)) {
+        return Ok(Format::Po);
     }
     let extension = options.extension.as_deref().unwrap_or_default();
     let named = Format::from_extension(extension, false);

@@ -19,7 +19,7 @@ pub enum Contents {
 
 impl Contents {
     /// The floppy, or the one that a hard disk [can be](HardDisk::to_floppy).
-    pub(crate) fn into_floppy(self) -> Option<Disk> {
+    pub fn into_floppy(self) -> Option<Disk> {
         match self {
             Self::Floppy(disk) => Some(disk),
             Self::HardDisk(disk) => disk.to_floppy(),
@@ -47,6 +47,21 @@ pub struct LoadOptions {
     pub first_sector: Option<u8>,
     /// Forgets a MacBinary wrapper, so that the image is saved without it.
     pub unwrap: bool,
+    /// When a file of 400K or 800K is an Apple 3.5-inch floppy. A WOZ file says so itself.
+    pub three_inch: ThreeInch,
+}
+
+/// When 400K or 800K of blocks load as the floppy that they [can be](HardDisk::to_floppy).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ThreeInch {
+    /// They load as a hard disk.
+    #[default]
+    Never,
+    /// If they are in a PO, 2MG or DiskCopy file.
+    IfBlocks,
+    /// The file is for an Apple 3.5 Drive, so one of that size with no header is PO, whatever its name.
+    BySize,
 }
 
 /// A file, and the container that it is in.

@@ -7,7 +7,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::error::LoadError;
-use super::input::{Contents, Doubt, Input, LoadOptions, Remark, Remarks};
+use super::input::{Contents, Doubt, Input, LoadOptions, Remark, Remarks, ThreeInch};
 use super::mac_binary::{self, Wrapper};
 use super::{detect, table};
 use crate::media::{Disk, Format, HardDisk};
@@ -89,6 +89,12 @@ fn load_file(mut file: Cow<'_, [u8]>, options: &LoadOptions) -> Result<Loaded, L
             }
         }
     }
+    if options.three_inch != ThreeInch::Never
+        && let Contents::HardDisk(blocks) = &contents
+        && let Some(floppy) = blocks.to_floppy()
+    {
+        contents = Contents::Floppy(floppy);
+    }
     // A host may give one shape for all its plain images, and still load other files.
     if let Err(contradiction) = options.check(&contents) {
         remarks.note(format!("{contradiction}"));
@@ -126,7 +132,7 @@ fn load_image(
 impl Disk {
     /// Loads a floppy image in any container. [`load`] takes overrides and reports its guesses.
     ///
-    /// The blocks of an Apple 3.5-inch disk count as a hard disk: see [`HardDisk::to_floppy`].
+    /// The blocks of an Apple 3.5-inch disk count as a hard disk: see [`ThreeInch`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
         match load(bytes, &LoadOptions::default())?.contents {
             Contents::Floppy(disk) => Ok(disk),

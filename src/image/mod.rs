@@ -42,7 +42,7 @@ mod track_view;
 mod write_back;
 
 pub use error::{LoadError, Loss, SaveError};
-pub use input::{Contents, Doubt, LoadOptions, Remark, Setting};
+pub use input::{Contents, Doubt, LoadOptions, Remark, Setting, ThreeInch};
 pub use load::{Loaded, MAX_BYTES, load, load_owned};
 pub use note::{Note, NoteKind};
 pub use part::save_part;

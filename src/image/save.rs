@@ -151,9 +151,7 @@ fn attempt_bare(disk: &Disk, format: Format) -> Result<Attempt, SaveError> {
     let File { bytes, comparison } = file;
     note_detail(disk, &comparison, &mut left_out);
     left_out.losses = comparison.losses;
-    if left_out.losses.is_empty() {
-        check_guess(disk, &bytes, &mut left_out);
-    }
+    check_guess(disk, &bytes, &mut left_out);
     if disk.extent() != original.extent() {
         leave_out_odd_positions(original, &mut left_out);
     }
@@ -222,7 +220,8 @@ fn check_guess(disk: &Disk, bytes: &[u8], left_out: &mut LeftOut) {
     let extension = reload::extension(disk, format);
     let guessed = reload::guessed_format(bytes, extension);
     let misread = || Comparison::of_file(disk, reload::unaided(bytes, extension).as_ref(), format);
-    if guessed == Some(format) || misread().losses.is_empty() {
+    let is_known = |loss: &Loss| left_out.losses.contains(loss);
+    if guessed == Some(format) || misread().losses.iter().all(is_known) {
         return;
     }
     let other = guessed.map_or("no disk image".into(), |other| format!("{other}"));

@@ -83,9 +83,9 @@ impl Disk {
 
     /// A disk that has never been formatted. [`Medium::HardDisk`] gives a 5.25-inch one.
     pub fn blank(medium: Medium) -> Self {
-        let surface = match medium {
-            Medium::Apple | Medium::Apple35 => Surface::Apple(AppleSurface::new(medium)),
-            _ => Surface::Ibm(IbmSurface::new(medium)),
+        let surface = match medium.is_apple() {
+            true => Surface::Apple(AppleSurface::new(medium)),
+            false => Surface::Ibm(IbmSurface::new(medium)),
         };
         let mut disk = Self::new(surface, None);
         disk.note_origin();

@@ -2,6 +2,7 @@
 //!
 //! It lies here because a [`HardDisk`](super::HardDisk) is its own file, and must keep the checksums right.
 
+use crate::encoding::nibble::zoned::layout::USUAL_INTERLEAVE;
 use crate::packed::big_endian::{U16, U32};
 use crate::packed::{Packed, Pod, Zeroable};
 
@@ -33,6 +34,14 @@ impl Header {
         let (data, rest) = body.split_at(body.len().min(self.data_size.get() as usize));
         let (tags, rest) = rest.split_at(rest.len().min(self.tag_size.get() as usize));
         [data, tags, rest]
+    }
+
+    /// That of a 400K or 800K disk, or the usual one if the file states none that is likely.
+    pub fn interleave(&self) -> u8 {
+        match self.format_byte & 0x0F {
+            places @ 1..=4 => places,
+            _ => USUAL_INTERLEAVE,
+        }
     }
 
     /// The header with the right checksums for what follows it.

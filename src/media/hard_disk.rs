@@ -4,8 +4,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::{Format, diskcopy};
+use crate::packed::Packed;
 use crate::sector::{
-    Encoding, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError, TrackShape,
+    Encoding, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError, Tags, TrackShape,
 };
 
 /// Bytes in a sector, and sectors in a cylinder.
@@ -114,6 +115,36 @@ impl HardDisk {
         &self.bytes[self.data.clone()]
     }
 
+    pub(crate) fn diskcopy_header(&self) -> Option<diskcopy::Header> {
+        let (header, _) = diskcopy::Header::split_from(&self.bytes[self.image()])?;
+        (self.format == Format::DiskCopy).then_some(header)
+    }
+
+    /// The tags of its blocks, as far as the file has them.
+    pub(crate) fn tags(&self) -> &[u8] {
+        let stated = self.diskcopy_header().map_or(0, |h| h.tag_size.get());
+        let rest = &self.bytes[self.data.end..self.image().end];
+        &rest[..rest.len().min(stated as usize)]
+    }
+
+    /// Changes a block's tags, as far as the file has them.
+    pub(crate) fn set_tags(&mut self, block: usize, new: &Tags) {
+        let (start, length) = (self.data.end, self.tags().len());
+        let mut all = self.bytes[start..][..length].chunks_mut(new.len());
+        if let Some(old) = all.nth(block).filter(|old| !new.starts_with(old)) {
+            old.copy_from_slice(&new[..old.len()]);
+            self.note_change();
+        }
+    }
+
+    fn note_change(&mut self) {
+        if self.format == Format::DiskCopy {
+            let image = self.image();
+            diskcopy::seal(&mut self.bytes[image]);
+        }
+        self.modified = true;
+    }
+
     /// Whether the file says that it must not be written to.
     pub fn is_write_protected(&self) -> bool {
         self.write_protected
@@ -187,11 +218,7 @@ impl SectorDevice for HardDisk {
             overwritten.push((((range.start - self.data.start) / SECTOR) as u32, old));
         }
         self.bytes[range].copy_from_slice(data);
-        if self.format == Format::DiskCopy {
-            let image = self.image();
-            diskcopy::seal(&mut self.bytes[image]);
-        }
-        self.modified = true;
+        self.note_change();
         Ok(())
     }
 }

@@ -5,72 +5,8 @@ use core::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::address::{Cylinder, SectorAddress, Side};
-
-/// How bytes become bit cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Encoding {
-    /// Single density.
-    Fm,
-    /// Double density.
-    Mfm,
-    /// Apple's 13-sector nibble code.
-    FiveAndThree,
-    /// Apple's 16-sector nibble code.
-    SixAndTwo,
-    /// The nibble code of Apple's 3.5-inch disks, with 12 bytes of tags before each 512.
-    Apple35,
-}
-
-impl fmt::Display for Encoding {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Fm => "FM",
-            Self::Mfm => "MFM",
-            Self::FiveAndThree => "5-and-3",
-            Self::SixAndTwo => "6-and-2",
-            Self::Apple35 => "3.5 GCR",
-        })
-    }
-}
-
-/// The kind of disk, which decides the drive and the controller that can read it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Medium {
-    /// 5.25 or 3.5 inches, 250 kbit/s MFM at 300 rpm.
-    FiveInch,
-    /// 8 inches, 500 kbit/s MFM at 360 rpm.
-    EightInch,
-    /// 3.5 inches, 500 kbit/s MFM at 300 rpm.
-    HighDensity,
-    /// 5.25 inches, for the Disk II.
-    Apple,
-    /// Numbered sectors that no floppy drive takes.
-    HardDisk,
-    /// 3.5 inches and 400K or 800K, for the IWM. Its tracks have 12 sectors, and one fewer every 16 cylinders.
-    Apple35,
-}
-
-impl Medium {
-    /// Whether it holds nibbles, for a Disk II or an IWM.
-    pub fn is_apple(self) -> bool {
-        matches!(self, Self::Apple | Self::Apple35)
-    }
-}
-
-impl fmt::Display for Medium {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::FiveInch => "5.25-inch",
-            Self::EightInch => "8-inch",
-            Self::HighDensity => "high-density",
-            Self::Apple => "Apple 5.25-inch",
-            Self::HardDisk => "hard disk",
-            Self::Apple35 => "Apple 3.5-inch",
-        })
-    }
-}
+use super::encoding::Encoding;
+use super::medium::Medium;
 
 /// How closely the tracks of a 5.25-inch disk lie, or how far a drive steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -118,13 +54,8 @@ impl TrackShape {
         size: 256,
     };
 
-    pub(crate) const fn apple_35(cylinder: Cylinder) -> Self {
-        Self {
-            encoding: Encoding::Apple35,
-            sectors: 12 - if cylinder.0 < 80 { cylinder.0 / 16 } else { 4 },
-            first: 0,
-            size: 512,
-        }
+    pub(crate) fn apple_35(cylinder: Cylinder) -> Self {
+        Geometry::apple_35(1).shape(cylinder, Side(0))
     }
 
     /// The sector numbers, ascending.
@@ -160,7 +91,7 @@ pub struct Geometry {
     pub cylinders: u16,
     /// Sides: 1 or 2.
     pub sides: u8,
-    /// The usual shape of a track beyond cylinder 0.
+    /// The usual shape of a track beyond cylinder 0. On a disk with zones, that of the outermost.
     pub track: TrackShape,
     /// The shapes of cylinder 0's two sides, which many systems keep in single density.
     pub cylinder0: [TrackShape; 2],
@@ -193,12 +124,13 @@ impl Geometry {
     }
 
     pub(crate) const fn apple_35(sides: u8) -> Self {
-        Self::new(
-            Medium::Apple35,
-            80,
-            sides,
-            TrackShape::apple_35(Cylinder(0)),
-        )
+        let outermost = TrackShape {
+            encoding: Encoding::Apple35,
+            sectors: 12,
+            first: 0,
+            size: 512,
+        };
+        Self::new(Medium::Apple35, 80, sides, outermost)
     }
 
     /// If side 1 of cylinder 0 goes on with side 0's sector numbers, makes every cylinder do so.
@@ -212,8 +144,14 @@ impl Geometry {
 
     /// The shape of one track.
     pub fn shape(&self, cylinder: Cylinder, side: Side) -> TrackShape {
+        if let Some(zones) = self.medium.facts().zones {
+            let zone = (cylinder.0 / zones.cylinders).min(zones.count - 1);
+            return TrackShape {
+                sectors: self.track.sectors.saturating_sub(zone),
+                ..self.track
+            };
+        }
         match (cylinder, side) {
-            _ if self.medium == Medium::Apple35 => TrackShape::apple_35(cylinder),
             (Cylinder(0), _) => self.cylinder0[usize::from(side.0 & 1)],
             (_, Side(1)) => self.side1.unwrap_or(self.track),
             _ => self.track,
@@ -276,8 +214,8 @@ impl fmt::Display for Geometry {
             f,
             "{medium}, {cylinders} cylinders, {sides} side{plural}, {track}"
         )?;
-        if *medium == Medium::Apple35 {
-            return f.write_str(", and one fewer every 16 cylinders");
+        if let Some(zones) = medium.facts().zones {
+            return write!(f, ", and one fewer every {} cylinders", zones.cylinders);
         }
         if let Some(shape) = self.side1 {
             write!(f, "; side 1: {shape}")?;

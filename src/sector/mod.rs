@@ -2,13 +2,17 @@
 
 mod address;
 mod device;
+mod encoding;
 mod geometry;
+mod medium;
 mod order;
 mod record;
 
 pub use address::{Cylinder, SectorAddress, Side};
 pub use device::{Fault, SectorDevice, SectorError};
-pub use geometry::{Encoding, Geometry, Medium, TrackPitch, TrackShape};
+pub use encoding::Encoding;
+pub use geometry::{Geometry, TrackPitch, TrackShape};
+pub use medium::Medium;
 pub(crate) use order::{commonest, sort_few};
 pub(crate) use record::Tags;
 pub use record::{Sector, SectorId};

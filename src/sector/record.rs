@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::geometry::Encoding;
+use super::encoding::Encoding;
 
 /// What an ID field (on an Apple disk, an address field) says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -71,13 +71,15 @@ impl Sector {
         }
     }
 
-    /// The size of the data field, or the size that a controller would give it.
+    /// The bytes that a controller would read, going by the ID.
+    pub fn stated_size(&self) -> usize {
+        let by_code = 128 << (self.id.size_code & 3);
+        self.encoding.facts().fixed_size.unwrap_or(by_code)
+    }
+
+    /// The size of the data field or, with none, the stated one.
     pub(crate) fn size(&self) -> usize {
-        match &self.data {
-            Some(data) => data.len(),
-            None if self.encoding == Encoding::Apple35 => 512,
-            None => 128 << (self.id.size_code & 3),
-        }
+        self.data.as_ref().map_or(self.stated_size(), Vec::len)
     }
 
     /// Whether it has both fields, and each is good.

@@ -8,6 +8,7 @@ pub(crate) mod dos;
 pub(crate) mod dragondos;
 pub(crate) mod fat;
 pub(crate) mod flex;
+pub(crate) mod mac;
 pub(crate) mod oasis;
 pub(crate) mod os9;
 pub(crate) mod pascal;

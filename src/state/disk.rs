@@ -12,7 +12,7 @@ use crate::encoding::nibble::{self, Rate, Recording};
 use crate::media::apple::{self, AppleSurface};
 use crate::media::ibm::{self, IbmSurface, StoredTrack};
 use crate::media::{Disk, Format, Source, Surface};
-use crate::sector::{Encoding, Geometry, Medium, Sector, Tags, TrackPitch};
+use crate::sector::{Geometry, Medium, Sector, Tags, TrackPitch};
 
 const TRACKS: Impossible = "a disk has too many tracks";
 
@@ -142,10 +142,13 @@ fn store_sectors(sectors: &[Sector], contents: &mut Writer) -> Vec<v2::Sector> {
         id: sector.id,
         encoding: sector.encoding,
         id_ok: sector.id_ok,
-        length: sector.data.as_ref().map(|data| match sector.encoding {
-            Encoding::Apple35 => contents.bytes(&sector.tags) + contents.bytes(data),
-            _ => contents.bytes(data),
-        }),
+        length: sector
+            .data
+            .as_ref()
+            .map(|data| match sector.encoding.facts().has_tags {
+                true => contents.bytes(&sector.tags) + contents.bytes(data),
+                false => contents.bytes(data),
+            }),
         mark: sector.mark,
         data_ok: sector.data_ok,
         altered_prologue: sector.altered_prologue,
@@ -163,7 +166,7 @@ fn restore_sectors(
             .map(|length| contents.bytes(length))
             .transpose()?;
         let mut tags = Tags::default();
-        if let Some(bytes) = data.filter(|_| stored.encoding == Encoding::Apple35) {
+        if let Some(bytes) = data.filter(|_| stored.encoding.facts().has_tags) {
             let (first, block) = bytes.split_first_chunk().ok_or("a sector lacks its tags")?;
             (tags, data) = (*first, Some(block));
         }

@@ -7,7 +7,7 @@ use super::options::ReplayOptions;
 use super::playback::{Outcome, Playback};
 use super::{exact, paced};
 use crate::disk_port::engine::FIRST_THREE_INCH;
-use crate::{Card, Clock, Disk, Medium};
+use crate::{Card, Clock, Disk};
 
 pub(super) fn replay(
     mut header: Header,
@@ -58,7 +58,7 @@ pub(super) fn replay(
 
 /// Adds a disk that the trace does not name, in the first drive of its kind.
 fn put_in_a_drive(header: &mut Header, disk: &Disk) {
-    let drive = if disk.medium() == Medium::Apple35 {
+    let drive = if disk.medium().facts().is_three_inch {
         FIRST_THREE_INCH
     } else {
         0

@@ -34,7 +34,10 @@ export interface LoadOptions {
   sectorSize?: number | undefined;
   /** The lowest sector number in a plain sector image. */
   firstSector?: number | undefined;
-  /** A PO, 2MG or DiskCopy file of 400K or 800K is an Apple 3.5-inch floppy, and not a hard disk. */
+  /**
+   * A PO, 2MG or DiskCopy file of 400K or 800K is an Apple 3.5-inch floppy, and not a hard disk. To `Disk.load`, so is
+   * any file of that size with no header.
+   */
   threeInch?: boolean | undefined;
 }
 

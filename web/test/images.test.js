@@ -172,3 +172,18 @@ test("a merge takes what most dumps have, and says which it rejected", () => {
   const apple = DiskImage.load(bytesOf("samples/hello.do"));
   assert.throws(() => DiskImage.merge([image, apple]), { code: "unsupported", message: /not dumps of one disk/ });
 });
+
+test("a file of blocks is compared and merged with a 3.5-inch floppy as one", () => {
+  const blocks = new Uint8Array(819_200).fill(7, 1000, 2000);
+  const floppy = DiskImage.load(blocks, { name: "a.po", threeInch: true });
+  const hard = DiskImage.load(blocks.with(12 * 512, 1), { name: "b.po" });
+  const at = [{ cylinder: 0, side: 1, sector: 0 }];
+  assert.deepEqual(
+    hard.diff(floppy).sectors.map((each) => each.at),
+    at,
+  );
+  assert.deepEqual(
+    DiskImage.merge([floppy, hard]).disagreements.map((each) => each.at),
+    at,
+  );
+});

@@ -49,6 +49,7 @@ test("a 3.5-inch disk goes only in drive 2 or 3, and waits there once the guest 
   const card = new Iwm();
   assert.throws(() => card.insert(0, 0, load()), { code: "argument" });
   card.insert(0, 2, load());
+  assert.equal(Disk.load(blocks, { name: "a.dsk", threeInch: true }).medium, "apple-3.5");
   card.write(0, 0xc031, 0x40);
   for (const address of [0xc0e9, 0xc0e1, 0xc0e3, 0xc0e5, 0xc0e7]) card.read(1, address);
   assert.deepEqual([card.takeDriveEvents(2, 2).ejects, card.driveState(2, 2).ejected], [1, true]);

@@ -4,8 +4,8 @@ use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::dump::{Dump, Name, Reading, filled_readings, tracks};
-use super::files::{FilePath, Volumes};
+use super::dump::{Dump, Name, Reading, filled_readings, like, tracks};
+use super::files::{FilePath, Volumes, holders};
 use crate::fs::{Attributes, Entry, FileSystem, Metadata, Part, Partition, Salvaged, Volume};
 use crate::image::Contents;
 use crate::ordering::ToSet;
@@ -40,6 +40,8 @@ pub enum Difference {
 pub struct Diff {
     /// By cylinder, side and number. One that neither image can read is not among them.
     pub sectors: Vec<(SectorAddress, Difference)>,
+    /// The files and directories that those sectors are in, on either image.
+    pub holders: BTreeMap<SectorAddress, Vec<FilePath>>,
     /// By volume and path. There are none unless sectors differ.
     pub files: Vec<(FilePath, Difference)>,
     /// The files came to more than 1 GiB, and the rest were not compared.
@@ -47,8 +49,11 @@ pub struct Diff {
 }
 
 /// Compares two images, whatever their containers. Gaps and the order of sectors do not count.
+///
+/// Beside an Apple 3.5-inch floppy, a file of its blocks is taken as one too, and has its addresses.
 pub fn diff(first: &Contents, second: &Contents, system: Option<FileSystem>) -> Diff {
     let mut diff = Diff::default();
+    let (first, second) = (&*like(first, [second]), &*like(second, [first]));
     let dumps = [first, second].map(Dump::new);
     for (cylinder, side) in tracks(&dumps) {
         let sectors = dumps.each_ref().map(|dump| dump.sectors(cylinder, side));
@@ -66,6 +71,17 @@ pub fn diff(first: &Contents, second: &Contents, system: Option<FileSystem>) -> 
     }
     if diff.sectors.is_empty() {
         return diff;
+    }
+    for image in [first, second] {
+        for (at, files) in holders(image, system, diff.sectors.iter().map(|&(at, _)| at)) {
+            let known = diff.holders.entry(at).or_default();
+            *known = known
+                .drain(..)
+                .chain(files)
+                .into_set()
+                .into_iter()
+                .collect();
+        }
     }
     let [mut first, mut second] = [first, second].map(|image| Volumes::new(image, system));
     let places = first.places.iter().chain(&second.places);

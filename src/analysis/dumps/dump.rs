@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::files::lost_contents;
 use crate::image::Contents;
 use crate::sector::{
-    Cylinder, Encoding, Geometry, Sector, SectorAddress, SectorDevice, SectorId, Side,
+    Cylinder, Encoding, Geometry, Sector, SectorAddress, SectorDevice, SectorId, Side, Tags,
 };
 use crate::{Disk, HardDisk};
 
@@ -81,6 +81,32 @@ fn spoil(sector: &mut Sector) {
     }
 }
 
+/// The block that a hard disk's sector is the first half of. That half stands for the block's tags.
+pub(super) fn block_starting_at(at: SectorAddress) -> Option<usize> {
+    let number = usize::from(at.cylinder.0) * HARD + usize::from(at.sector);
+    number.is_multiple_of(2).then_some(number / 2)
+}
+
+/// An image as it is compared with some others: blocks become the floppy that they also are, if
+/// another is one of that kind.
+pub(super) fn like<'a, 'b>(
+    image: &'a Contents,
+    others: impl IntoIterator<Item = &'b Contents>,
+) -> Cow<'a, Contents> {
+    let Contents::HardDisk(blocks) = image else {
+        return Cow::Borrowed(image);
+    };
+    let floppy = others.into_iter().find_map(|other| match other {
+        Contents::Floppy(other) => blocks
+            .to_floppy()
+            .filter(|own| own.medium() == other.medium()),
+        Contents::HardDisk(_) => None,
+    });
+    floppy.map_or(Cow::Borrowed(image), |disk| {
+        Cow::Owned(Contents::Floppy(disk))
+    })
+}
+
 impl<'a> Dump<'a> {
     pub fn new(contents: &'a Contents) -> Self {
         match contents {
@@ -105,7 +131,7 @@ impl<'a> Dump<'a> {
     }
 
     pub fn sectors(&self, cylinder: Cylinder, side: Side) -> Vec<Sector> {
-        let data = match self {
+        let disk = match self {
             Self::Floppy(disk, lost) => {
                 let mut sectors = disk.sectors(cylinder, side);
                 let is_lost =
@@ -113,10 +139,11 @@ impl<'a> Dump<'a> {
                 sectors.iter_mut().filter(is_lost).for_each(spoil);
                 return sectors;
             }
-            Self::Hard(disk) if side == Side(0) => disk.data(),
-            Self::Hard(_) => &[],
+            Self::Hard(disk) if side == Side(0) => disk,
+            Self::Hard(_) => return Vec::new(),
         };
-        let track = data.chunks(HARD * HARD).nth(cylinder.0.into());
+        let tags = disk.tags().chunks(size_of::<Tags>());
+        let track = disk.data().chunks(HARD * HARD).nth(cylinder.0.into());
         let sectors = (0..=u8::MAX).zip(track.unwrap_or_default().chunks_exact(HARD));
         let sector = |(sector, data): (u8, &[u8])| {
             let id = SectorId {
@@ -125,7 +152,12 @@ impl<'a> Dump<'a> {
                 sector,
                 size_code: 1,
             };
-            Sector::new(id, Encoding::Mfm, data.to_vec())
+            let mut new = Sector::new(id, Encoding::Mfm, data.to_vec());
+            let block = block_starting_at(SectorAddress::new(cylinder.0, 0, sector));
+            if let Some(own) = block.and_then(|block| tags.clone().nth(block)) {
+                new.tags[..own.len()].copy_from_slice(own);
+            }
+            new
         };
         sectors.map(sector).collect()
     }

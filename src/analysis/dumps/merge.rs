@@ -1,10 +1,11 @@
 //! One disk from the best reading of each sector in several dumps.
 
+use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::dump::{Dump, Name, Reading, readings, tracks};
+use super::dump::{Dump, Name, Reading, like, readings, tracks};
 use super::files::lost_contents;
 use super::rebuild::Rebuilt;
 use crate::Disk;
@@ -54,8 +55,9 @@ pub enum MergeError {
 /// Where sound readings disagree, that of most dumps is taken. In a tie, one byte repeated loses,
 /// since a tool may have filled in what it could not read; and then the earlier dump wins.
 pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
-    check_media(dumps)?;
-    let dumps: Vec<_> = dumps.iter().map(Dump::new).collect();
+    let images: Vec<_> = dumps.iter().map(|dump| like(dump, dumps)).collect();
+    check_media(&images)?;
+    let dumps: Vec<_> = images.iter().map(|image| Dump::new(image)).collect();
     let mut rebuilt = Rebuilt::new(&dumps).ok_or(MergeError::NoDumps)?;
     let stored: Vec<_> = dumps.iter().map(last_stored).collect();
     let mut disagreements = Vec::new();
@@ -106,7 +108,7 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
 }
 
 /// The size of an FM or MFM disk can be a container's guess, so those all go together.
-fn check_media(dumps: &[Contents]) -> Result<(), MergeError> {
+fn check_media(dumps: &[Cow<'_, Contents>]) -> Result<(), MergeError> {
     let medium = |contents: &Contents| match contents {
         Contents::Floppy(disk) => disk.medium(),
         Contents::HardDisk(_) => Medium::HardDisk,

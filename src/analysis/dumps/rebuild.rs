@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::dump::Dump;
+use super::dump::{Dump, block_starting_at};
 use crate::encoding::ibm::layout::{Gaps, Layout};
 use crate::image::Contents;
 use crate::media::Surface;
@@ -21,11 +21,11 @@ pub(super) enum Rebuilt {
 
 impl Rebuilt {
     /// Starts from the first dump that records tracks, which keeps what lies between an Apple
-    /// disk's. A hard disk starts from the longest.
+    /// disk's. A hard disk starts from the longest, and of those from the one with most tags.
     pub fn new(dumps: &[Dump<'_>]) -> Option<Self> {
         let merit = |dump: &&Dump<'_>| match dump {
-            Dump::Floppy(..) => usize::from(dump.declared().is_none()),
-            Dump::Hard(disk) => disk.data().len(),
+            Dump::Floppy(..) => (usize::from(dump.declared().is_none()), 0),
+            Dump::Hard(disk) => (disk.data().len(), disk.tags().len()),
         };
         Some(
             match dumps.iter().min_by_key(|dump| Reverse(merit(dump)))? {
@@ -57,6 +57,9 @@ impl Rebuilt {
             (Self::Hard(disk), _) => {
                 for sector in sectors {
                     let at = SectorAddress::new(cylinder.0, side.0, sector.id.sector);
+                    if let Some(block) = block_starting_at(at) {
+                        disk.set_tags(block, &sector.tags);
+                    }
                     if let Some(data) = sector.data
                         && disk.read(at).is_ok_and(|old| old != data)
                     {

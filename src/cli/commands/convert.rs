@@ -43,10 +43,16 @@ impl Convert {
         }
         let format = container_like(&image, &self.input, &self.output, self.to.as_deref())?;
         self.check_file_system(&image, common)?;
-        let saved = match part_asked_for(&image, common)? {
+        let mut saved = match part_asked_for(&image, common)? {
             Some(part) => self.save_part(part, format)?,
             None => self.save(image.contents, format)?,
         };
+        if format == Format::Po && !is_known_as_po(&saved.bytes, &self.output) {
+            let advice = "name it .po, or read it with --container po";
+            (saved.notes).push(format!(
+                "nothing in the new file shows that it is PO: {advice}"
+            ));
+        }
         // A reading that could be wrong must not replace the only copy.
         // Nor must one image replace its archive.
         let protected: &[&Path] = if image.doubts.is_empty() && !is_packed {
@@ -185,6 +191,15 @@ pub fn container_like(
     }
 }
 
+/// Blocks with no known volume can only be told by their file's name.
+fn is_known_as_po(bytes: &[u8], path: &Path) -> bool {
+    let mut options = LoadOptions::default();
+    options.extension = image_file::extension(path);
+    options.extension.as_deref().and_then(Format::from_name) == Some(Format::Po)
+        || image::load(bytes, &options)
+            .is_ok_and(|loaded| image_file::usual_format(&loaded.contents).is_apple())
+}
+
 fn file_systems(device: &mut dyn SectorDevice) -> Vec<FileSystem> {
     let Ok(mut volume) = Volume::open(device, None) else {
         return Vec::new();
@@ -237,7 +252,7 @@ fn part_asked_for<'a>(image: &'a Image, common: &Common) -> Result<Option<Part<'
     let geometry = disk.geometry();
     let fewest = match geometry.medium {
         Medium::Apple => FEWEST_APPLE_TRACKS,
-        Medium::Apple35 => geometry.cylinders,
+        medium if medium.is_apple() => geometry.cylinders,
         _ => 1,
     };
     let is_no_more = |tracks: &u16| (fewest..=geometry.cylinders).contains(tracks);

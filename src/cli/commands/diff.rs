@@ -23,10 +23,8 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(&self, common: &Common, out: &mut Out) -> Result {
-        let mut first = Image::load(&self.first, common)?;
-        let mut second = Image::load(&self.second, common)?;
-        first.match_medium(&second.contents);
-        second.match_medium(&first.contents);
+        let first = Image::load(&self.first, common)?;
+        let second = Image::load(&self.second, common)?;
         first.tell_doubts();
         second.tell_doubts();
         let diff = analysis::diff(&first.contents, &second.contents, common.fs);
@@ -38,18 +36,10 @@ impl Diff {
             false => self.describe(how),
         };
         let sectors = diff.sectors.iter().map(|&(at, how)| (at, say(how)));
-        let mut list = SectorList {
+        let list = SectorList {
             sectors: sectors.collect(),
-            ..SectorList::default()
+            holders: diff.holders,
         };
-        for image in [&first, &second] {
-            for (at, files) in analysis::holders(&image.contents, common.fs, list.addresses()) {
-                let known = list.holders.entry(at).or_default();
-                known.extend(files);
-                known.sort();
-                known.dedup();
-            }
-        }
         if common.json {
             let files = diff.files.iter().map(|(file, how)| {
                 let mut object = file_to_json(file);
@@ -76,7 +66,7 @@ impl Diff {
     fn describe(&self, how: Difference) -> String {
         let (first, second) = (self.first.display(), self.second.display());
         match how {
-            Difference::Attributes => "the same data, but another mark or attributes".into(),
+            Difference::Attributes => "the same data, but another mark, tags or attributes".into(),
             Difference::OnlyInFirst => format!("only in {first}"),
             Difference::OnlyInSecond => format!("only in {second}"),
             Difference::DamagedInFirst => format!("damaged in {first}"),

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hubring::analysis::{self, Disagreement, Merged};
-use hubring::image::{Contents, SaveError};
+use hubring::image::SaveError;
 use serde_json::{Value, json};
 
 use super::convert::{container_like, loss_to_json};
@@ -60,16 +60,6 @@ impl Merge {
                 )?);
             }
             images.push(image);
-        }
-        let is_floppy = |image: &&Image| matches!(image.contents, Contents::Floppy(_));
-        if let Some(floppy) = images
-            .iter()
-            .find(is_floppy)
-            .map(|image| image.contents.clone())
-        {
-            images
-                .iter_mut()
-                .for_each(|image| image.match_medium(&floppy));
         }
         let dumps: Vec<_> = images.into_iter().map(|image| image.contents).collect();
         let merged = analysis::merge(&dumps).map_err(Failure::new)?;

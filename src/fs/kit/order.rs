@@ -25,20 +25,16 @@ pub(crate) enum Order {
     },
     /// OS-9 on an Apple.
     Mill,
-    /// The blocks of an Apple 3.5-inch disk.
-    Zoned {
-        sides: u8,
-    },
+    /// The sectors of a disk whose tracks get shorter towards the hub.
+    Zoned(Geometry),
 }
 
 impl Order {
     /// Every sector that the disk has, in the order of a plain image file.
     pub fn of(geometry: &Geometry) -> Self {
-        match geometry.medium {
-            Medium::Apple35 => Self::Zoned {
-                sides: geometry.sides,
-            },
-            _ => Self::Linear(Tracks::of(geometry)),
+        match geometry.medium.facts().zones {
+            Some(_) => Self::Zoned(*geometry),
+            None => Self::Linear(Tracks::of(geometry)),
         }
     }
 
@@ -68,7 +64,7 @@ impl Order {
                 (number / per_track, sector)
             }
             Self::Mill => Skew::mill(number),
-            Self::Zoned { sides } => return locate_zoned(sides, number, offset),
+            Self::Zoned(geometry) => return locate_zoned(&geometry, number, offset),
         };
         Some(Place {
             at: SectorAddress::new(u16::try_from(track).ok()?, 0, sector),
@@ -78,20 +74,20 @@ impl Order {
     }
 }
 
-fn locate_zoned(sides: u8, number: u32, offset: usize) -> Option<Place> {
-    let mut block = number / 2;
-    for (cylinder, side) in Geometry::apple_35(sides).tracks() {
-        let shape = TrackShape::apple_35(cylinder);
-        match block.checked_sub(shape.sectors.into()) {
-            Some(rest) => block = rest,
-            None => {
-                return Some(Place {
-                    at: SectorAddress::new(cylinder.0, side.0, block as u8),
-                    offset: number as usize % 2 * SECTOR + offset,
-                    size: shape.size.into(),
-                });
-            }
+fn locate_zoned(geometry: &Geometry, number: u32, offset: usize) -> Option<Place> {
+    let mut byte = u64::from(number) * SECTOR as u64 + offset as u64;
+    for (cylinder, side) in geometry.tracks() {
+        let shape = geometry.shape(cylinder, side);
+        if byte < shape.bytes() {
+            let size = u64::from(shape.size);
+            let sector = shape.numbers().nth((byte / size) as usize)?;
+            return Some(Place {
+                at: SectorAddress::new(cylinder.0, side.0, sector),
+                offset: (byte % size) as usize,
+                size: shape.size.into(),
+            });
         }
+        byte -= shape.bytes();
     }
     None
 }

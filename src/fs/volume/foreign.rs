@@ -6,6 +6,7 @@ use crate::fs::kit::{Order, Sectors};
 use crate::packed::{Pod, Zeroable};
 use crate::sector::Medium;
 use crate::signature::fat::{BootSector, Media};
+use crate::signature::mac;
 
 type Test = fn(&mut Sectors<'_>) -> bool;
 
@@ -41,7 +42,7 @@ fn is_fat(disk: &mut Sectors<'_>) -> bool {
 
 fn is_hfs(disk: &mut Sectors<'_>) -> bool {
     let has_blocks = disk.geometry.medium == Medium::HardDisk || disk.geometry.track.size == 512;
-    has_blocks && disk.load::<[u8; 2]>(4) == Ok(*b"BD")
+    has_blocks && disk.load::<[u8; 2]>(4) == Ok(mac::HFS)
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

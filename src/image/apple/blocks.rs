@@ -7,7 +7,6 @@ use crate::encoding::nibble::zoned::code::BLOCK;
 use crate::encoding::nibble::zoned::layout::{self, USUAL_INTERLEAVE};
 use crate::image::bytes;
 use crate::image::compare::Written;
-use crate::image::ibm::diskcopy;
 use crate::media::apple::AppleSurface;
 use crate::media::{Disk, Format, HardDisk, Source, Surface};
 use crate::sector::{Cylinder, Geometry, Medium, Sector, Side, Tags};
@@ -64,9 +63,14 @@ impl Blocks {
     }
 }
 
-/// The disk that has these blocks, if they are 800 or 1,600.
+/// The sides of the disk that these blocks fill, if they are 800 or 1,600.
+pub(in crate::image) fn sides(data: &[u8]) -> Option<u8> {
+    (1..=2).find(|&sides| usize::from(sides) * SIDE_BYTES == data.len())
+}
+
+/// The disk that has these blocks.
 pub(in crate::image) fn surface(data: &[u8], tags: &[u8], interleave: u8) -> Option<AppleSurface> {
-    let sides = (1..=2).find(|&sides| usize::from(sides) * SIDE_BYTES == data.len())?;
+    let sides = sides(data)?;
     let mut surface = AppleSurface::new(Medium::Apple35);
     for (cylinder, side, first) in tracks(sides) {
         let mut sectors = layout::fresh(cylinder, side, sides, interleave);
@@ -90,12 +94,13 @@ impl HardDisk {
     /// The Apple 3.5-inch disk that this is, if it is one of 400K or 800K in a PO, 2MG or DiskCopy file.
     /// That can go in an [IWM](crate::iwm)'s drive 2 or 3, and is saved to the same kind of file.
     pub fn to_floppy(&self) -> Option<Disk> {
-        let (tags, interleave) = match self.format() {
-            Format::Po | Format::TwoMg => (&[][..], None),
-            Format::DiskCopy => diskcopy::tags_and_interleave(&self.as_bytes()[self.image()]),
+        let interleave = match self.format() {
+            Format::Po | Format::TwoMg | Format::DiskCopy => self
+                .diskcopy_header()
+                .map_or(USUAL_INTERLEAVE, |header| header.interleave()),
             _ => return None,
         };
-        let surface = surface(self.data(), tags, interleave.unwrap_or(USUAL_INTERLEAVE))?;
+        let surface = surface(self.data(), self.tags(), interleave)?;
         let mut source = Source::new(self.format(), self.as_bytes());
         source.extension = Some(self.format().name().into());
         let mut disk = Disk::new(Surface::Apple(surface), Some(source));

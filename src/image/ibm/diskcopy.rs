@@ -131,18 +131,6 @@ pub(in crate::image) fn save(disk: &Disk, _: &IbmSurface, format: Format) -> Wri
     file.into()
 }
 
-/// The tags of a 400K or 800K file, and its interleave if it states a likely one.
-pub(in crate::image) fn tags_and_interleave(file: &[u8]) -> (&[u8], Option<u8>) {
-    let Some((header, body)) = parse(file) else {
-        return (&[], None);
-    };
-    let [_, tags, _] = header.split(body);
-    (
-        tags,
-        Some(header.format_byte & 0x0F).filter(|places| (1..=4).contains(places)),
-    )
-}
-
 /// The file gets tags once the disk has any.
 pub(in crate::image) fn save_blocks(disk: &Disk, _: &AppleSurface, format: Format) -> Written {
     let old = parse(disk.file_in(format));
@@ -174,11 +162,11 @@ pub(in crate::image) fn save_blocks(disk: &Disk, _: &AppleSurface, format: Forma
         .sectors(Cylinder(0), Side(0))
         .into_iter()
         .find(|sector| sector.id_ok);
-    let (_, stated) = tags_and_interleave(disk.file_in(format));
+    let stated = old.map_or(USUAL_INTERLEAVE, |(old, _)| old.interleave());
     // Other programs, such as MAME, refuse any other format byte.
     if let Some(format_byte) = first.map(|sector| sector.id.size_code)
         && [ONE_SIDE, TWO_SIDES, TWO_SIDES_APPLE_II].contains(&format_byte)
-        && format_byte & 0x0F != stated.unwrap_or(USUAL_INTERLEAVE)
+        && format_byte & 0x0F != stated
     {
         header.format_byte = format_byte;
     }

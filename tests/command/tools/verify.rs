@@ -270,3 +270,37 @@ fn an_800k_disk_is_reached_through_the_iwm_only_when_that_is_asked_for() {
     // A sector takes 12 ms to pass.
     assert_eq!(desk.json("interleave --disk new.woz --delay 20")["best"], 2);
 }
+
+#[test]
+fn a_diff_of_blocks_with_a_woz_file_names_the_file_that_differs() {
+    let desk = apple_desk();
+    desk.write("NOTE", "three and a half");
+    desk.ok("format new.po --fs prodos --layout apple35");
+    desk.ok("put new.po NOTE");
+    desk.ok("convert new.po old.woz");
+    let mut blocks = desk.read("new.po");
+    let at = blocks.windows(5).position(|bytes| bytes == b"three");
+    blocks[at.unwrap()] = b'T';
+    desk.write("new.po", blocks);
+    for command in ["diff new.po old.woz --json", "diff old.woz new.po --json"] {
+        let (output, _) = desk.run(1, command);
+        let found: serde_json::Value = serde_json::from_str(&output).unwrap();
+        assert_eq!(found["sectors"].as_array().unwrap().len(), 1);
+        assert!(found["sectors"][0].to_string().contains("NOTE"), "{found}");
+    }
+}
+
+#[test]
+fn convert_warns_of_blocks_that_only_their_name_can_show() {
+    let desk = apple_desk();
+    desk.write("bare.po", vec![7; 819_200]);
+    desk.ok("format files.po --fs prodos --layout apple35");
+    for (command, warns) in [
+        ("convert bare.po a.dsk", true),
+        ("convert bare.po a.hdv", false),
+        ("convert files.po b.dsk", false),
+    ] {
+        let notes = desk.json(command)["notes"].to_string();
+        assert_eq!(notes.contains("--container po"), warns, "{command}");
+    }
+}

@@ -1,7 +1,7 @@
 //! Apple's 400K and 800K disks, in their four containers.
 
 use hubring::driver::{Driver, Setup};
-use hubring::image::{self, Contents, Format, LoadOptions, SaveError};
+use hubring::image::{self, Contents, Format, LoadOptions, SaveError, ThreeInch};
 use hubring::layout::DiskLayout;
 use hubring::{Card, Cylinder, Direct, Disk, Medium, SectorAddress, SectorDevice, Side, analysis};
 use proptest::prelude::*;
@@ -176,6 +176,81 @@ fn a_merge_keeps_the_tags_that_only_one_dump_has() {
         panic!("floppies merge to a floppy");
     };
     assert!(image::save(&merged, Format::DiskCopy).unwrap().bytes[84..] == tagged()[84..]);
+}
+
+fn loaded(file: &[u8], extension: &str, three_inch: ThreeInch) -> Contents {
+    let mut options = LoadOptions::default();
+    options.extension = Some(extension.into());
+    options.three_inch = three_inch;
+    image::load(file, &options).unwrap().contents
+}
+
+#[test]
+fn a_plain_file_is_a_floppy_by_its_name_its_volume_or_the_drive_that_it_is_for() {
+    // The master block of an 800K HFS volume, as Inside Macintosh: Files gives it.
+    let mut macintosh = blocks(1600);
+    macintosh[1024..][..2].copy_from_slice(b"BD");
+    macintosh[1024 + 20..][..4].copy_from_slice(&512_u32.to_be_bytes());
+    for (file, extension, three_inch, medium) in [
+        (&blocks(1600), "po", ThreeInch::Never, Medium::HardDisk),
+        (&blocks(1600), "po", ThreeInch::IfBlocks, Medium::Apple35),
+        (&blocks(1600), "dsk", ThreeInch::BySize, Medium::Apple35),
+        (&blocks(800), "img", ThreeInch::BySize, Medium::Apple35),
+        (&blocks(1608), "po", ThreeInch::BySize, Medium::HardDisk),
+        (&macintosh, "dsk", ThreeInch::IfBlocks, Medium::Apple35),
+    ] {
+        let found = match loaded(file, extension, three_inch) {
+            Contents::Floppy(disk) => disk.medium(),
+            Contents::HardDisk(_) => Medium::HardDisk,
+        };
+        assert_eq!(found, medium, "{extension} with {three_inch:?}");
+    }
+    let unknown = loaded(&blocks(1600), "dsk", ThreeInch::IfBlocks).into_floppy();
+    assert!(unknown.is_none_or(|disk| disk.medium() != Medium::Apple35));
+}
+
+#[test]
+fn a_diff_of_block_files_finds_tags_and_keeps_a_hard_disks_addresses() {
+    let mut other = tagged();
+    *other.last_mut().unwrap() ^= 1;
+    let [first, second] = [tagged(), other].map(|file| loaded(&file, "dc42", ThreeInch::Never));
+    // Block 1599 starts at sector 3198.
+    let last = SectorAddress::new(12, 0, 126);
+    let found = analysis::diff(&first, &second, None).sectors;
+    assert_eq!(found, [(last, analysis::Difference::Attributes)]);
+}
+
+#[test]
+fn a_merge_of_block_files_keeps_the_tags_of_whichever_has_them() {
+    let mut half = tagged();
+    half[84 + 819_200..][..9600].fill(0);
+    let dumps = [(blocks(1600), "po"), (half, "dc42"), (tagged(), "dc42")]
+        .map(|(file, extension)| loaded(&file, extension, ThreeInch::Never));
+    let Contents::HardDisk(merged) = analysis::merge(&dumps).unwrap().contents else {
+        panic!("blocks merge to blocks");
+    };
+    assert!(merged.as_bytes()[84..] == tagged()[84..]);
+    let reloaded = image::load(merged.as_bytes(), &LoadOptions::default()).unwrap();
+    assert_eq!(reloaded.notes, [""; 0]);
+    assert!(image::save_hard_disk(&merged, Format::Po).is_err());
+}
+
+#[test]
+fn blocks_are_compared_and_merged_with_a_floppy_as_one() {
+    let mut other = blocks(1600);
+    other[12 * 512] ^= 1;
+    let woz = in_container(&floppy(&blocks(1600), "po"), Format::Woz2);
+    let dumps = [
+        loaded(&other, "po", ThreeInch::Never),
+        Contents::Floppy(woz),
+    ];
+    let at = SectorAddress::new(0, 1, 0);
+    for [first, second] in [[0, 1], [1, 0]] {
+        let found = analysis::diff(&dumps[first], &dumps[second], None).sectors;
+        assert_eq!(found, [(at, analysis::Difference::Data)]);
+    }
+    let disputed = analysis::merge(&dumps).unwrap().disagreements;
+    assert_eq!(Vec::from_iter(disputed.iter().map(|each| each.at)), [at]);
 }
 
 #[test]

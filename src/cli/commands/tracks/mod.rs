@@ -6,8 +6,8 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::Args;
+use hubring::Severity;
 use hubring::analysis::{self, SectorReport, TrackReport};
-use hubring::{Encoding, Sector, Severity};
 use serde_json::{Value, json};
 
 use super::format::{load_layout, set_skip};
@@ -139,14 +139,6 @@ fn spread(sectors: &[SectorReport], length: fn(&SectorReport) -> i64) -> Option<
     }
 }
 
-/// A 3.5-inch address has a format byte where others have a size code.
-fn stated_size(sector: &Sector) -> i64 {
-    match sector.encoding {
-        Encoding::Apple35 => 512,
-        _ => 128 << (sector.id.size_code & 3),
-    }
-}
-
 fn row(track: &TrackReport) -> Vec<String> {
     let all = &track.sectors[..];
     let but_last = &all[..all.len().saturating_sub(1)];
@@ -155,7 +147,8 @@ fn row(track: &TrackReport) -> Vec<String> {
         Some(position(track).to_string()),
         Some(track.side.to_string()),
         track.encoding.map(|encoding| encoding.to_string()),
-        spread(all, |s| stated_size(&s.sector)).map(|size| format!("{} x {size}", all.len())),
+        spread(all, |s| s.sector.stated_size() as i64)
+            .map(|size| format!("{} x {size}", all.len())),
         track.skip.map(|skip| skip.to_string()),
         track.skew.map(|skew| skew.to_string()),
         all.first().map(|_| track.lead_in.to_string()),

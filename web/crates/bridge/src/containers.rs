@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 
-use hubring::image::{self, Contents, Format, LoadError, Loaded, Loss, Remark, SaveError, Saved};
+use hubring::image::{
+    self, Contents, Format, LoadError, Loaded, Loss, Remark, SaveError, Saved, ThreeInch,
+};
 use hubring::{Disk, Medium};
 use wasm_bindgen::prelude::*;
 
@@ -43,17 +45,8 @@ extern "C" {
 }
 
 impl LoadOptions {
-    /// What was loaded, as a 3.5-inch floppy if that was asked for and it is one.
-    pub fn finish(&self, contents: Contents) -> Contents {
-        match &contents {
-            Contents::HardDisk(blocks) if self.three_inch() => {
-                blocks.to_floppy().map_or(contents, Contents::Floppy)
-            }
-            _ => contents,
-        }
-    }
-
-    pub fn parse(&self) -> Result<image::LoadOptions> {
+    /// `three_inch` is what the option of that name means to the caller.
+    pub fn parse(&self, three_inch: ThreeInch) -> Result<image::LoadOptions> {
         let mut options = image::LoadOptions::default();
         if let Some(name) = self.container() {
             // An extension would not do: `dsk` stands for several containers.
@@ -66,6 +59,9 @@ impl LoadOptions {
         options.sectors = self.sectors();
         options.sector_size = self.sector_size();
         options.first_sector = self.first_sector();
+        if self.three_inch() {
+            options.three_inch = three_inch;
+        }
         Ok(options)
     }
 }

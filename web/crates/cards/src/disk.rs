@@ -29,8 +29,8 @@ pub struct RawDisk(pub(crate) Disk);
 #[wasm_bindgen]
 impl RawDisk {
     pub fn load(bytes: &[u8], options: &LoadOptions, notes: &Array) -> Result<Self> {
-        let contents = containers::contents(image::load(bytes, &options.parse()?), notes)?;
-        match options.finish(contents) {
+        let options = options.parse(image::ThreeInch::BySize)?;
+        match containers::contents(image::load(bytes, &options), notes)? {
             Contents::Floppy(disk) => Ok(Self(disk)),
             Contents::HardDisk(_) => Err(Code::Load.error(LoadError::NotAFloppy)),
         }

@@ -1,6 +1,6 @@
 //! Disks going in and coming out, and what a front end shows of a drive.
 
-use hubring::{Card, Disk, DriveState, Medium};
+use hubring::{Card, Disk, DriveState};
 use hubring_bridge::error::{Code, Result};
 use hubring_bridge::object;
 use wasm_bindgen::prelude::*;
@@ -41,7 +41,7 @@ impl RawCard {
     /// The drive gets a copy, so that the caller still has the disk after a failure.
     pub fn insert(&mut self, cycle: f64, drive: usize, disk: &RawDisk) -> Result<()> {
         let medium = disk.0.medium();
-        if (medium == Medium::Apple35) != self.card.is_three_inch(drive) {
+        if !self.card.fits(drive, medium) {
             let cause = format_args!("drive {drive} does not take this {medium} disk");
             return Err(Code::Argument.error(cause));
         }

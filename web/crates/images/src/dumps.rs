@@ -13,20 +13,12 @@ use wasm_bindgen::prelude::*;
 use crate::image::RawImage;
 use crate::volume::address;
 
-/// The files that some sectors are in, on any of several images.
+/// The files that some sectors are in.
 struct Holders(BTreeMap<SectorAddress, Vec<FilePath>>);
 
 impl Holders {
-    fn of(images: &[&Contents], sectors: &[SectorAddress]) -> Self {
-        let mut all: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for image in images {
-            for (at, mut files) in analysis::holders(image, None, sectors.iter().copied()) {
-                let known = all.entry(at).or_default();
-                files.retain(|file| !known.contains(file));
-                known.extend(files);
-            }
-        }
-        Self(all)
+    fn of(image: &Contents, sectors: &[SectorAddress]) -> Self {
+        Self(analysis::holders(image, None, sectors.iter().copied()))
     }
 
     fn at(&self, at: SectorAddress) -> JsValue {
@@ -48,8 +40,7 @@ impl RawImage {
     pub fn diff(&self, other: &RawImage) -> JsValue {
         let [first, second] = [self, other].map(|image| image.media.contents());
         let diff = analysis::diff(&first, &second, None);
-        let addresses: Vec<_> = diff.sectors.iter().map(|&(at, _)| at).collect();
-        let holders = Holders::of(&[&first, &second], &addresses);
+        let holders = Holders(diff.holders);
         let sectors = diff.sectors.iter().map(|&(at, how)| {
             object! { "at": address(at), "files": holders.at(at), "difference": difference(how) }
         });
@@ -78,7 +69,7 @@ impl RawDumps {
     pub fn merge(&self) -> Result<JsValue> {
         let merged = analysis::merge(&self.0).map_err(|error| Code::Unsupported.error(error))?;
         let disputed: Vec<_> = merged.disagreements.iter().map(|each| each.at).collect();
-        let holders = Holders::of(&[&merged.contents], &disputed);
+        let holders = Holders::of(&merged.contents, &disputed);
         let disagreement = |each: &Disagreement| {
             object! {
                 "at": address(each.at),
@@ -97,7 +88,7 @@ impl RawDumps {
 
 fn bad_sectors(contents: &Contents, errors: &[SectorError]) -> JsValue {
     let addresses: Vec<_> = errors.iter().map(|error| error.at).collect();
-    let holders = Holders::of(&[contents], &addresses);
+    let holders = Holders::of(contents, &addresses);
     array(errors.iter().map(|SectorError { at, fault, .. }| {
         object! { "at": address(*at), "files": holders.at(*at), "fault": fault.to_string() }
     }))

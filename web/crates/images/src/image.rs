@@ -43,10 +43,8 @@ impl RawImage {
 #[wasm_bindgen]
 impl RawImage {
     pub fn load(bytes: Vec<u8>, options: &LoadOptions, notes: &Array) -> Result<Self> {
-        let loaded = image::load_owned(bytes, &options.parse()?);
-        Ok(Self::new(
-            options.finish(containers::contents(loaded, notes)?),
-        ))
+        let loaded = image::load_owned(bytes, &options.parse(image::ThreeInch::IfBlocks)?);
+        Ok(Self::new(containers::contents(loaded, notes)?))
     }
 
     /// `bytes` holds all the files, end to end.
