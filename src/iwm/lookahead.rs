@@ -129,7 +129,9 @@ impl Ahead {
     }
 }
 
-type Registers = [u8; TICKS as usize + 2 * RUN];
+/// A hold can end a little after the lookahead does. A power of two spares `show` a bounds check.
+const PLACES: usize = 2 * TICKS as usize;
+type Registers = [u8; 1 + PLACES + RUN];
 type Arrivals = [Arrival; MOST_NIBBLES + 1];
 
 /// The data register, synchronously.
@@ -144,12 +146,8 @@ struct Register {
 
 #[inline(always)]
 fn show(registers: &mut Registers, value: u32, time: Time) {
-    let from = offset_after(time);
-    let eight = (u64::from(value) * 0x0101_0101_0101_0101).to_ne_bytes();
-    if let Some(run) = registers.get_mut(from..from + RUN) {
-        run[..8].copy_from_slice(&eight);
-        run[8..].copy_from_slice(&eight);
-    }
+    let from = 1 + (offset_after(time) - 1) % PLACES;
+    registers[from..from + RUN].fill(value as u8);
 }
 
 impl Output for Register {
