@@ -14,6 +14,7 @@ pub(super) fn is_plain(bytes: &[u8]) -> bool {
     // A file on an Apple disk can look like a CoCo's directory, too.
     bytes.len().is_multiple_of(256)
         && probe::has_files(bytes)
+        && !mac::has_volume(bytes)
         && (claims::fills(bytes) || !apple::probe::fills(bytes))
 }
 
@@ -23,7 +24,14 @@ pub(super) fn format(
     options: &LoadOptions,
     remarks: &mut Remarks,
 ) -> Result<Format, LoadError> {
-    if is_plain(bytes) {
+    let extension = options.extension.as_deref().unwrap_or_default();
+    let named = Format::from_extension(extension, false);
+    let has_size_of_blocks = apple::blocks::sides(bytes).is_some();
+    let is_for_drive = has_size_of_blocks && options.three_inch == ThreeInch::BySize;
+    // Disk BASIC has no header, and a file among the blocks can look like its directory.
+    let is_named_as_blocks =
+        has_size_of_blocks && named == Some(Format::Po) && probe::described(bytes).is_none();
+    if is_plain(bytes) && !is_for_drive && !is_named_as_blocks {
         return Ok(Format::Jvc);
     }
     if let Some(format) = table::recognise(bytes) {
@@ -32,12 +40,9 @@ pub(super) fn format(
     if let Some(refusal) = foreign::refusal(bytes, options) {
         return Err(refusal);
     }
-    let is_for_drive = options.three_inch == ThreeInch::BySize;
-    if apple::blocks::sides(bytes).is_some() && (is_for_drive || mac::has_volume(bytes)) {
+    if is_for_drive || has_size_of_blocks && mac::has_volume(bytes) {
         return Ok(Format::Po);
     }
-    let extension = options.extension.as_deref().unwrap_or_default();
-    let named = Format::from_extension(extension, false);
     if named == Some(Format::Imd) && imd::has_tracks(bytes) {
         return Ok(Format::Imd);
     }

@@ -17,8 +17,9 @@ pub(super) fn as_format(bytes: &[u8], format: Format) -> Option<Disk> {
 /// The extension that a disk's file in some container will have: its old one, if it had one there.
 pub(super) fn extension(disk: &Disk, format: Format) -> Option<&str> {
     match disk.source_in(format) {
-        Some(source) => source.extension.as_deref(),
-        None => Some(format.name()),
+        // The drive that takes such a disk knows its blocks by their size, whatever their name.
+        Some(source) if !disk.medium().facts().is_three_inch => source.extension.as_deref(),
+        _ => Some(format.name()),
     }
 }
 

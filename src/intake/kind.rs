@@ -46,6 +46,9 @@ pub fn has_image_extension(path: &Path) -> bool {
 /// plain sectors, so those count only if they hold a file system.
 pub fn shows_a_disk(contents: &mut Contents) -> bool {
     match contents {
+        Contents::HardDisk(disk) if matches!(disk.format(), Format::DiskCopy | Format::TwoMg) => {
+            true
+        }
         Contents::HardDisk(disk) => {
             let length = disk.as_bytes().len();
             has_volume(disk, length)

@@ -3,7 +3,7 @@
 const BLOCK: usize = 512;
 /// The block that describes the volume.
 const MASTER: usize = 2;
-const MFS: [u8; 2] = [0xD2, 0xD7];
+pub(crate) const MFS: [u8; 2] = [0xD2, 0xD7];
 pub(crate) const HFS: [u8; 2] = *b"BD";
 /// Where both give the size of their unit of allocation.
 const UNIT_SIZE: usize = 20;

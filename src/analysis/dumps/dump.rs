@@ -5,7 +5,7 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 
 use super::files::lost_contents;
-use crate::image::Contents;
+use crate::image::{Contents, Format};
 use crate::sector::{
     Cylinder, Encoding, Geometry, Sector, SectorAddress, SectorDevice, SectorId, Side, Tags,
 };
@@ -120,6 +120,11 @@ impl<'a> Dump<'a> {
             }
             Contents::HardDisk(disk) => Self::Hard(disk),
         }
+    }
+
+    /// Whether it is a hard disk whose systems read and write two sectors at a time.
+    pub fn is_in_blocks(&self) -> bool {
+        matches!(self, Self::Hard(disk) if disk.format() != Format::Jvc)
     }
 
     /// Cylinders and sides.

@@ -5,8 +5,8 @@ use sha2::{Digest, Sha256};
 use super::dump::{Dump, filled_readings, tracks};
 use crate::image::Contents;
 
-/// A SHA-256 hash of the sectors that can be read. It is the same for two images just when
-/// [`diff`](super::diff()) finds no difference. `docs/damaged.md` defines it.
+/// A SHA-256 hash of the sectors that can be read. Tags aside, it is the same for two floppies or two
+/// hard disks just when [`diff`](super::diff()) finds no difference. `docs/damaged.md` defines it.
 pub fn fingerprint(contents: &Contents) -> [u8; 32] {
     let dumps = [Dump::new(contents)];
     let mut hash = Sha256::new();

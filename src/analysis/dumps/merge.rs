@@ -5,9 +5,10 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::dump::{Dump, Name, Reading, like, readings, tracks};
+use super::dump::{Dump, Name, like, readings, tracks};
 use super::files::lost_contents;
 use super::rebuild::Rebuilt;
+use super::vote::{Votes, tags_of, vote};
 use crate::Disk;
 use crate::analysis::formatted_geometry;
 use crate::image::Contents;
@@ -26,7 +27,7 @@ pub struct Merged {
     pub unreadable: Vec<SectorError>,
 }
 
-/// A sector that passes its check in two dumps, but with other data.
+/// A sector that passes its check in two dumps, but with other data or other tags.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Disagreement {
@@ -48,6 +49,9 @@ pub enum MergeError {
     /// No drive takes both of these.
     #[error("these are not dumps of one disk: one is {0}, and another {1}")]
     OtherMedia(Medium, Medium),
+    /// A file with tags cannot grow, and no other container has a place for them.
+    #[error("these are not dumps of one disk: one has tags, and another has more blocks")]
+    OtherLengths,
 }
 
 /// Makes one disk from several dumps of it, in any containers.
@@ -58,6 +62,8 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
     let images: Vec<_> = dumps.iter().map(|dump| like(dump, dumps)).collect();
     check_media(&images)?;
     let dumps: Vec<_> = images.iter().map(|image| Dump::new(image)).collect();
+    check_lengths(&dumps)?;
+    let is_in_blocks = dumps.iter().any(Dump::is_in_blocks);
     let mut rebuilt = Rebuilt::new(&dumps).ok_or(MergeError::NoDumps)?;
     let stored: Vec<_> = dumps.iter().map(last_stored).collect();
     let mut disagreements = Vec::new();
@@ -68,7 +74,10 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
         let all: Vec<_> = found.iter().map(|sectors| readings(sectors)).collect();
         let mut winners = BTreeMap::new();
         for name in all.iter().flat_map(BTreeMap::keys).into_set() {
-            let (taken, mut rejected) = vote(&all, name);
+            let Votes {
+                taken,
+                mut rejected,
+            } = vote(&found, &all, *name, is_in_blocks);
             rejected.extend(missed.iter().filter(|_| !taken.is_empty()));
             winners.insert(*name, taken.clone());
             if !rejected.is_empty() {
@@ -121,6 +130,19 @@ fn check_media(dumps: &[Cow<'_, Contents>]) -> Result<(), MergeError> {
         }
     }
     Ok(())
+}
+
+fn check_lengths(dumps: &[Dump<'_>]) -> Result<(), MergeError> {
+    let hard = dumps.iter().filter_map(|dump| match dump {
+        Dump::Hard(disk) => Some(disk),
+        Dump::Floppy(..) => None,
+    });
+    let longest = hard.clone().map(|disk| disk.data().len()).max();
+    let mut tagged = hard.filter(|disk| disk.tags().iter().any(|&byte| byte != 0));
+    match tagged.all(|disk| Some(disk.data().len()) == longest) {
+        true => Ok(()),
+        false => Err(MergeError::OtherLengths),
+    }
 }
 
 /// The last sector in a floppy's image file, if the file ends before the disk does.
@@ -186,20 +208,6 @@ fn drop_missed_steps(
     missed
 }
 
-/// The dumps that have the best sound reading of a sector, and those that have another.
-fn vote(all: &[BTreeMap<Name, Reading<'_>>], name: &Name) -> (Vec<usize>, Vec<usize>) {
-    let reading = |index: usize| all[index].get(name).filter(|reading| !reading.is_empty());
-    let sound = || (0..all.len()).filter_map(|index| Some((index, reading(index)?)));
-    let best = sound().max_by_key(|&(index, candidate)| {
-        let votes = sound().filter(|&(_, other)| other == candidate).count();
-        let is_varied = |data: &[u8]| data.iter().any(|byte| *byte != data[0]);
-        let has_data = candidate.iter().any(|(data, _)| is_varied(data));
-        (votes, has_data, candidate.len(), Reverse(index))
-    });
-    let voters = sound().map(|(index, _)| index);
-    voters.partition(|&index| reading(index) == best.map(|(_, best)| best))
-}
-
 /// The sectors of the `base` dump's track, mended and added to from the others.
 fn best_sectors(
     found: &[Vec<Sector>],
@@ -260,13 +268,9 @@ fn best_sectors(
 fn take_tags(track: &mut [Sector], found: &[Vec<Sector>], winners: &BTreeMap<Name, Vec<usize>>) {
     for sector in track.iter_mut().filter(|sector| sector.is_sound()) {
         let name = Name::of(sector);
-        let dumps = winners.get(&name).into_iter().flatten();
-        let mut copies = dumps.flat_map(|&index| &found[index]);
-        let has_tags = |copy: &&Sector| {
-            copy.is_sound() && Name::of(copy) == name && copy.tags.iter().any(|&byte| byte != 0)
-        };
-        if let Some(copy) = copies.find(has_tags) {
-            sector.tags = copy.tags;
+        let mut dumps = winners.get(&name).into_iter().flatten();
+        if let Some(tags) = dumps.find_map(|&index| tags_of(&found[index], name)) {
+            sector.tags = tags;
         }
     }
 }

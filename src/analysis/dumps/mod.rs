@@ -7,6 +7,7 @@ mod files;
 mod fingerprint;
 mod merge;
 mod rebuild;
+mod vote;
 
 pub use diff::{Diff, Difference, diff};
 pub use files::{FilePath, holders, lost_contents};

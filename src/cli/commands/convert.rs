@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hubring::fs::{self, Entry, FileSystem, Volume};
-use hubring::image::{self, Contents, Format, LoadOptions, Loss, SaveError, Saved};
+use hubring::image::{self, Contents, Format, LoadOptions, Loaded, Loss, SaveError, Saved};
 use hubring::{Direct, Disk, Medium, SectorDevice};
 use serde_json::{Value, json};
 
@@ -47,12 +47,7 @@ impl Convert {
             Some(part) => self.save_part(part, format)?,
             None => self.save(image.contents, format)?,
         };
-        if format == Format::Po && !is_known_as_po(&saved.bytes, &self.output) {
-            let advice = "name it .po, or read it with --container po";
-            (saved.notes).push(format!(
-                "nothing in the new file shows that it is PO: {advice}"
-            ));
-        }
+        note_unknown_blocks(&mut saved, format, &self.output);
         // A reading that could be wrong must not replace the only copy.
         // Nor must one image replace its archive.
         let protected: &[&Path] = if image.doubts.is_empty() && !is_packed {
@@ -186,18 +181,26 @@ pub fn container_like(
         Ok(Format::Jvc | Format::Do | Format::Img) if same_extension && source.is_apple() => {
             Ok(source)
         }
-        Ok(Format::Jvc) if medium == Medium::HardDisk && source.is_apple() => Ok(Format::Po),
+        Ok(Format::Jvc) if medium == Medium::HardDisk && source != Format::Jvc => Ok(Format::Po),
         named => named,
     }
 }
 
 /// Blocks with no known volume can only be told by their file's name.
-fn is_known_as_po(bytes: &[u8], path: &Path) -> bool {
+pub fn note_unknown_blocks(saved: &mut Saved, format: Format, path: &Path) {
     let mut options = LoadOptions::default();
     options.extension = image_file::extension(path);
-    options.extension.as_deref().and_then(Format::from_name) == Some(Format::Po)
-        || image::load(bytes, &options)
-            .is_ok_and(|loaded| image_file::usual_format(&loaded.contents).is_apple())
+    let named = options.extension.as_deref().and_then(Format::from_name);
+    let is_known = |loaded: Loaded| image_file::usual_format(&loaded.contents).is_apple();
+    if format != Format::Po
+        || named == Some(format)
+        || image::load(&saved.bytes, &options).is_ok_and(is_known)
+    {
+        return;
+    }
+    let advice = "name it .po, or read it with --container po";
+    let note = format!("nothing in the new file shows that it is PO: {advice}");
+    saved.notes.push(note);
 }
 
 fn file_systems(device: &mut dyn SectorDevice) -> Vec<FileSystem> {

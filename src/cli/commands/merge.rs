@@ -7,7 +7,7 @@ use hubring::analysis::{self, Disagreement, Merged};
 use hubring::image::SaveError;
 use serde_json::{Value, json};
 
-use super::convert::{container_like, loss_to_json};
+use super::convert::{container_like, loss_to_json, note_unknown_blocks};
 use crate::args::{Common, container};
 use crate::damage::SectorList;
 use crate::failure::{Failure, InFile, Result, Status};
@@ -67,12 +67,13 @@ impl Merge {
         let (unreadable, disputed) = lists(&merged, &inputs, common);
 
         let saved = image_file::encode(merged.contents, format, self.lossy);
-        let saved = saved.map_err(|error| match error {
+        let mut saved = saved.map_err(|error| match error {
             SaveError::WouldLose { .. } => {
                 Failure::new(format_args!("{error}; --lossy writes it all the same"))
             }
             _ => error.into(),
         })?;
+        note_unknown_blocks(&mut saved, format, &self.output);
         let protected: Vec<_> = inputs.iter().map(|path| archive::host_file(path)).collect();
         if self.force {
             host_file::write_output(&self.output, &saved.bytes, &protected)?;

@@ -42,7 +42,7 @@ impl Shape {
 pub(super) fn format(disk: &mut Sectors<'_>, options: &FormatOptions) -> Result<()> {
     let geometry = disk.geometry;
     let label = legal_label(options.label.as_deref().unwrap_or("DISK"))?;
-    if geometry.medium == Medium::Apple {
+    if geometry.medium.is_apple() {
         return Err(FsError::WrongSystem(FileSystem::Oasis));
     }
     let shape = Shape::of(&geometry);

@@ -28,7 +28,7 @@ const DOUBLE_TRACK: u8 = 0x02;
 
 pub(super) fn format(disk: &mut Sectors<'_>, options: &FormatOptions) -> Result<()> {
     let geometry = disk.geometry;
-    let is_mill = geometry.medium == Medium::Apple;
+    let is_mill = geometry.medium.is_apple();
     if is_mill && geometry.track.sectors != 16 {
         return Err(FsError::WrongSystem(FileSystem::Os9));
     }

@@ -10,7 +10,11 @@ use crate::signature::mac;
 
 type Test = fn(&mut Sectors<'_>) -> bool;
 
-const EVIDENT: [(&str, Test); 2] = [("MS-DOS (FAT)", is_fat), ("Macintosh HFS", is_hfs)];
+const EVIDENT: [(&str, Test); 3] = [
+    ("MS-DOS (FAT)", is_fat),
+    ("Macintosh HFS", |disk| is_macintosh(disk, mac::HFS)),
+    ("Macintosh MFS", |disk| is_macintosh(disk, mac::MFS)),
+];
 /// Those that have no fixed place, and take many reads to find.
 const SOUGHT: [(&str, Test); 1] = [("CP/M", is_cpm)];
 
@@ -40,9 +44,9 @@ fn is_fat(disk: &mut Sectors<'_>) -> bool {
         || sector_size == Media::SECTOR && disk.read(2).is_ok_and(is_table)
 }
 
-fn is_hfs(disk: &mut Sectors<'_>) -> bool {
+fn is_macintosh(disk: &mut Sectors<'_>, signature: [u8; 2]) -> bool {
     let has_blocks = disk.geometry.medium == Medium::HardDisk || disk.geometry.track.size == 512;
-    has_blocks && disk.load::<[u8; 2]>(4) == Ok(mac::HFS)
+    has_blocks && disk.load::<[u8; 2]>(4) == Ok(signature)
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -101,8 +101,7 @@ impl HardDisk {
             _ => return None,
         };
         let surface = surface(self.data(), self.tags(), interleave)?;
-        let mut source = Source::new(self.format(), self.as_bytes());
-        source.extension = Some(self.format().name().into());
+        let source = Source::new(self.format(), self.as_bytes());
         let mut disk = Disk::new(Surface::Apple(surface), Some(source));
         disk.declared = Some(disk.geometry());
         disk.set_write_protected(self.is_write_protected());

@@ -12,7 +12,7 @@ use crate::image::apple::blocks::Blocks;
 use crate::image::bytes;
 use crate::image::compare::Written;
 use crate::image::error::LoadError;
-use crate::image::input::{Contents, Input, Remarks};
+use crate::image::input::{Contents, Input, Remarks, Setting};
 use crate::image::left_out::LeftOut;
 use crate::media::apple::AppleSurface;
 use crate::media::diskcopy::{Header, seal};
@@ -87,7 +87,12 @@ pub(in crate::image) fn load(
     }
     let right = header.sealed(body);
     if right.data_checksum != header.data_checksum {
-        remarks.note("the DiskCopy checksum of the data is wrong");
+        // A change would renew it, and it is the only sign of the damage.
+        let text = "the DiskCopy checksum of the data is wrong";
+        match input.options.format {
+            Some(_) => remarks.note(text),
+            None => remarks.doubt(text, Setting::Accept(format), []),
+        }
     }
     if right.tag_checksum != header.tag_checksum {
         remarks.note("the DiskCopy checksum of the tags is wrong");

@@ -2,7 +2,7 @@
 
 use core::cmp::Ordering;
 
-pub(super) use super::claims::described;
+pub(in crate::image) use super::claims::described;
 use super::plain::{Formatter, Plan};
 use crate::encoding::ibm::layout::Layout;
 use crate::image::bytes;
@@ -28,7 +28,7 @@ pub(super) const FAT: &str = "FAT";
 pub(super) const DRAGON_DOS: &str = "DragonDOS";
 
 /// A volume's own account of its disk.
-pub(super) enum Described {
+pub(in crate::image) enum Described {
     Floppy(Volume),
     Hard {
         /// In bytes.
@@ -45,7 +45,7 @@ impl Described {
     }
 }
 
-pub(super) struct Volume {
+pub(in crate::image) struct Volume {
     /// The operating system's name.
     pub system: &'static str,
     pub plan: Plan,

@@ -304,3 +304,21 @@ fn convert_warns_of_blocks_that_only_their_name_can_show() {
         assert_eq!(notes.contains("--container po"), warns, "{command}");
     }
 }
+
+#[test]
+fn a_3_5_inch_disk_is_not_given_a_system_that_wants_its_tracks_alike() {
+    let desk = apple_desk();
+    for system in ["os9", "oasis", "flex", "decb"] {
+        desk.run(2, &format!("format new.woz --layout apple35 --fs {system}"));
+    }
+}
+
+#[test]
+fn a_diskcopy_file_is_found_in_a_folder_whatever_its_name_and_volume() {
+    let desk = apple_desk();
+    desk.write("bare.po", vec![7; 819_200]);
+    desk.ok("convert bare.po bare.dc42");
+    std::fs::create_dir(desk.path("all")).unwrap();
+    desk.write("all/Disk 1.image", desk.read("bare.dc42"));
+    assert!(desk.ok("verify all").contains("Disk 1.image"));
+}

@@ -30,12 +30,13 @@ const FLEX: Parts = &[
 fn each_is_named() {
     const CPM: &[u8] = b"\0PIP     COM\0\0\0\x3A\x02\x03";
     const FAT: &[u8] = b"\xEB\x3C\x90MAKER   \0\x02\x02\x01\0\x02\x70\0\xD0\x02\xFD";
-    let cases: [(&str, usize, u8, Parts); 5] = [
+    let cases: [(&str, usize, u8, Parts); 6] = [
         ("CP/M", 143_360, 0xE5, &[(0x3000, CPM)]),
         ("CP/M", 256_256, 0xE5, &[(2 * 26 * 128, CPM)]),
         ("CP/M", 204_800, 0xE5, &[(5120, CPM)]),
         ("MS-DOS (FAT)", 368_640, 0xFF, &[(0, FAT)]),
         ("Macintosh HFS", 819_200, 0, &[(0x400, b"BD")]),
+        ("Macintosh MFS", 819_200, 0, &[(0x400, b"\xD2\xD7")]),
     ];
     for (name, size, fill, parts) in cases {
         let image = with(vec![fill; size], parts);

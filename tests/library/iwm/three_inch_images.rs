@@ -235,6 +235,94 @@ fn a_merge_of_block_files_keeps_the_tags_of_whichever_has_them() {
     assert!(image::save_hard_disk(&merged, Format::Po).is_err());
 }
 
+/// The blocks and tags that some files merge to, and the dumps rejected in each dispute.
+fn merged(files: &[Vec<u8>], three_inch: ThreeInch) -> (Vec<u8>, Vec<Vec<usize>>) {
+    let dumps = Vec::from_iter(files.iter().map(|file| loaded(file, "po", three_inch)));
+    let merged = analysis::merge(&dumps).unwrap();
+    let saved = image::save(&merged.contents.into_floppy().unwrap(), Format::DiskCopy);
+    let rejected = merged.disagreements.into_iter().map(|each| each.rejected);
+    (saved.unwrap().bytes.split_off(84), rejected.collect())
+}
+
+#[test]
+fn tags_go_by_the_vote_and_a_dispute_is_reported() {
+    let mut odd = tagged();
+    *odd.last_mut().unwrap() ^= 1;
+    for three_inch in [ThreeInch::Never, ThreeInch::IfBlocks] {
+        let (bytes, rejected) =
+            merged(&[odd.clone(), blocks(1600), tagged(), tagged()], three_inch);
+        assert!(bytes == tagged()[84..]);
+        assert_eq!(rejected, [[0]]);
+    }
+}
+
+#[test]
+fn a_merge_takes_a_block_whole() {
+    let mut real = blocks(1600);
+    real[14 * 512 + 256..][..256].fill(0);
+    let mut filled = real.clone();
+    filled[14 * 512..][..512].fill(0xF6);
+    let (bytes, rejected) = merged(&[filled, real.clone()], ThreeInch::Never);
+    assert!(bytes == real);
+    assert_eq!(rejected, [[0], [0]]);
+}
+
+#[test]
+fn tags_are_not_merged_away_into_a_longer_file() {
+    let dumps = [tagged(), blocks(1601)].map(|file| loaded(&file, "po", ThreeInch::Never));
+    let error = analysis::merge(&dumps).unwrap_err();
+    assert_eq!(error, analysis::MergeError::OtherLengths);
+}
+
+#[test]
+fn blocks_that_hold_the_likeness_of_a_coco_directory_are_still_blocks() {
+    let directory = 17 * 18 * 256..18 * 18 * 256;
+    let mut file = vec![0; 819_200];
+    file[directory.clone()]
+        .copy_from_slice(&include_bytes!("../../../samples/hello.dsk")[directory]);
+    let is_blocks = |file: &[u8], extension, three_inch| {
+        let floppy = loaded(file, extension, three_inch).into_floppy();
+        floppy.is_some_and(|disk| disk.medium() == Medium::Apple35)
+    };
+    assert!(!is_blocks(&file, "dsk", ThreeInch::Never));
+    assert!(is_blocks(&file, "po", ThreeInch::Never));
+    assert!(is_blocks(&file, "dsk", ThreeInch::BySize));
+    file[1024..][..2].copy_from_slice(b"BD");
+    file[1024 + 22] = 2;
+    assert!(is_blocks(&file, "dsk", ThreeInch::Never));
+}
+
+#[test]
+fn a_wrong_diskcopy_checksum_is_a_doubt_until_the_container_is_named() {
+    let saved = image::save(&floppy(&blocks(1600), "po"), Format::DiskCopy);
+    let mut file = saved.unwrap().bytes;
+    let mut options = LoadOptions::default();
+    assert_eq!(image::load(&file, &options).unwrap().doubts, []);
+    file[1000] ^= 1;
+    assert_eq!(image::load(&file, &options).unwrap().doubts.len(), 1);
+    options.format = Some(Format::DiskCopy);
+    let named = image::load(&file, &options).unwrap();
+    assert_eq!((named.doubts.len(), named.notes.len()), (0, 1));
+}
+
+#[test]
+fn blocks_are_saved_alike_after_a_snapshot() {
+    let mut device = Direct::new(floppy(&vec![0; 819_200], "po"));
+    hubring::fs::Volume::format(
+        &mut device,
+        hubring::fs::FileSystem::ProDos,
+        &Default::default(),
+    )
+    .unwrap();
+    let file = image::save(device.disk(), Format::Po).unwrap().bytes;
+    let stored = ron::to_string(&floppy(&file, "po")).unwrap();
+    let mut restored = Direct::new(ron::from_str::<Disk>(&stored).unwrap());
+    restored
+        .write(SectorAddress::new(0, 0, 2), &[0; 512])
+        .unwrap();
+    assert!(image::write_back(restored.disk()).rescue.is_none());
+}
+
 #[test]
 fn blocks_are_compared_and_merged_with_a_floppy_as_one() {
     let mut other = blocks(1600);

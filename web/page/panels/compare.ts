@@ -10,7 +10,7 @@ import { count, extensionOf, fileName, listOf, messageOf, sentence, size, stem, 
 function describe(difference: Difference, first: string, second: string): string {
   return {
     data: "the data differs",
-    attributes: "the same data, but another mark or attributes",
+    attributes: "the same data, but another mark, tags or attributes",
     "only-in-first": `only in ${first}`,
     "only-in-second": `only in ${second}`,
     "damaged-in-first": `damaged in ${first}`,

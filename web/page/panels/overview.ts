@@ -17,7 +17,8 @@ export function overview({ name, bytes, container, medium, geometry, writeProtec
   const tags = [`${container.toUpperCase()}, ${size(bytes)}`, MEDIA[medium]];
   if (geometry) {
     const { cylinders, sides, sectors, sectorSize, encoding } = geometry;
-    tags.push(count(cylinders, "track"), count(sides, "side"), `${sectors} × ${sectorSize} bytes`, encoding);
+    const perTrack = medium === "apple-3.5" ? `up to ${sectors}` : sectors;
+    tags.push(count(cylinders, "track"), count(sides, "side"), `${perTrack} × ${sectorSize} bytes`, encoding);
   }
   if (writeProtected) tags.push("write-protected");
   // The others are among the findings.

@@ -22,11 +22,16 @@ function verdict(isGood: boolean, isApple: boolean): HTMLElement {
   return html("span", { class: isGood ? "fine" : "bad" }, `${isApple ? "checksum" : "CRC"} ${isGood ? "good" : "bad"}`);
 }
 
-function describeSector(sector: Sector, track: Track, isApple: boolean): HTMLElement {
+function describeId({ track, side, sector, sizeCode }: Sector["id"], medium: string): string {
+  if (medium === "apple") return `volume ${side}, track ${track}, sector ${sector}`;
+  const last = medium === "apple-3.5" ? `format ${hex(sizeCode)}` : `size ${sizeCode}`;
+  return `track ${track}, side ${side}, sector ${sector}, ${last}`;
+}
+
+function describeSector(sector: Sector, track: Track, medium: string): HTMLElement {
   const { id, data, mark = 0, flux } = sector;
-  const address = isApple
-    ? `volume ${id.side}, track ${id.track}, sector ${id.sector}`
-    : `track ${id.track}, side ${id.side}, sector ${id.sector}, size ${id.sizeCode}`;
+  const isApple = medium.startsWith("apple");
+  const address = describeId(id, medium);
   const contents = data && `${count(data.length, "byte")}${isApple ? "" : `, mark ${hex(mark)}`}`;
   return facts({
     "ID field": html("span", {}, `${address}, `, verdict(sector.idOk, isApple)),
@@ -96,7 +101,7 @@ export function trackPanel({ medium }: ImageInfo, pointer: Pointer): HTMLElement
     fill(owner, ...describeOwner(target, pointer.tracks));
     const findings = track.findings.filter((finding) => !sector || (finding.slot ?? slot) === slot);
     while (data.previousSibling) data.previousSibling.remove();
-    if (sector) data.before(describeSector(sector, track, isApple));
+    if (sector) data.before(describeSector(sector, track, medium));
     data.before(...findings.map(({ severity, message }) => notice(severity, sentence(message))));
     fill(data, sector?.data && hexDump(sector.data, 8, isApple));
     data.hidden = !sector?.data;

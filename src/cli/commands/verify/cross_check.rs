@@ -193,6 +193,7 @@ fn judge(pair: &Pair, present: &[Sector], geometry: &Geometry, verdict: &mut Ver
         _ => format!("{at}: {driven} through the controller, {direct} directly"),
     };
     verdict.differences.push(difference);
+    verdict.differing.insert(*at);
 }
 
 /// Of two sectors with one number, the controller takes whichever comes round first.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use hubring::{Fault, Geometry, SectorError};
+use hubring::{Fault, Geometry, SectorAddress, SectorError};
 use serde_json::{Value, json};
 
 use crate::damage::SectorList;
@@ -18,6 +18,8 @@ pub struct Verdict {
     /// Those that have no data yet, on a disk where that is normal.
     pub unwritten: u64,
     pub differences: Vec<String>,
+    /// The sectors among those.
+    pub differing: BTreeSet<SectorAddress>,
     /// No drive takes the image, so it was read one way only.
     pub direct_only: bool,
     /// Left out if no sector can be read, since that does not make two disks the same.
@@ -31,7 +33,7 @@ impl Verdict {
 
     /// Adds the sectors that only a file shows to be lost. `tried` is the shape that was read.
     pub fn add_lost(&mut self, lost: &[SectorError], tried: &Geometry) {
-        let mut known = BTreeSet::new();
+        let mut known = self.differing.clone();
         known.extend(self.unreadable.addresses());
         for &SectorError { at, fault, .. } in lost.iter().filter(|error| !known.contains(&error.at))
         {

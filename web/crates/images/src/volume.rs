@@ -245,9 +245,11 @@ fn sectors(volume: &mut Volume<'_>, entry: &Entry, partition: Option<Partition>)
     const MOST_SECTORS: usize = 1 << 14;
     let metadata = volume.metadata(entry).unwrap_or_default();
     let numbers = metadata.extents.into_iter().flatten().take(MOST_SECTORS);
-    let addresses = numbers.flat_map(|number| volume.locate(number));
+    let mut addresses: Vec<_> = numbers.flat_map(|number| volume.locate(number)).collect();
+    // A long sector holds more than one of the volume's.
+    addresses.dedup();
     let on_whole = |at| partition.map_or(Some(at), |partition| partition.locate(at));
-    array(addresses.filter_map(on_whole).map(address))
+    array(addresses.into_iter().filter_map(on_whole).map(address))
 }
 
 pub fn address(at: SectorAddress) -> JsValue {
