@@ -61,8 +61,10 @@ impl Cells {
     /// `len` cells, with a reversal in each of `ones`.
     pub fn with_ones(len: u32, ones: impl Iterator<Item = u32>) -> Self {
         let mut cells = Self::blank(len);
-        for at in ones.filter(|&at| at < len) {
-            cells.words[at as usize / 64] |= 1 << (63 - at % 64);
+        for at in ones {
+            if at < len {
+                cells.words[at as usize / 64] |= 1 << (63 - at % 64);
+            }
         }
         cells
     }
@@ -95,6 +97,12 @@ impl Cells {
 
     pub fn has_flux(&self) -> bool {
         self.words.iter().any(|&word| word != 0)
+    }
+
+    /// The 64 cells from a multiple of 64 on, with zeros past the end.
+    #[inline]
+    pub fn word_at(&self, base: u32) -> u64 {
+        self.words[base as usize / 64]
     }
 
     /// The position of each flux reversal, in order.

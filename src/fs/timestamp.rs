@@ -17,6 +17,7 @@ const FIRST_YEAR: u16 = 1900;
 const LAST_YEAR: u16 = 2155;
 /// From the start of 1900 to the start of 1970.
 const DAYS_TO_1970: i64 = 25_567;
+const DAYS_BUT_FEBRUARY: u32 = 337;
 
 fn days_in(year: u16, month: u8) -> u8 {
     let leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
@@ -49,7 +50,13 @@ impl Timestamp {
     pub fn from_unix(seconds: i64) -> Option<Self> {
         let minutes = seconds.rem_euclid(86_400) / 60;
         let mut days = u32::try_from(seconds.div_euclid(86_400) + DAYS_TO_1970).ok()?;
-        for (year, month) in months() {
+        let mut year = FIRST_YEAR;
+        while year < LAST_YEAR
+            && let Some(rest) = days.checked_sub(DAYS_BUT_FEBRUARY + u32::from(days_in(year, 2)))
+        {
+            (year, days) = (year + 1, rest);
+        }
+        for month in 1..=12 {
             let length = days_in(year, month).into();
             if days < length {
                 let hour = (minutes / 60) as u8;

@@ -30,7 +30,7 @@ pub(super) fn format(
     let is_for_drive = has_size_of_blocks && options.three_inch == ThreeInch::BySize;
     // Disk BASIC has no header, and a file among the blocks can look like its directory.
     let is_named_as_blocks =
-        has_size_of_blocks && named == Some(Format::Po) && probe::described(bytes).is_none();
+        has_size_of_blocks && named == Some(Format::Po) && !probe::has_header(bytes);
     if is_plain(bytes) && !is_for_drive && !is_named_as_blocks {
         return Ok(Format::Jvc);
     }

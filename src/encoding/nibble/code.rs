@@ -124,11 +124,12 @@ fn for_each_piece(five: bool, mut visit: impl FnMut(Piece)) {
         })
     };
     if !five {
-        for byte in 0..256 {
-            let pair = 2 * (byte / 86) as u8;
-            piece(byte, 2, 0x3F, 86 + byte, 0);
-            piece(byte, 0, 1, byte % 86, pair + 1);
-            piece(byte, 1, 1, byte % 86, pair);
+        for (bytes, pair) in [(0..86, 0), (86..172, 2), (172..256, 4)] {
+            for (value, byte) in bytes.enumerate() {
+                piece(byte, 2, 0x3F, 86 + byte, 0);
+                piece(byte, 0, 1, value, pair + 1);
+                piece(byte, 1, 1, value, pair);
+            }
         }
         return;
     }

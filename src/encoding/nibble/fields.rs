@@ -39,12 +39,15 @@ pub(crate) fn frame(cells: &Cells, extra: u32) -> Vec<Nibble> {
         // The nibbles that follow one another with no zero between, which most do.
         let count = (!window & 0x8080_8080_8080_8080).leading_zeros() / 8;
         if at + 8 * count > len {
-            for index in 0..count {
-                let value = (window >> (56 - 8 * index)) as u8;
-                if let Some(at) = (at + 8 * index).checked_sub(len) {
-                    nibbles.push(Nibble { value, at });
-                }
+            let in_first_turn = len.saturating_sub(at).div_ceil(8);
+            let mut eight = [Nibble { value: 0, at: 0 }; 8];
+            for index in 0..8 {
+                eight[index as usize] = Nibble {
+                    value: (window >> (56 - 8 * index)) as u8,
+                    at: (at + 8 * index).wrapping_sub(len),
+                };
             }
+            nibbles.extend_from_slice(&eight[in_first_turn as usize..count as usize]);
         }
         at += if count == 0 {
             window.leading_zeros()

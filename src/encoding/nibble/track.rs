@@ -4,7 +4,7 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::encoding::Cells;
+use crate::encoding::{Cells, ones};
 
 /// A stated bit timing is believed if it gives a turn within this many hundredths of a true one.
 /// Fitted to Paul Whitehead Teaches Chess, which counts sync nibbles, and needs its timing of 31.
@@ -244,10 +244,8 @@ impl Track {
         if !self.is_flux() {
             return Cow::Borrowed(&self.cells);
         }
-        let mut places = Vec::with_capacity(Self::NOMINAL_CELLS as usize);
-        // This is twice as quick as `collect`.
-        self.bit_places().for_each(|place| places.push(place));
-        let len = self.bits_round(places.first().zip(places.last()));
+        let places = self.all_bit_places();
+        let len = self.bits_round(&places);
         let wrap = |&(bit, _): &BitPlace| if bit < len { bit } else { bit % len };
         Cow::Owned(Cells::with_ones(len, places.iter().map(wrap)))
     }
@@ -272,11 +270,12 @@ impl Track {
 
     /// The flux cells that some bits take. Both ranges can pass the end of the track.
     fn cells_of_bits(&self, bits: Range<u32>) -> Range<u32> {
-        let count = self.bit_count().max(1);
+        let places = self.all_bit_places();
+        let count = self.bits_round(&places).max(1);
         let cell_of = |bit: u32| {
             let within = bit % count;
-            let earlier = self.bit_places().take_while(|&(one, _)| one <= within);
-            let (one, cell) = earlier.last().unwrap_or((0, 0));
+            let earlier = &places[..places.partition_point(|&(one, _)| one <= within)];
+            let (one, cell) = earlier.last().copied().unwrap_or((0, 0));
             let zeros = scale(
                 (within - one) * self.rate.bit_ticks,
                 self.ticks,
@@ -302,24 +301,35 @@ impl Track {
     /// The place of each reversal of a flux track.
     pub fn bit_places(&self) -> impl Iterator<Item = BitPlace> {
         let mut previous = None;
-        self.cells.ones().map(move |cell| {
-            let bit = match previous {
-                Some((bit, earlier)) => bit + self.bits_in(cell - earlier),
-                None => self.bits_in(cell + 1) - 1,
-            };
-            previous = Some((bit, cell));
-            (bit, cell)
-        })
+        self.cells
+            .ones()
+            .map(move |cell| *previous.insert(self.place_after(previous, cell)))
     }
 
-    fn bit_count(&self) -> u32 {
-        let (first, last) = (self.bit_places().next(), self.bit_places().last());
-        self.bits_round(first.as_ref().zip(last.as_ref()))
+    #[inline(always)]
+    fn place_after(&self, previous: Option<BitPlace>, cell: u32) -> BitPlace {
+        match previous {
+            Some((bit, earlier)) => (bit + self.bits_in(cell - earlier), cell),
+            None => (self.bits_in(cell + 1) - 1, cell),
+        }
     }
 
-    /// The bits in a turn, given the places of the first reversal and the last.
-    fn bits_round(&self, ends: Option<(&BitPlace, &BitPlace)>) -> u32 {
-        let Some((&(first_bit, first), &(last_bit, last))) = ends else {
+    fn all_bit_places(&self) -> Vec<BitPlace> {
+        let mut places = Vec::with_capacity(Self::NOMINAL_CELLS as usize);
+        let mut previous = None;
+        // This is twice as quick as `collect`.
+        for base in (0..self.cells.len()).step_by(64) {
+            for cell in ones(self.cells.word_at(base), base) {
+                places.push(*previous.insert(self.place_after(previous, cell)));
+            }
+        }
+        places
+    }
+
+    /// The bits in a turn, given the places of its reversals.
+    fn bits_round(&self, places: &[BitPlace]) -> u32 {
+        let Some((&(first_bit, first), &(last_bit, last))) = places.first().zip(places.last())
+        else {
             return self.bits_in(self.cells.len());
         };
         last_bit - first_bit + self.bits_in(first + self.cells.len() - last)

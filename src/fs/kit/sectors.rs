@@ -202,8 +202,8 @@ impl<'a> Sectors<'a> {
         let mut done = 0;
         while done < SECTOR {
             let place = self.locate(number, done)?;
-            let has_contents = self.in_file(place.at) || self.pending.contains_key(&place.at);
-            let mut sector = if place.size > SECTOR && has_contents {
+            let has_contents = || self.in_file(place.at) || self.pending.contains_key(&place.at);
+            let mut sector = if place.size > SECTOR && has_contents() {
                 self.physical(place)?.to_vec()
             } else {
                 vec![0; place.size]
@@ -254,8 +254,8 @@ impl<'a> Sectors<'a> {
         let value = result?;
         let tracks = Tracks::of(&self.geometry);
         for (at, data) in pending {
-            if !self.is_known_to_hold(at, &data) {
-                self.cache.remove(&at);
+            // What is taken out of the cache stays out if the write fails.
+            if !matches!(self.cache.remove(&at), Some(Ok(old)) if old == data) {
                 self.device.write(at, &data)?;
             }
             if let Some(stored) = &mut self.geometry.stored_bytes {

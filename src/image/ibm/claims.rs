@@ -115,7 +115,7 @@ fn best(claims: &[Claim]) -> Option<usize> {
 }
 
 /// The geometry that the image's own volume declares.
-pub(in crate::image) fn described(data: &[u8]) -> Option<Described> {
+pub(super) fn described(data: &[u8]) -> Option<Described> {
     let mut claims = all(data);
     claims.swap_remove(best(&claims)?).described
 }

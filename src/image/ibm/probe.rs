@@ -2,7 +2,7 @@
 
 use core::cmp::Ordering;
 
-pub(in crate::image) use super::claims::described;
+pub(super) use super::claims::described;
 use super::plain::{Formatter, Plan};
 use crate::encoding::ibm::layout::Layout;
 use crate::image::bytes;
@@ -28,7 +28,7 @@ pub(super) const FAT: &str = "FAT";
 pub(super) const DRAGON_DOS: &str = "DragonDOS";
 
 /// A volume's own account of its disk.
-pub(in crate::image) enum Described {
+pub(super) enum Described {
     Floppy(Volume),
     Hard {
         /// In bytes.
@@ -45,7 +45,7 @@ impl Described {
     }
 }
 
-pub(in crate::image) struct Volume {
+pub(super) struct Volume {
     /// The operating system's name.
     pub system: &'static str,
     pub plan: Plan,
@@ -65,7 +65,12 @@ impl Volume {
 
 /// Whether the bytes are plain sectors with a volume that is more than blank filler.
 pub(in crate::image) fn has_files(data: &[u8]) -> bool {
-    described(data).is_some() || disk_basic(data, 1) > 1 || disk_basic(data, 2) > 1
+    has_header(data) || disk_basic(data, 1) > 1 || disk_basic(data, 2) > 1
+}
+
+/// The same for one that describes its disk, which Disk BASIC's does not.
+pub(in crate::image) fn has_header(data: &[u8]) -> bool {
+    described(data).is_some()
 }
 
 /// What each system would take for a volume, and where in the file it shows itself. A header at the

@@ -216,6 +216,7 @@ fn verify(candidate: &Candidate, common: &Common) -> Result<Option<Verdict>> {
     if !is_expected && !intake::shows_a_disk(&mut image.contents) {
         return Ok(None);
     }
+    image.tell_doubts();
     let mut verdict = match &mut image.contents {
         Contents::HardDisk(disk) => {
             if common.record.is_some() {
