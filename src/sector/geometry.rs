@@ -143,6 +143,7 @@ impl Geometry {
     }
 
     /// The shape of one track.
+    #[inline]
     pub fn shape(&self, cylinder: Cylinder, side: Side) -> TrackShape {
         if let Some(zones) = self.medium.facts().zones {
             let zone = (cylinder.0 / zones.cylinders).min(zones.count - 1);
@@ -185,9 +186,15 @@ impl Geometry {
 
     /// Data bytes on the whole disk.
     pub fn bytes(&self) -> u64 {
-        self.tracks()
-            .map(|(cylinder, side)| self.shape(cylinder, side).bytes())
-            .sum()
+        let on = |cylinder: u16| -> u64 {
+            let shapes = (0..self.sides).map(|side| self.shape(Cylinder(cylinder), Side(side)));
+            shapes.map(TrackShape::bytes).sum()
+        };
+        match (self.cylinders, self.medium.facts().zones) {
+            // A hard disk has thousands of cylinders, and all but the first are alike.
+            (count @ 1.., None) => on(0) + u64::from(count - 1) * on(1),
+            (count, _) => (0..count).map(on).sum(),
+        }
     }
 
     /// As many of those as the image holds.

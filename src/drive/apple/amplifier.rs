@@ -151,10 +151,13 @@ impl Amplifier {
 
     /// The side to which the comparator is pushed in a cell, if to either.
     fn push(self, track: Option<&Track>, reach: &Reach, cell: i32) -> Option<bool> {
-        let turn = self
-            .turn
-            .wrapping_add(cell.div_euclid(self.len as i32) as u16);
-        let cell = cell.rem_euclid(self.len as i32) as u32;
+        let len = self.len as i32;
+        // Nearly every cell is in this turn, and dividing would take longer than all the rest.
+        let (turns, cell) = match (0..len).contains(&cell) {
+            true => (0, cell as u32),
+            false => (cell.div_euclid(len), cell.rem_euclid(len) as u32),
+        };
+        let turn = self.turn.wrapping_add(turns as u16);
         // Each turn starts afresh, which bounds the way back.
         if cell + reach.cells_in_bit >= self.len {
             return Some(false);

@@ -107,12 +107,12 @@ pub(crate) struct Tracks {
 
 impl Tracks {
     pub fn of(geometry: &Geometry) -> Self {
-        let shapes = |cylinder| [Side(0), Side(1)].map(|side| geometry.shape(cylinder, side));
+        let shape = |cylinder, side| geometry.shape(Cylinder(cylinder), Side(side));
         Self {
             first_cylinder: Cylinder(0),
             sides: geometry.sides,
-            cylinder0: shapes(Cylinder(0)),
-            others: shapes(Cylinder(1)),
+            cylinder0: [shape(0, 0), shape(0, 1)],
+            others: [shape(1, 0), shape(1, 1)],
         }
     }
 
