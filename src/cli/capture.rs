@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use hubring::image::{Capture, LoadError, Loaded};
+use hubring::intake::sort_by_key;
 use hubring::intake::streams::{are_streams, file_name, is_same_set, one_of_each_set, set_of};
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -85,6 +86,6 @@ fn files_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     for item in folder.join(".").read_dir()? {
         files.push(folder.join(item?.file_name()));
     }
-    files.sort();
+    sort_by_key(&mut files, Clone::clone);
     Ok(files)
 }

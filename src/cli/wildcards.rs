@@ -8,6 +8,8 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command};
 use wildmatch::WildMatch;
 
+use hubring::intake::sort_by_key;
+
 use crate::failure::{InFile, Result};
 
 /// The arguments that name one file that exists.
@@ -89,7 +91,7 @@ fn matches(pattern: &Path) -> Vec<PathBuf> {
         }
     }
     paths.retain(|path| path.exists());
-    paths.sort();
+    sort_by_key(&mut paths, Clone::clone);
     paths
 }
 

@@ -21,3 +21,5 @@ pub use packing::{Packing, gunzip, unpack_if_gzip};
 pub use read::{File, read_limited};
 pub use sort::{Item, Part, groups, sort};
 pub use zip::Zip;
+
+pub use crate::ordering::sort_by_key;

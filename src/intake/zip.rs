@@ -10,6 +10,7 @@ use zip::result::ZipError;
 use super::error::UnpackError;
 use super::packing::unpack_if_gzip;
 use super::read::{File, read_limited};
+use crate::ordering::sort_by_key;
 
 /// An entry of the central directory (APPNOTE 4.3.12): how it starts, its size before its name, and
 /// where it has the lengths of that name and of the two fields after it.
@@ -41,7 +42,7 @@ impl<R: Read + Seek> Zip<R> {
                 found.push((path.join(parts), index));
             }
         }
-        found.sort();
+        sort_by_key(&mut found, Clone::clone);
         let (members, indexes) = found.into_iter().unzip();
         Ok(Self {
             archive,

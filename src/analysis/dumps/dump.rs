@@ -8,6 +8,7 @@ use super::files::lost_contents;
 use crate::image::{Contents, Format};
 use crate::sector::{
     Cylinder, Encoding, Geometry, Sector, SectorAddress, SectorDevice, SectorId, Side, Tags,
+    sort_few,
 };
 use crate::{Disk, HardDisk};
 
@@ -55,7 +56,7 @@ pub(super) fn readings(sectors: &[Sector]) -> BTreeMap<Name, Reading<'_>> {
         }
     }
     for reading in readings.values_mut() {
-        reading.sort();
+        sort_few(reading, |&copy| copy);
         reading.dedup();
     }
     readings

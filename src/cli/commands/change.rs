@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hubring::fs::{Attributes, FsError};
+use hubring::intake::sort_by_key;
 use serde_json::json;
 
 use super::ls;
@@ -100,7 +101,7 @@ impl Rm {
                 ));
             }
             // The deepest go first, and one that was reached twice goes once.
-            entries.sort_by_key(|entry| std::cmp::Reverse(entry.depth));
+            sort_by_key(&mut entries, |entry| std::cmp::Reverse(entry.depth));
             select::drop_repeats(&mut entries);
             for entry in &entries {
                 volume.remove(entry)?;

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hubring::basic::Dialect;
 use hubring::fs::{Attributes, FileCopy, FsError};
+use hubring::intake::sort_by_key;
 use walkdir::{DirEntry, WalkDir};
 
 use super::change::AttributeArgs;
@@ -175,7 +176,9 @@ impl Putter<'_> {
         if self.options.restores() {
             let order = self.preserved.order(folder)?;
             let places: HashMap<_, _> = order.iter().map(OsStr::new).zip(0..).collect();
-            items.sort_by_key(|item| *places.get(item.file_name()).unwrap_or(&usize::MAX));
+            sort_by_key(&mut items, |item| {
+                *places.get(item.file_name()).unwrap_or(&usize::MAX)
+            });
         }
         Ok(items)
     }

@@ -62,6 +62,12 @@ impl Window {
     }
 }
 
+/// The side to which noise pushes the comparator in a cell, if to either.
+struct Push {
+    is_over: bool,
+    is_back: bool,
+}
+
 /// The amplifier on one track, from some turn on. The noise is a function of the place and the turn.
 #[derive(Clone, Copy)]
 pub(super) struct Amplifier {
@@ -123,12 +129,13 @@ impl Amplifier {
         let mut over = 0;
         for offset in ones(far, 0) {
             let cell = (first + offset) as i32 - bit as i32;
-            let was_over = || match offset.checked_sub(bit) {
+            let was_over = match offset.checked_sub(bit) {
                 Some(earlier) => over << earlier >> 63 == 1,
                 None => self.is_over(track, reach, cell - bit as i32),
             };
-            over |=
-                u64::from(self.push(track, reach, cell).unwrap_or_else(was_over)) << (63 - offset);
+            let Push { is_over, is_back } = self.push(track, reach, cell);
+            // This has no branch, since none on noise can be predicted.
+            over |= u64::from(is_over | was_over & !is_back) << (63 - offset);
         }
         over
     }
@@ -141,7 +148,8 @@ impl Amplifier {
             cells.leading_zeros() >= reach.before + reach.after
         };
         while is_far(cell) {
-            if let Some(is_over) = self.push(track, reach, cell) {
+            let Push { is_over, is_back } = self.push(track, reach, cell);
+            if is_over || is_back {
                 return is_over;
             }
             cell -= reach.cells_in_bit as i32;
@@ -149,8 +157,7 @@ impl Amplifier {
         false
     }
 
-    /// The side to which the comparator is pushed in a cell, if to either.
-    fn push(self, track: Option<&Track>, reach: &Reach, cell: i32) -> Option<bool> {
+    fn push(self, track: Option<&Track>, reach: &Reach, cell: i32) -> Push {
         let len = self.len as i32;
         // Nearly every cell is in this turn, and dividing would take longer than all the rest.
         let (turns, cell) = match (0..len).contains(&cell) {
@@ -160,7 +167,10 @@ impl Amplifier {
         let turn = self.turn.wrapping_add(turns as u16);
         // Each turn starts afresh, which bounds the way back.
         if cell + reach.cells_in_bit >= self.len {
-            return Some(false);
+            return Push {
+                is_over: false,
+                is_back: true,
+            };
         }
         let over = match track {
             Some(track) if is_in_shoulder(track, reach, cell) => OVER_IN_SHOULDER,
@@ -169,7 +179,10 @@ impl Amplifier {
         };
         let throw =
             noise(self.seed, u64::from(turn) << 32 | u64::from(cell)) >> (64 - CHANCES.ilog2());
-        (throw < over + BACK).then_some(throw < over)
+        Push {
+            is_over: throw < over,
+            is_back: throw.wrapping_sub(over) < BACK,
+        }
     }
 }
 

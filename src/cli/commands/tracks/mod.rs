@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hubring::Severity;
 use hubring::analysis::{self, SectorReport, TrackReport};
+use hubring::intake::sort_by_key;
 use serde_json::{Value, json};
 
 use super::format::{load_layout, set_skip};
@@ -168,7 +169,7 @@ fn flux_row(track: &TrackReport) -> Option<Vec<String>> {
     let sectors = |test: fn(&SectorReport) -> bool| {
         let picked = track.sectors.iter().filter(|report| test(report));
         let mut numbers: Vec<u8> = picked.map(|report| report.sector.id.sector).collect();
-        numbers.sort_unstable();
+        sort_by_key(&mut numbers, |&number| number);
         match numbers.len() {
             0 => "-".into(),
             all if all == track.sectors.len() => "all".into(),

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use hubring::intake::sort_by_key;
 use hubring::{
     Cylinder, Direct, Disk, Fault, Geometry, Medium, Sector, SectorAddress, SectorDevice,
     SectorError, Side, analysis,
@@ -86,7 +87,7 @@ pub fn cross_check(disk: &Disk, machine: &mut Machine) -> Verdict {
         let present = disk.sectors(geometry.position(cylinder), side);
         let mut pairs = read_track(&geometry, cylinder, side, &present, machine, &mut direct);
         retry(&mut pairs, machine, &mut spare_turns);
-        pairs.sort_by_key(|pair| pair.at);
+        sort_by_key(&mut pairs, |pair| pair.at);
         for pair in &pairs {
             judge(pair, &present, &geometry, &mut verdict);
         }

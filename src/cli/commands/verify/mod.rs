@@ -230,7 +230,10 @@ fn verify(candidate: &Candidate, common: &Common) -> Result<Option<Verdict>> {
     if verdict.has_readable_sectors() {
         if let Contents::Floppy(disk) = &image.contents {
             let lost = analysis::lost_contents(&image.contents, common.fs);
-            verdict.add_lost(&lost, &analysis::formatted_geometry(disk));
+            // Finding the geometry decodes every track.
+            if !lost.is_empty() {
+                verdict.add_lost(&lost, &analysis::formatted_geometry(disk));
+            }
         }
         let unreadable = verdict.unreadable.addresses();
         verdict.unreadable.holders = analysis::holders(&image.contents, common.fs, unreadable);

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use hubring::intake::sort_by_key;
 use hubring::{Fault, Geometry, SectorAddress, SectorError};
 use serde_json::{Value, json};
 
@@ -46,7 +47,7 @@ impl Verdict {
             }
             self.unreadable.sectors.push((at, fault.to_string()));
         }
-        self.unreadable.sectors.sort();
+        sort_by_key(&mut self.unreadable.sectors, |&(at, _)| at);
     }
 
     /// Whether there is any point in naming the sectors that fail.
