@@ -98,6 +98,9 @@ fn is_imitation(disk: &mut Sectors<'_>, system: &dyn System, all: &[Found]) -> b
 
 /// The first system that is found, unless it only imitates a volume.
 pub(super) fn first(disk: &mut Sectors<'_>) -> Result<Found> {
+    if let Some(name) = foreign::certain(disk) {
+        return Err(FsError::Foreign(name));
+    }
     let mut all = evident(disk);
     if !all.is_empty() {
         let is_own = |found: &Found| all.len() == 1 || !is_imitation(disk, &*found.system, &all);

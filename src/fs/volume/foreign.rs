@@ -2,7 +2,7 @@
 //!
 //! A plain image of one has a guessed geometry, so each test looks in the order of the file.
 
-use crate::fs::kit::{Order, Sectors};
+use crate::fs::kit::{Data, Order, SECTOR, Sectors};
 use crate::packed::{Pod, Zeroable};
 use crate::sector::Medium;
 use crate::signature::fat::{BootSector, Media};
@@ -25,6 +25,14 @@ fn first_of(tests: &[(&'static str, Test)], disk: &mut Sectors<'_>) -> Option<&'
     })
 }
 
+/// The name of a foreign system whose header leaves no doubt, whatever its files look like.
+pub(super) fn certain(disk: &mut Sectors<'_>) -> Option<&'static str> {
+    let has_master =
+        |disk: &mut Sectors<'_>| master(disk).is_some_and(|start| mac::is_master(&start));
+    let is_certain = disk.in_order(Order::of(&disk.geometry), has_master);
+    is_certain.then(|| evident(disk)).flatten()
+}
+
 /// The name of a foreign system that shows itself in a few reads.
 pub(super) fn evident(disk: &mut Sectors<'_>) -> Option<&'static str> {
     first_of(&EVIDENT, disk)
@@ -45,8 +53,14 @@ fn is_fat(disk: &mut Sectors<'_>) -> bool {
 }
 
 fn is_macintosh(disk: &mut Sectors<'_>, signature: [u8; 2]) -> bool {
+    master(disk).is_some_and(|start| start.starts_with(&signature))
+}
+
+/// The start of what would be a Macintosh's master block.
+fn master(disk: &mut Sectors<'_>) -> Option<Data> {
     let has_blocks = disk.geometry.medium == Medium::HardDisk || disk.geometry.track.size == 512;
-    has_blocks && disk.load::<[u8; 2]>(4) == Ok(signature)
+    let number = (mac::MASTER / SECTOR) as u32;
+    has_blocks.then(|| disk.read(number).ok()).flatten()
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

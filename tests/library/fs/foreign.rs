@@ -45,6 +45,15 @@ fn each_is_named() {
 }
 
 #[test]
+fn a_macintosh_file_that_looks_like_a_coco_directory_makes_no_volume() {
+    let directory = 17 * 18 * 256..18 * 18 * 256;
+    let coco = &include_bytes!("../../../samples/hello.dsk")[directory.clone()];
+    let mut image = with(vec![0; 819_200], &[(0x400, b"BD"), (0x414, &[0, 0, 2, 0])]);
+    image[directory].copy_from_slice(coco);
+    assert_eq!(error_for(&image), FsError::Foreign("Macintosh HFS"));
+}
+
+#[test]
 fn filler_and_noise_are_not() {
     for size in [143_360, 161_280, 256_256] {
         let text = b"Some text. ".repeat(size)[..size].to_vec();
