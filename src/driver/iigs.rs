@@ -10,9 +10,6 @@ use crate::encoding::nibble::zoned::code::{self, ADDRESS_NIBBLES, ADDRESS_PROLOG
 use crate::encoding::nibble::zoned::{self, CYLINDERS, layout};
 use crate::sector::{Cylinder, Fault, SectorAddress, SectorId, Side, Tags};
 
-/// The card's first 3.5-inch drive.
-pub(super) const DRIVE: usize = 2;
-
 const DISK_REGISTER: u16 = 0xC031;
 const THREE_INCH: u8 = 0x40;
 const CA0: u16 = 0xC0E0;

@@ -13,6 +13,7 @@ use super::rwts::Rwts;
 use super::stats::Stats;
 use super::transfer::{Routine, Transfer};
 use crate::card::Card;
+use crate::disk_port::engine::FIRST_THREE_INCH;
 use crate::drive::shugart::DriveSpec;
 use crate::sector::{Cylinder, Fault, Geometry, Medium, SectorAddress, SectorDevice, SectorError};
 use crate::time::Clock;
@@ -105,7 +106,7 @@ impl<C: Card> Driver<C> {
     /// The drive that it uses.
     pub fn drive(&self) -> usize {
         match self.guest {
-            Guest::Iigs(_) => iigs::DRIVE,
+            Guest::Iigs(_) => FIRST_THREE_INCH,
             _ => 0,
         }
     }

@@ -94,15 +94,11 @@ pub(super) fn like<'a, 'b>(
     image: &'a Contents,
     others: impl IntoIterator<Item = &'b Contents>,
 ) -> Cow<'a, Contents> {
-    let Contents::HardDisk(blocks) = image else {
-        return Cow::Borrowed(image);
+    let is_three_inch = |other: &Contents| matches!(other, Contents::Floppy(disk) if disk.medium().facts().is_three_inch);
+    let floppy = match image {
+        Contents::HardDisk(blocks) if others.into_iter().any(is_three_inch) => blocks.to_floppy(),
+        _ => None,
     };
-    let floppy = others.into_iter().find_map(|other| match other {
-        Contents::Floppy(other) => blocks
-            .to_floppy()
-            .filter(|own| own.medium() == other.medium()),
-        Contents::HardDisk(_) => None,
-    });
     floppy.map_or(Cow::Borrowed(image), |disk| {
         Cow::Owned(Contents::Floppy(disk))
     })

@@ -46,7 +46,7 @@ impl Merge {
         };
         let inputs = wildcards::expand(&self.inputs)?;
         let mut format = None;
-        let mut images = Vec::new();
+        let mut dumps = Vec::new();
         for path in &inputs {
             let image = Image::load_in_any_shape(path, common)?;
             image.check_shape(common)?;
@@ -59,9 +59,8 @@ impl Merge {
                     self.to.as_deref(),
                 )?);
             }
-            images.push(image);
+            dumps.push(image.contents);
         }
-        let dumps: Vec<_> = images.into_iter().map(|image| image.contents).collect();
         let merged = analysis::merge(&dumps).map_err(Failure::new)?;
         let format = format.ok_or(Failure::new("there is nothing to merge"))?;
         let (unreadable, disputed) = lists(&merged, &inputs, common);

@@ -314,7 +314,8 @@ impl Track {
         }
     }
 
-    fn all_bit_places(&self) -> Vec<BitPlace> {
+    /// All of [`bit_places`](Self::bit_places) at once.
+    pub fn all_bit_places(&self) -> Vec<BitPlace> {
         let mut places = Vec::with_capacity(Self::NOMINAL_CELLS as usize);
         let mut previous = None;
         // This is twice as quick as `collect`.

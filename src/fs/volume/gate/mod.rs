@@ -17,7 +17,7 @@ use crate::fs::error::FsError;
 use crate::fs::intent::Intent;
 use crate::fs::kind::FileSystem;
 use crate::fs::partition::Partition;
-use crate::image::{self, Contents, Format, LoadOptions};
+use crate::image::{self, Contents, Format, LoadOptions, ThreeInch};
 use crate::sector::{Geometry, SectorDevice};
 pub use refusal::Refusal;
 use versions::{Old, Versions, shape_of};
@@ -124,17 +124,15 @@ impl Gate {
 
     /// Loads the new file as its next user will.
     fn reopen(&self, file: Vec<u8>) -> Result<Contents, Refusal> {
-        let options = if self.needs_options || self.is_raw {
+        let mut options = if self.needs_options || self.is_raw {
             self.options.clone()
         } else {
             plain(&self.options)
         };
-        let mut loaded = image::load_owned(file, &options).map_err(Refusal::Load)?;
-        if let (Old::Floppy(_), Contents::HardDisk(blocks)) = (&self.old, &loaded.contents)
-            && let Some(floppy) = blocks.to_floppy()
-        {
-            loaded.contents = Contents::Floppy(floppy);
+        if matches!(self.old, Old::Floppy(_)) {
+            options.three_inch = ThreeInch::IfBlocks;
         }
+        let loaded = image::load_owned(file, &options).map_err(Refusal::Load)?;
         match shape_of(&loaded.contents) {
             (Some(format), _) if self.format.is_some_and(|old| old != format) => {
                 Err(Refusal::Container(format))

@@ -37,7 +37,7 @@ fn signature(bits: &Cells) -> u32 {
 
 /// The entry for a track that the card has written on.
 pub(super) fn entry(track: &Track) -> Vec<u8> {
-    let places: Vec<(u32, u32)> = track.bit_places().collect();
+    let places = track.all_bit_places();
     let mut steps = Vec::new();
     let mut on_time = 0;
     for (&(from_bit, from_tick), &(bit, tick)) in places.iter().zip(places.iter().skip(1)) {
