@@ -1,6 +1,8 @@
 //! The calls that an emulator makes millions of times a second, compiled for each kind of card.
 
-use hubring::{Card, Message, match_card};
+use std::any::Any;
+
+use hubring::{AnyCard, Card, Message, match_card};
 
 use crate::error::{HUBRING_OK, guard};
 use crate::handle::{HubringCard, line, with};
@@ -109,7 +111,7 @@ impl<const IS_WRITING: bool> Access for Advance<IS_WRITING> {
         if IS_WRITING {
             unsafe { in_full(card, cycle, self, inner) }
         } else {
-            unsafe { quickly(card, cycle, Advance::<true>, inner) }
+            unsafe { advance_writing(card, cycle, inner) }
         }
     }
 
@@ -128,22 +130,65 @@ pub(crate) unsafe fn polled(card: *const HubringCard, cycle: u64, address: u16) 
     is_same.then_some(poll.value)
 }
 
+/// Makes an access, through the entry that `pick` chooses for it.
 #[inline(always)]
-pub(crate) unsafe fn access(card: *mut HubringCard, cycle: u64, access: impl Access) -> i32 {
-    unsafe {
-        match_card!(
-            card.as_mut().and_then(|card| card.card.card_mut()),
-            inner => quickly(card, cycle, access, inner),
-            else null_or_recorded(card, cycle, access)
-        )
+pub(crate) unsafe fn access<A: Access>(
+    card: *mut HubringCard,
+    cycle: u64,
+    access: A,
+    pick: fn(&Entries) -> Entry<A>,
+) -> i32 {
+    match unsafe { card.as_ref() } {
+        Some(HubringCard { entries, .. }) => unsafe { pick(entries)(card, cycle, access) },
+        None => unsafe { generally(card, cycle, access) },
     }
 }
 
-// `inner` is the card in `card`'s slot. Both are pointers, as the log callback may free them. A
-// function that is `extern "C"` cannot unwind, so its caller can jump to it.
+/// A function that is `extern "C"` cannot unwind, so its caller can jump to it.
+type Entry<A> = unsafe extern "C" fn(*mut HubringCard, u64, A) -> i32;
 
-#[inline(never)]
-unsafe extern "C" fn quickly<C: Card>(
+/// The calls as compiled for one kind of card. They work on any other too, but slowly.
+#[derive(Clone, Copy)]
+pub(crate) struct Entries {
+    pub read: Entry<Read>,
+    pub write: Entry<Write>,
+    pub advance: Entry<Advance<false>>,
+}
+
+impl Entries {
+    pub fn of(card: &AnyCard) -> Self {
+        match_card!(Some(card), inner => Self::of_kind(inner), else Self::of_kind(card))
+    }
+
+    fn of_kind<C: Card + 'static>(_: &C) -> Self {
+        Self {
+            read: enter::<C, _>,
+            write: enter::<C, _>,
+            advance: enter::<C, _>,
+        }
+    }
+}
+
+unsafe extern "C" fn enter<C: Card + 'static, A: Access>(
+    card: *mut HubringCard,
+    cycle: u64,
+    access: A,
+) -> i32 {
+    let inner = match_card!(
+        unsafe { (*card).card.card_mut() },
+        inner => (inner as &mut dyn Any).downcast_mut::<C>(),
+        else None
+    );
+    match inner {
+        Some(inner) => unsafe { quickly(card, cycle, access, inner) },
+        None => unsafe { generally(card, cycle, access) },
+    }
+}
+
+// `inner` is the card in `card`'s slot. Both are pointers, as the log callback may free them.
+
+#[inline(always)]
+unsafe fn quickly<C: Card>(
     card: *mut HubringCard,
     cycle: u64,
     access: impl Access,
@@ -159,6 +204,15 @@ unsafe extern "C" fn quickly<C: Card>(
             None => access.otherwise(card, cycle, inner),
         }
     }
+}
+
+#[inline(never)]
+unsafe extern "C" fn advance_writing<C: Card>(
+    card: *mut HubringCard,
+    cycle: u64,
+    inner: *mut C,
+) -> i32 {
+    unsafe { quickly(card, cycle, Advance::<true>, inner) }
 }
 
 #[inline(never)]
@@ -188,12 +242,9 @@ unsafe fn deliver(card: *mut HubringCard, messages: Vec<Message>) {
     }
 }
 
+/// For a card that is being recorded, or none.
 #[cold]
 #[inline(never)]
-unsafe extern "C" fn null_or_recorded(
-    card: *mut HubringCard,
-    cycle: u64,
-    access: impl Access,
-) -> i32 {
+unsafe extern "C" fn generally(card: *mut HubringCard, cycle: u64, access: impl Access) -> i32 {
     unsafe { with(card, |card| Ok(access.in_full(&mut *card.card, cycle))) }
 }

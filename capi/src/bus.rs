@@ -60,7 +60,10 @@ unsafe fn head<'a>(card: *mut HubringCard) -> Result<&'a HubringCardHead> {
 /// Reads a register, and returns its value. With `HUBRING_FLOATING` set, use your own bus value.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_read(card: *mut HubringCard, cycle: u64, address: u16) -> i32 {
-    unsafe { polled(card, cycle, address).unwrap_or_else(|| access(card, cycle, Read(address))) }
+    unsafe {
+        polled(card, cycle, address)
+            .unwrap_or_else(|| access(card, cycle, Read(address), |to| to.read))
+    }
 }
 
 /// What `hubring_read` would return, without its side effects. On an Apple's fast disk, a read may
@@ -82,13 +85,13 @@ pub unsafe extern "C" fn hubring_write(
     address: u16,
     value: u8,
 ) -> i32 {
-    unsafe { access(card, cycle, Write(address, value)) }
+    unsafe { access(card, cycle, Write(address, value), |to| to.write) }
 }
 
 /// Lets time pass.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn hubring_advance(card: *mut HubringCard, cycle: u64) -> i32 {
-    unsafe { access(card, cycle, Advance::<false>) }
+    unsafe { access(card, cycle, Advance::<false>, |to| to.advance) }
 }
 
 /// Gives the next cycle at which the lines could change by themselves, or `HUBRING_NEVER`.

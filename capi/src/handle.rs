@@ -5,6 +5,7 @@ use std::fmt::Display;
 use hubring::trace::Recording;
 use hubring::{AnyCard, Card, LogLevel, Message};
 
+use crate::access::Entries;
 use crate::bytes::{HubringBytes, place};
 use crate::error::{
     HUBRING_ERROR_RECORDING, HUBRING_ERROR_UNSAVED, HUBRING_OK, Result, fail, guard, null,
@@ -21,6 +22,7 @@ pub struct HubringCard {
     /// First, for the header's inline functions. Every call brings it up to date.
     pub(crate) head: HubringCardHead,
     pub(crate) poll: Poll,
+    pub(crate) entries: Entries,
     pub(crate) card: Slot,
     /// The latest finished recording.
     pub(crate) recording: Option<Recording>,
@@ -37,6 +39,7 @@ impl HubringCard {
         Self {
             head: HubringCardHead::of(&card, card.cycle()),
             poll: Poll::NONE,
+            entries: Entries::of(&card),
             card: Slot::Plain(card),
             recording: None,
             log: None,
@@ -89,6 +92,7 @@ unsafe fn finish(card: *mut HubringCard) {
     let card = unsafe { &mut *card };
     card.head = HubringCardHead::of(&*card.card, card.card.cycle());
     card.poll = Poll::NONE;
+    card.entries = Entries::of(card.card.card());
     card.card.set_log_level(card.log.map(|log| log.level));
     card.card
         .set_hazard_log(card.logs_hazards && card.log.is_some());
