@@ -80,16 +80,17 @@ impl Timebase {
     /// The first cycle that is not before `time`; `u64::MAX` for never.
     #[inline]
     pub fn cycle(&self, time: Instant) -> u64 {
+        if time == Instant::NEVER {
+            return u64::MAX;
+        }
         self.quick_cycle(time)
             .unwrap_or_else(|| self.count_up(time))
     }
 
-    /// The same with one multiplication, unless `time` is too near a cycle's edge to tell.
+    /// The same for a time that comes, with one multiplication, unless it is too near a cycle's edge
+    /// to tell.
     #[inline(always)]
     pub fn quick_cycle(&self, time: Instant) -> Option<u64> {
-        if time == Instant::NEVER {
-            return None;
-        }
         let span = time.0.checked_sub(self.anchor.time.0)?;
         let estimate = u128::from(span) * u128::from(self.rate);
         let whole = (estimate >> 64) as u64;
@@ -98,13 +99,10 @@ impl Timebase {
         if part < self.rate || span > !part / 2 {
             return None;
         }
-        self.anchor.cycle.checked_add(whole + 1)
+        Some(self.anchor.cycle.saturating_add(whole + 1))
     }
 
     fn count_up(&self, time: Instant) -> u64 {
-        if time == Instant::NEVER {
-            return u64::MAX;
-        }
         // The estimate is never too high, and at most two cycles too low.
         let span = (time - self.anchor.time).0;
         let mut cycles = ((u128::from(span) * u128::from(self.rate)) >> 64) as u64;

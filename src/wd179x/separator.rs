@@ -72,10 +72,11 @@ impl Separator {
         Instant(self.turn.start.0.saturating_add_signed(nanos))
     }
 
-    /// The same for one of this turn or a later.
+    /// The same for one of this turn or a later, which is known to pass before time runs out.
     #[inline(always)]
     pub fn later_time(&self, boundary: u32) -> Instant {
-        self.turn.start + Span(u64::from(boundary).wrapping_mul(self.cell_time as u64) >> 32)
+        let nanos = u64::from(boundary).wrapping_mul(self.cell_time as u64) >> 32;
+        Instant(self.turn.start.0.wrapping_add(nanos))
     }
 
     /// The latest boundary that has passed by `now`, counting no further than four turns.

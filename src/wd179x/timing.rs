@@ -35,7 +35,7 @@ impl Add<Words> for WordNumber {
 
 /// The step timer ticks every 2,000 clocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Ticks(pub u8);
+pub(crate) struct Ticks(pub u32);
 
 pub(super) struct Timing {
     /// From the start of the word in which the track or sector register is written, until it loads.

@@ -61,6 +61,11 @@ impl Transfer {
         self.count >= self.length
     }
 
+    #[inline]
+    pub fn bytes_left(&self) -> u16 {
+        self.length.saturating_sub(self.count)
+    }
+
     /// Which of the four lengths the field has: 0 for 128 bytes.
     pub fn length_code(&self) -> u32 {
         (self.length / 128).clamp(1, 8).ilog2()

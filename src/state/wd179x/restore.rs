@@ -136,7 +136,7 @@ fn wait(stored: &v3::Program) -> Result<Wait, Impossible> {
         closed: stored.closed,
         open: match stored.open {
             v3::Until::Words(words) => Until::Words(words),
-            v3::Until::Ticks(ticks) => Until::Ticks(Ticks(ticks)),
+            v3::Until::Ticks(ticks) => Until::Ticks(Ticks(ticks.into())),
             v3::Until::Mark => Until::Mark,
             v3::Until::Byte => Until::Byte,
             v3::Until::Index => Until::Index,

@@ -119,7 +119,7 @@ fn program(engine: &Engine) -> v3::Program {
         closed: wait.closed,
         open: match wait.open {
             Until::Words(words) => v3::Until::Words(words),
-            Until::Ticks(Ticks(ticks)) => v3::Until::Ticks(ticks),
+            Until::Ticks(Ticks(ticks)) => v3::Until::Ticks(ticks as u8),
             Until::Mark => v3::Until::Mark,
             Until::Byte => v3::Until::Byte,
             Until::Index => v3::Until::Index,

@@ -266,7 +266,7 @@ impl Controller {
     }
 
     /// Notes that the engine has changed, and has nothing to do from `cycle` until its next event.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, cycle: u64) {
         self.lull = Lull::new(cycle, self.next_due());
         self.known = Known::of(&self.engine);
@@ -297,7 +297,7 @@ impl Controller {
         let mut wake = self.next_due();
         while wake <= cycle && wake != u64::MAX {
             if !self.wait_for_guest(wake) {
-                self.engine.fire();
+                self.engine.fire_quickly();
                 self.skip_wait();
             }
             wake = self.next_due();
@@ -323,9 +323,7 @@ impl Controller {
 
     #[inline(never)]
     fn run(&mut self, cycle: u64) {
-        let is_done =
-            self.advance_reading(cycle) || self.advance_writing(cycle) || self.take_one_step(cycle);
-        if !is_done {
+        if !self.advance_quickly(cycle) {
             self.run_plainly(cycle);
         }
     }

@@ -26,17 +26,29 @@ pub(super) struct Known {
 }
 
 impl Known {
+    const NOTHING: Self = Self {
+        stream: Stream::None,
+        takes_data: false,
+        gives_data: false,
+        status: 0,
+        drq_bit: 0,
+        status_until: 0,
+    };
+
     #[inline(always)]
     pub fn of(engine: &Engine) -> Self {
         let is_on = engine.short_cuts.are_on();
+        let stream = if is_on { engine.stream() } else { Stream::None };
+        // A guest has no call to use the data register between transfers.
+        if stream == Stream::None && !engine.requests.drq() {
+            return Self::NOTHING;
+        }
         let is_plain = is_on && !engine.log.has_hazards && !engine.requests.intrq();
         Self {
-            stream: if is_on { engine.stream() } else { Stream::None },
+            stream,
             takes_data: is_plain && engine.is_harmless_to_read(Register::Data),
             gives_data: is_plain && engine.takes_data_at_once(),
-            status: 0,
-            drq_bit: 0,
-            status_until: 0,
+            ..Self::NOTHING
         }
     }
 }
@@ -115,17 +127,24 @@ impl Controller {
         is_quick
     }
 
-    /// A host that goes from event to event finds just one due. If there are more, the plain path
-    /// goes on from the first.
+    /// Acts on the next event, and says whether that was all that is due by `cycle`, as it is for a
+    /// host that goes from event to event. If not, the plain path goes on from there.
     #[inline(always)]
-    pub(super) fn take_one_step(&mut self, cycle: u64) -> bool {
+    pub(super) fn advance_quickly(&mut self, cycle: u64) -> bool {
+        match self.known.stream {
+            Stream::Read => self.advance_reading(cycle),
+            Stream::Write => self.advance_writing(cycle),
+            Stream::None => self.take_one_step(cycle),
+        }
+    }
+
+    #[inline(always)]
+    fn take_one_step(&mut self, cycle: u64) -> bool {
         let is_due = cycle >= self.lull.end() && self.lull.end() != u64::MAX;
-        // A stream that has declined may have moved on all the same.
-        let is_plain = self.known.stream == Stream::None && !self.fast.is_on;
-        if !is_due || !is_plain || !self.engine.short_cuts.are_on() {
+        if !is_due || self.fast.is_on || !self.engine.short_cuts.are_on() {
             return false;
         }
-        self.engine.fire();
+        self.engine.fire_quickly();
         self.settle(cycle);
         self.lull.contains(cycle)
     }

@@ -3,7 +3,7 @@
 use super::Engine;
 use crate::time::{Instant, Span};
 use crate::wd179x::agenda::{Alarm, Ringing};
-use crate::wd179x::beat::{Beat, Limit, StepTimer};
+use crate::wd179x::beat::{Beat, Limit, Pace, StepTimer};
 use crate::wd179x::cable::Pins;
 use crate::wd179x::command::Command;
 use crate::wd179x::finder::Finder;
@@ -54,7 +54,7 @@ struct LastWord {
 macro_rules! dispatch {
     ($($step:ident $method:ident,)*) => {
         impl Engine {
-            fn take_step(&mut self, step: Step) -> Wait {
+            pub(super) fn take_step(&mut self, step: Step) -> Wait {
                 match step {
                     $(Step::$step => self.$method(),)*
                 }
@@ -73,35 +73,18 @@ impl Engine {
         match self.schedule.next() {
             Event::DriveReady => self.drive_ready(),
             Event::IndexEdge => self.index_edge(),
-            Event::WordEnd if self.ends_plainly() => self.end_plainly(),
             Event::WordEnd => self.end_word(),
         }
+        self.follow_event();
+    }
+
+    #[inline(never)]
+    pub(super) fn follow_event(&mut self) {
         self.is_strict = self.wants_strict;
         if self.schedule.index_due() == Instant::NEVER {
             self.check_lock();
         }
         self.plan();
-    }
-
-    /// Whether a run of words is ending, with nothing else to do in its last.
-    #[inline(always)]
-    fn ends_plainly(&self) -> bool {
-        self.short_cuts.are_on()
-            && matches!(self.wait.open, Until::Words(_))
-            && self.wait.at_index.is_none()
-            && self.agenda.next() > self.plan.word
-            && !self.registers.command.is_force_interrupt()
-            && !self.sensed.fault
-    }
-
-    /// A short cut for [`end_word`](Self::end_word).
-    #[inline(always)]
-    fn end_plainly(&mut self) {
-        let (words, mut beat) = (self.plan.word.since(self.beat.word).max(1), self.beat);
-        beat.pass(words, self.wait.reads(), self.pace());
-        self.beat = beat;
-        let next = self.take_step(self.wait.step);
-        self.follow(next);
     }
 
     #[inline(never)]
@@ -144,7 +127,8 @@ impl Engine {
         if self.wait.work != next.work {
             self.change_work(next.work);
         }
-        self.wait = next;
+        // One wide copy would have to wait for the narrow stores with which the step has just made it.
+        self.wait = Wait { ..next };
     }
 
     #[inline(never)]
@@ -330,13 +314,20 @@ impl Engine {
         last
     }
 
+    #[inline(always)]
+    pub(super) fn move_beat(&mut self, words: u64) {
+        let pace = Pace {
+            word: self.word_time(),
+            separator: &self.separator,
+        };
+        self.beat.pass(words, self.wait.reads(), pace);
+    }
+
     /// Runs one or more words, and takes them off the wait.
     #[inline]
     fn pass_words(&mut self, words: u64) -> LastWord {
         let start = self.beat.word;
-        let mut beat = self.beat;
-        beat.pass(words, self.wait.reads(), self.pace());
-        self.beat = beat;
+        self.move_beat(words);
 
         let closed = words.min(self.wait.closed.into()) as u32;
         self.wait.closed -= closed;
@@ -361,7 +352,7 @@ impl Engine {
         let period = self.tick_words();
         match &mut self.wait.open {
             Until::Words(left) => *left -= words as u32,
-            Until::Ticks(Ticks(left)) => *left -= self.timer.ticks_in(start, words, period) as u8,
+            Until::Ticks(Ticks(left)) => *left -= self.timer.ticks_in(start, words, period) as u32,
             Until::Mark | Until::Byte | Until::Index | Until::Host | Until::Command => {}
         }
     }

@@ -9,9 +9,10 @@ use crate::wd179x::separator::Lock;
 use crate::wd179x::step::Step;
 use crate::wd179x::timing::Words;
 use crate::wd179x::transfer::MAX_LENGTH;
-use crate::wd179x::wait::Wait;
+use crate::wd179x::wait::{Until, Wait};
 
-/// What the next events are, if they are the plain bytes of a sector and nothing else is going on.
+/// What the next events are, if they are the plain bytes of a sector and nothing else is due before
+/// its end.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stream {
     None,
@@ -32,15 +33,19 @@ impl Engine {
 
     #[inline(never)]
     fn can_stream_read(&self) -> bool {
+        let cells_left = i32::from(self.transfer.bytes_left()) * BYTE as i32;
         self.is_streaming(Self::await_byte(0))
             && self.beat.is_on_disk
             && self.beat.cell >= 0
             && self.transfer.base == 0
+            && self.separator.time(self.beat.cell + cells_left) < self.schedule.drive_due()
     }
 
     #[inline(never)]
     fn can_stream_write(&self) -> bool {
+        let time_left = self.word_time() * (8 * u64::from(self.transfer.bytes_left()));
         self.is_streaming(Self::await_written_byte(0))
+            && self.schedule.word_due + time_left < self.schedule.drive_due()
             && !self.beat.is_on_disk
             && self.separator.lock() == Lock::Track { stride: 1 }
             && self.density() == Density::Double
@@ -63,23 +68,21 @@ impl Engine {
             && self.transfer.length <= MAX_LENGTH
     }
 
-    /// Whether the next event is the stream's next byte, the host is keeping up, and more bytes follow.
+    /// Whether the host is keeping up, and more bytes follow the next.
     #[inline(always)]
     fn has_next_of_stream(&self) -> bool {
-        self.schedule.word_due < self.schedule.drive_due()
-            && !self.requests.drq()
-            && usize::from(self.transfer.count) + 1 < self.transfer.length.into()
+        !self.requests.drq() && usize::from(self.transfer.count) + 1 < self.transfer.length.into()
     }
 
-    /// What every byte of a stream does. Gives the time of the next, if that is the next event.
+    /// What every byte of a stream does. Gives the time of the next.
     #[inline(always)]
-    fn count_streamed_byte(&mut self, next: Instant) -> Option<Instant> {
+    fn count_streamed_byte(&mut self, next: Instant) -> Instant {
         self.now = core::mem::replace(&mut self.schedule.word_due, next);
         self.transfer.count += 1;
         self.requests = Requests::DRQ;
         self.beat.word.0 += 8;
         self.plan.word.0 += 8;
-        (next < self.schedule.drive_due()).then_some(next)
+        next
     }
 
     /// A short cut for [`read_byte`](Self::read_byte).
@@ -90,7 +93,8 @@ impl Engine {
         }
         self.registers.data = self.transfer.buffer[usize::from(self.transfer.count % MAX_LENGTH)];
         self.beat.cell += BYTE as i32;
-        self.count_streamed_byte(self.separator.later_time(self.beat.cell as u32 + BYTE))
+        let next = self.separator.later_time(self.beat.cell as u32 + BYTE);
+        Some(self.count_streamed_byte(next))
     }
 
     /// The same for [`write_byte`](Self::write_byte).
@@ -113,7 +117,44 @@ impl Engine {
         self.gate.load(self.beat.word + Words(8), cells);
         let due = self.schedule.word_due;
         let byte_time = due - core::mem::replace(&mut self.beat.origin, due);
-        self.count_streamed_byte(due + byte_time)
+        Some(self.count_streamed_byte(due + byte_time))
+    }
+
+    /// A short cut for [`fire`](Self::fire), where one run of words follows another with nothing
+    /// else to do. Most of a command's events but its bytes are such.
+    #[inline(always)]
+    pub fn fire_quickly(&mut self) {
+        let is_word_end = self.schedule.word_due < self.schedule.drive_due();
+        if !self.short_cuts.are_on() || !is_word_end || self.plain_words().is_none() {
+            return self.fire();
+        }
+        self.now = self.schedule.word_due.max(self.now);
+        self.move_beat(self.plan.word.since(self.beat.word).max(1));
+        let next = self.take_step(self.wait.step);
+        self.follow(next);
+
+        let is_settled =
+            self.is_strict == self.wants_strict && self.schedule.index_due() != Instant::NEVER;
+        let Some(words) = self.plain_words().filter(|_| is_settled) else {
+            return self.follow_event();
+        };
+        let mut beat = self.beat;
+        self.schedule.word_due = beat.pass(words, self.wait.reads(), self.pace());
+        self.plan.word = beat.word;
+    }
+
+    /// The length of the wait, if it is a run of words that nothing is set to break.
+    #[inline(always)]
+    fn plain_words(&self) -> Option<u64> {
+        let Until::Words(open) = self.wait.open else {
+            return None;
+        };
+        let is_plain = self.wait.at_index.is_none()
+            && self.agenda.is_empty()
+            && !self.registers.command.is_force_interrupt()
+            && !self.sensed.fault;
+        let closed = u64::from(self.wait.closed) + u64::from(self.wait.closed_again);
+        is_plain.then(|| (closed + u64::from(open)).max(1))
     }
 
     /// The time until which a status read gives the same bits but for DRQ, unless an event comes first.
