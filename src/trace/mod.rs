@@ -26,6 +26,7 @@ mod event;
 mod exact;
 mod fold;
 mod header;
+mod history;
 mod line_times;
 mod lines;
 mod log;

@@ -1,7 +1,6 @@
 //! What every kind of replay shares: the card, its disks, and the reports of divergences.
 
 use core::time::Duration;
-use std::collections::VecDeque;
 use std::format;
 use std::string::String;
 use std::vec::Vec;
@@ -10,13 +9,12 @@ use super::divergence::{Difference, Divergence};
 use super::error::TraceError;
 use super::event::{Action, Timed};
 use super::header::{DRIVES, Header};
+use super::history::History;
 use super::options::ReplayOptions;
 use crate::time::Instant;
 use crate::wd179x::{Command, Register, Status};
 use crate::{AnyCard, Card, Disk};
 
-/// Events that a report shows from before the divergence.
-const HISTORY: usize = 8;
 /// With `keep_going`, the replay stops after this many.
 const MOST_DIVERGENCES: usize = 1000;
 
@@ -77,8 +75,7 @@ pub(super) struct Playback<'a> {
     latest_command: Option<Written>,
     /// With its line.
     latest_remark: Option<(u64, String)>,
-    /// The latest events, each with the times that it was repeated.
-    history: VecDeque<(Timed, u64)>,
+    history: History,
     /// What has differed in the latest command.
     reported: Vec<Difference>,
 }
@@ -114,7 +111,7 @@ impl<'a> Playback<'a> {
             in_drive,
             latest_command: None,
             latest_remark: None,
-            history: VecDeque::new(),
+            history: History::default(),
             reported: Vec::new(),
         }
     }
@@ -164,13 +161,7 @@ impl<'a> Playback<'a> {
             self.latest_command = Some(Written { command, at, line });
             self.begin_command();
         }
-        match self.history.back_mut() {
-            Some((last, count)) if last.event.action == timed.event.action => *count += 1 + repeats,
-            _ => self.history.push_back((timed.clone(), repeats)),
-        }
-        if self.history.len() > HISTORY {
-            self.history.pop_front();
-        }
+        self.history.add(timed, repeats);
     }
 
     pub fn begin_command(&mut self) {
@@ -270,16 +261,7 @@ impl<'a> Playback<'a> {
             command,
             remark: self.latest_remark.clone(),
             drive,
-            history: self.history.iter().map(describe_past).collect(),
+            history: self.history.describe(),
         });
     }
-}
-
-fn describe_past((timed, repeats): &(Timed, u64)) -> String {
-    let Timed { at, event } = timed;
-    let mut text = format!("line {}, {at}: {}", event.line, event.action);
-    if *repeats > 0 {
-        text += &format!(", and {repeats} more times");
-    }
-    text
 }

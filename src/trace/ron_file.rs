@@ -193,7 +193,7 @@ fn parse_steps(text: &str, steps: &[&RawValue]) -> Result<Vec<Loop>, TraceError>
             passes,
             cursors: vec![Default::default(); body.len()],
             body,
-            done: 0,
+            next: 0,
         });
     }
     if events > MAX_EVENTS {
@@ -220,23 +220,28 @@ struct Unfolded {
 
 struct Loop {
     line: u64,
+    /// Those that are left, with the present one.
     passes: u64,
     body: Vec<Step>,
     /// For each step's time and value.
     cursors: Vec<[Cursor; 2]>,
-    done: u64,
+    /// The step that comes next.
+    next: usize,
 }
 
 impl Iterator for Loop {
     type Item = Result<Unfolded, TraceError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let length = self.body.len() as u64;
-        if self.done >= self.passes * length {
+        if self.passes == 0 || self.body.is_empty() {
             return None;
         }
-        let index = (self.done % length) as usize;
-        self.done += 1;
+        let index = self.next;
+        self.next += 1;
+        if self.next == self.body.len() {
+            self.next = 0;
+            self.passes -= 1;
+        }
         let line = self.line;
         Some(match unfold(&self.body[index], &mut self.cursors[index]) {
             Ok((after, action)) => Ok(Unfolded {

@@ -33,6 +33,13 @@ impl Tap {
         });
     }
 
+    #[inline]
+    fn look_at(&mut self, lines: Lines) {
+        if lines != self.lines {
+            self.note_edges(lines);
+        }
+    }
+
     fn note_edges(&mut self, lines: Lines) {
         let old = core::mem::replace(&mut self.lines, lines);
         for (signal, was, level) in [
@@ -52,7 +59,7 @@ impl Tap {
         while let Some(due) = card.next_event().filter(|&due| due <= cycle) {
             self.cycle = self.cycle.max(due);
             card.advance(self.cycle);
-            self.note_edges(card.lines());
+            self.look_at(card.lines());
         }
         if cycle < self.cycle {
             // So that the card can warn of it.
@@ -82,7 +89,7 @@ impl Tap {
         if let Some(action) = action {
             self.note(action);
         }
-        self.note_edges(card.lines());
+        self.look_at(card.lines());
         result
     }
 }
