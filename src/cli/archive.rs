@@ -13,7 +13,7 @@ use crate::host_file;
 /// A message names no more of an archive's images.
 const MOST_LISTED: usize = 20;
 
-type Zip = intake::Zip<BufReader<File>>;
+type Zip = intake::Zip<'static>;
 
 /// Only a regular file is looked at, since a pipe can be read but once.
 fn packing(path: &Path) -> Packing {
@@ -83,7 +83,7 @@ fn open(path: &Path) -> Result<BufReader<File>> {
 }
 
 fn open_zip(path: &Path) -> Result<Zip> {
-    Zip::open(path, open(path)?).in_file(path)
+    Zip::open(path, Box::new(open(path)?)).in_file(path)
 }
 
 /// The members that are named as images or, if none is, all of them.

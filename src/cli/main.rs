@@ -21,12 +21,12 @@ mod output;
 mod select;
 mod session;
 mod unused;
+mod verbose;
 mod wildcards;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches};
-use tracing::Level;
 
 use command_line::Cli;
 
@@ -34,22 +34,7 @@ fn main() -> ExitCode {
     let matches = wildcards::allow_single_matches(Cli::command()).get_matches();
     let Cli { command, common } =
         Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    if common.verbose > 0 {
-        let level = if common.verbose == 1 {
-            Level::DEBUG
-        } else {
-            Level::TRACE
-        };
-        // The events carry emulated time.
-        let subscriber = tracing_subscriber::fmt()
-            .with_max_level(level)
-            .without_time()
-            .with_target(false);
-        subscriber
-            .log_internal_errors(false)
-            .with_writer(std::io::stderr)
-            .init();
-    }
+    verbose::start(common.verbose);
     match command_line::run(&command, &common) {
         Ok(status) => status.into(),
         Err(failure) => failure.report(),

@@ -1,5 +1,6 @@
 //! From a heap of files to the disks and traces that are in it.
 
+use std::boxed::Box;
 use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
@@ -120,7 +121,7 @@ fn of_file(part: Part, is_alone: bool) -> Item {
 }
 
 fn of_zip(name: &Path, bytes: &[u8], is_alone: bool) -> Result<Vec<Item>, UnpackError> {
-    let mut zip = Zip::open(name, Cursor::new(bytes))?;
+    let mut zip = Zip::open(name, Box::new(Cursor::new(bytes)))?;
     let groups = groups(zip.members());
     if groups.is_empty() {
         return Err(UnpackError::Empty);

@@ -1,5 +1,6 @@
 //! The members of a zip file. `games.zip/ONE.DSK` names one.
 
+use std::boxed::Box;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 use std::vec::Vec;
@@ -16,18 +17,23 @@ use crate::ordering::sort_by_key;
 /// where it has the lengths of that name and of the two fields after it.
 const ENTRY: (&[u8], usize, [usize; 3]) = (b"PK\x01\x02", 46, [28, 30, 32]);
 
+/// What an archive is read from. Behind this, `ZipArchive` is compiled only once.
+pub trait Input: Read + Seek {}
+
+impl<R: Read + Seek> Input for R {}
+
 /// An open zip file.
-pub struct Zip<R> {
-    archive: ZipArchive<R>,
+pub struct Zip<'a> {
+    archive: ZipArchive<Box<dyn Input + 'a>>,
     /// The files in it, each as a path through the archive, in order.
     members: Vec<PathBuf>,
     /// Where the archive has each.
     indexes: Vec<usize>,
 }
 
-impl<R: Read + Seek> Zip<R> {
+impl<'a> Zip<'a> {
     /// Lists the archive that is at `path`.
-    pub fn open(path: &Path, input: R) -> Result<Self, UnpackError> {
+    pub fn open(path: &Path, input: Box<dyn Input + 'a>) -> Result<Self, UnpackError> {
         let archive = ZipArchive::new(input)?;
         let mut found = Vec::new();
         for index in 0..archive.len() {

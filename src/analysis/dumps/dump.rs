@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 use super::files::lost_contents;
 use crate::image::{Contents, Format};
+use crate::ordering::ToSet;
 use crate::sector::{
     Cylinder, Encoding, Geometry, Sector, SectorAddress, SectorDevice, SectorId, Side, Tags,
     sort_few,
@@ -113,7 +114,7 @@ impl<'a> Dump<'a> {
                     || geometry.track.encoding == Encoding::FiveAndThree;
                 let lost = can_hide_a_loss.then(|| lost_contents(contents, None));
                 let lost = lost.into_iter().flatten().map(|error| error.at);
-                Self::Floppy(disk.single_stepped(), lost.collect())
+                Self::Floppy(disk.single_stepped(), lost.into_set())
             }
             Contents::HardDisk(disk) => Self::Hard(disk),
         }

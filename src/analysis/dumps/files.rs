@@ -101,7 +101,11 @@ pub fn holders(
         let on_image = |at| place.map_or(Some(at), |partition| partition.locate(at));
         let is_wanted = |&at: &SectorAddress| on_image(at).is_some_and(|at| sectors.contains(&at));
         let wanted: BTreeSet<_> = match place {
-            Some(partition) => partition.geometry().addresses().filter(is_wanted).collect(),
+            Some(partition) => partition
+                .geometry()
+                .addresses()
+                .filter(is_wanted)
+                .into_set(),
             None => sectors.clone(),
         };
         if wanted.is_empty() {

@@ -177,7 +177,7 @@ impl Linked<'_> {
             let [only] = candidates[..] else { break };
             tail.push(only);
             taken.insert(only);
-            candidates = leading_to.remove(&only).unwrap_or_default();
+            candidates = leading_to.get(&only).cloned().unwrap_or_default();
         }
         tail
     }

@@ -8,6 +8,7 @@ use super::structures::{
 };
 use crate::fs::error::{FsError, Result, damaged};
 use crate::fs::kit::{Bitmap, SECTOR, Sectors, Tracks};
+use crate::ordering::ToSet;
 use crate::packed::Packed;
 
 /// Sector numbers have 16 bits.
@@ -156,5 +157,5 @@ pub(super) fn blocks_of(sectors: &[u32]) -> BTreeSet<u32> {
     sectors
         .iter()
         .map(|sector| sector / BLOCK_SECTORS)
-        .collect()
+        .into_set()
 }

@@ -73,6 +73,17 @@ fn verbose_says_why_a_sector_was_not_found() {
 }
 
 #[test]
+fn each_v_adds_a_level() {
+    let levels = |flags: &str| {
+        let (_, err) = Desk::new().run(0, &format!("ls hello.dsk {flags}"));
+        ["DEBUG 0.", "TRACE 1."].map(|start| err.lines().any(|line| line.starts_with(start)))
+    };
+    assert_eq!(levels(""), [false, false]);
+    assert_eq!(levels("-v"), [true, false]);
+    assert_eq!(levels("-vv"), [true, true]);
+}
+
+#[test]
 fn verify_sweeps_a_folder_and_carries_on_past_a_bad_image() {
     let desk = Desk::new();
     desk.write("bad.woz", b"WOZ2\xFF\n\r\n");

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 
 use crate::fs::entry::Entry;
 use crate::fs::intent::{Intent, Touch};
+use crate::ordering::ToSet;
 
 /// An entry, and the index of its directory among the others. That comes earlier.
 pub(super) type Listed = (Entry, Option<usize>);
@@ -43,7 +44,7 @@ impl Expected {
         let items: Vec<_> = listed.into_iter().map(item).collect();
         let paths = items.iter().map(|item| item.path.clone()).zip(0..);
         let mut expected = Self {
-            paths: paths.collect(),
+            paths: paths.into_set(),
             items,
             made: 0,
         };

@@ -70,7 +70,7 @@ impl Scope {
         }
         Some(Self {
             units,
-            owners: owners.into_iter().map(String::from).collect(),
+            owners: owners.into_iter().map(String::from).into_set(),
             reached,
         })
     }

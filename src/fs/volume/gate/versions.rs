@@ -52,12 +52,15 @@ impl<'a> Versions<'a> {
         overwritten: &'a [(u32, Data)],
     ) -> Self {
         // Of several writes to a sector, the first has the original.
-        let latest_first = overwritten.iter().rev();
+        let mut originals = BTreeMap::new();
+        for (number, data) in overwritten {
+            originals.entry(*number).or_insert(data);
+        }
         Self {
             old,
             old_geometry,
             new,
-            originals: latest_first.map(|(number, data)| (*number, data)).collect(),
+            originals,
         }
     }
 
