@@ -26,11 +26,24 @@ need() {
     DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" > /dev/null 9<&-
 } 9< .ci/common.sh
 
-# need_target TARGET  gives tools/cross-cargo a way to build for a Rust target.
+# from_conda FOLDER PACKAGE...  installs conda-forge's packages there, unless that has been done.
+from_conda() {
+    flock 9
+    [[ ! -e $1/complete ]] || return 0
+    command -v micromamba > /dev/null || fail "this needs micromamba, to install ${1##*/}"
+    rm -rf "$1"
+    micromamba create --quiet --yes --prefix "$1" --channel conda-forge "${@:2}" > /dev/null 9<&-
+    touch "$1/complete"
+} 9< .ci/run
+
+# need_target TARGET  gives tools/cross-cargo a second Rust, if the usual one lacks that target.
+#
+# Debian's would take 70% longer over each build. This one needs only the system's linker.
 need_target() {
-    if [[ ! -d $(rustc --print target-libdir --target "$1") ]]; then
-        need /usr/bin/rustc:rustc-web /usr/bin/cargo:cargo-web /usr/lib/rustlib/src/rust/library:rust-web-src
-    fi
+    [[ ! -d $(rustc --print target-libdir --target "$1") ]] || return 0
+    export CROSS_RUST=${CROSS_RUST:-$tools/rust}
+    from_conda "$CROSS_RUST" --no-deps \
+        {rust,rust-src,"rust-std-$(rustc --print host-tuple)",rust-std-wasm32-unknown-unknown}=1.96.0
 }
 
 need_linters() {
