@@ -20,9 +20,11 @@ pub(super) struct Histogram(pub Vec<u32>);
 impl Histogram {
     pub fn of(takes: &[Take]) -> Self {
         let mut counts = vec![0; BINS];
-        for interval in takes.iter().flat_map(Take::intervals) {
-            if let Some(count) = counts.get_mut(((interval.0 + BIN / 2) / BIN) as usize) {
-                *count += 1;
+        for take in takes {
+            for interval in take.intervals() {
+                if let Some(count) = counts.get_mut(((interval.0 + BIN / 2) / BIN) as usize) {
+                    *count += 1;
+                }
             }
         }
         Self(counts)

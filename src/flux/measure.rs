@@ -26,11 +26,11 @@ pub(super) fn timing(base: &Reading<'_>, cut: &Cut) -> TrackFlux {
     let intervals: Vec<Interval> = base.intervals(cut.cells.clone()).collect();
     let is_legal = |interval: &&Interval| base.code.runs().contains(&interval.run);
     let fields = good_fields(base);
-    let is_in_field = |interval: &Interval| {
-        let next = fields.partition_point(|field| field.end <= interval.at);
-        fields
-            .get(next)
-            .is_some_and(|field| field.start <= interval.at)
+    // The intervals come in order.
+    let mut ahead = fields.iter().peekable();
+    let mut is_in_field = |interval: &Interval| {
+        while ahead.next_if(|field| field.end <= interval.at).is_some() {}
+        ahead.peek().is_some_and(|field| field.start <= interval.at)
     };
 
     let mut cell_times = Vec::new();

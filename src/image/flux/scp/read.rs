@@ -167,9 +167,10 @@ impl<'a> Track<'a> {
         let mut ticks = 0;
         for (_, samples) in &self.revolutions {
             for sample in samples.chunks_exact(self.sample_bytes) {
-                let sample = sample
-                    .iter()
-                    .fold(0, |high, &low| high << 8 | u64::from(low));
+                let sample = match *sample {
+                    [high, low] => u64::from(u16::from_be_bytes([high, low])),
+                    _ => u64::from(sample[0]),
+                };
                 // A zero is no reversal, but a sample's whole range.
                 if sample == 0 {
                     ticks += 1 << (8 * self.sample_bytes);
