@@ -130,7 +130,8 @@ impl Geometry {
             first: 0,
             size: 512,
         };
-        Self::new(Medium::Apple35, 80, sides, outermost)
+        let medium = Medium::Apple35;
+        Self::new(medium, medium.facts().usual_cylinders, sides, outermost)
     }
 
     /// If side 1 of cylinder 0 goes on with side 0's sector numbers, makes every cylinder do so.
@@ -146,9 +147,8 @@ impl Geometry {
     #[inline]
     pub fn shape(&self, cylinder: Cylinder, side: Side) -> TrackShape {
         if let Some(zones) = self.medium.facts().zones {
-            let zone = (cylinder.0 / zones.cylinders).min(zones.count - 1);
             return TrackShape {
-                sectors: self.track.sectors.saturating_sub(zone),
+                sectors: self.track.sectors.saturating_sub(zones.of(cylinder)),
                 ..self.track
             };
         }

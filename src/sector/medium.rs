@@ -4,6 +4,8 @@ use core::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::Cylinder;
+
 /// The kind of disk, which decides the drive and the controller that can read it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -39,6 +41,13 @@ pub(crate) struct Zones {
     pub count: u16,
     /// Cylinders in each.
     pub cylinders: u16,
+}
+
+impl Zones {
+    /// The outermost is 0.
+    pub fn of(self, cylinder: Cylinder) -> u16 {
+        (cylinder.0 / self.cylinders).min(self.count - 1)
+    }
 }
 
 const FIVE_INCH: Facts = Facts {

@@ -13,6 +13,7 @@ pub use device::{Fault, SectorDevice, SectorError};
 pub use encoding::Encoding;
 pub use geometry::{Geometry, TrackPitch, TrackShape};
 pub use medium::Medium;
+pub(crate) use medium::Zones;
 pub(crate) use order::{commonest, sort_few};
 pub(crate) use record::Tags;
 pub use record::{Sector, SectorId};

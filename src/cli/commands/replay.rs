@@ -256,7 +256,7 @@ impl Replay {
         let Some(disk) =
             (0..outcome.card.drive_places()).find_map(|drive| outcome.card.disk(drive))
         else {
-            return Err("drive 0 is empty, so there is nothing to save").in_file(file);
+            return Err("every drive is empty, so there is nothing to save").in_file(file);
         };
         let container = image_file::container_for(file, disk.medium(), disk.format())?;
         let saved = image_file::encode_floppy(disk, container, false)?;

@@ -189,12 +189,11 @@ fn judge(pair: &Pair, present: &[Sector], geometry: &Geometry, verdict: &mut Ver
     }
     let difference = match (driven, direct) {
         (Reading::Data(_), Reading::Data(_)) | (Reading::Deleted(_), Reading::Deleted(_)) => {
-            format!("{at}: the data differs")
+            "the data differs".into()
         }
-        _ => format!("{at}: {driven} through the controller, {direct} directly"),
+        _ => format!("{driven} through the controller, {direct} directly"),
     };
-    verdict.differences.push(difference);
-    verdict.differing.insert(*at);
+    verdict.differences.push((*at, difference));
 }
 
 /// Of two sectors with one number, the controller takes whichever comes round first.

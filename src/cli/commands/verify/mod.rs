@@ -195,7 +195,7 @@ fn print(
     }
     if let Ok(verdict) = verdict {
         out.line(format_args!("{image}: {verdict}"))?;
-        for difference in &verdict.differences {
+        for difference in verdict.describe_differences() {
             out.line(format_args!("  {difference}"))?;
         }
         if verdict.has_readable_sectors() {

@@ -18,9 +18,8 @@ pub struct Verdict {
     pub unreadable: SectorList,
     /// Those that have no data yet, on a disk where that is normal.
     pub unwritten: u64,
-    pub differences: Vec<String>,
-    /// The sectors among those.
-    pub differing: BTreeSet<SectorAddress>,
+    /// Those that the two ways read differently, each with how.
+    pub differences: Vec<(SectorAddress, String)>,
     /// No drive takes the image, so it was read one way only.
     pub direct_only: bool,
     /// Left out if no sector can be read, since that does not make two disks the same.
@@ -34,7 +33,8 @@ impl Verdict {
 
     /// Adds the sectors that only a file shows to be lost. `tried` is the shape that was read.
     pub fn add_lost(&mut self, lost: &[SectorError], tried: &Geometry) {
-        let mut known = self.differing.clone();
+        let mut known = BTreeSet::new();
+        known.extend(self.differences.iter().map(|&(at, _)| at));
         known.extend(self.unreadable.addresses());
         for &SectorError { at, fault, .. } in lost.iter().filter(|error| !known.contains(&error.at))
         {
@@ -48,6 +48,11 @@ impl Verdict {
             self.unreadable.sectors.push((at, fault.to_string()));
         }
         sort_by_key(&mut self.unreadable.sectors, |&(at, _)| at);
+    }
+
+    pub fn describe_differences(&self) -> impl Iterator<Item = String> {
+        let describe = |(at, how): &(SectorAddress, String)| format!("{at}: {how}");
+        self.differences.iter().map(describe)
     }
 
     /// Whether there is any point in naming the sectors that fail.
@@ -77,7 +82,7 @@ impl Verdict {
             "unreadable_sectors": self.unreadable.to_json("fault").collect::<Value>(),
             "fingerprint": self.fingerprint.map(hex),
             "unwritten": self.unwritten,
-            "differences": self.differences,
+            "differences": self.describe_differences().collect::<Value>(),
             "direct_only": self.direct_only,
         })
     }

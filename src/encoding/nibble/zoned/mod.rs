@@ -7,14 +7,15 @@ pub(crate) mod layout;
 pub(crate) use fields::fields;
 
 use super::Rate;
-use crate::sector::Cylinder;
+use crate::sector::{Cylinder, Medium, Zones};
 
-pub(crate) const CYLINDERS: u16 = 80;
+const ZONES: Zones = Medium::Apple35.facts().zones.unwrap();
+pub(crate) const CYLINDERS: u16 = ZONES.count * ZONES.cylinders;
 /// From Apple's specification of the 800K drive.
-const RPM: [u32; 5] = [394, 429, 472, 525, 590];
+const RPM: [u32; ZONES.count as usize] = [394, 429, 472, 525, 590];
 
 pub(crate) fn zone(cylinder: Cylinder) -> usize {
-    usize::from(cylinder.0 / 16).min(RPM.len() - 1)
+    ZONES.of(cylinder).into()
 }
 
 /// A turn is a whole number of the cells that a IIgs writes.
