@@ -15,6 +15,8 @@ pub(super) fn run(
 ) -> Result<(), TraceError> {
     // The card is recorded again, and each event must come out as it went in.
     let mut tap = Tap::new(playback.card(), 0);
+    // How many of the tap's events have been compared.
+    let mut compared = 0;
     for timed in events {
         let timed = timed?;
         let expected = &timed.event.action;
@@ -30,7 +32,12 @@ pub(super) fn run(
         tap.act(playback.card(), timed.event.cycle, |card, cycle| {
             ((), repeat(card, cycle, expected, disk))
         });
-        compare(playback, &timed, tap.events.pop_front());
+        compare(playback, &timed, tap.events.get(compared));
+        compared += 1;
+        if compared >= tap.events.len() {
+            tap.events.clear();
+            compared = 0;
+        }
         if playback.is_over() {
             break;
         }
@@ -65,7 +72,7 @@ fn repeat(card: &mut AnyCard, cycle: u64, action: &Action, disk: Option<Disk>) -
     Some(action.clone())
 }
 
-fn compare(playback: &mut Playback<'_>, timed: &Timed, actual: Option<Event>) {
+fn compare(playback: &mut Playback<'_>, timed: &Timed, actual: Option<&Event>) {
     let expected = &timed.event;
     let say = |event: &Event| format!("{} at cycle {}", event.action, event.cycle);
     let Some(actual) = actual else {
@@ -81,6 +88,6 @@ fn compare(playback: &mut Playback<'_>, timed: &Timed, actual: Option<Event>) {
             let (_, actual) = playback.describe(address, found);
             playback.diverge(timed, difference, expected, actual);
         }
-        _ => playback.diverge(timed, Difference::Line, say(expected), say(&actual)),
+        _ => playback.diverge(timed, Difference::Line, say(expected), say(actual)),
     }
 }

@@ -135,20 +135,10 @@ pub(super) fn open<'a>(text: &str) -> Result<(Header, Events<'a>), TraceError> {
         drives: file.drives,
         state: file.state,
     };
-    let mut cycle = 0_u64;
-    let events = loops.into_iter().flatten().map(move |step| {
-        let Unfolded {
-            line,
-            after,
-            action,
-        } = step?;
-        cycle = cycle.saturating_add(after);
-        Ok(Event {
-            cycle,
-            action,
-            line,
-        })
-    });
+    let events = Unfolding {
+        loops: loops.into_iter(),
+        cycle: 0,
+    };
     Ok((header, Box::new(events)))
 }
 
@@ -210,14 +200,14 @@ fn syntax_error(first_line: u64, error: &ron::error::SpannedError) -> TraceError
     }
 }
 
-/// A step on one pass of its loop.
-struct Unfolded {
-    line: u64,
-    /// Cycles since the step before.
-    after: u64,
-    action: Action,
+/// The events that loops stand for.
+struct Unfolding {
+    /// The first is under way.
+    loops: std::vec::IntoIter<Loop>,
+    cycle: u64,
 }
 
+/// A step that may be repeated, or several.
 struct Loop {
     line: u64,
     /// Those that are left, with the present one.
@@ -229,26 +219,42 @@ struct Loop {
     next: usize,
 }
 
-impl Iterator for Loop {
-    type Item = Result<Unfolded, TraceError>;
+impl Loop {
+    fn is_done(&self) -> bool {
+        self.passes == 0 || self.body.is_empty()
+    }
 
-    fn next(&mut self) -> Option<Self::Item> {
-        if self.passes == 0 || self.body.is_empty() {
-            return None;
-        }
+    /// The next step: the cycles since the one before, and its action.
+    #[inline]
+    fn take_step(&mut self) -> Result<(u64, Action), String> {
         let index = self.next;
         self.next += 1;
         if self.next == self.body.len() {
             self.next = 0;
             self.passes -= 1;
         }
-        let line = self.line;
-        Some(match unfold(&self.body[index], &mut self.cursors[index]) {
-            Ok((after, action)) => Ok(Unfolded {
-                line,
-                after,
-                action,
-            }),
+        unfold(&self.body[index], &mut self.cursors[index])
+    }
+}
+
+impl Iterator for Unfolding {
+    type Item = Result<Event, TraceError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.loops.as_slice().first()?.is_done() {
+            self.loops.next();
+        }
+        let present = self.loops.as_mut_slice().first_mut()?;
+        let line = present.line;
+        Some(match present.take_step() {
+            Ok((after, action)) => {
+                self.cycle = self.cycle.saturating_add(after);
+                Ok(Event {
+                    cycle: self.cycle,
+                    action,
+                    line,
+                })
+            }
             Err(cause) => Err(TraceError::Syntax { line, cause }),
         })
     }

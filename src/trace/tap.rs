@@ -1,6 +1,6 @@
 //! Turning what is done to a card, and what its lines do, into events.
 
-use std::collections::VecDeque;
+use std::vec::Vec;
 
 use super::event::{Action, Event, Signal};
 use crate::card::{Card, Lines};
@@ -8,7 +8,7 @@ use crate::card::{Card, Lines};
 #[derive(Clone, Debug)]
 pub(super) struct Tap {
     /// Oldest first, for the owner to take.
-    pub events: VecDeque<Event>,
+    pub events: Vec<Event>,
     lines: Lines,
     cycle: u64,
     /// What to add to the host's count, which may have been rebased, for one that only rises.
@@ -18,15 +18,16 @@ pub(super) struct Tap {
 impl Tap {
     pub fn new(card: &impl Card, cycle: u64) -> Self {
         Self {
-            events: VecDeque::new(),
+            events: Vec::new(),
             lines: card.lines(),
             cycle,
             offset: 0,
         }
     }
 
+    #[inline]
     fn note(&mut self, action: Action) {
-        self.events.push_back(Event {
+        self.events.push(Event {
             cycle: self.cycle.wrapping_add(self.offset),
             action,
             line: 0,
