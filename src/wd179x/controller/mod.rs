@@ -297,7 +297,7 @@ impl Controller {
         let mut wake = self.next_due();
         while wake <= cycle && wake != u64::MAX {
             if !self.wait_for_guest(wake) {
-                self.engine.fire_quickly();
+                self.engine.fire();
                 self.skip_wait();
             }
             wake = self.next_due();
