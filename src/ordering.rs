@@ -1,7 +1,7 @@
 //! Sorting, without a copy of the standard library's sort for each use.
 //!
 //! Each copy adds some 10 KB to an emulator, and a third of a second to a build. Collecting into a
-//! B-tree makes one too.
+//! B-tree makes one too, and each new type of B-tree costs about half as much.
 
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
@@ -10,7 +10,11 @@ use core::cmp::Ordering;
 /// A stable sort.
 pub fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl FnMut(&T) -> K) {
     let keys: Vec<K> = items.iter().map(key).collect();
-    let mut sources = order(items.len(), &|a, b| keys[a].cmp(&keys[b]));
+    arrange(items, order(keys.len(), &|a, b| keys[a].cmp(&keys[b])));
+}
+
+/// Moves each item to the place at which `sources` names it.
+fn arrange<T>(items: &mut [T], mut sources: Vec<usize>) {
     for place in 0..items.len() {
         // An item from an earlier place has been swapped away since.
         let mut source = sources[place];
@@ -35,6 +39,15 @@ pub(crate) trait ToSet: Iterator<Item: Ord> + Sized {
         set.extend(self);
         set
     }
+
+    /// The items in order, each once. It does for a set that will not change.
+    fn into_distinct(self) -> Vec<Self::Item> {
+        let mut items: Vec<_> = self.collect();
+        let sources = order(items.len(), &|a, b| items[a].cmp(&items[b]));
+        arrange(&mut items, sources);
+        items.dedup();
+        items
+    }
 }
 
 impl<I: Iterator<Item: Ord>> ToSet for I {}
@@ -52,6 +65,14 @@ mod tests {
             sort_by_key(&mut ours, |&(key, _)| key);
             theirs.sort_by_key(|&(key, _)| key);
             assert_eq!(ours, theirs);
+        }
+    }
+
+    #[test]
+    fn distinct_items_are_those_of_a_set() {
+        for length in 0..200 {
+            let items = || (0..length).map(|at| noise(length, at) % 50);
+            assert_eq!(items().into_distinct(), Vec::from_iter(items().into_set()));
         }
     }
 }

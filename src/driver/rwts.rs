@@ -1,6 +1,5 @@
 //! DOS's RWTS: seeking by phases, and polling the data register at a 6502's pace.
 
-use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use super::bus::Bus;
@@ -49,7 +48,7 @@ pub(super) struct Rwts {
     half_track: Option<u8>,
     /// A track that has been searched in vain, and the sectors that it does have. Asking again for
     /// another would only take as long again.
-    searched: Option<(Cylinder, BTreeSet<u8>)>,
+    searched: Option<(Cylinder, Vec<u8>)>,
 }
 
 struct Address {
@@ -179,13 +178,13 @@ impl Rwts {
     ) -> Result<(), Fault> {
         let deadline = bus.cycle + if bus.retries { SEARCH } else { ONE_SEARCH };
         let mut fault = Fault::Seek;
-        let mut seen = BTreeSet::new();
+        let mut seen = Vec::new();
         bus.stats.commands += 1;
         while let Some(address) = self.address(bus, deadline) {
             if u16::from(address.track) != at.cylinder.0 {
                 continue;
             }
-            seen.insert(address.sector);
+            seen.push(address.sector);
             let result = match &mut *transfer {
                 _ if address.sector != at.sector => Err(Fault::NotFound),
                 _ if !address.good => Err(Fault::BadId),

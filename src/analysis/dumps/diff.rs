@@ -58,7 +58,7 @@ pub fn diff(first: &Contents, second: &Contents, system: Option<FileSystem>) -> 
     for (cylinder, side) in tracks(&dumps) {
         let sectors = dumps.each_ref().map(|dump| dump.sectors(cylinder, side));
         let [a, b] = sectors.each_ref().map(|sectors| filled_readings(sectors));
-        for name in a.keys().chain(b.keys()).into_set() {
+        for name in a.keys().chain(b.keys()).into_distinct() {
             let [first_tags, second_tags] = sectors.each_ref().map(|sectors| {
                 let is_it = |sector: &&Sector| sector.is_sound() && Name::of(sector) == *name;
                 sectors.iter().find(is_it).map(|sector| sector.tags)
@@ -75,17 +75,14 @@ pub fn diff(first: &Contents, second: &Contents, system: Option<FileSystem>) -> 
     for image in [first, second] {
         for (at, files) in holders(image, system, diff.sectors.iter().map(|&(at, _)| at)) {
             let known = diff.holders.entry(at).or_default();
-            *known = known
-                .drain(..)
-                .chain(files)
-                .into_set()
-                .into_iter()
-                .collect();
+            *known = known.drain(..).chain(files).into_distinct();
         }
     }
     let [mut first, mut second] = [first, second].map(|image| Volumes::new(image, system));
     let places = first.places.iter().chain(&second.places);
-    let numbers = places.map(|place| place.map(Partition::number)).into_set();
+    let numbers = places
+        .map(|place| place.map(Partition::number))
+        .into_distinct();
     let mut bytes = 0;
     for volume in numbers {
         let found = first.open(volume, |a| {
@@ -131,7 +128,7 @@ fn of_files(
 ) -> Vec<(String, Difference)> {
     let (a, b) = (by_path(&mut first), by_path(&mut second));
     let mut found = Vec::new();
-    for path in a.keys().chain(b.keys()).into_set() {
+    for path in a.keys().chain(b.keys()).into_distinct() {
         let [a, b] = [&a, &b].map(|entries| entries.get(path).map_or(&[][..], Vec::as_slice));
         for index in 0..a.len().max(b.len()) {
             let a = first.as_deref_mut().zip(a.get(index));

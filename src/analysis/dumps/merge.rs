@@ -73,7 +73,7 @@ pub fn merge(dumps: &[Contents]) -> Result<Merged, MergeError> {
         let missed = drop_missed_steps(&mut found, &dumps, cylinder, side);
         let all: Vec<_> = found.iter().map(|sectors| readings(sectors)).collect();
         let mut winners = BTreeMap::new();
-        for name in all.iter().flat_map(BTreeMap::keys).into_set() {
+        for name in all.iter().flat_map(BTreeMap::keys).into_distinct() {
             let Votes {
                 taken,
                 mut rejected,
@@ -283,7 +283,7 @@ fn unreadable(disk: &Disk) -> Vec<SectorError> {
         let sectors = disk.sectors(cylinder, side);
         let present = sectors.iter().filter(|s| s.id_ok).map(|s| s.id.sector);
         let expected = geometry.shape(cylinder, side).numbers();
-        for number in expected.chain(present).into_set() {
+        for number in expected.chain(present).into_distinct() {
             let fault = match Sector::best(&sectors, |sector| sector.id.sector == number) {
                 None => Fault::NotFound,
                 Some((_, sector)) if sector.is_sound() || sector.is_unwritten() => continue,

@@ -188,6 +188,10 @@ impl Audit {
     /// Gives units to an owner. Reports those that lie off the disk or are already taken, and says
     /// whether there were none.
     pub fn claim(&mut self, path: &str, runs: impl IntoIterator<Item = Range<u32>>) -> bool {
+        self.claim_runs(path, &mut runs.into_iter())
+    }
+
+    fn claim_runs(&mut self, path: &str, runs: &mut dyn Iterator<Item = Range<u32>>) -> bool {
         self.names.push(path.into());
         let owner = self.names.len() as u32;
         let units = self.owners.len() as u32;
@@ -271,8 +275,12 @@ impl Audit {
 
     /// Files and directories that have claimed their space, and drawn no finding.
     pub fn sound_files(&self) -> usize {
-        let faulty = self.findings.iter().map(|finding| &finding.path).into_set();
-        let is_sound = |name: &&String| !name.is_empty() && !faulty.contains(name);
+        let faulty = self
+            .findings
+            .iter()
+            .map(|finding| &finding.path)
+            .into_distinct();
+        let is_sound = |name: &&String| !name.is_empty() && faulty.binary_search(name).is_err();
         self.names.iter().filter(is_sound).count()
     }
 

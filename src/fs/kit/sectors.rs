@@ -159,10 +159,15 @@ impl<'a> Sectors<'a> {
     /// The structure at the start of a sector. A large one runs on into the next.
     pub fn load<T: Pod>(&mut self, number: u32) -> Result<T> {
         let mut structure = T::zeroed();
-        for (part, number) in structure.as_mut_bytes().chunks_mut(SECTOR).zip(number..) {
+        self.read_into(number, structure.as_mut_bytes())?;
+        Ok(structure)
+    }
+
+    fn read_into(&mut self, first: u32, bytes: &mut [u8]) -> Result<()> {
+        for (part, number) in bytes.chunks_mut(SECTOR).zip(first..) {
             part.copy_from_slice(&self.read(number)?[..part.len()]);
         }
-        Ok(structure)
+        Ok(())
     }
 
     /// The same, as it was before the writes that are held back.

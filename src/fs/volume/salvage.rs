@@ -94,9 +94,10 @@ impl<'a> Volume<'a> {
         });
         let lists_more = |volume: &mut Volume<'_>| {
             let entries = volume.list(&volume.root(), true).entries;
-            let paths = entries.iter().map(|entry| &entry.path).into_set();
+            let paths = entries.iter().map(|entry| &entry.path).into_distinct();
             let before = strict.as_ref().map_or(&[][..], |(_, old)| &old.entries);
-            entries.len() > before.len() && before.iter().all(|entry| paths.contains(&entry.path))
+            let is_listed = |entry: &Entry| paths.binary_search(&&entry.path).is_ok();
+            entries.len() > before.len() && before.iter().all(is_listed)
         };
         let is_sound = matches!(&strict, Some((_, listing)) if listing.damage.is_empty());
         let kind = strict.as_ref().map(|&(kind, _)| kind).or(system);

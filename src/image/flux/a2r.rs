@@ -226,13 +226,15 @@ fn leave_unread(bytes: &[u8], chunk: [u8; 4], extras: &mut Extras) {
 /// Leaves the records that have times, from a place that a drive has.
 fn keep_readable(records: &mut Vec<Record<'_>>, extras: &mut Extras) {
     records.retain(|record| !record.data.is_empty());
-    let all = records.iter().map(|record| record.location).into_set();
+    let locations =
+        |records: &[Record<'_>]| records.iter().map(|record| record.location).into_distinct();
+    let all = locations(records);
     if records.iter().any(|record| record.is_bits) {
         extras.describe("the A2R file's records of packed bits");
     }
     records.retain(|record| record.location < LOCATIONS && !record.is_bits);
-    let read = records.iter().map(|record| record.location).into_set();
-    for &location in all.difference(&read) {
+    let read = locations(records);
+    for location in all.into_iter().filter(|location| !read.contains(location)) {
         let why = match location {
             ..LOCATIONS => "has only packed bits",
             _ => "no drive has",

@@ -61,7 +61,7 @@ fn by_cylinder(
     step: u16,
     remarks: &mut Remarks,
     extras: &mut Extras,
-) -> BTreeMap<(Cylinder, Side), Decoded> {
+) -> Vec<((Cylinder, Side), Decoded)> {
     let mut readings: BTreeMap<_, Vec<Decoded>> = BTreeMap::new();
     let mut strays = Vec::new();
     sort_by_key(&mut tracks, |placed| placed.position % step);
@@ -92,7 +92,7 @@ fn by_cylinder(
             "left out the sectors of another format between the cylinders, at positions {positions}"
         ));
     }
-    let mut kept = BTreeMap::new();
+    let mut kept = Vec::new();
     for ((cylinder, side), mut others) in readings {
         sort_by_key(&mut others, |track| Reverse(track.good_sectors()));
         let best = others.remove(0);
@@ -100,7 +100,7 @@ fn by_cylinder(
             let what = "sectors that read differently, or only, half a track away";
             extras.lose(cylinder, side, what);
         }
-        kept.insert((cylinder, side), best);
+        kept.push(((cylinder, side), best));
     }
     kept
 }

@@ -62,7 +62,7 @@ impl Scope {
         let owners = units
             .iter()
             .filter_map(|&unit| audit.owner(unit))
-            .into_set();
+            .into_distinct();
         let mut reached = BTreeSet::new();
         for path in &owners {
             let ends = path.match_indices('/').map(|(end, _)| end);

@@ -29,10 +29,14 @@ pub(super) fn compare(old: &Audit, new: &Audit, intent: &Intent) -> Result<(), R
         *known.entry(cause.rule).or_insert(0) += cause.weight;
     }
     // To remove or mend a faulty file can leave space in no file, or uncover a lesser fault.
-    let faulty = old.findings.iter().map(|finding| &finding.path).into_set();
+    let faulty = old
+        .findings
+        .iter()
+        .map(|finding| &finding.path)
+        .into_distinct();
     // A cross-link is reported for only one of its files.
     let removes_fault =
-        (intent.gone()).any(|entry| old.cross_linked || faulty.contains(&entry.path));
+        (intent.gone()).any(|entry| old.cross_linked || faulty.binary_search(&&entry.path).is_ok());
     let allows_remains = removes_fault || intent.repairs() && old.has_errors();
     for (finding, cause) in new.causes() {
         let is_remains = finding.severity != Severity::Error || cause.is_leftover;
