@@ -33,7 +33,7 @@ impl Add<Words> for WordNumber {
     }
 }
 
-/// The step timer ticks every 2,000 clocks.
+/// The step timer ticks every 2,000 clocks. It is as wide as `Words`, which keeps a wait quick to copy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ticks(pub u32);
 

@@ -266,7 +266,7 @@ impl Controller {
     }
 
     /// Notes that the engine has changed, and has nothing to do from `cycle` until its next event.
-    #[inline(always)]
+    #[inline]
     fn settle(&mut self, cycle: u64) {
         self.lull = Lull::new(cycle, self.next_due());
         self.known = Known::of(&self.engine);

@@ -127,30 +127,31 @@ impl Controller {
         is_quick
     }
 
-    /// Acts on the next event, and says whether that was all that is due by `cycle`, as it is for a
-    /// host that goes from event to event. If not, the plain path goes on from there.
+    /// Acts on all that is due by `cycle`. False if it declines.
     #[inline(always)]
     pub(super) fn advance_quickly(&mut self, cycle: u64) -> bool {
-        match self.known.stream {
-            Stream::Read => self.advance_reading(cycle),
-            Stream::Write => self.advance_writing(cycle),
-            Stream::None => self.take_one_step(cycle),
+        if self.advance_reading(cycle) || self.advance_writing(cycle) {
+            return true;
         }
-    }
-
-    #[inline(always)]
-    fn take_one_step(&mut self, cycle: u64) -> bool {
-        let is_due = cycle >= self.lull.end() && self.lull.end() != u64::MAX;
-        if !is_due || self.fast.is_on || !self.engine.short_cuts.are_on() {
+        if cycle < self.lull.end() || self.fast.is_on || !self.engine.short_cuts.are_on() {
             return false;
         }
-        self.engine.fire_quickly();
-        self.settle(cycle);
-        self.lull.contains(cycle)
+        let mut wake = match self.known.stream {
+            Stream::None => self.lull.end(),
+            // A stream that has declined may have moved on all the same.
+            Stream::Read | Stream::Write => self.next_due(),
+        };
+        while wake <= cycle && wake != u64::MAX {
+            self.engine.fire_quickly();
+            wake = self.next_due();
+        }
+        self.lull = Lull::new(cycle, wake);
+        self.known = Known::of(&self.engine);
+        true
     }
 
-    /// Says whether there is nothing more to do by `cycle`. If there is, the plain path goes on from
-    /// the byte that has been streamed.
+    /// Says whether there is nothing more to do by `cycle`. If there is, that goes on from the byte
+    /// that has been streamed.
     #[inline(always)]
     fn has_streamed(&mut self, cycle: u64, due: Option<Instant>) -> bool {
         match due.and_then(|due| self.timebase.quick_cycle(due)) {

@@ -78,6 +78,7 @@ impl Engine {
         self.follow_event();
     }
 
+    /// What comes after any event.
     #[inline(never)]
     pub(super) fn follow_event(&mut self) {
         self.is_strict = self.wants_strict;
@@ -127,7 +128,7 @@ impl Engine {
         if self.wait.work != next.work {
             self.change_work(next.work);
         }
-        // One wide copy would have to wait for the narrow stores with which the step has just made it.
+        // Field by field, since one wide load would stall on the step's narrow stores.
         self.wait = Wait { ..next };
     }
 

@@ -125,7 +125,7 @@ impl Engine {
     #[inline(always)]
     pub fn fire_quickly(&mut self) {
         let is_word_end = self.schedule.word_due < self.schedule.drive_due();
-        if !self.short_cuts.are_on() || !is_word_end || self.plain_words().is_none() {
+        if !is_word_end || self.plain_words().is_none() {
             return self.fire();
         }
         self.now = self.schedule.word_due.max(self.now);
