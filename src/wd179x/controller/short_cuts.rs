@@ -133,7 +133,7 @@ impl Controller {
         if self.advance_reading(cycle) || self.advance_writing(cycle) {
             return true;
         }
-        if cycle < self.lull.end() || self.fast.is_on || !self.engine.short_cuts.are_on() {
+        if !self.lull.has_ended(cycle) || self.fast.is_on || !self.engine.short_cuts.are_on() {
             return false;
         }
         let mut wake = match self.known.stream {
@@ -195,7 +195,7 @@ impl Sealed for Controller {
     /// Nearly every event is the next byte of a sector, which needs none of the general machinery.
     #[inline(always)]
     fn advance_reading(&mut self, cycle: u64) -> bool {
-        if self.known.stream != Stream::Read || cycle < self.lull.end() {
+        if self.known.stream != Stream::Read || !self.lull.has_ended(cycle) {
             return false;
         }
         let due = self.engine.stream_read();
@@ -204,7 +204,7 @@ impl Sealed for Controller {
 
     #[inline(always)]
     fn advance_writing(&mut self, cycle: u64) -> bool {
-        if self.known.stream != Stream::Write || cycle < self.lull.end() {
+        if self.known.stream != Stream::Write || !self.lull.has_ended(cycle) {
             return false;
         }
         let due = self.engine.stream_write();
