@@ -36,11 +36,16 @@ from_conda() {
     touch "$1/complete"
 } 9< .ci/run
 
+# has_target TARGET  says whether the usual Rust has that target.
+has_target() {
+    [[ -d $(rustc --print target-libdir --target "$1") ]]
+}
+
 # need_target TARGET  gives tools/cross-cargo a second Rust, if the usual one lacks that target.
 #
 # Debian's would take 70% longer over each build. This one needs only the system's linker.
 need_target() {
-    [[ ! -d $(rustc --print target-libdir --target "$1") ]] || return 0
+    ! has_target "$1" || return 0
     export CROSS_RUST=${CROSS_RUST:-$tools/rust}
     from_conda "$CROSS_RUST" --no-deps \
         {rust,rust-src,"rust-std-$(rustc --print host-tuple)",rust-std-wasm32-unknown-unknown}=1.96.0

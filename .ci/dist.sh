@@ -8,7 +8,7 @@ unpack_archive() {
     # Debian's is too old.
     from_conda "$tools/wabt" wabt=1.0.40
     need_target wasm32-unknown-unknown
-    [[ -d $(rustc --print target-libdir --target wasm32-unknown-unknown) ]] || path=$CROSS_RUST/bin:$PATH
+    has_target wasm32-unknown-unknown || path=$CROSS_RUST/bin:$PATH
     archive=$(PATH=$path WASM2C=$tools/wabt/bin/wasm2c make --silent -C capi dist)
     tar -xf "$archive" -C "$work"
 }
