@@ -33,6 +33,28 @@ fn order(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize>
     places
 }
 
+/// Items in order, each once. It does for a set that will not change.
+pub(crate) struct Distinct<T>(Vec<T>);
+
+impl<T: Ord> Distinct<T> {
+    pub fn contains(&self, item: &T) -> bool {
+        self.0.binary_search(item).is_ok()
+    }
+
+    pub fn iter(&self) -> core::slice::Iter<'_, T> {
+        self.0.iter()
+    }
+}
+
+impl<T> IntoIterator for Distinct<T> {
+    type Item = T;
+    type IntoIter = alloc::vec::IntoIter<T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
 pub(crate) trait ToSet: Iterator<Item: Ord> + Sized {
     fn into_set(self) -> BTreeSet<Self::Item> {
         let mut set = BTreeSet::new();
@@ -40,13 +62,12 @@ pub(crate) trait ToSet: Iterator<Item: Ord> + Sized {
         set
     }
 
-    /// The items in order, each once. It does for a set that will not change.
-    fn into_distinct(self) -> Vec<Self::Item> {
+    fn into_distinct(self) -> Distinct<Self::Item> {
         let mut items: Vec<_> = self.collect();
         let sources = order(items.len(), &|a, b| items[a].cmp(&items[b]));
         arrange(&mut items, sources);
         items.dedup();
-        items
+        Distinct(items)
     }
 }
 
@@ -72,7 +93,9 @@ mod tests {
     fn distinct_items_are_those_of_a_set() {
         for length in 0..200 {
             let items = || (0..length).map(|at| noise(length, at) % 50);
-            assert_eq!(items().into_distinct(), Vec::from_iter(items().into_set()));
+            let (ours, theirs) = (items().into_distinct(), items().into_set());
+            assert!(ours.iter().eq(&theirs));
+            assert!((0..50).all(|item| ours.contains(&item) == theirs.contains(&item)));
         }
     }
 }

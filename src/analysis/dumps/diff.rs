@@ -75,7 +75,7 @@ pub fn diff(first: &Contents, second: &Contents, system: Option<FileSystem>) -> 
     for image in [first, second] {
         for (at, files) in holders(image, system, diff.sectors.iter().map(|&(at, _)| at)) {
             let known = diff.holders.entry(at).or_default();
-            *known = known.drain(..).chain(files).into_distinct();
+            *known = Vec::from_iter(known.drain(..).chain(files).into_distinct());
         }
     }
     let [mut first, mut second] = [first, second].map(|image| Volumes::new(image, system));

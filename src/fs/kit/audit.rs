@@ -280,7 +280,7 @@ impl Audit {
             .iter()
             .map(|finding| &finding.path)
             .into_distinct();
-        let is_sound = |name: &&String| !name.is_empty() && faulty.binary_search(name).is_err();
+        let is_sound = |name: &&String| !name.is_empty() && !faulty.contains(name);
         self.names.iter().filter(is_sound).count()
     }
 

@@ -96,7 +96,7 @@ impl<'a> Volume<'a> {
             let entries = volume.list(&volume.root(), true).entries;
             let paths = entries.iter().map(|entry| &entry.path).into_distinct();
             let before = strict.as_ref().map_or(&[][..], |(_, old)| &old.entries);
-            let is_listed = |entry: &Entry| paths.binary_search(&&entry.path).is_ok();
+            let is_listed = |entry: &Entry| paths.contains(&&entry.path);
             entries.len() > before.len() && before.iter().all(is_listed)
         };
         let is_sound = matches!(&strict, Some((_, listing)) if listing.damage.is_empty());

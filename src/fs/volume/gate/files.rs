@@ -64,7 +64,7 @@ impl Scope {
             .filter_map(|&unit| audit.owner(unit))
             .into_distinct();
         let mut reached = BTreeSet::new();
-        for path in &owners {
+        for path in owners.iter() {
             let ends = path.match_indices('/').map(|(end, _)| end);
             reached.extend(ends.chain([path.len()]).map(|end| path[..end].into()));
         }

@@ -36,7 +36,7 @@ pub(super) fn compare(old: &Audit, new: &Audit, intent: &Intent) -> Result<(), R
         .into_distinct();
     // A cross-link is reported for only one of its files.
     let removes_fault =
-        (intent.gone()).any(|entry| old.cross_linked || faulty.binary_search(&&entry.path).is_ok());
+        (intent.gone()).any(|entry| old.cross_linked || faulty.contains(&&entry.path));
     let allows_remains = removes_fault || intent.repairs() && old.has_errors();
     for (finding, cause) in new.causes() {
         let is_remains = finding.severity != Severity::Error || cause.is_leftover;
