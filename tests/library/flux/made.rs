@@ -53,6 +53,34 @@ impl Mfm {
         track
     }
 
+    /// Sectors of 1,024 bytes, each with a whole sector of 128 inside its data.
+    pub fn nested() -> Self {
+        let mut track = Self::default();
+        track.bytes(&[0x4E; 32]);
+        for number in 1..=5 {
+            let mut inner = Self::default();
+            inner.bytes(&[0x4E; 50]);
+            inner.field(0xFE, &[0, 0, 20 + number, 0]);
+            inner.bytes(&[0x4E; 22]);
+            inner.field(0xFB, &pattern(number.into(), 128));
+            inner.bytes(&vec![0x4E; 1024 - inner.cells.len() / 16]);
+            let byte = |cells: &[bool]| {
+                let bits = cells.iter().skip(1).step_by(2);
+                bits.fold(0, |byte, &bit| byte << 1 | u8::from(bit))
+            };
+            track.field(0xFE, &[0, 0, number, 3]);
+            track.bytes(&[0x4E; 22]);
+            let start = track.cells.len() + 16 * 16;
+            track.data.push(start);
+            track.field(0xFB, &Vec::from_iter(inner.cells.chunks(16).map(byte)));
+            // The inner syncs lack a clock.
+            track.cells[start + 1..][..inner.cells.len() - 1].copy_from_slice(&inner.cells[1..]);
+            track.bytes(&[0x4E; 40]);
+        }
+        track.bytes(&vec![0x4E; 6250 - track.cells.len() / 16]);
+        track
+    }
+
     fn bytes(&mut self, bytes: &[u8]) {
         for bit in bytes
             .iter()

@@ -232,3 +232,19 @@ fn a_steady_bad_crc_and_a_splice_are_not_weak() {
             .any(|splice| splice.abs_diff(end) <= 16)
     );
 }
+
+#[test]
+fn an_odd_interval_in_a_sound_field_is_no_splice_though_another_sector_is_nested_there() {
+    let made = Mfm::nested();
+    for start in &made.data {
+        // In the outer field, after the inner one.
+        let before = &made.cells[..start + 16 * 600];
+        let at = before.iter().filter(|&&cell| cell).count();
+        let mut turn = jittered(&made.flux(), 50.0, 1);
+        turn[at] += 650.0;
+        turn[at + 1] -= 650.0;
+        let track = first_track(&one_track(vec![turn.clone(), turn]));
+        assert_eq!(track.sectors.len(), 10);
+        assert!(track.flux.unwrap().splices.is_empty());
+    }
+}
