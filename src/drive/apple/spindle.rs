@@ -82,6 +82,21 @@ pub(crate) struct Spindle {
     pub drift: bool,
     pub seed: u64,
     milli_rpm: u32,
+    last_speed: LastSpeed,
+}
+
+/// A speed that has been worked out, and all that it went by.
+#[derive(Clone, Copy, Debug, Default)]
+struct LastSpeed {
+    causes: (u64, u64, u32, u32, bool),
+    speed: u64,
+}
+
+/// It is no part of the state.
+impl PartialEq for LastSpeed {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Spindle {
@@ -93,6 +108,7 @@ impl Spindle {
             drift: true,
             seed,
             milli_rpm: 300_000,
+            last_speed: LastSpeed::default(),
         }
     }
 
@@ -133,6 +149,18 @@ impl Spindle {
         let leg = self.run_time >> LEG_BITS;
         let (mean, unit) = self.mean_speed(track_ticks);
         mean + unit * self.lead(leg + 1) - unit * self.lead(leg)
+    }
+
+    /// The same, for a write, which asks at every access.
+    #[inline]
+    pub fn remembered_speed(&mut self, track_ticks: u32) -> u64 {
+        let leg = self.run_time >> LEG_BITS;
+        let causes = (leg, self.seed, track_ticks, self.milli_rpm, self.drift);
+        if self.last_speed.causes != causes {
+            let speed = self.speed(track_ticks);
+            self.last_speed = LastSpeed { causes, speed };
+        }
+        self.last_speed.speed
     }
 
     #[inline]

@@ -63,7 +63,7 @@ fn lay_down(
 ) -> (u64, u32) {
     let len = track.cells.len();
     let (cell, into) = spindle.angle.place(len);
-    let speed = spindle.speed(track.ticks());
+    let speed = spindle.remembered_speed(track.ticks());
     let pace = speed * u64::from(len);
     let batch = if pace <= MOST_FOR_BATCH {
         BATCH
