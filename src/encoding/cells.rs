@@ -185,15 +185,13 @@ impl Cells {
         Some((((u128::from(high) << 64 | u128::from(low)) << (at % 64)) >> 64) as u64)
     }
 
-    /// `count` windows end to end, in a form that vectorises. `None` if they pass the index.
-    #[inline]
-    pub fn windows(&self, at: u32, count: usize) -> Option<impl Iterator<Item = u64>> {
-        let index = at as usize / 64;
-        let shift = at % 64;
-        let words = self.words.get(index..=index + count)?;
-        let join = move |(high, low): (&u64, &u64)| high << shift | low >> 1 >> (63 - shift);
-        (at as usize + 64 * count <= self.len as usize)
-            .then(|| words.iter().zip(&words[1..]).map(join))
+    /// Four windows end to end, in a form that vectorises, unless they come near the end.
+    #[inline(always)]
+    pub fn inner_windows(&self, at: u32) -> Option<[u64; 4]> {
+        let (index, shift) = (at as usize / 64, at % 64);
+        let words: &[u64; 6] = self.words.get(index..)?.first_chunk()?;
+        let join = |index: usize| words[index] << shift | words[index + 1] >> 1 >> (63 - shift);
+        Some([join(0), join(1), join(2), join(3)])
     }
 
     #[cold]
@@ -207,7 +205,11 @@ impl Cells {
             window |= self.words[at as usize / 64] << (at % 64) >> filled;
             let taken = (64 - at % 64).min(self.len - at);
             filled += taken;
-            at = (at + taken) % self.len;
+            at = if at + taken == self.len {
+                0
+            } else {
+                at + taken
+            };
         }
         window
     }
@@ -249,6 +251,8 @@ impl Cells {
     fn wrap(&self, at: u32) -> Option<u32> {
         if at < self.len {
             Some(at)
+        } else if at - self.len < self.len {
+            Some(at - self.len)
         } else {
             at.checked_rem(self.len)
         }

@@ -79,12 +79,12 @@ pub(crate) fn widen(cells: u16, stride: u32) -> u64 {
 #[inline]
 pub(crate) fn data_bits(cells: u64) -> u32 {
     let mut bits = cells & 0x5555_5555_5555_5555;
-    // Each group of bits moves up to join the next. A multiplication shifts and joins at once.
-    bits = bits.wrapping_mul(1 << 1 | 1) & 0x6666_6666_6666_6666;
-    bits = bits.wrapping_mul(1 << 2 | 1) & 0x7878_7878_7878_7878;
-    bits = bits.wrapping_mul(1 << 4 | 1) & 0x7F80_7F80_7F80_7F80;
-    bits = bits.wrapping_mul(1 << 8 | 1) & 0x7FFF_8000_7FFF_8000;
-    (bits.wrapping_mul(1 << 16 | 1) >> 31) as u32
+    // Each group of bits moves down to join the next.
+    bits = (bits | bits >> 1) & 0x3333_3333_3333_3333;
+    bits = (bits | bits >> 2) & 0x0F0F_0F0F_0F0F_0F0F;
+    bits = (bits | bits >> 4) & 0x00FF_00FF_00FF_00FF;
+    bits = (bits | bits >> 8) & 0x0000_FFFF_0000_FFFF;
+    (bits | bits >> 16) as u32
 }
 
 /// The data bits of one word.

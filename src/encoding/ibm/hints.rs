@@ -60,14 +60,16 @@ impl Hints {
             hints.look_at(cells, index, word);
         }
         // Syncs that cross the index.
-        for block in len.saturating_sub(SYNC_CELLS) / BLOCK..len.div_ceil(BLOCK) {
-            hints.syncs.set(block);
-        }
+        hints.find_syncs_from(cells, len.saturating_sub(SYNC_CELLS));
         hints
     }
 
     /// Looks again at the 64 cells from `at`, and at the 32 before.
     pub fn look_around(&mut self, cells: &Cells, at: u32) {
+        // Syncs that cross the index.
+        if at < SYNC_CELLS || at + 2 * 64 > cells.len() {
+            self.find_syncs_from(cells, cells.len().saturating_sub(SYNC_CELLS));
+        }
         for index in at.saturating_sub(BLOCK) / 64..=at.div_ceil(64) {
             if let Some(&word) = cells.words().get(index as usize) {
                 self.look_at(cells, index, word);
@@ -101,11 +103,15 @@ impl Hints {
     #[cold]
     fn find_syncs(&mut self, cells: &Cells, index: u32) {
         let first = (64 * index).saturating_sub(2 * BYTE);
-        for start in [first, first + SYNC_CELLS] {
-            for at in ones(code::has_reversals(cells.window(start), SYNC_A1), start) {
-                if cells.window(at) >> BYTE == THREE_SYNCS {
-                    self.syncs.set(at / BLOCK);
-                }
+        self.find_syncs_from(cells, first);
+        self.find_syncs_from(cells, first + SYNC_CELLS);
+    }
+
+    /// Notes the syncs that start in the 48 cells from `start`.
+    fn find_syncs_from(&mut self, cells: &Cells, start: u32) {
+        for at in ones(code::has_reversals(cells.window(start), SYNC_A1), start) {
+            if cells.window(at) >> BYTE == THREE_SYNCS {
+                self.syncs.set(at / BLOCK);
             }
         }
     }
@@ -119,6 +125,11 @@ pub(crate) struct Indexed<'a> {
 }
 
 impl Indexed<'_> {
+    #[inline(always)]
+    pub fn len(self) -> u32 {
+        self.cells.len()
+    }
+
     /// The 64 cells from `at`, unless they are near the index.
     #[inline(always)]
     pub fn window(self, at: u32) -> Option<u64> {
@@ -129,6 +140,25 @@ impl Indexed<'_> {
     #[inline(always)]
     pub fn next_syncs(self, at: u32) -> Option<u32> {
         self.hints.syncs.next(at / BLOCK)
+    }
+
+    /// The same for a run of alternating cells that fills the block.
+    #[inline(always)]
+    pub fn next_run(self, at: u32) -> Option<u32> {
+        self.hints.runs.next(at / BLOCK)
+    }
+
+    /// Where each word of 64 cells starts, of those that lie wholly in `cells`, in which one of the
+    /// eight bytes alternates. Every run of 15 cells has such a byte, and a gap of 4E has none.
+    #[inline(always)]
+    pub fn words_with_runs(self, cells: Range<u32>) -> impl DoubleEndedIterator<Item = u32> {
+        const EACH: u64 = 0x0101_0101_0101_0101;
+        let (first, end) = (cells.start.div_ceil(64), cells.end / 64);
+        let words = self.cells.words().get(first as usize..end as usize);
+        let has_run =
+            |word: u64| (((word ^ word >> 1) & (0x7F * EACH)) + EACH) & (0x80 * EACH) != 0;
+        let words = words.unwrap_or_default().iter().enumerate();
+        words.filter_map(move |(index, &word)| has_run(word).then(|| 64 * (first + index as u32)))
     }
 
     /// The first run of alternating cells that fills a block after `at`. It starts no earlier than
@@ -157,6 +187,38 @@ impl Indexed<'_> {
                 return Some(at + repeats.leading_zeros() + 1);
             }
             at += 63;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::encoding::ibm::{Density, Track};
+
+    #[test]
+    fn a_mark_is_found_wherever_it_lies_round_the_index() {
+        let words = [SYNC_A1, SYNC_A1, SYNC_A1, 0x5554];
+        for len in 1000..1064 {
+            for start in len - 200..len + 100 {
+                // The cells that complete the mark may be written first or last.
+                for order in [[0, 1, 2, 3], [3, 2, 1, 0]] {
+                    let mut written = Track::from(Cells::blank(len));
+                    for index in order {
+                        written.write(1, start + index as u32 * BYTE, words[index], BYTE);
+                    }
+                    for track in [Track::from(written.cells().clone()), written] {
+                        let mark = track
+                            .lane(1)
+                            .find(Density::Double, 500, 500 + len, |_| true);
+                        assert_eq!(
+                            mark.map(|mark| mark.end),
+                            Some(start + 64),
+                            "{start} of {len}"
+                        );
+                    }
+                }
+            }
         }
     }
 }

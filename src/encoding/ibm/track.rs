@@ -234,24 +234,26 @@ impl<'a> Lane<'a> {
 
     /// Fills `bytes` from cell `at` on.
     #[inline]
-    pub fn read(self, mut at: u32, bytes: &mut [u8]) {
-        let (quads, rest) = bytes.as_chunks_mut::<4>();
-        let decode = |window: u64| code::data_bits(window).to_be_bytes();
-        if self.stride == 1
-            && self.hiss.is_none()
-            && let Some(windows) = self.track.cells.windows(at, quads.len())
+    pub fn read(&self, mut at: u32, mut bytes: &mut [u8]) {
+        // Sixteen at a time can use vector instructions.
+        while let Some(track) = self.indexed()
+            && bytes.len() >= 16
+            && let Some([a, b, c, d]) = track.cells.inner_windows(at)
         {
-            for (quad, window) in quads.iter_mut().zip(windows) {
-                *quad = decode(window);
-            }
-        } else {
-            for (quad, index) in quads.iter_mut().zip(0..) {
-                *quad = decode(self.window(at + 64 * index));
-            }
+            let decode = |window| code::data_bits(window).to_be();
+            let quads = [decode(a), decode(b), decode(c), decode(d)];
+            let (block, rest) = bytes.split_at_mut(16);
+            block.copy_from_slice(bytemuck::bytes_of(&quads));
+            (at, bytes) = (at + 16 * BYTE, rest);
         }
-        at += 64 * quads.len() as u32;
-        for (byte, value) in rest.iter_mut().zip(decode(self.window(at))) {
-            *byte = value;
+        let decode = |at| code::data_bits(self.window(at)).to_be_bytes();
+        let (quads, rest) = bytes.as_chunks_mut();
+        for quad in quads {
+            *quad = decode(at);
+            at += 4 * BYTE;
+        }
+        for (byte, value) in rest.iter_mut().zip(&decode(at)) {
+            *byte = *value;
         }
     }
 

@@ -162,8 +162,9 @@ impl Search<'_> {
     fn hunt(&mut self, most: u32) -> Option<()> {
         let most = most.min(self.limit.room(&self.beat));
         let view = &self.scene.view;
-        let found = view.find_preamble(self.beat.cell - LOOK_BACK, most);
-        self.pass(found.map_or(most, |earlier| earlier + 1));
+        let gap = self.words_of_gap(most);
+        let found = view.find_preamble(self.beat.cell - LOOK_BACK + 2 * gap as i32, most - gap);
+        self.pass(found.map_or(most, |earlier| gap + earlier + 1));
         found?;
         self.beat.frame();
         self.finder.left = run_words(view.density);
