@@ -7,6 +7,7 @@ use hubring::{AnyCard, Card, Message, match_card};
 use crate::error::{HUBRING_OK, guard};
 use crate::handle::{HubringCard, line, with};
 use crate::head::{HubringCardHead, Poll, bits_of};
+use crate::slot::Slot;
 
 /// Added to FF by a read that leaves the data bus floating.
 pub const HUBRING_FLOATING: i32 = 0x100;
@@ -16,15 +17,9 @@ pub(crate) fn on_bus(value: u8, driven: bool) -> i32 {
     i32::from(value) | if driven { 0 } else { HUBRING_FLOATING }
 }
 
-/// What a quick access has to keep up to date.
-pub(crate) struct Front<'a> {
-    head: &'a mut HubringCardHead,
-    poll: &'a mut Poll,
-}
-
 pub(crate) trait Access: Copy {
     /// The usual case. It needs no guard and no stack frame.
-    fn quickly(self, card: &mut impl Card, front: Front<'_>, cycle: u64) -> Option<i32>;
+    fn quickly(self, card: &mut impl Card, head: &mut HubringCardHead, cycle: u64) -> Option<i32>;
 
     /// What is tried next.
     #[inline(always)]
@@ -35,23 +30,22 @@ pub(crate) trait Access: Copy {
     fn in_full(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32;
 }
 
+/// It fills a register, as [`Write`] does, so that to pass it on takes no instruction.
 #[derive(Clone, Copy)]
+#[repr(C, align(4))]
 pub(crate) struct Read(pub u16);
 
 impl Access for Read {
     #[inline(always)]
-    fn quickly(self, card: &mut impl Card, front: Front<'_>, cycle: u64) -> Option<i32> {
-        if let Some(value) = card.read_quickly(cycle, self.0) {
-            front.head.lines = bits_of(card.lines_with(false));
-            return Some(value.into());
-        }
-        let (value, until) = card.poll(cycle, self.0)?;
-        *front.poll = Poll {
-            address: self.0.into(),
-            value: value.into(),
-            until,
-        };
+    fn quickly(self, card: &mut impl Card, head: &mut HubringCardHead, cycle: u64) -> Option<i32> {
+        let value = card.read_quickly(cycle, self.0)?;
+        head.lines = bits_of(card.lines_with(false));
         Some(value.into())
+    }
+
+    #[inline(always)]
+    unsafe fn otherwise<C: Card>(self, card: *mut HubringCard, cycle: u64, inner: *mut C) -> i32 {
+        unsafe { poll(card, cycle, self, inner) }
     }
 
     #[inline(always)]
@@ -61,15 +55,16 @@ impl Access for Read {
 }
 
 #[derive(Clone, Copy)]
+#[repr(C, align(4))]
 pub(crate) struct Write(pub u16, pub u8);
 
 impl Access for Write {
     #[inline(always)]
-    fn quickly(self, card: &mut impl Card, front: Front<'_>, cycle: u64) -> Option<i32> {
+    fn quickly(self, card: &mut impl Card, head: &mut HubringCardHead, cycle: u64) -> Option<i32> {
         if !card.write_quickly(cycle, self.0, self.1) {
             return None;
         }
-        front.head.lines = match card.lines().drq {
+        head.lines = match card.lines().drq {
             true => bits_of(card.lines_with(true)),
             false => bits_of(card.lines_with(false)),
         };
@@ -90,7 +85,7 @@ pub(crate) struct Advance<const IS_WRITING: bool>;
 
 impl<const IS_WRITING: bool> Access for Advance<IS_WRITING> {
     #[inline(always)]
-    fn quickly(self, card: &mut impl Card, front: Front<'_>, cycle: u64) -> Option<i32> {
+    fn quickly(self, card: &mut impl Card, head: &mut HubringCardHead, cycle: u64) -> Option<i32> {
         let has_advanced = if IS_WRITING {
             card.advance_writing(cycle)
         } else {
@@ -99,7 +94,7 @@ impl<const IS_WRITING: bool> Access for Advance<IS_WRITING> {
         if !has_advanced {
             return None;
         }
-        *front.head = HubringCardHead {
+        *head = HubringCardHead {
             lines: bits_of(card.lines_with(true)),
             ..HubringCardHead::of(card, cycle)
         };
@@ -108,16 +103,18 @@ impl<const IS_WRITING: bool> Access for Advance<IS_WRITING> {
 
     #[inline(always)]
     unsafe fn otherwise<C: Card>(self, card: *mut HubringCard, cycle: u64, inner: *mut C) -> i32 {
-        if IS_WRITING {
-            unsafe { in_full(card, cycle, self, inner) }
-        } else {
+        if !IS_WRITING && unsafe { &*inner }.may_advance_writing() {
             unsafe { advance_writing(card, cycle, inner) }
+        } else {
+            unsafe { in_full(card, cycle, Advance::<false>, inner) }
         }
     }
 
     #[inline(always)]
     fn in_full(self, card: &mut (impl Card + ?Sized), cycle: u64) -> i32 {
-        card.advance(cycle);
+        if !card.advance_in_line(cycle) {
+            card.advance(cycle);
+        }
         HUBRING_OK
     }
 }
@@ -138,10 +135,17 @@ pub(crate) unsafe fn access<A: Access>(
     access: A,
     pick: fn(&Entries) -> Entry<A>,
 ) -> i32 {
-    match unsafe { card.as_ref() } {
-        Some(HubringCard { entries, .. }) => unsafe { pick(entries)(card, cycle, access) },
-        None => unsafe { generally(card, cycle, access) },
+    if card.is_null() {
+        cold_path();
+        return unsafe { generally(card, cycle, access) };
     }
+    // The jump to an entry is a twentieth of the cost of a sector's byte. One kind of card can do
+    // without it, and behaves no differently.
+    if let Slot::Plain(AnyCard::Coco(inner)) = unsafe { &mut (*card).card } {
+        return unsafe { quickly(card, cycle, access, inner) };
+    }
+    cold_path();
+    unsafe { pick(&(*card).entries)(card, cycle, access) }
 }
 
 /// A function that is `extern "C"` cannot unwind, so its caller can jump to it.
@@ -156,8 +160,18 @@ pub(crate) struct Entries {
 }
 
 impl Entries {
-    pub fn of(card: &AnyCard) -> Self {
-        match_card!(Some(card), inner => Self::of_kind(inner), else Self::of_kind(card))
+    /// For a card that is being recorded.
+    const GENERAL: Self = Self {
+        read: generally,
+        write: generally,
+        advance: generally,
+    };
+
+    pub fn of(slot: &Slot) -> Self {
+        let Slot::Plain(card) = slot else {
+            return Self::GENERAL;
+        };
+        match_card!(Some(card), inner => Self::of_kind(inner), else Self::GENERAL)
     }
 
     fn of_kind<C: Card + 'static>(_: &C) -> Self {
@@ -181,7 +195,10 @@ unsafe extern "C" fn enter<C: Card + 'static, A: Access>(
     );
     match inner {
         Some(inner) => unsafe { quickly(card, cycle, access, inner) },
-        None => unsafe { generally(card, cycle, access) },
+        None => {
+            cold_path();
+            unsafe { generally(card, cycle, access) }
+        }
     }
 }
 
@@ -195,14 +212,34 @@ unsafe fn quickly<C: Card>(
     inner: *mut C,
 ) -> i32 {
     unsafe {
-        let front = Front {
-            head: &mut (*card).head,
-            poll: &mut (*card).poll,
-        };
-        match access.quickly(&mut *inner, front, cycle) {
+        match access.quickly(&mut *inner, &mut (*card).head, cycle) {
             Some(value) => value,
-            None => access.otherwise(card, cycle, inner),
+            None => {
+                cold_path();
+                access.otherwise(card, cycle, inner)
+            }
         }
+    }
+}
+
+/// Answers a poll, and keeps the answer for [`polled`].
+#[inline(never)]
+unsafe extern "C" fn poll<C: Card>(
+    card: *mut HubringCard,
+    cycle: u64,
+    read: Read,
+    inner: *mut C,
+) -> i32 {
+    unsafe {
+        let Some((value, until)) = (*inner).poll(cycle, read.0) else {
+            return in_full(card, cycle, read, inner);
+        };
+        (*card).poll = Poll {
+            address: read.0.into(),
+            value: value.into(),
+            until,
+        };
+        value.into()
     }
 }
 
@@ -234,6 +271,11 @@ unsafe extern "C" fn in_full<C: Card>(
         Ok(value)
     })
 }
+
+/// Tells the compiler that a branch is seldom taken, so that the usual case runs straight through.
+#[cold]
+#[inline]
+const fn cold_path() {}
 
 #[cold]
 unsafe fn deliver(card: *mut HubringCard, messages: Vec<Message>) {

@@ -36,11 +36,12 @@ impl HubringCard {
     pub(crate) fn new(mut card: AnyCard) -> Self {
         card.set_log_level(None);
         card.set_hazard_log(false);
+        let card = Slot::Plain(card);
         Self {
-            head: HubringCardHead::of(&card, card.cycle()),
+            head: HubringCardHead::of(&*card, card.cycle()),
             poll: Poll::NONE,
             entries: Entries::of(&card),
-            card: Slot::Plain(card),
+            card,
             recording: None,
             log: None,
             logs_hazards: false,
@@ -92,7 +93,7 @@ unsafe fn finish(card: *mut HubringCard) {
     let card = unsafe { &mut *card };
     card.head = HubringCardHead::of(&*card.card, card.card.cycle());
     card.poll = Poll::NONE;
-    card.entries = Entries::of(card.card.card());
+    card.entries = Entries::of(&card.card);
     card.card.set_log_level(card.log.map(|log| log.level));
     card.card
         .set_hazard_log(card.logs_hazards && card.log.is_some());

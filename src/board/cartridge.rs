@@ -25,7 +25,7 @@ pub(crate) trait Wiring: Copy {
     fn clear_pins() -> Pins;
 
     /// The CPU's lines, given the chip's.
-    fn lines(self, chip: Lines) -> Lines;
+    fn lines(self, drq: bool, intrq: bool) -> Lines;
 
     /// What INTRQ does to the latch while it is high.
     #[inline]
@@ -129,9 +129,10 @@ impl<W: Wiring> Card for Cartridge<W> {
         W::is_chip_address(address)
     }
 
-    #[inline]
+    #[inline(always)]
     fn lines(&self) -> Lines {
-        self.latch.lines(self.controller.lines())
+        let Lines { drq, intrq, .. } = self.controller.lines();
+        self.latch.lines(drq, intrq)
     }
 
     #[inline]
@@ -232,13 +233,15 @@ impl<W: Wiring> Card for Cartridge<W> {
 impl<W: Wiring> Sealed for Cartridge<W> {
     #[inline(always)]
     fn poll(&self, cycle: u64, address: u16) -> Option<(u8, u64)> {
-        W::is_chip_address(address)
-            .then(|| self.controller.poll_register(cycle, Register::at(address)))?
+        if !W::is_chip_address(address) {
+            return None;
+        }
+        self.controller.poll_register(cycle, Register::at(address))
     }
 
     #[inline(always)]
     fn lines_with(&self, drq: bool) -> Lines {
-        self.latch.lines(self.controller.lines_with(drq))
+        self.latch.lines(drq, false)
     }
 
     #[inline(always)]
@@ -274,5 +277,15 @@ impl<W: Wiring> Sealed for Cartridge<W> {
     #[inline(always)]
     fn advance_writing(&mut self, cycle: u64) -> bool {
         self.controller.advance_writing(cycle)
+    }
+
+    #[inline(always)]
+    fn may_advance_writing(&self) -> bool {
+        self.controller.may_advance_writing()
+    }
+
+    #[inline(always)]
+    fn advance_in_line(&mut self, cycle: u64) -> bool {
+        self.controller.advance_in_line(cycle)
     }
 }

@@ -87,8 +87,8 @@ impl Wiring for Latch {
         Self::CLEAR.pins()
     }
 
-    #[inline]
-    fn lines(self, Lines { drq, intrq, .. }: Lines) -> Lines {
+    #[inline(always)]
+    fn lines(self, drq: bool, intrq: bool) -> Lines {
         Lines {
             drq,
             intrq,

@@ -53,11 +53,13 @@ impl Wiring for Latch {
         pins(0)
     }
 
-    #[inline]
-    fn lines(self, chip: Lines) -> Lines {
+    #[inline(always)]
+    fn lines(self, drq: bool, intrq: bool) -> Lines {
         Lines {
-            nmi: chip.intrq & self.nmi_enabled,
-            ..chip
+            drq,
+            intrq,
+            halt: false,
+            nmi: intrq & self.nmi_enabled,
         }
     }
 }

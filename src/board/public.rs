@@ -93,6 +93,16 @@ macro_rules! public_cartridge {
                 fn advance_writing(&mut self, cycle: u64) -> bool {
                     self.0.advance_writing(cycle)
                 }
+
+                #[inline(always)]
+                fn may_advance_writing(&self) -> bool {
+                    self.0.may_advance_writing()
+                }
+
+                #[inline(always)]
+                fn advance_in_line(&mut self, cycle: u64) -> bool {
+                    self.0.advance_in_line(cycle)
+                }
             }
 
             impl Assembly for Cartridge {

@@ -84,8 +84,8 @@ pub struct NoSuchDrive {
 pub(crate) mod sealed {
     /// Keeps [`Card`](super::Card) free to grow.
     ///
-    /// Its methods are short cuts for the C interface, and no part of the public API. They neither
-    /// log nor panic. If one declines, the full call does the same job.
+    /// Its methods are short cuts for the C interface, and no part of the public API. All but the
+    /// last neither log nor panic. If one declines, the full call does the same job.
     pub trait Sealed {
         /// A read that changes nothing, and the cycle before which another would give the same, if
         /// no calls but these are made.
@@ -135,6 +135,20 @@ pub(crate) mod sealed {
         #[doc(hidden)]
         #[inline(always)]
         fn advance_writing(&mut self, _cycle: u64) -> bool {
+            false
+        }
+
+        /// Whether that is worth trying.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn may_advance_writing(&self) -> bool {
+            false
+        }
+
+        /// Any advance at all, compiled into its caller so that an event costs one stack frame.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn advance_in_line(&mut self, _cycle: u64) -> bool {
             false
         }
     }

@@ -6,4 +6,4 @@ mod timebase;
 
 pub use clock::Clock;
 pub(crate) use instant::{Instant, Span};
-pub(crate) use timebase::{Anchor, Timebase};
+pub(crate) use timebase::{Anchor, Ruler, Timebase};

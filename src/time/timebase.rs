@@ -23,6 +23,28 @@ pub(crate) struct Timebase {
     rate: u64,
 }
 
+/// Converts a stretch of time to cycles, with one multiplication and one test.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Ruler {
+    /// A nanosecond after the anchor, so that no estimate is too high.
+    origin: Instant,
+    first_cycle: u64,
+    rate: u64,
+    /// How far an estimate can be too low, in units of 2^-64 cycles: that nanosecond, and the
+    /// rounding of the rate.
+    doubt: u64,
+}
+
+impl Ruler {
+    /// The first cycle that is not before `time`, unless that is too near a cycle's edge to tell.
+    #[inline(always)]
+    pub fn cycle(&self, time: Instant) -> Option<u64> {
+        let estimate = u128::from(time.0.wrapping_sub(self.origin.0)) * u128::from(self.rate);
+        (estimate as u64).checked_add(self.doubt)?;
+        Some(self.first_cycle.wrapping_add((estimate >> 64) as u64))
+    }
+}
+
 impl Timebase {
     pub fn new(clock: Clock) -> Self {
         Anchor {
@@ -83,25 +105,30 @@ impl Timebase {
         if time == Instant::NEVER {
             return u64::MAX;
         }
-        self.quick_cycle(time)
-            .unwrap_or_else(|| self.count_up(time))
+        let quick = self.ruler(time, time).and_then(|ruler| ruler.cycle(time));
+        quick.unwrap_or_else(|| self.count_up(time))
     }
 
-    /// The same for a time that comes, with one multiplication, unless it is too near a cycle's edge
-    /// to tell.
+    /// A quicker way to do that for the times from `first` to `last`, unless the anchor is not before
+    /// them or the host's count could run out.
     #[inline(always)]
-    pub fn quick_cycle(&self, time: Instant) -> Option<u64> {
-        let span = time.0.checked_sub(self.anchor.time.0)?;
-        let estimate = u128::from(span) * u128::from(self.rate);
-        let whole = (estimate >> 64) as u64;
-        let part = estimate as u64;
-        // The truth lies from `rate` below the estimate to twice `span` above.
-        if part < self.rate || span > !part / 2 {
+    pub fn ruler(&self, first: Instant, last: Instant) -> Option<Ruler> {
+        let Anchor { cycle, time, .. } = self.anchor;
+        if first <= time {
             return None;
         }
-        Some(self.anchor.cycle.saturating_add(whole + 1))
+        let longest = last.0.wrapping_sub(time.0);
+        // A cycle lasts at least a nanosecond.
+        cycle.checked_add(longest)?;
+        Some(Ruler {
+            origin: Instant(time.0 + 1),
+            first_cycle: cycle.wrapping_add(1),
+            rate: self.rate,
+            doubt: self.rate.checked_add(longest.checked_add(longest)?)?,
+        })
     }
 
+    #[cold]
     fn count_up(&self, time: Instant) -> u64 {
         // The estimate is never too high, and at most two cycles too low.
         let span = (time - self.anchor.time).0;
@@ -174,6 +201,8 @@ mod tests {
             let time = timebase.instant(change) + Span((span >> shorten).max(1));
             let cycle = timebase.cycle(time);
             prop_assert!(timebase.instant(cycle) >= time && timebase.instant(cycle - 1) < time);
+            let ruler = timebase.ruler(timebase.instant(change) + Span(1), time + Span::millis(40));
+            prop_assert!(ruler.and_then(|ruler| ruler.cycle(time)).is_none_or(|quick| quick == cycle));
         }
     }
 }

@@ -96,6 +96,28 @@ impl Beat {
         self.pass_evenly(words - 1, pace)
     }
 
+    /// The end that [`pass`](Self::pass) would give.
+    #[inline(always)]
+    pub fn end_of(&self, words: u64, reads: bool, pace: Pace<'_>) -> Instant {
+        // Two copies, so that the usual one can stay in registers.
+        if reads == self.is_on_disk {
+            { *self }.pass_evenly(words, pace)
+        } else {
+            { *self }.pass(words, reads, pace)
+        }
+    }
+
+    /// Runs words that are timed as the latest was, and are known to be over at `end`.
+    #[inline(always)]
+    pub fn pass_to(&mut self, words: u64, end: Instant) {
+        self.count(words);
+        if self.is_on_disk {
+            self.cell += 2 * words as i32;
+        } else {
+            self.origin = end;
+        }
+    }
+
     #[inline(always)]
     fn pass_evenly(&mut self, words: u64, pace: Pace<'_>) -> Instant {
         self.count(words);
@@ -126,18 +148,23 @@ impl Beat {
     }
 
     /// How many such words have ended by `now`.
-    pub fn words_by(mut self, now: Instant, reads: bool, pace: Pace<'_>) -> u64 {
-        let mut words = 0;
-        if reads != self.is_on_disk {
-            if self.change_over(pace) > now {
-                return 0;
-            }
-            words = 1;
+    pub fn words_by(&self, now: Instant, reads: bool, pace: Pace<'_>) -> u64 {
+        if reads == self.is_on_disk {
+            return self.even_words_by(now, pace);
         }
+        let mut beat = *self;
+        if beat.change_over(pace) > now {
+            return 0;
+        }
+        1 + beat.even_words_by(now, pace)
+    }
+
+    #[inline(always)]
+    fn even_words_by(&self, now: Instant, pace: Pace<'_>) -> u64 {
         if self.is_on_disk {
-            words + (pace.separator.boundary(now) - self.cell).max(0) as u64 / 2
+            (pace.separator.boundary(now) - self.cell).max(0) as u64 / 2
         } else {
-            words + (now - self.origin).0 / pace.word.0
+            (now - self.origin).0 / pace.word.0
         }
     }
 }

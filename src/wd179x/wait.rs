@@ -122,6 +122,12 @@ impl Wait {
     /// Every command's last word.
     pub const FINISH: Self = words(1).then(Step::Finish);
 
+    /// All its words, given how many are open.
+    #[inline(always)]
+    pub fn length(&self, open: u64) -> u64 {
+        (u64::from(self.closed) + open + u64::from(self.closed_again)).max(1)
+    }
+
     #[inline]
     pub fn reads(&self) -> bool {
         self.work == Work::Reading

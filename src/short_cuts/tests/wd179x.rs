@@ -112,6 +112,9 @@ impl Host {
             21 => pair.handle_a_disk(disks),
             22 => pair.now -= pair.dice.below(50),
             _ if pair.dice.one_in(3) => pair.call(|card, now| card.reset(now)),
+            _ if pair.dice.one_in(3) => {
+                pair.call(|card, _| card.wd179x_mut().unwrap().set_strict(value < 100));
+            }
             _ if pair.dice.one_in(3) => pair.call(|card, now| card.set_fast(now, value < 80)),
             _ => {
                 let clock = pair.dice.pick(&[Clock::COCO_NTSC, Clock::COCO_NTSC_FAST]);

@@ -27,9 +27,16 @@ pub(crate) struct Fast {
 
 impl Controller {
     /// Cuts the wait until the next event short, if it is one for the drive.
-    #[inline]
+    #[inline(always)]
     pub(super) fn skip_wait(&mut self) {
-        if self.fast.is_on && self.engine.awaits_drive() {
+        if self.fast.is_on {
+            self.shorten_wait();
+        }
+    }
+
+    #[inline(never)]
+    fn shorten_wait(&mut self) {
+        if self.engine.awaits_drive() {
             let (now, due) = (self.engine.now, self.engine.schedule.next_due());
             let cycle = self.timebase.cycle(now);
             if due != Instant::NEVER && due - self.timebase.instant(cycle) > SHORT_WAIT {
@@ -40,9 +47,14 @@ impl Controller {
 
     /// If the guest has yet to serve DRQ as the next event falls due, gives it the time since the
     /// last one again. Says whether it did.
-    #[inline]
+    #[inline(always)]
     pub(super) fn wait_for_guest(&mut self, cycle: u64) -> bool {
-        if !self.fast.is_on || !self.engine.awaits_guest() {
+        self.fast.is_on && self.hold_event(cycle)
+    }
+
+    #[inline(never)]
+    fn hold_event(&mut self, cycle: u64) -> bool {
+        if !self.engine.awaits_guest() {
             return false;
         }
         let (now, due) = (self.engine.now, self.engine.schedule.next_due());
@@ -65,7 +77,6 @@ impl Engine {
         disk.is_some_and(|disk| !disk.may_be_fast())
     }
 
-    #[inline(never)]
     fn awaits_drive(&self) -> bool {
         let is_waiting = match self.wait.open {
             Until::Ticks(_) | Until::Index => true,
@@ -77,7 +88,6 @@ impl Engine {
         (is_waiting || self.schedule.is_spinning_up()) && !self.may_be_timed_by_guest()
     }
 
-    #[inline(never)]
     fn awaits_guest(&self) -> bool {
         let status = self.registers.status;
         self.requests.drq()

@@ -24,7 +24,7 @@ use crate::drive::events::DriveEvents;
 use crate::drive::shugart::{Drive, DriveSpec};
 use crate::media::Disk;
 use crate::sector::TrackPitch;
-use crate::time::{Clock, Instant, Timebase};
+use crate::time::{Clock, Instant, Ruler, Timebase};
 pub(crate) use fast::Fast;
 use short_cuts::Known;
 
@@ -54,6 +54,8 @@ pub struct Outputs {
 pub struct Controller {
     lull: Lull,
     known: Known,
+    /// For the bytes of the latest stream.
+    ruler: Ruler,
     /// The chip's, kept at hand.
     bus_mask: u8,
     timebase: Timebase,
@@ -83,15 +85,18 @@ impl Controller {
     pub(crate) fn resume(timebase: Timebase, engine: Engine) -> Self {
         let wake = timebase.cycle(engine.schedule.next_due());
         let reached = timebase.cycle(engine.now);
-        Self {
+        let mut controller = Self {
             lull: Lull::new(reached, wake),
-            known: Known::of(&engine),
+            known: Known::default(),
+            ruler: Ruler::default(),
             bus_mask: engine.chip.bus_mask(),
             timebase,
             engine,
             fast: Fast::default(),
             nmi_edge: Edge::default(),
-        }
+        };
+        controller.learn();
+        controller
     }
 
     pub(crate) fn timebase(&self) -> &Timebase {
@@ -269,7 +274,7 @@ impl Controller {
     #[inline]
     fn settle(&mut self, cycle: u64) {
         self.lull = Lull::new(cycle, self.next_due());
-        self.known = Known::of(&self.engine);
+        self.learn();
     }
 
     /// Catches up, and gives the time.
@@ -288,19 +293,21 @@ impl Controller {
         self.timebase.cycle(self.engine.schedule.next_due())
     }
 
+    /// The same, as it was last worked out.
+    #[inline(always)]
+    fn wake(&self) -> u64 {
+        if self.engine.short_cuts.are_on() {
+            self.lull.end()
+        } else {
+            self.next_due()
+        }
+    }
+
     /// Acts on all that is due by `cycle`, and warns if that is before the last.
-    #[inline(never)]
-    fn run_plainly(&mut self, cycle: u64) {
+    #[inline(always)]
+    fn run_events(&mut self, cycle: u64) {
         if cycle < self.lull.start() {
             went_back(&mut self.engine.log, self.lull.start(), cycle);
-        }
-        let mut wake = self.next_due();
-        while wake <= cycle && wake != u64::MAX {
-            if !self.wait_for_guest(wake) {
-                self.engine.fire();
-                self.skip_wait();
-            }
-            wake = self.next_due();
         }
         // A call with nothing due leaves no mark, so that how the host slices time never shows.
         let start = if self.lull.contains(cycle) {
@@ -308,8 +315,18 @@ impl Controller {
         } else {
             cycle
         };
+        let mut wake = self.wake();
+        while wake <= cycle && wake != u64::MAX {
+            if self.wait_for_guest(wake) {
+                wake = self.next_due();
+                continue;
+            }
+            let due = self.engine.fire();
+            self.skip_wait();
+            wake = self.timebase.cycle(due);
+        }
+        self.learn();
         self.lull = Lull::new(start, wake);
-        self.known = Known::of(&self.engine);
     }
 
     /// The same, by a short cut if there is one.
@@ -323,8 +340,8 @@ impl Controller {
 
     #[inline(never)]
     fn run(&mut self, cycle: u64) {
-        if !self.advance_quickly(cycle) {
-            self.run_plainly(cycle);
+        if !self.advance_reading(cycle) && !self.advance_writing(cycle) {
+            self.run_events(cycle);
         }
     }
 
@@ -468,15 +485,10 @@ impl Card for Controller {
 
     #[inline]
     fn next_event(&self) -> Option<u64> {
-        let wake = if self.engine.short_cuts.are_on() {
-            self.lull.end()
-        } else {
-            self.next_due()
-        };
-        (wake != u64::MAX).then_some(wake)
+        Some(self.wake()).filter(|&wake| wake != u64::MAX)
     }
 
-    #[inline]
+    #[inline(always)]
     fn lines(&self) -> Lines {
         Lines {
             drq: self.engine.requests.drq(),
@@ -551,7 +563,7 @@ impl Card for Controller {
             return false;
         };
         disk.set_write_protected(protected);
-        self.known = Known::of(&self.engine);
+        self.learn();
         true
     }
 
@@ -590,7 +602,7 @@ impl Card for Controller {
 
     fn set_hazard_log(&mut self, on: bool) {
         if core::mem::replace(&mut self.engine.log.has_hazards, on) != on {
-            self.known = Known::of(&self.engine);
+            self.learn();
         }
     }
 

@@ -5,16 +5,18 @@ use super::Controller;
 use crate::card::Lines;
 use crate::card::sealed::Sealed;
 use crate::time::Instant;
-use crate::wd179x::engine::{Engine, Stream};
+use crate::wd179x::engine::Stream;
 use crate::wd179x::lull::Lull;
 use crate::wd179x::registers::Register;
 use crate::wd179x::requests::Requests;
 use crate::wd179x::status::Status;
 
 /// What holds of the engine until it next does anything but stream a sector's bytes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Known {
-    stream: Stream,
+    /// The next byte of a read, or of a write, is streamed if fewer than this many have passed.
+    reads_until: u16,
+    writes_until: u16,
     /// INTRQ is low, and a read of the data register, or a write, only clears DRQ.
     takes_data: bool,
     gives_data: bool,
@@ -25,42 +27,44 @@ pub(super) struct Known {
     status_until: u64,
 }
 
-impl Known {
-    const NOTHING: Self = Self {
-        stream: Stream::None,
-        takes_data: false,
-        gives_data: false,
-        status: 0,
-        drq_bit: 0,
-        status_until: 0,
-    };
-
+impl Controller {
+    /// Works out what is [`Known`] afresh.
     #[inline(always)]
-    pub fn of(engine: &Engine) -> Self {
-        let is_on = engine.short_cuts.are_on();
-        let stream = if is_on { engine.stream() } else { Stream::None };
+    pub(super) fn learn(&mut self) {
+        self.known = Known::default();
         // A guest has no call to use the data register between transfers.
-        if stream == Stream::None && !engine.requests.drq() {
-            return Self::NOTHING;
-        }
-        let is_plain = is_on && !engine.log.has_hazards && !engine.requests.intrq();
-        Self {
-            stream,
-            takes_data: is_plain && engine.is_harmless_to_read(Register::Data),
-            gives_data: is_plain && engine.takes_data_at_once(),
-            ..Self::NOTHING
+        if self.engine.short_cuts.are_on() && self.engine.is_transferring() {
+            self.learn_of_transfer();
         }
     }
-}
 
-impl Controller {
+    #[inline(never)]
+    fn learn_of_transfer(&mut self) {
+        let engine = &self.engine;
+        let is_plain = !engine.log.has_hazards && !engine.requests.intrq();
+        self.known.takes_data = is_plain && engine.is_harmless_to_read(Register::Data);
+        self.known.gives_data = is_plain && engine.takes_data_at_once();
+
+        if let Some((stream, end)) = engine.stream()
+            && let Some(ruler) = self.timebase.ruler(engine.schedule.word_due, end)
+        {
+            self.ruler = ruler;
+            // The last byte ends the field, so it is left to the plain path.
+            let until = engine.transfer.length.saturating_sub(1);
+            match stream {
+                Stream::Read => self.known.reads_until = until,
+                Stream::Write => self.known.writes_until = until,
+            }
+        }
+    }
+
     /// Whether it is known, without a look at the schedule, that nothing is due by `cycle`.
     #[inline(always)]
     pub(super) fn is_quiet(&self, cycle: u64) -> bool {
         self.engine.short_cuts.are_on() && self.lull.contains(cycle)
     }
 
-    /// The same, and INTRQ is low.
+    /// It is known that nothing is due by `cycle`, and INTRQ is low.
     #[inline(always)]
     pub(crate) fn is_calm(&self, cycle: u64) -> bool {
         self.known.takes_data && self.lull.contains(cycle)
@@ -127,47 +131,29 @@ impl Controller {
         is_quick
     }
 
-    /// Acts on all that is due by `cycle`. False if it declines.
+    /// Whether the host is keeping up with a stream, whose next byte is due by `cycle`.
     #[inline(always)]
-    pub(super) fn advance_quickly(&mut self, cycle: u64) -> bool {
-        if self.advance_reading(cycle) || self.advance_writing(cycle) {
-            return true;
-        }
-        if !self.lull.has_ended(cycle) || self.fast.is_on || !self.engine.short_cuts.are_on() {
-            return false;
-        }
-        let mut wake = match self.known.stream {
-            Stream::None => self.lull.end(),
-            // A stream that has declined may have moved on all the same.
-            Stream::Read | Stream::Write => self.next_due(),
-        };
-        while wake <= cycle && wake != u64::MAX {
-            self.engine.fire_quickly();
-            wake = self.next_due();
-        }
-        self.lull = Lull::new(cycle, wake);
-        self.known = Known::of(&self.engine);
-        true
+    fn has_byte_due(&self, cycle: u64, until: u16) -> bool {
+        self.engine.transfer.count < until
+            && !self.engine.requests.drq()
+            && cycle >= self.lull.end()
     }
 
-    /// Says whether there is nothing more to do by `cycle`. If there is, that goes on from the byte
-    /// that has been streamed.
+    /// The lull from `cycle` to the byte after that one, unless that is due as well.
     #[inline(always)]
-    fn has_streamed(&mut self, cycle: u64, due: Option<Instant>) -> bool {
-        match due.and_then(|due| self.timebase.quick_cycle(due)) {
-            Some(wake) if cycle < wake => {
-                self.lull = Lull::new(cycle, wake);
-                true
-            }
-            _ => false,
-        }
+    fn lull_until(&self, cycle: u64, following: Instant) -> Option<Lull> {
+        let wake = self.ruler.cycle(following)?;
+        (cycle < wake).then(|| Lull::new(cycle, wake))
     }
 }
 
 impl Sealed for Controller {
     #[inline(always)]
     fn poll(&self, cycle: u64, address: u16) -> Option<(u8, u64)> {
-        Self::is_register(address).then(|| self.poll_register(cycle, Register::at(address)))?
+        if !Self::is_register(address) {
+            return None;
+        }
+        self.poll_register(cycle, Register::at(address))
     }
 
     #[inline(always)]
@@ -192,22 +178,47 @@ impl Sealed for Controller {
             && self.write_register_quickly(cycle, Register::at(address), value)
     }
 
+    #[inline(always)]
+    fn advance_in_line(&mut self, cycle: u64) -> bool {
+        if !self.is_quiet(cycle) {
+            self.run_events(cycle);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn may_advance_writing(&self) -> bool {
+        self.known.writes_until != 0
+    }
+
     /// Nearly every event is the next byte of a sector, which needs none of the general machinery.
     #[inline(always)]
     fn advance_reading(&mut self, cycle: u64) -> bool {
-        if self.known.stream != Stream::Read || !self.lull.has_ended(cycle) {
+        if !self.has_byte_due(cycle, self.known.reads_until) {
             return false;
         }
-        let due = self.engine.stream_read();
-        self.has_streamed(cycle, due)
+        let following = self.engine.after_next_read();
+        let Some(lull) = self.lull_until(cycle, following) else {
+            return false;
+        };
+        self.engine.stream_read(following);
+        self.lull = lull;
+        true
     }
 
     #[inline(always)]
     fn advance_writing(&mut self, cycle: u64) -> bool {
-        if self.known.stream != Stream::Write || !self.lull.has_ended(cycle) {
+        if !self.has_byte_due(cycle, self.known.writes_until) {
             return false;
         }
-        let due = self.engine.stream_write();
-        self.has_streamed(cycle, due)
+        let following = self.engine.after_next_write();
+        let Some(lull) = self.lull_until(cycle, following) else {
+            return false;
+        };
+        let has_written = self.engine.stream_write(following);
+        if has_written {
+            self.lull = lull;
+        }
+        has_written
     }
 }

@@ -19,6 +19,8 @@ use crate::wd179x::wait::{Until, Wait, Work, words};
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Plan {
     pub word: WordNumber,
+    /// It takes a step and does nothing else, so there is a short cut for it.
+    pub is_plain: bool,
     /// How far a search was followed, and where it had got to.
     limit: Limit,
     search: (Finder, Beat),
@@ -28,6 +30,7 @@ impl Default for Plan {
     fn default() -> Self {
         Self {
             word: WordNumber::NEVER,
+            is_plain: false,
             limit: Limit {
                 word: WordNumber::NEVER,
                 cell: 0,
@@ -53,22 +56,35 @@ struct LastWord {
 
 macro_rules! dispatch {
     ($($step:ident $method:ident,)*) => {
-        impl Engine {
-            pub(super) fn take_step(&mut self, step: Step) -> Wait {
-                match step {
-                    $(Step::$step => self.$method(),)*
-                }
-            }
-        }
+        /// A function for each step, so that a small one does not pay for the frame of a large one.
+        /// Each stores its own wait: one that was handed back would be loaded whole, and stall.
+        static STEPS: [fn(&mut Engine); Step::ALL.len()] = [$(|engine| {
+            let next = engine.$method();
+            engine.follow(next);
+        },)*];
     };
 }
 
 steps!(dispatch);
 
 impl Engine {
-    /// Acts on the earliest event.
+    #[inline(always)]
+    pub(super) fn take_step(&mut self, step: Step) {
+        STEPS[step as usize](self);
+    }
+
+    /// Acts on the earliest event, and gives the time of the next.
+    #[inline(always)]
+    pub fn fire(&mut self) -> Instant {
+        if self.plan.is_plain {
+            return self.take_plain_step();
+        }
+        self.fire_plainly();
+        self.schedule.next_due()
+    }
+
     #[inline(never)]
-    pub fn fire(&mut self) {
+    fn fire_plainly(&mut self) {
         self.now = self.schedule.next_due().max(self.now);
         match self.schedule.next() {
             Event::DriveReady => self.drive_ready(),
@@ -98,8 +114,7 @@ impl Engine {
         }
         let overheard = self.finder.overheard(self.beat.cell);
         if last.ends_wait {
-            let next = self.take_step(wait.step);
-            self.follow(next);
+            self.take_step(wait.step);
         }
         if last.was_open && self.registers.command.is_force_interrupt() {
             let next = self.interrupt(overheard.filter(|_| wait.open == Until::Mark));
@@ -118,8 +133,7 @@ impl Engine {
     fn take_index_step(&mut self, step: Step, was_open: bool) {
         let deed = format_args!("the index came in a sync or a CRC");
         if was_open || self.forgives(Hazard::MissedIndex, deed) {
-            let next = self.take_step(step);
-            self.follow(next);
+            self.take_step(step);
         }
     }
 
@@ -128,8 +142,7 @@ impl Engine {
         if self.wait.work != next.work {
             self.change_work(next.work);
         }
-        // Field by field, since one wide load would stall on the step's narrow stores.
-        self.wait = Wait { ..next };
+        self.wait = next;
     }
 
     #[inline(never)]
@@ -181,6 +194,7 @@ impl Engine {
         self.plan.word = word;
         self.schedule.word_due = due;
         self.watch_index();
+        self.plan.is_plain = self.has_plain_step_next();
     }
 
     /// The first word in which Force Interrupt or a write fault may act.
@@ -202,18 +216,21 @@ impl Engine {
 
     #[inline(always)]
     fn plan_words(&self, stop: WordNumber) -> (WordNumber, Instant) {
-        let closed = u64::from(self.wait.closed) + u64::from(self.wait.closed_again);
         let end = match self.open_words(self.beat.word + Words(self.wait.closed)) {
-            Some(open) => WordNumber(self.beat.word.0 + (closed + open).max(1)),
+            Some(open) => WordNumber(self.beat.word.0 + self.wait.length(open)),
             None => WordNumber::NEVER,
         };
         let word = end.min(stop);
         if word == WordNumber::NEVER {
             return (word, Instant::NEVER);
         }
-        let mut beat = self.beat;
-        let words = word.since(beat.word).max(1);
-        (word, beat.pass(words, self.wait.reads(), self.pace()))
+        (word, self.end_of(word.since(self.beat.word).max(1)))
+    }
+
+    /// When so many more of the wait's words will have ended.
+    #[inline(always)]
+    pub(super) fn end_of(&self, words: u64) -> Instant {
+        self.beat.end_of(words, self.wait.reads(), self.pace())
     }
 
     /// The length of the wait's open part, if it starts after `word` and the words alone decide it.
@@ -315,7 +332,7 @@ impl Engine {
         last
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn move_beat(&mut self, words: u64) {
         let pace = Pace {
             word: self.word_time(),
@@ -407,8 +424,7 @@ impl Engine {
             return;
         }
         // The plan went past this ID, but it is still being compared.
-        let next = self.take_step(self.wait.step);
-        self.follow(next);
+        self.take_step(self.wait.step);
         self.plan();
         while self.schedule.word_due <= now && self.wait.open != Until::Mark {
             self.end_word();

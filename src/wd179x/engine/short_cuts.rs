@@ -7,45 +7,51 @@ use crate::time::Instant;
 use crate::wd179x::requests::Requests;
 use crate::wd179x::separator::Lock;
 use crate::wd179x::step::Step;
-use crate::wd179x::timing::Words;
+use crate::wd179x::timing::{WordNumber, Words};
 use crate::wd179x::transfer::MAX_LENGTH;
 use crate::wd179x::wait::{Until, Wait};
 
-/// What the next events are, if they are the plain bytes of a sector and nothing else is due before
-/// its end.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// The plain bytes of a sector, with nothing else due before its end.
+#[derive(Clone, Copy)]
 pub(crate) enum Stream {
-    None,
     Read,
     Write,
 }
 
 impl Engine {
-    /// It holds until the engine does anything but stream, or have its data register used.
+    /// Whether the host has a byte to take or give, or a sector's next is on its way.
     #[inline(always)]
-    pub fn stream(&self) -> Stream {
-        match self.wait.step {
-            Step::ReadByte if self.can_stream_read() => Stream::Read,
-            Step::WriteByte if self.can_stream_write() => Stream::Write,
-            _ => Stream::None,
-        }
+    pub fn is_transferring(&self) -> bool {
+        self.requests.drq() || matches!(self.wait.step, Step::ReadByte | Step::WriteByte)
     }
 
-    #[inline(never)]
+    /// The stream that the next events are, and a time by which it is over. That holds until the
+    /// engine does anything but stream, or have its data register used.
+    pub fn stream(&self) -> Option<(Stream, Instant)> {
+        let left = self.transfer.bytes_left();
+        let (stream, end) = match self.wait.step {
+            Step::ReadByte if self.can_stream_read() => {
+                let cell = self.beat.cell + i32::from(left) * BYTE as i32;
+                (Stream::Read, self.separator.time(cell))
+            }
+            Step::WriteByte if self.can_stream_write() => {
+                let time_left = self.word_time() * (8 * u64::from(left));
+                (Stream::Write, self.schedule.word_due + time_left)
+            }
+            _ => return None,
+        };
+        (end < self.schedule.drive_due()).then_some((stream, end))
+    }
+
     fn can_stream_read(&self) -> bool {
-        let cells_left = i32::from(self.transfer.bytes_left()) * BYTE as i32;
         self.is_streaming(Self::await_byte(0))
             && self.beat.is_on_disk
             && self.beat.cell >= 0
             && self.transfer.base == 0
-            && self.separator.time(self.beat.cell + cells_left) < self.schedule.drive_due()
     }
 
-    #[inline(never)]
     fn can_stream_write(&self) -> bool {
-        let time_left = self.word_time() * (8 * u64::from(self.transfer.bytes_left()));
         self.is_streaming(Self::await_written_byte(0))
-            && self.schedule.word_due + time_left < self.schedule.drive_due()
             && !self.beat.is_on_disk
             && self.separator.lock() == Lock::Track { stride: 1 }
             && self.density() == Density::Double
@@ -68,45 +74,45 @@ impl Engine {
             && self.transfer.length <= MAX_LENGTH
     }
 
-    /// Whether the host is keeping up, and more bytes follow the next.
+    /// When the byte after the next is read.
     #[inline(always)]
-    fn has_next_of_stream(&self) -> bool {
-        !self.requests.drq() && usize::from(self.transfer.count) + 1 < self.transfer.length.into()
+    pub fn after_next_read(&self) -> Instant {
+        self.separator.later_time(self.beat.cell as u32 + 2 * BYTE)
     }
 
-    /// What every byte of a stream does. Gives the time of the next.
+    /// When the byte after the next is written.
     #[inline(always)]
-    fn count_streamed_byte(&mut self, next: Instant) -> Instant {
-        self.now = core::mem::replace(&mut self.schedule.word_due, next);
+    pub fn after_next_write(&self) -> Instant {
+        let due = self.schedule.word_due;
+        due + (due - self.beat.origin)
+    }
+
+    /// What every byte of a stream does.
+    #[inline(always)]
+    fn count_streamed_byte(&mut self, following: Instant) {
+        let (word, due) = (self.plan.word, self.schedule.word_due);
         self.transfer.count += 1;
         self.requests = Requests::DRQ;
-        self.beat.word.0 += 8;
-        self.plan.word.0 += 8;
-        next
+        (self.beat.word, self.now) = (word, due);
+        (self.plan.word, self.schedule.word_due) = (word + Words(8), following);
     }
 
     /// A short cut for [`read_byte`](Self::read_byte).
     #[inline(always)]
-    pub fn stream_read(&mut self) -> Option<Instant> {
-        if !self.has_next_of_stream() {
-            return None;
-        }
-        self.registers.data = self.transfer.buffer[usize::from(self.transfer.count % MAX_LENGTH)];
+    pub fn stream_read(&mut self, following: Instant) {
         self.beat.cell += BYTE as i32;
-        let next = self.separator.later_time(self.beat.cell as u32 + BYTE);
-        Some(self.count_streamed_byte(next))
+        self.registers.data = self.transfer.buffer[usize::from(self.transfer.count % MAX_LENGTH)];
+        self.count_streamed_byte(following);
     }
 
-    /// The same for [`write_byte`](Self::write_byte).
+    /// The same for [`write_byte`](Self::write_byte). False if it declines.
     #[inline(always)]
-    pub fn stream_write(&mut self) -> Option<Instant> {
-        let place = self.gate.place.filter(|_| self.has_next_of_stream())?;
-        if !self
-            .cable
-            .open_track()?
-            .write_plain_byte(place, self.gate.cells)
-        {
-            return None;
+    pub fn stream_write(&mut self, following: Instant) -> bool {
+        let (Some(place), Some(track)) = (self.gate.place, self.cable.open_track()) else {
+            return false;
+        };
+        if !track.write_plain_byte(place, self.gate.cells) {
+            return false;
         }
         let byte = self.registers.data;
         self.registers.is_written = false;
@@ -114,36 +120,50 @@ impl Engine {
         self.gate.place = Some(place + BYTE);
         self.gate.last_clock = Some(self.gate.cells & 2 != 0);
         let cells = self.gate.encode(Density::Double, byte);
-        self.gate.load(self.beat.word + Words(8), cells);
-        let due = self.schedule.word_due;
-        let byte_time = due - core::mem::replace(&mut self.beat.origin, due);
-        Some(self.count_streamed_byte(due + byte_time))
+        self.gate.load(self.plan.word, cells);
+        self.beat.origin = self.schedule.word_due;
+        self.count_streamed_byte(following);
+        true
     }
 
-    /// A short cut for [`fire`](Self::fire), where one run of words follows another with nothing
-    /// else to do. Most of a command's events but its bytes are such.
+    /// Whether the next event only ends a run of words and takes a step, with nothing else to do.
+    /// Most of a command's events but its bytes are such.
     #[inline(always)]
-    pub fn fire_quickly(&mut self) {
-        let is_word_end = self.schedule.word_due < self.schedule.drive_due();
-        if !is_word_end || self.plain_words().is_none() {
-            return self.fire();
-        }
-        self.now = self.schedule.word_due.max(self.now);
-        self.move_beat(self.plan.word.since(self.beat.word).max(1));
-        let next = self.take_step(self.wait.step);
-        self.follow(next);
-
-        let is_settled =
-            self.is_strict == self.wants_strict && self.schedule.index_due() != Instant::NEVER;
-        let Some(words) = self.plain_words().filter(|_| is_settled) else {
-            return self.follow_event();
-        };
-        let mut beat = self.beat;
-        self.schedule.word_due = beat.pass(words, self.wait.reads(), self.pace());
-        self.plan.word = beat.word;
+    pub(super) fn has_plain_step_next(&self) -> bool {
+        self.short_cuts.are_on()
+            && self.plain_words().is_some()
+            && self.schedule.word_due < self.schedule.drive_due()
+            && !self.registers.command.is_force_interrupt()
+            && !self.sensed.fault
+            && self.is_strict == self.wants_strict
     }
 
-    /// The length of the wait, if it is a run of words that nothing is set to break.
+    /// A short cut for such an event.
+    #[inline(always)]
+    pub(super) fn take_plain_step(&mut self) -> Instant {
+        let end = self.schedule.word_due;
+        self.now = end.max(self.now);
+        let words = self.plan.word.since(self.beat.word);
+        if self.wait.reads() == self.beat.is_on_disk {
+            self.beat.pass_to(words, end);
+        } else {
+            self.move_beat(words);
+        }
+        self.take_step(self.wait.step);
+
+        // No step changes the command, the sampled pins or how strict the chip is.
+        let Some(words) = self.plain_words() else {
+            self.follow_event();
+            return self.schedule.next_due();
+        };
+        self.schedule.word_due = self.end_of(words);
+        self.plan.word = WordNumber(self.beat.word.0 + words);
+        self.plan.is_plain = self.schedule.word_due < self.schedule.drive_due();
+        self.schedule.next_due()
+    }
+
+    /// The length of the wait, if it is a run of words that nothing is set to break, and the next
+    /// index pulse is already scheduled.
     #[inline(always)]
     fn plain_words(&self) -> Option<u64> {
         let Until::Words(open) = self.wait.open else {
@@ -151,10 +171,8 @@ impl Engine {
         };
         let is_plain = self.wait.at_index.is_none()
             && self.agenda.is_empty()
-            && !self.registers.command.is_force_interrupt()
-            && !self.sensed.fault;
-        let closed = u64::from(self.wait.closed) + u64::from(self.wait.closed_again);
-        is_plain.then(|| (closed + u64::from(open)).max(1))
+            && self.schedule.index_due() != Instant::NEVER;
+        is_plain.then(|| self.wait.length(open.into()))
     }
 
     /// The time until which a status read gives the same bits but for DRQ, unless an event comes first.
