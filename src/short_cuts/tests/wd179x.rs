@@ -145,3 +145,36 @@ fn a_wd179x_is_the_same_without_its_short_cuts() {
         "the traffic did too little: {bytes_read} bytes, {overruns} overruns, {written} disks"
     );
 }
+
+#[test]
+fn a_sector_that_runs_into_the_last_cycle_is_the_same_without_short_cuts() {
+    let disk = random_disk(161_280);
+    for command in [0x80, 0xA0] {
+        for left in 0..100 {
+            let Host {
+                mut pair,
+                chip,
+                bus_mask,
+                ..
+            } = Host::new(0, &disk);
+            let serve = |pair: &mut Pair| match command {
+                0x80 => drop(pair.read(0, chip + 3)),
+                _ => pair.write(0, chip + 3, 0x55),
+            };
+            pair.write(20, chip, command ^ bus_mask);
+            for _ in 0..10 {
+                while !pair.plain.lines().drq {
+                    pair.advance(pair.plain.next_event().unwrap() - pair.now);
+                }
+                serve(&mut pair);
+            }
+            pair.call(|card, now| card.rebase(now, u64::MAX - left));
+            pair.now = u64::MAX - left;
+            for _ in 0..left {
+                pair.advance(1);
+                serve(&mut pair);
+            }
+            pair.assert_same_state();
+        }
+    }
+}
