@@ -158,7 +158,9 @@ impl Indexed<'_> {
         let has_run =
             |word: u64| (((word ^ word >> 1) & (0x7F * EACH)) + EACH) & (0x80 * EACH) != 0;
         let words = words.unwrap_or_default().iter().enumerate();
-        words.filter_map(move |(index, &word)| has_run(word).then(|| 64 * (first + index as u32)))
+        words
+            .filter(move |&(_, &word)| has_run(word))
+            .map(move |(index, _)| 64 * (first + index as u32))
     }
 
     /// The first run of alternating cells that fills a block after `at`. It starts no earlier than
