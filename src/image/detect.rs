@@ -31,10 +31,13 @@ pub(super) fn format(
     // Disk BASIC has no header, and a file among the blocks can look like its directory.
     let is_named_as_blocks =
         has_size_of_blocks && named == Some(Format::Po) && !probe::has_header(bytes);
-    if is_plain(bytes) && !is_for_drive && !is_named_as_blocks {
+    // A container's tracks can look like a volume, so a header counts if the name bears it out.
+    let recognised = table::recognise(bytes);
+    let is_as_named = named.is_some() && recognised == named;
+    if !is_as_named && is_plain(bytes) && !is_for_drive && !is_named_as_blocks {
         return Ok(Format::Jvc);
     }
-    if let Some(format) = table::recognise(bytes) {
+    if let Some(format) = recognised {
         return Ok(format);
     }
     if let Some(refusal) = foreign::refusal(bytes, options) {

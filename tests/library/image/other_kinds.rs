@@ -215,3 +215,17 @@ fn two_volumes_that_both_suit_the_size_are_a_doubt() {
         []
     );
 }
+
+#[test]
+fn a_header_that_the_name_bears_out_wins_over_tracks_that_look_like_a_volume() {
+    let plain = filled(FileSystem::Decb);
+    let mut file = image::save(&patterned(), Format::Sdf).unwrap().bytes;
+    // Where a plain image has its granule table and directory.
+    let volume = (17 * 18 + 1) * 256..(17 * 18 + 11) * 256;
+    file[volume.clone()].copy_from_slice(&plain[volume]);
+    let format = |extension: &str| {
+        let loaded = load_with(&file, |options| options.extension = Some(extension.into()));
+        floppy(loaded).format().unwrap()
+    };
+    assert_eq!(["sdf", "dsk"].map(format), [Format::Sdf, Format::Jvc]);
+}
