@@ -84,8 +84,8 @@ pub struct NoSuchDrive {
 pub(crate) mod sealed {
     /// Keeps [`Card`](super::Card) free to grow.
     ///
-    /// Its methods are short cuts for the C interface, and no part of the public API. All but the
-    /// last neither log nor panic. If one declines, the full call does the same job.
+    /// Its methods are short cuts for the C interface, and no part of the public API. They neither
+    /// log nor panic, unless they say so. If one declines, the full call does the same job.
     pub trait Sealed {
         /// A read that changes nothing, and the cycle before which another would give the same, if
         /// no calls but these are made.
@@ -145,7 +145,8 @@ pub(crate) mod sealed {
             false
         }
 
-        /// Any advance at all, compiled into its caller so that an event costs one stack frame.
+        /// Any advance at all, compiled into its caller so that an event costs one stack frame. It may
+        /// log. A card with few events declines.
         #[doc(hidden)]
         #[inline(always)]
         fn advance_in_line(&mut self, _cycle: u64) -> bool {

@@ -59,16 +59,14 @@ impl Hints {
         for (&word, index) in cells.words().iter().zip(0..) {
             hints.look_at(cells, index, word);
         }
-        // Syncs that cross the index.
-        hints.find_syncs_from(cells, len.saturating_sub(SYNC_CELLS));
+        hints.find_syncs_across_index(cells);
         hints
     }
 
     /// Looks again at the 64 cells from `at`, and at the 32 before.
     pub fn look_around(&mut self, cells: &Cells, at: u32) {
-        // Syncs that cross the index.
-        if at < SYNC_CELLS || at + 2 * 64 > cells.len() {
-            self.find_syncs_from(cells, cells.len().saturating_sub(SYNC_CELLS));
+        if at < SYNC_CELLS || at + 64 + SYNC_CELLS > cells.len() {
+            self.find_syncs_across_index(cells);
         }
         for index in at.saturating_sub(BLOCK) / 64..=at.div_ceil(64) {
             if let Some(&word) = cells.words().get(index as usize) {
@@ -105,6 +103,10 @@ impl Hints {
         let first = (64 * index).saturating_sub(2 * BYTE);
         self.find_syncs_from(cells, first);
         self.find_syncs_from(cells, first + SYNC_CELLS);
+    }
+
+    fn find_syncs_across_index(&mut self, cells: &Cells) {
+        self.find_syncs_from(cells, cells.len().saturating_sub(SYNC_CELLS));
     }
 
     /// Notes the syncs that start in the 48 cells from `start`.

@@ -19,8 +19,9 @@ use crate::wd179x::wait::{Until, Wait, Work, words};
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Plan {
     pub word: WordNumber,
-    /// It takes a step and does nothing else, so there is a short cut for it.
-    pub is_plain: bool,
+    /// It takes a step and does nothing else, so there is a short cut for it. Like the word, this
+    /// must be planned again after any change to the engine.
+    pub is_simple: bool,
     /// How far a search was followed, and where it had got to.
     limit: Limit,
     search: (Finder, Beat),
@@ -30,7 +31,7 @@ impl Default for Plan {
     fn default() -> Self {
         Self {
             word: WordNumber::NEVER,
-            is_plain: false,
+            is_simple: false,
             limit: Limit {
                 word: WordNumber::NEVER,
                 cell: 0,
@@ -76,8 +77,8 @@ impl Engine {
     /// Acts on the earliest event, and gives the time of the next.
     #[inline(always)]
     pub fn fire(&mut self) -> Instant {
-        if self.plan.is_plain {
-            return self.take_plain_step();
+        if self.plan.is_simple {
+            return self.take_simple_step();
         }
         self.fire_plainly();
         self.schedule.next_due()
@@ -194,7 +195,7 @@ impl Engine {
         self.plan.word = word;
         self.schedule.word_due = due;
         self.watch_index();
-        self.plan.is_plain = self.has_plain_step_next();
+        self.plan.is_simple = self.has_simple_step_next();
     }
 
     /// The first word in which Force Interrupt or a write fault may act.

@@ -129,9 +129,9 @@ impl Engine {
     /// Whether the next event only ends a run of words and takes a step, with nothing else to do.
     /// Most of a command's events but its bytes are such.
     #[inline(always)]
-    pub(super) fn has_plain_step_next(&self) -> bool {
+    pub(super) fn has_simple_step_next(&self) -> bool {
         self.short_cuts.are_on()
-            && self.plain_words().is_some()
+            && self.simple_words().is_some()
             && self.schedule.word_due < self.schedule.drive_due()
             && !self.registers.command.is_force_interrupt()
             && !self.sensed.fault
@@ -140,7 +140,7 @@ impl Engine {
 
     /// A short cut for such an event.
     #[inline(always)]
-    pub(super) fn take_plain_step(&mut self) -> Instant {
+    pub(super) fn take_simple_step(&mut self) -> Instant {
         let end = self.schedule.word_due;
         self.now = end.max(self.now);
         let words = self.plan.word.since(self.beat.word);
@@ -152,27 +152,27 @@ impl Engine {
         self.take_step(self.wait.step);
 
         // No step changes the command, the sampled pins or how strict the chip is.
-        let Some(words) = self.plain_words() else {
+        let Some(words) = self.simple_words() else {
             self.follow_event();
             return self.schedule.next_due();
         };
         self.schedule.word_due = self.end_of(words);
         self.plan.word = WordNumber(self.beat.word.0 + words);
-        self.plan.is_plain = self.schedule.word_due < self.schedule.drive_due();
+        self.plan.is_simple = self.schedule.word_due < self.schedule.drive_due();
         self.schedule.next_due()
     }
 
     /// The length of the wait, if it is a run of words that nothing is set to break, and the next
     /// index pulse is already scheduled.
     #[inline(always)]
-    fn plain_words(&self) -> Option<u64> {
+    fn simple_words(&self) -> Option<u64> {
         let Until::Words(open) = self.wait.open else {
             return None;
         };
-        let is_plain = self.wait.at_index.is_none()
+        let is_simple = self.wait.at_index.is_none()
             && self.agenda.is_empty()
             && self.schedule.index_due() != Instant::NEVER;
-        is_plain.then(|| self.wait.length(open.into()))
+        is_simple.then(|| self.wait.length(open.into()))
     }
 
     /// The time until which a status read gives the same bits but for DRQ, unless an event comes first.
