@@ -819,7 +819,8 @@ int32_t hubring_disk_write_back(const struct HubringDisk *disk,
 
 static inline int32_t hubring_inline_advance(HubringCard *card, uint64_t cycle) {
   const HubringCardHead *head = HUBRING_HEAD_(card);
-  if (HUBRING_USUALLY_(head && cycle - head->quiet_from < head->quiet_cycles)) return HUBRING_OK;
+  // For a host that goes from event to event, the compiler can see that the first comparison fails.
+  if (HUBRING_USUALLY_(head && cycle < head->next_event && cycle >= head->quiet_from)) return HUBRING_OK;
   return hubring_advance(card, cycle);
 }
 
