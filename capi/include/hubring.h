@@ -365,9 +365,9 @@ typedef struct HubringWriteBack {
 
 // What every card starts with, so that the commonest calls can be inline. Use those calls, not this.
 typedef struct HubringCardHead {
-  // For `quiet_cycles` from this cycle on, time can pass without a word to the card.
+  // From this cycle until the next event, time can pass without a word to the card.
   uint64_t quiet_from;
-  // They end at the next event.
+  // How long that is. Programs that were built with an earlier header read it.
   uint64_t quiet_cycles;
   // As `hubring_next_event` gives it.
   uint64_t next_event;

@@ -12,9 +12,9 @@ pub const HUBRING_NEVER: u64 = u64::MAX;
 /// What every card starts with, so that the commonest calls can be inline. Use those calls, not this.
 #[repr(C)]
 pub struct HubringCardHead {
-    /// For `quiet_cycles` from this cycle on, time can pass without a word to the card.
+    /// From this cycle until the next event, time can pass without a word to the card.
     pub quiet_from: u64,
-    /// They end at the next event.
+    /// How long that is. Programs that were built with an earlier header read it.
     pub quiet_cycles: u64,
     /// As `hubring_next_event` gives it.
     pub next_event: u64,
