@@ -3,7 +3,7 @@
 use alloc::format;
 
 use super::error::LoadError;
-use super::ibm::{claims, imd, probe};
+use super::ibm::{claims, imd, probe, sdf};
 use super::input::{LoadOptions, Remarks, Setting, ThreeInch};
 use super::{apple, foreign, table};
 use crate::media::Format;
@@ -16,6 +16,8 @@ pub(super) fn is_plain(bytes: &[u8]) -> bool {
         && probe::has_files(bytes)
         && !mac::has_volume(bytes)
         && (claims::fills(bytes) || !apple::probe::fills(bytes))
+        // SDF has a multiple of 256 bytes too, and keeps a track's bytes as they are.
+        && !sdf::is_whole(bytes)
 }
 
 /// The container that a file is in.
@@ -31,13 +33,10 @@ pub(super) fn format(
     // Disk BASIC has no header, and a file among the blocks can look like its directory.
     let is_named_as_blocks =
         has_size_of_blocks && named == Some(Format::Po) && !probe::has_header(bytes);
-    // A container's tracks can look like a volume, so a header counts if the name bears it out.
-    let recognised = table::recognise(bytes);
-    let is_as_named = named.is_some() && recognised == named;
-    if !is_as_named && is_plain(bytes) && !is_for_drive && !is_named_as_blocks {
+    if is_plain(bytes) && !is_for_drive && !is_named_as_blocks {
         return Ok(Format::Jvc);
     }
-    if let Some(format) = recognised {
+    if let Some(format) = table::recognise(bytes) {
         return Ok(format);
     }
     if let Some(refusal) = foreign::refusal(bytes, options) {

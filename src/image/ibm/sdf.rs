@@ -190,6 +190,12 @@ pub(in crate::image) fn recognise(bytes: &[u8]) -> bool {
     bytes.starts_with(&SIGNATURE)
 }
 
+/// Whether the file is just as long as its header says. No SDF file that a disk holds is that long.
+pub(in crate::image) fn is_whole(file: &[u8]) -> bool {
+    let fills = |header: Header| size_of::<Header>() + header.records(file).size() == file.len();
+    recognise(file) && Header::parse(file).is_ok_and(fills)
+}
+
 pub(in crate::image) fn load(
     input: Input<'_>,
     remarks: &mut Remarks,

@@ -216,16 +216,30 @@ fn two_volumes_that_both_suit_the_size_are_a_doubt() {
     );
 }
 
+/// The container that a file is taken for with no name, with a plain image's, and with SDF's.
+fn formats_by_name(file: &[u8]) -> [Format; 3] {
+    [None, Some("dsk"), Some("sdf")].map(|extension| {
+        let loaded = load_with(file, |options| {
+            options.extension = extension.map(Into::into)
+        });
+        floppy(loaded).format().unwrap()
+    })
+}
+
 #[test]
-fn a_header_that_the_name_bears_out_wins_over_tracks_that_look_like_a_volume() {
+fn an_sdf_file_whose_tracks_look_like_a_volume_is_still_sdf() {
     let plain = filled(FileSystem::Decb);
     let mut file = image::save(&patterned(), Format::Sdf).unwrap().bytes;
     // Where a plain image has its granule table and directory.
     let volume = (17 * 18 + 1) * 256..(17 * 18 + 11) * 256;
     file[volume.clone()].copy_from_slice(&plain[volume]);
-    let format = |extension: &str| {
-        let loaded = load_with(&file, |options| options.extension = Some(extension.into()));
-        floppy(loaded).format().unwrap()
-    };
-    assert_eq!(["sdf", "dsk"].map(format), [Format::Sdf, Format::Jvc]);
+    assert_eq!(formats_by_name(&file), [Format::Sdf; 3]);
+}
+
+#[test]
+fn a_volume_that_starts_with_an_sdf_header_is_still_plain() {
+    let sdf = image::save(&patterned(), Format::Sdf).unwrap().bytes;
+    let mut file = filled(FileSystem::Decb);
+    file[..512].copy_from_slice(&sdf[..512]);
+    assert_eq!(formats_by_name(&file), [Format::Jvc; 3]);
 }
