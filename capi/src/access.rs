@@ -141,7 +141,7 @@ pub(crate) unsafe fn access<A: Access>(
     }
     // The jump to an entry is a twentieth of the cost of a sector's byte. One kind of card can do
     // without it, and behaves no differently.
-    if let Slot::Plain(AnyCard::Coco(inner)) = unsafe { &mut (*card).card } {
+    if let Some(inner) = unsafe { (*card).card.card_mut() }.and_then(AnyCard::as_commonest) {
         return unsafe { quickly(card, cycle, access, inner) };
     }
     cold_path();

@@ -12,6 +12,7 @@ pub mod dragon;
 pub(crate) use cartridge::{Cartridge as AnyCartridge, Wiring};
 pub use choice::Board;
 
+use crate::card::Card;
 use crate::diskii::{self, Sequencer};
 use crate::iwm;
 use crate::wd179x::{self, Chip};
@@ -28,6 +29,19 @@ any_card::cards! {
     DiskII(diskii::Controller),
     /// The IWM.
     Iwm(iwm::Controller),
+}
+
+impl AnyCard {
+    /// The card, if it is of the one kind that the C interface calls directly: the CoCo's, as most
+    /// hosts of a WD179x have that. It is no part of the public API.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn as_commonest(&mut self) -> Option<&mut (impl Card + use<>)> {
+        match self {
+            Self::Coco(card) => Some(card),
+            _ => None,
+        }
+    }
 }
 
 /// Each board's name and usual part. Its place is its number in C, so a new one goes at the end.
