@@ -216,7 +216,9 @@ impl<C: Chip> Card for Controller<C> {
     #[inline]
     fn next_event(&self) -> Option<u64> {
         let due = self.engine.timers.next_due();
-        (due <= ticks::LAST).then(|| self.ticks.cycle(due))
+        let cycle = (due <= ticks::LAST).then(|| self.ticks.cycle(due))?;
+        // The last cycle stands for any that the host's count cannot reach.
+        (cycle != u64::MAX).then_some(cycle)
     }
 
     #[inline]

@@ -54,7 +54,8 @@ fn alike(a: &Action, b: &Action) -> bool {
 impl Folder {
     pub fn push(&mut self, event: Event) {
         self.waiting.push(Step {
-            after: event.cycle - self.cycle,
+            // A recording's count goes on across a rebase, and so can wrap.
+            after: event.cycle.wrapping_sub(self.cycle),
             action: event.action,
         });
         self.cycle = event.cycle;

@@ -2,7 +2,7 @@
 
 use hubring::trace::{Recorder, ReplayOptions, Trace};
 use hubring::wd179x::Chip;
-use hubring::{AnyCard, Card, Clock, LogLevel, coco, snapshot};
+use hubring::{AnyCard, Card, Clock, LogLevel, coco, diskii, snapshot};
 use proptest::prelude::*;
 
 use crate::support::{load, seeded};
@@ -84,6 +84,35 @@ fn warns_at_the_wrap(bits: u32, early: u64) {
     );
     card.advance(0);
     assert!(card.take_messages()[0].text.contains("went back"));
+}
+
+#[test]
+fn an_event_beyond_the_last_cycle_is_never_due() {
+    let start = u64::MAX - 100;
+    let mut card = diskii::Controller::new(diskii::Sequencer::Sixteen, Clock::APPLE_NTSC);
+    card.rebase(0, start);
+    // The motor goes on, and then has a second to run.
+    card.read(start, 0xC0E9);
+    card.read(start, 0xC0E8);
+    card.advance(u64::MAX);
+    assert_eq!(card.next_event(), None);
+}
+
+#[test]
+fn a_recording_that_outlasts_the_count_replays() {
+    let start = u64::MAX - 1000;
+    let mut card = AnyCard::from(coco::Cartridge::new(Chip::Wd1793, Clock::COCO_NTSC));
+    card.rebase(0, start);
+    let mut recorder = Recorder::new(card);
+    recorder.start(start);
+    recorder.write(start, 0xFF49, 17);
+    recorder.rebase(start + 500, 0);
+    assert_eq!(recorder.read(2000, 0xFF49), 17);
+
+    let text = recorder.stop(3000).unwrap().to_ron();
+    let trace = Trace::open(text.as_bytes()).unwrap();
+    let outcome = trace.replay(&[], &ReplayOptions::default()).unwrap();
+    assert!(outcome.divergences.is_empty(), "{:?}", outcome.divergences);
 }
 
 fn replay_across_rebases(card: AnyCard, before: Vec<(u64, Op)>, after: Vec<(u64, Op)>) {
