@@ -59,14 +59,33 @@ impl Format {
     /// Whether it holds flux. A disk is never saved back to the capture that it came from, and may
     /// be for either controller.
     pub fn is_capture(self) -> bool {
-        matches!(self, Self::Scp | Self::A2r | Self::KryoFlux)
+        self.holds() == Holds::Flux
     }
 
     /// Whether it holds flux, cells or nibbles, and so can carry a protection that is timed.
     pub(crate) fn keeps_timing(self) -> bool {
-        use Format::{Hfe, Hfe3, Nb2, Nib, Woz1, Woz2};
-        self.is_capture() || matches!(self, Hfe | Hfe3 | Woz1 | Woz2 | Nib | Nb2)
+        self.holds() != Holds::Bytes
     }
+
+    fn holds(self) -> Holds {
+        match self {
+            Self::Jvc | Self::Vdk | Self::Dmk | Self::Sdf | Self::Imd => Holds::Bytes,
+            Self::Do | Self::Po | Self::Img | Self::D13 => Holds::Bytes,
+            Self::TwoMg | Self::DiskCopy => Holds::Bytes,
+            Self::Nib | Self::Nb2 => Holds::Nibbles,
+            Self::Hfe | Self::Hfe3 | Self::Woz1 | Self::Woz2 => Holds::Cells,
+            Self::Scp | Self::A2r | Self::KryoFlux => Holds::Flux,
+        }
+    }
+}
+
+/// What a container's tracks are usually made of.
+#[derive(PartialEq)]
+enum Holds {
+    Bytes,
+    Nibbles,
+    Cells,
+    Flux,
 }
 
 /// The image file as loaded, so that saving changes only what the guest changed.
