@@ -95,7 +95,7 @@ pub(crate) mod sealed {
             None
         }
 
-        /// The lines while INTRQ is low, as it is after each of these.
+        /// The lines while INTRQ is low, as it is after each of these but `advance_in_line`.
         #[doc(hidden)]
         #[inline(always)]
         fn lines_with(&self, _drq: bool) -> super::Lines {

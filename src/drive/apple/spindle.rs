@@ -242,3 +242,30 @@ impl Spindle {
         self.lead(leg) * (LEG - into) + self.lead(leg + 1) * into
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(200))]
+
+        #[test]
+        fn a_remembered_speed_is_never_stale(changes in prop::collection::vec((0..5, 0..3_u32), 100)) {
+            let mut spindle = Spindle::new(0);
+            let mut track_ticks = 400_000;
+            for (cause, value) in changes {
+                match cause {
+                    0 => spindle.turn(track_ticks, u64::from(value) * LEG / 2),
+                    1 => spindle.seed = value.into(),
+                    2 => spindle.set_milli_rpm(299_000 + 1000 * value),
+                    3 => spindle.drift = value > 0,
+                    _ => track_ticks = 400_000 + 4000 * value,
+                }
+                prop_assert_eq!(spindle.remembered_speed(track_ticks), spindle.speed(track_ticks));
+            }
+        }
+    }
+}

@@ -101,7 +101,7 @@ impl Track {
     /// A short cut for a byte of MFM that follows another, and that more will follow. It has no
     /// missing clock, so it changes the index only if its cells alternate. False if it declines.
     #[inline(always)]
-    pub fn write_plain_byte(&mut self, at: u32, word: u16) -> bool {
+    pub fn write_simple_byte(&mut self, at: u32, word: u16) -> bool {
         if self.weak.is_some() || !self.cells.put_word(at, word) {
             return false;
         }
@@ -323,5 +323,54 @@ impl<'a> Lane<'a> {
         };
         let byte = code::decode(word);
         (framed && (byte == ID_MARK || code::is_data_mark(byte))).then_some(byte)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    /// Random cells, on which marks are then written anywhere.
+    fn tracks() -> impl Strategy<Value = Track> {
+        let words = prop::collection::vec(any::<u64>(), 20..40);
+        let marks = prop::collection::vec((0..3000_u32, any::<bool>()), 0..6);
+        (words, 0..64_u32, marks).prop_map(|(words, short_by, marks)| {
+            let len = 64 * words.len() as u32;
+            let mut cells = Cells::from_words(words, len);
+            cells.resize(len - short_by);
+            let mut track = Track::from(cells);
+            for (start, is_id) in marks {
+                let mark = if is_id { 0x5554 } else { 0x5545 };
+                for (word, index) in [SYNC_A1, SYNC_A1, SYNC_A1, mark].into_iter().zip(0..) {
+                    track.write(1, start + index * BYTE, word, BYTE);
+                }
+            }
+            track
+        })
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(1000))]
+
+        #[test]
+        fn bytes_are_every_second_cell(track in tracks(), at in 0..3000_u32, count in 0..200_u32) {
+            let cell = |at: u32| u8::from(track.cells().get(at % track.len()));
+            let byte = |at: u32| (0..8).fold(0, |byte, bit| byte << 1 | cell(at + 2 * bit + 1));
+            let expected: Vec<u8> = (0..count).map(|index| byte(at + index * BYTE)).collect();
+            prop_assert_eq!(track.lane(1).bytes(at, count as usize), expected);
+        }
+
+        #[test]
+        fn a_search_finds_what_a_look_at_every_cell_does(track in tracks(), from in 0..3000_u32, length in 0..3000_u32) {
+            let (lane, density) = (track.lane(1), Density::Double);
+            let span = Mark::span(density);
+            let mut starts = (from..).take_while(|start| start + span <= from + length);
+            let expected = starts.find_map(|start| {
+                Some(Mark { end: start + span, byte: lane.mark_at(density, start)? })
+            });
+            prop_assert_eq!(lane.find(density, from, from + length, |_| true), expected);
+        }
     }
 }

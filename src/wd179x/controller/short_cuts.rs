@@ -41,9 +41,9 @@ impl Controller {
     #[inline(never)]
     fn learn_of_transfer(&mut self) {
         let engine = &self.engine;
-        let is_plain = !engine.log.has_hazards && !engine.requests.intrq();
-        self.known.takes_data = is_plain && engine.is_harmless_to_read(Register::Data);
-        self.known.gives_data = is_plain && engine.takes_data_at_once();
+        let is_simple = !engine.log.has_hazards && !engine.requests.intrq();
+        self.known.takes_data = is_simple && engine.is_harmless_to_read(Register::Data);
+        self.known.gives_data = is_simple && engine.takes_data_at_once();
 
         if let Some((stream, end)) = engine.stream()
             && let Some(ruler) = self.timebase.ruler(engine.schedule.word_due, end)

@@ -11,7 +11,7 @@ use crate::wd179x::timing::{WordNumber, Words};
 use crate::wd179x::transfer::MAX_LENGTH;
 use crate::wd179x::wait::{Until, Wait};
 
-/// The plain bytes of a sector, with nothing else due before its end.
+/// A sector's bytes, with nothing else due before its end.
 #[derive(Clone, Copy)]
 pub(crate) enum Stream {
     Read,
@@ -111,7 +111,7 @@ impl Engine {
         let (Some(place), Some(track)) = (self.gate.place, self.cable.open_track()) else {
             return false;
         };
-        if !track.write_plain_byte(place, self.gate.cells) {
+        if !track.write_simple_byte(place, self.gate.cells) {
             return false;
         }
         let byte = self.registers.data;

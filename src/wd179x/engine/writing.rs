@@ -130,9 +130,9 @@ impl Engine {
             None => self.cable.track_mut(self.separator.turn().cells * stride),
         };
         let follows_another = stride == 1 && count == BYTE && self.gate.last_clock.is_some();
-        let is_plain = follows_another && cells != SYNC_A1 && self.short_cuts.are_on();
+        let is_simple = follows_another && cells != SYNC_A1 && self.short_cuts.are_on();
         if let Some(track) = track
-            && !(is_plain && track.write_plain_byte(place, cells))
+            && !(is_simple && track.write_simple_byte(place, cells))
         {
             track.write(stride, place, cells, count);
         }

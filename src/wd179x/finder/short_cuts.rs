@@ -78,8 +78,8 @@ impl<'a> Search<'a> {
     #[inline]
     pub(super) fn skip_to_id(&mut self) {
         let has_room = self.limit.room(&self.beat) > Mark::span(Density::Double) / 2;
-        let is_plain = has_room && !self.scene.is_out_of_time && !self.finder.wants_data;
-        let Some(track) = self.usual_track().filter(|_| is_plain) else {
+        let is_simple = has_room && !self.scene.is_out_of_time && !self.finder.wants_data;
+        let Some(track) = self.usual_track().filter(|_| is_simple) else {
             return;
         };
         let seen = self.beat.cell - LAG - Mark::span(Density::Double) as i32;
