@@ -32,8 +32,8 @@ any_card::cards! {
 }
 
 impl AnyCard {
-    /// The card, if it is of the one kind that the C interface calls directly: the CoCo's, as most
-    /// hosts of a WD179x have that. It is no part of the public API.
+    /// The card, if it is of the one kind that the C interface calls directly: the CoCo's, which is
+    /// the WD179x board that hubring is chiefly for. It is no part of the public API.
     #[doc(hidden)]
     #[inline(always)]
     pub fn as_commonest(&mut self) -> Option<&mut (impl Card + use<>)> {
