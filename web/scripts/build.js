@@ -43,7 +43,9 @@ for (const name of MODULES) {
   // The lowest kilobyte is the far end of the stack, and so is never in use.
   const tighter = ["--flatten", "--rereloop", "-Oz", "-Oz", "--low-memory-unused", "--zero-filled-memory"];
   const passes = name === "cards" ? ["-Oz", ...tighter] : ["-Oz"];
-  run(process.execPath, "node_modules/binaryen/bin/wasm-opt", ...passes, "--strip-producers", module, "-o", module);
+  // The functions that are called most get the shortest numbers.
+  const last = ["--reorder-functions", "--strip-producers"];
+  run(process.execPath, "node_modules/binaryen/bin/wasm-opt", ...passes, ...last, module, "-o", module);
   pack(name);
 }
 
