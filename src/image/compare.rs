@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 use super::apple::framing;
 use super::error::Loss;
 use super::ibm::turn;
+use super::table::{self, Detail};
 use super::torn;
 use crate::encoding::ibm::layout::nominal_cells;
 use crate::encoding::nibble::zoned::code::TWO_SIDES;
@@ -269,8 +270,7 @@ fn weak_sectors(disk: &Disk, cylinder: Cylinder, side: Side) -> Vec<usize> {
 
 /// Whether a track with no sectors has a recording of some other kind, which the copy lacks.
 fn loses_raw_data(disk: &Disk, copy: &Disk, cylinder: Cylinder, side: Side) -> bool {
-    let has_cells =
-        |format: Format| format.is_capture() || matches!(format, Format::Hfe | Format::Hfe3);
+    let has_cells = |format| table::container(format).detail == Detail::Cells;
     let is_exact = |disk: &Disk| disk.apple().is_none() && disk.format().is_some_and(has_cells);
     // DMK and SDF would keep every second cell, which is no use without knowing the marks.
     let is_kept = cells(copy, cylinder, side).is_some() && (is_exact(copy) || !is_exact(disk));
