@@ -231,7 +231,7 @@ pub(in crate::image) fn recognise(file: &[u8]) -> bool {
     if Header::parse(file).is_err() {
         return false;
     }
-    let size_fits = HEADER + header.records(file).size() == file.len();
+    let size_fits = header.records(file).fill_file();
     let first_id = bytes::read::<U16>(file, HEADER)
         .and_then(|entry| file.get(HEADER + usize::from(entry.get() & OFFSET)));
     let pointer_fits = first_id == Some(&ID_MARK);

@@ -34,6 +34,11 @@ impl<'a> Records<'a> {
         usize::from(self.cylinders) * usize::from(self.sides) * self.length
     }
 
+    /// Whether the file ends with its last record.
+    pub fn fill_file(&self) -> bool {
+        self.size() == self.bytes.len()
+    }
+
     pub fn trailing(&self) -> &'a [u8] {
         bytes::from(self.bytes, self.size())
     }

@@ -192,8 +192,7 @@ pub(in crate::image) fn recognise(bytes: &[u8]) -> bool {
 
 /// Whether the file is just as long as its header says. No SDF file that a disk holds is that long.
 pub(in crate::image) fn is_whole(file: &[u8]) -> bool {
-    let fills = |header: Header| size_of::<Header>() + header.records(file).size() == file.len();
-    recognise(file) && Header::parse(file).is_ok_and(fills)
+    recognise(file) && Header::parse(file).is_ok_and(|header| header.records(file).fill_file())
 }
 
 pub(in crate::image) fn load(
